@@ -1,0 +1,1 @@
+"""Generation, transmission and storage expansion planning."""

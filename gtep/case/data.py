@@ -1,0 +1,99 @@
+"""A case in gtep's own terms, after reading and before any modelling."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+HOURS_PER_DAY = 24
+WIND_TECHNOLOGIES = ("WindOn", "WindOff")
+SOLAR_TECHNOLOGIES = ("SolarPV",)
+
+
+@dataclass(frozen=True)
+class Case:
+    """The tables of a case. Each has a plain row index and all its columns, even with no rows.
+
+    Asset tables list existing assets, then candidates, in file order, and `name` is unique in each.
+    Series have one row for each row of `hours`.
+    """
+
+    zones: pd.DataFrame
+    """zone, state, demand_mw, reserve_margin (NaN: the system's), latitude, longitude (NaN: unknown)"""
+    generators: pd.DataFrame
+    """name, zone, technology, is_candidate, capacity_mw, min_output_mw, cost_per_mwh, emission_t_per_mwh,
+    capacity_credit, availability_factor, outage_rate, is_thermal, is_vre, is_must_run, is_rps, can_retire,
+    invest_per_mw_yr, fom_per_mw_yr, profile (a column of `profiles`, or "" for availability_factor)"""
+    generator_extras: pd.DataFrame
+    """name, then the existing fleet's other columns under the user's headers, for aggregation"""
+    lines: pd.DataFrame
+    """name, from_zone, to_zone, is_candidate, forward_mw, reverse_mw, loss_share, invest_per_yr"""
+    storage: pd.DataFrame
+    """name, zone, technology, is_candidate, energy_mwh, power_mw, charge_efficiency, discharge_efficiency,
+    charge_rate, discharge_rate, cost_per_mwh, capacity_credit, invest_per_mw_yr, fom_per_mw_yr"""
+    demand_response: pd.DataFrame
+    """name, zone, technology, power_mw, cost_per_mwh, capacity_credit, shift_efficiency, max_defer_hours"""
+    carbon_limits: pd.DataFrame
+    """state, limit_t: one row for each state that has a zone and a limit"""
+    rps_targets: pd.DataFrame
+    """state, target_share: one row for each state that has a zone and a target"""
+    rps_trades: pd.DataFrame
+    """seller, buyer: distinct pairs of different states, both with a zone"""
+    period_weights: pd.DataFrame
+    """period, weight_days: for series that are given as representative periods"""
+    hours: pd.DataFrame
+    """period (the file's Time Period, or 1), month, day, hour (1-24), net_import_mw: whole days, in order"""
+    load_share: pd.DataFrame
+    """A column for each zone, in the order of `zones`: load as a share of demand_mw"""
+    profiles: pd.DataFrame
+    """A column for each distinct hourly availability factor, shared by the units that follow it"""
+    demand_response_share: pd.DataFrame
+    """A column for each zone with demand response: the share of power_mw available"""
+    notes: tuple[str, ...] = ()
+    """How the files were read, for the log"""
+
+    @property
+    def load_mw(self) -> np.ndarray:
+        """Load by zone and hour."""
+        return self.load_share.to_numpy(float).T * self.zones["demand_mw"].to_numpy(float)[:, None]
+
+    @property
+    def net_import_mw(self) -> np.ndarray:
+        """Net imports by zone and hour: the system's series, shared out by demand."""
+        demand_mw = self.zones["demand_mw"].to_numpy(float)
+        total_mw = demand_mw.sum()
+        share = demand_mw / total_mw if total_mw > 0 else np.full(len(demand_mw), 1 / len(demand_mw))
+        return share[:, None] * self.hours["net_import_mw"].to_numpy(float)
+
+    def availability(self, generators: pd.DataFrame) -> np.ndarray:
+        """The share of capacity available, by hour, for these rows of `generators`."""
+        factor = np.repeat(
+            generators["availability_factor"].to_numpy(float)[:, None], len(self.hours), axis=1
+        )
+        column = self.profiles.columns.get_indexer(generators["profile"])
+        factor[column >= 0] = self.profiles.to_numpy(float).T[column[column >= 0]]
+        factor *= 1 - generators["outage_rate"].to_numpy(float)[:, None]
+        return np.clip(factor, 0, 1, out=factor)
+
+    def zone_numbers(self, zones: pd.Series) -> np.ndarray:
+        """The row of `zones` for each of these zone names."""
+        return pd.Index(self.zones["zone"]).get_indexer(zones)
+
+
+def earns_credits(generators: pd.DataFrame) -> np.ndarray:
+    """Which units count toward an RPS: the flagged ones, and all wind and solar."""
+    by_type = generators["technology"].isin(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)
+    return (generators["is_rps"] | by_type).to_numpy(bool)
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """A case whose existing generators may have been merged, and the way back to the original units."""
+
+    case: Case
+    units: pd.DataFrame
+    """The original `generators` table, plus `resource`: the unit's name in `case.generators`"""
+    unit_profiles: pd.DataFrame
+    """The original `profiles`, if units were merged; otherwise without columns"""
+    audit: dict[str, pd.DataFrame]
+    """Tables to write as CSV, by file stem"""

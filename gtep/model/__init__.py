@@ -1,0 +1,1 @@
+"""The planning model, a module per block of equations."""

@@ -1,0 +1,97 @@
+"""The Parquet form of what stages hand to each other.
+
+A stage's output is a frozen dataclass. Its tables, arrays and sparse matrices become Parquet files in
+one folder, and all else goes into that folder's `fields.json`. Nothing is pickled.
+"""
+
+import dataclasses
+import json
+import types
+import typing
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gtep.files import atomic_folder
+
+T = TypeVar("T")
+FIELDS_FILE = "fields.json"
+_LONGEST_INLINE_ARRAY = 2000
+
+
+def save(record: Any, folder: Path) -> None:
+    """Write a dataclass to `folder`, whole or not at all."""
+    with atomic_folder(folder) as scratch:
+        fields = _encode(record, scratch, "")
+        (scratch / FIELDS_FILE).write_text(json.dumps(fields), encoding="utf-8")
+
+
+def load(kind: type[T], folder: Path) -> T:
+    """Read back what `save` wrote."""
+    return _decode(kind, json.loads((folder / FIELDS_FILE).read_text(encoding="utf-8")), folder)
+
+
+def _encode(value: Any, folder: Path, stem: str) -> Any:
+    def child(part: Any, name: object) -> Any:
+        return _encode(part, folder, f"{stem}.{name}".lstrip("."))
+
+    file = f"{stem}.parquet"
+    if isinstance(value, pd.DataFrame):
+        with (folder / file).open("wb") as sink:
+            value.reset_index(drop=True).to_parquet(sink)
+        return {"$table": file, "rows": len(value)}
+    if isinstance(value, np.ndarray):
+        if value.size <= _LONGEST_INLINE_ARRAY:
+            return {"$list": value.ravel().tolist(), "dtype": value.dtype.str, "shape": value.shape}
+        with (folder / file).open("wb") as sink:
+            pq.write_table(pa.table({"value": value.ravel()}), sink, use_dictionary=False)
+        return {"$array": file, "shape": value.shape}
+    if hasattr(value, "indptr"):
+        parts = {name: child(getattr(value, name), name) for name in ("data", "indices", "indptr")}
+        return {"$csr": parts, "shape": [int(size) for size in value.shape]}
+    if dataclasses.is_dataclass(value):
+        return {
+            field.name: child(getattr(value, field.name), field.name) for field in dataclasses.fields(value)
+        }
+    if isinstance(value, dict):
+        # Keys may be users' text, so files are numbered rather than named after them.
+        return {key: child(part, number) for number, (key, part) in enumerate(value.items())}
+    if isinstance(value, list | tuple):
+        return [child(part, number) for number, part in enumerate(value)]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _decode(kind: Any, value: Any, folder: Path) -> Any:
+    if isinstance(kind, types.UnionType):
+        kind = next(option for option in typing.get_args(kind) if option is not type(None))
+    inner = typing.get_args(kind) or (Any, Any)
+    if isinstance(value, list):
+        parts = [_decode(inner[0], part, folder) for part in value]
+        return tuple(parts) if typing.get_origin(kind) is tuple else parts
+    if not isinstance(value, dict):
+        return value
+    if dataclasses.is_dataclass(kind):
+        hints = typing.get_type_hints(kind)
+        return kind(**{name: _decode(hints[name], part, folder) for name, part in value.items()})  # type: ignore[operator]
+    if "$table" in value:
+        table = _read(folder / value["$table"]).to_pandas()
+        return table if table.shape[1] else pd.DataFrame(index=pd.RangeIndex(value["rows"]))
+    if "$list" in value:
+        return np.array(value["$list"], dtype=value["dtype"]).reshape(value["shape"])
+    if "$array" in value:
+        return np.array(_read(folder / value["$array"])["value"]).reshape(value["shape"])
+    if "$csr" in value:
+        from scipy.sparse import csr_array
+
+        parts = [_decode(Any, part, folder) for part in value["$csr"].values()]
+        return csr_array(tuple(parts), shape=tuple(value["shape"]))
+    return {key: _decode(inner[-1], part, folder) for key, part in value.items()}
+
+
+def _read(path: Path) -> pa.Table:
+    with pq.ParquetFile(pa.OSFile(str(path))) as file:
+        return file.read()

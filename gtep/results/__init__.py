@@ -1,0 +1,1 @@
+"""Result tables, their audit and their files."""

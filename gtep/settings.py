@@ -1,0 +1,187 @@
+"""Every setting, declared once under the name that HOPE or gtep gives it, and grouped by its readers."""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Switch = Literal[0, 1]
+Mode = Literal[0, 1, 2]
+Amount = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+
+PlanningFeature = Literal[
+    "zonal_load",
+    "zonal_net_load",
+    "zonal_wind_cf",
+    "zonal_solar_cf",
+    "system_load",
+    "system_net_load",
+    "zonal_ramp",
+    "system_ramp",
+    "ni",
+]
+ExtremeDayMetric = Literal["peak_load", "peak_net_load", "min_wind", "min_solar", "max_ramp"]
+
+
+class _Group(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+
+class AggregationSettings(_Group):
+    """Merging existing generators."""
+
+    resource_aggregation: Switch = 0
+    """1 merges existing generators that agree on `grouping_keys`."""
+    grouping_keys: tuple[str, ...] = ("Zone", "Type", "Flag_RET", "Flag_mustrun", "Flag_VRE", "Flag_thermal")
+    """Columns of gendata on which merged units agree."""
+    aggregation_method: Literal["basic", "feature_based"] = "basic"
+    """`feature_based` splits each group further by clustering."""
+    clustering_feature_columns: tuple[str, ...] = (
+        "Cost ($/MWh)",
+        "FOR",
+        "CC",
+        "AF",
+        "RU",
+        "RD",
+        "Pmax (MW)",
+        "Pmin (MW)",
+    )
+    """Columns of gendata to cluster on. Absent ones are skipped."""
+    clustering_target_cluster_size: int = Field(4, ge=0)
+    """Units wanted in each cluster. 0 leaves groups whole."""
+    clustering_max_clusters_per_group: int = Field(4, ge=0)
+    """Most clusters in a group. 0 sets no limit."""
+    normalize_clustering_features: Switch = 1
+    """1 puts the clustering columns on one scale."""
+    aggregate_technologies: tuple[str, ...] = ()
+    """Merge these types only. Empty means all."""
+    keep_separate_technologies: tuple[str, ...] = ()
+    """Never merge these types."""
+    write_aggregation_audit: Switch = 1
+    """1 writes the mapping and summary CSV files."""
+
+
+class PeriodSettings(_Group):
+    """Choosing the modelled hours."""
+
+    endogenous_rep_day: Switch = 0
+    """1 clusters the year into representative days."""
+    external_rep_day: Switch = 0
+    """1 takes the series as given periods, weighted by rep_period_weights."""
+    time_periods: dict[int, tuple[int, int, int, int]] = Field(
+        default={1: (3, 20, 6, 20), 2: (6, 21, 9, 21), 3: (9, 22, 12, 20), 4: (12, 21, 3, 19)}
+    )
+    """Seasons as `id: [month, day, month, day]`, covering each day once."""
+    representative_days_per_period: int = Field(4, ge=1)
+    """Clusters in each season."""
+    clustering_method: Literal["kmedoids", "kmeans", "hierarchical"] = "kmedoids"
+    """`kmeans` gives mean days; the others give real days."""
+    feature_mode: Literal["joint_daily", "planning_features"] = "planning_features"
+    """Compare days by their raw series, or by `planning_feature_set`."""
+    planning_feature_set: tuple[PlanningFeature, ...] = (
+        "zonal_load",
+        "zonal_net_load",
+        "zonal_wind_cf",
+        "zonal_solar_cf",
+        "system_net_load",
+        "system_ramp",
+    )
+    """Hourly signals that describe a day."""
+    include_load: Switch = 1
+    """`joint_daily` compares load."""
+    include_af: Switch = 1
+    """`joint_daily` compares availability."""
+    include_dr: Switch = 1
+    """`joint_daily` compares demand response."""
+    normalize_features: Switch = 1
+    """1 puts the features on one scale."""
+    add_extreme_days: Switch = 0
+    """1 adds each season's extreme days, with weight 1."""
+    extreme_day_metrics: tuple[ExtremeDayMetric, ...] = ("peak_load", "peak_net_load", "max_ramp")
+    """Which extreme days to add."""
+    iterative_refinement: Switch = 0
+    """1 adds the days farthest from every chosen day, with weight 1."""
+    iterative_refinement_days_per_period: int = Field(1, ge=0)
+    """How many such days to add in each season."""
+
+
+class ModelSettings(_Group):
+    """Which blocks the model has, and in which form."""
+
+    formulation: Literal["corrected", "hope"] = "corrected"
+    """`hope` reproduces HOPE, without the seven corrections."""
+    inv_dcs_bin: Switch = 0
+    """1 builds and retires whole projects only."""
+    planning_reserve_mode: Mode = 1
+    """Adequacy: 0 off, 1 system-wide, 2 by zone."""
+    operation_reserve_mode: Switch = 0
+    """1 requires spinning reserve."""
+    clean_energy_policy: Mode = 1
+    """RPS: 0 off, 1 with credit trading, 2 without."""
+    carbon_policy: Mode = 1
+    """Carbon: 0 off, 1 state caps, 2 state allowances."""
+    flexible_demand: Switch = 0
+    """1 allows demand response."""
+    transmission_expansion: Switch = 1
+    """0 builds no candidate line."""
+    transmission_loss: Switch = 0
+    """1 charges line losses, half to each end."""
+    storage_ld_duration_hours: Amount = 12
+    """A store that lasts at least this long carries energy between representative days."""
+    link_storage_rep_days: Switch = 1
+    """1 links clustered days by predecessor weights, 0 in plain order."""
+    storage_linkage: Literal["predecessor", "chronological"] = "predecessor"
+    """`chronological` tracks every store's level through each real day of a clustered year."""
+
+
+class Parameters(_Group):
+    """The columns of single_parameter."""
+
+    VOLL: Amount = 1e5
+    """Cost of unserved load, $/MWh."""
+    planning_reserve_margin: float = Field(0.02, ge=-1)
+    """Firm capacity required above the peak, as a share of it."""
+    PT_RPS: Amount = 1e13
+    """Penalty for an RPS shortfall, $/MWh."""
+    PT_emis: Amount = 1e13
+    """Penalty for emissions above the limit, $/t."""
+    Inv_bugt_gen: Amount = 1e16
+    """Most that new generators may cost, $/yr."""
+    Inv_bugt_line: Amount = 1e16
+    """Most that new lines may cost, $/yr."""
+    Inv_bugt_storage: Amount = 1e16
+    """Most that new storage may cost, $/yr."""
+    alpha_storage_anchor: Share = 0.5
+    """How full a short-duration store starts and ends a representative day."""
+    spin_requirement: Share = 0.03
+    """Spinning reserve as a share of system load."""
+    delta_spin: Amount = 1 / 6
+    """Hours for which a store must be able to sustain its reserve."""
+
+
+class SolveSettings(_Group):
+    """How the model is solved."""
+
+    solver: Literal["highs", "gurobi", "cplex", "scip", "cbc", "glpk"] = "highs"
+    """Solvers other than HiGHS run through Pyomo. In a case's own settings this is only a preference."""
+    method: Literal["auto", "direct", "decompose"] = "auto"
+    """Solve the whole matrix, decompose it over time, or choose by size."""
+    gap: Annotated[float, Field(ge=0, lt=1)] | None = None
+    """Relative gap at which to stop: 1e-4 if unset, or 1e-3 with binary decisions."""
+    time_limit: Annotated[float, Field(gt=0)] | None = None
+    """Seconds after which a solve stops and keeps its best plan."""
+    write_shadow_prices: Switch = 1
+    """0 skips the extra solve that prices a binary plan. A relaxed plan always has prices."""
+
+
+class FullYearSettings(_Group):
+    """What follows a solve on clustered days."""
+
+    full_year: Literal["off", "check", "refine"] = "check"
+    """`check` dispatches the plan over every hour; `refine` goes on to optimise over them."""
+
+
+class Settings(
+    AggregationSettings, PeriodSettings, ModelSettings, Parameters, SolveSettings, FullYearSettings
+):
+    """All the settings of one run."""

@@ -1,0 +1,1 @@
+"""Solving a labelled program. Nothing here knows a particular constraint block."""
