@@ -9,6 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from gtep.errors import SolveError
 from gtep.settings import SolveSettings
 
 DEFAULT_GAP = 1e-4
@@ -69,6 +70,10 @@ def target_gap(settings: SolveSettings, has_integers: bool) -> float:
     if settings.gap is not None:
         return settings.gap
     return DEFAULT_INTEGER_GAP if has_integers else DEFAULT_GAP
+
+
+def no_plan_in_time() -> SolveError:
+    return SolveError("The solve was stopped before it had found any feasible plan. Raise time_limit.")
 
 
 class Clock:

@@ -1,0 +1,41 @@
+"""Assemble the blocks that the settings switch on."""
+
+from gtep.case.data import Case
+from gtep.model.adequacy import add_adequacy
+from gtep.model.balance import add_balance
+from gtep.model.carbon import add_carbon
+from gtep.model.context import Context
+from gtep.model.demand_response import add_demand_response
+from gtep.model.formulation import Corrections
+from gtep.model.generators import add_generators
+from gtep.model.investment import Plan, add_investment
+from gtep.model.lines import add_lines
+from gtep.model.program import Builder, Program
+from gtep.model.rps import add_rps
+from gtep.model.size import require_memory_for
+from gtep.model.storage import add_storage
+from gtep.periods.data import Periods, modelled_hours
+from gtep.settings import Settings
+
+
+def build_model(case: Case, periods: Periods, settings: Settings, plan: Plan | None = None) -> Program:
+    """State the model. With a `plan`, only its dispatch is left to decide, and no budget or margin applies."""
+    modelled = modelled_hours(case, periods)
+    require_memory_for(modelled)
+    builder = Builder(modelled.hours["period"].to_numpy(), modelled.hours["weight"].to_numpy(float))
+    model = Context(builder, modelled, periods, settings, Corrections.of(settings.formulation))
+
+    assets = add_investment(model, plan)
+    balance = add_balance(model)
+    output = add_generators(model, assets.generators, balance)
+    add_lines(model, assets.lines, balance)
+    add_storage(model, assets.storage, balance)
+    if settings.flexible_demand:
+        add_demand_response(model, balance)
+    if settings.planning_reserve_mode and plan is None:
+        add_adequacy(model, assets, whole_year=case)
+    if settings.clean_energy_policy:
+        add_rps(model, output)
+    if settings.carbon_policy:
+        add_carbon(model, output)
+    return builder.finish()

@@ -1,0 +1,32 @@
+"""State limits on emissions (C9).
+
+Allowances move freely among a state's units, so they are counted by state and not by unit.
+"""
+
+import numpy as np
+import pandas as pd
+
+from gtep.model.context import Context, per_asset
+
+
+def add_carbon(model: Context, output: np.ndarray) -> None:
+    builder, case, generators = model.builder, model.case, model.case.generators
+    states, limit_t = pd.Index(case.carbon_limits["state"]), case.carbon_limits["limit_t"].to_numpy(float)
+    state_of_unit = states.get_indexer(case.zones["state"])[case.zone_numbers(generators["zone"])]
+    counted = generators["is_thermal"].to_numpy(bool) & (state_of_unit >= 0)
+    units = generators[counted]
+
+    has_allowances = model.settings.carbon_policy == 2
+    cap = builder.constraints("carbon_limit", states, upper=0 if has_allowances else limit_t)
+    tons_per_mw = per_asset(units["emission_t_per_mwh"]) * model.weight
+    builder.add(cap[state_of_unit[counted], None], output[counted], tons_per_mw)
+
+    flat_out_t = np.abs(tons_per_mw).sum(axis=1) * units["capacity_mw"]
+    most_t = 2 * np.bincount(state_of_unit[counted], flat_out_t, minlength=len(states))
+    excess = builder.variables(
+        "carbon_excess", states, upper=most_t, cost=model.settings.PT_emis, is_penalty=True
+    )
+    builder.add(cap, excess, -1)
+
+    if has_allowances:
+        builder.add(cap, builder.variables("allowances", states, upper=np.minimum(limit_t, most_t)), -1)

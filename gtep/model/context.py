@@ -1,0 +1,99 @@
+"""What every block of the model is written against."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gtep.case.data import Case
+from gtep.model.formulation import Corrections
+from gtep.model.program import Builder
+from gtep.periods.data import Periods
+from gtep.settings import Settings
+
+
+@dataclass(frozen=True)
+class Service:
+    """For each asset of one table, the column that says what share of it is built and not retired."""
+
+    names: np.ndarray
+    column: np.ndarray
+    fixed_share: np.ndarray
+    """NaN where the model decides"""
+
+    def __getitem__(self, chosen: np.ndarray) -> "Service":
+        return Service(self.names[chosen], self.column[chosen], self.fixed_share[chosen])
+
+
+@dataclass(frozen=True)
+class Context:
+    builder: Builder
+    case: Case
+    """With the modelled hours only"""
+    periods: Periods
+    settings: Settings
+    corrections: Corrections
+
+    @property
+    def hours(self) -> np.ndarray:
+        return np.arange(len(self.case.hours))
+
+    @property
+    def weight(self) -> np.ndarray:
+        return self.case.hours["weight"].to_numpy(float)
+
+    @property
+    def first_hours(self) -> np.ndarray:
+        """The first hour of each period."""
+        return np.flatnonzero(np.diff(self.case.hours["period"], prepend=0))
+
+    @property
+    def last_hours(self) -> np.ndarray:
+        return np.append(self.first_hours[1:], len(self.case.hours)) - 1
+
+    @property
+    def is_chronological(self) -> bool:
+        return self.periods.kind == "clustered" and self.settings.storage_linkage == "chronological"
+
+    def dispatch(
+        self,
+        name: str,
+        service: Service,
+        *,
+        upper: ArrayLike,
+        lower: ArrayLike = 0.0,
+        cost_per_mwh: ArrayLike = 0.0,
+    ) -> np.ndarray:
+        """Add an hourly variable whose limits scale with the share of its asset in service.
+
+        The limits are plain bounds where that share is fixed, and rows `<name>_max` and `<name>_min` where
+        it is a decision.
+        """
+        shape = (len(service.names), len(self.hours))
+        low, high = np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
+        is_decided = np.isnan(service.fixed_share)
+        share = np.where(is_decided, 1.0, service.fixed_share)[:, None]
+        columns = self.builder.variables(
+            name,
+            service.names,
+            self.hours,
+            lower=np.where(is_decided[:, None], np.minimum(low, 0), low * share),
+            upper=high * share,
+            cost=np.asarray(cost_per_mwh) * self.weight,
+        )
+
+        def scale(suffix: str, assets: np.ndarray, limit: np.ndarray, least: float, most: float) -> None:
+            labels = service.names[assets]
+            rows = self.builder.constraints(f"{name}_{suffix}", labels, self.hours, lower=least, upper=most)
+            self.builder.add(rows, columns[assets])
+            self.builder.add(rows, service.column[assets, None], -limit[assets])
+
+        scale("max", is_decided, high, -np.inf, 0)
+        if np.ndim(lower):
+            scale("min", is_decided & low.any(axis=1), low, 0, np.inf)
+        return columns
+
+
+def per_asset(values: ArrayLike) -> np.ndarray:
+    """One number for each asset, shaped to broadcast over hours."""
+    return np.asarray(values, dtype=float)[:, None]
