@@ -1,13 +1,26 @@
 """A case in gtep's own terms, after reading and before any modelling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
+from gtep.case.problems import Problem
+
 HOURS_PER_DAY = 24
 WIND_TECHNOLOGIES = ("WindOn", "WindOff")
 SOLAR_TECHNOLOGIES = ("SolarPV",)
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where the records of one input table were saved."""
+
+    file: str
+    rows: np.ndarray
+    """The row of the file for each record or, in a series, for each hour"""
+    keys: tuple[str, ...]
+    """The name, zone, state or period of each record. Empty for a series"""
 
 
 @dataclass(frozen=True)
@@ -51,6 +64,12 @@ class Case:
     """A column for each zone with demand response: the share of power_mw available"""
     notes: tuple[str, ...] = ()
     """How the files were read, for the log"""
+    problems: tuple[Problem, ...] = ()
+    """What reading found, for the checks: warnings, unused columns, and errors that depend on a switch"""
+    sources: dict[str, Source] = field(default_factory=dict)
+    """By the name of the input table, so that the checks can name file and row"""
+    missing_tables: tuple[str, ...] = ()
+    """The input tables that the case's folder lacks"""
 
     @property
     def load_mw(self) -> np.ndarray:

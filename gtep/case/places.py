@@ -1,0 +1,40 @@
+"""Tracing a row of a Case back to the row of the file that it came from."""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+from gtep.case.data import Case
+from gtep.case.problems import Problem, Severity, some
+from gtep.case.schema import Column, Table
+
+
+class Places:
+    """Locates rows by their key, so it still works after rows were dropped, added or reordered."""
+
+    def __init__(self, case: Case, table: Table, keys: Iterable[object]) -> None:
+        self.table, self._source, self._keys = table, case.sources.get(table.name), keys
+        self.file = self._source.file if self._source else table.name
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """The name, zone, state or period of each row."""
+        return [str(key) for key in self._keys]
+
+    @cached_property
+    def _rows(self) -> list[int | None]:
+        saved: dict[str, list[int]] = {}
+        if self._source:
+            for key, row in zip(self._source.keys, self._source.rows.tolist(), strict=True):
+                saved.setdefault(key, []).append(row)
+        return [saved[key].pop(0) if saved.get(key) else None for key in self.keys]
+
+    def problem(self, severity: Severity, message: str, column: Column, position: int) -> Problem:
+        """A finding about one cell. A row that is in no file goes by its key."""
+        row = self._rows[position]
+        file = self.file if row is not None else f"{self.file}, {self.keys[position]}"
+        return Problem(severity, message, file, row, column.header, column.switch or self.table.switch)
+
+    def describe(self, positions: Iterable[int]) -> str:
+        """'rows 3, 4 and 12 more'."""
+        rows = [self.keys[at] if self._rows[at] is None else self._rows[at] for at in positions]
+        return f"row{'s' * (len(rows) > 1)} {some(rows)}"

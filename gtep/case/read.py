@@ -1,0 +1,164 @@
+"""Reading a case, from a HOPE folder or from DataFrames."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gtep.case import locate, read_assets, read_policies, read_series, schema
+from gtep.case.cells import as_text
+from gtep.case.check_values import with_value_problems
+from gtep.case.data import Case
+from gtep.case.inputs import Inputs, Opener
+from gtep.case.problems import Problem, raise_errors, refusal, shown
+from gtep.case.raw_table import RawTable, check_size
+from gtep.case.spelling import nearest, suggestion
+from gtep.case.text_table import read_text_table
+from gtep.case.workbook import Workbook, plain_cell
+from gtep.errors import InputError
+
+
+def read_case(folder: Path) -> Case:
+    """Read a HOPE case folder. What is legible but wrong is left for `gtep.case.check.require_valid`."""
+    return _require_legible(read_leniently(Path(folder)))
+
+
+def case_from_tables(tables: Mapping[str, pd.DataFrame]) -> Case:
+    """Make a case from DataFrames that have HOPE's table names and headers."""
+    openers: dict[str, Opener] = {}
+    for name, frame in tables.items():
+        table = schema.find_table(str(name).removesuffix(".csv"))
+        if table is None:
+            hint = suggestion(str(name), [table.name for table in schema.TABLES])
+            raise InputError(f"A case has no table {shown(name)}.{hint}")
+        if table.name in openers:
+            raise InputError(f"The table {table.name} is given twice. Keep one.")
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"The table {table.name} is a {type(frame).__name__}. Give a DataFrame.")
+        openers[table.name] = partial(_from_frame, table, frame)
+    problems = [
+        Problem("error", "the table is missing. A case cannot do without it.", table.name)
+        for table in schema.TABLES
+        if table.required and table.name not in openers
+    ]
+    if schema.PARAMETERS.name in openers:
+        message = "the table was not used. Give its values as settings."
+        problems.append(Problem("warning", message, schema.PARAMETERS.name))
+    return _require_legible(_assemble(openers, problems))
+
+
+def read_leniently(folder: Path) -> Case:
+    """Read all that can be read. After errors, the Case is only fit for finding more of them."""
+    data = locate.data_folder(folder)
+    problems = []
+    if path := locate.find_entry(data, schema.WORKBOOK):
+        book = Workbook(path)
+        openers: dict[str, Opener] = {name: partial(book.read, name) for name in book.sheets}
+        strays = [sheet for sheet in book.sheet_names if sheet not in book.sheets.values()]
+        home, suffix = f"{book.file} has no such sheet", ""
+        message = "the case is read from this workbook, and any CSV files beside it are not used."
+        problems.append(Problem("note", message, book.file))
+    else:
+        files = locate.table_files(data)
+        openers = {name: partial(_from_file, path) for name, path in files.items()}
+        strays = [path.name for path in locate.entries(data) if path not in files.values()]
+        home, suffix = f"{data.name} has no such file", ".csv"
+
+    missing = tuple(table.name for table in schema.TABLES if table.name not in openers)
+    for table in schema.TABLES:
+        if table.required and table.name in missing:
+            hint = suggestion(table.name, strays).replace("Did you mean", "Is it")
+            message = f"{home}, and a case cannot do without it.{hint}"
+            problems.append(Problem("error", message, table.name + suffix))
+    problems += _misnamed(strays, missing, suffix)
+    return replace(_assemble(openers, problems), missing_tables=missing)
+
+
+def _misnamed(strays: list[str], missing: tuple[str, ...], suffix: str) -> list[Problem]:
+    """Most tables may be absent, so one under a wrong name would otherwise go unnoticed."""
+    problems = []
+    for stray in strays:
+        stem = stray.partition(".")[0]
+        meant = schema.find_table(stem) or schema.find_table(
+            nearest(stem, [table.name for table in schema.TABLES], 0.75) or ""
+        )
+        if meant and meant.name in missing and not meant.required:
+            message = f"this was not used, and there is no {meant.name}{suffix}. If it is that, save it so."
+            problems.append(Problem("warning", message, stray, switch=meant.switch))
+    return problems
+
+
+def _assemble(openers: Mapping[str, Opener], problems: list[Problem]) -> Case:
+    in_use = locate.tables_in_use(openers)
+    inputs = Inputs({name: openers[name] for name in in_use})
+    inputs.problems += problems
+    if passed_over := sorted({schema.WIND.name, schema.SOLAR.name} & openers.keys() - set(in_use)):
+        message = f"{' and '.join(passed_over)}: not used, as the case has {schema.AVAILABILITY.name}."
+        inputs.problems.append(Problem("note", message))
+
+    zones = read_assets.read_zones(inputs)
+    zone_names, states = zones["zone"].tolist(), set(zones["state"]) - {""}
+    generators, generator_extras = read_assets.read_generators(inputs, zone_names)
+    lines = read_assets.read_lines(inputs, zone_names)
+    storage = read_assets.read_storage(inputs, zone_names)
+    demand_response = read_assets.read_demand_response(inputs, zone_names)
+    carbon_limits = read_policies.read_carbon_limits(inputs, states)
+    rps_targets, rps_trades = read_policies.read_rps(inputs, states)
+    period_weights = read_policies.read_period_weights(inputs)
+    hours, load_share = read_series.read_load(inputs, zones)
+    generators, profiles = read_series.read_profiles(inputs, generators, zone_names, hours)
+    response_share = read_series.read_response_share(inputs, demand_response, zone_names, hours)
+    hours = hours.assign(period=hours.get("period", 1))
+    return Case(
+        zones=zones,
+        generators=generators,
+        generator_extras=generator_extras,
+        lines=lines,
+        storage=storage,
+        demand_response=demand_response,
+        carbon_limits=carbon_limits,
+        rps_targets=rps_targets,
+        rps_trades=rps_trades,
+        period_weights=period_weights,
+        hours=hours[["period", "month", "day", "hour", "net_import_mw"]],
+        load_share=load_share,
+        profiles=profiles,
+        demand_response_share=response_share,
+        notes=tuple(str(problem) for problem in inputs.problems if problem.severity == "note"),
+        problems=tuple(problem for problem in inputs.problems if problem.severity != "note"),
+        sources=inputs.sources,
+    )
+
+
+def _require_legible(case: Case) -> Case:
+    if any(problem.severity == "error" and not problem.switch for problem in case.problems):
+        raise_errors(problem for problem in with_value_problems(case) if not problem.switch)
+    return case
+
+
+def _from_file(path: Path, known: Collection[str]) -> RawTable:
+    table = schema.find_table(path.stem)
+    return read_text_table(path, known, all_numbers=bool(table and table.hourly))
+
+
+def _from_frame(table: schema.Table, frame: pd.DataFrame, known: Collection[str]) -> RawTable:
+    """Rows of a DataFrame are numbered by position, from 0."""
+    if frame.columns.nlevels > 1:
+        raise refusal(table.name, "the table has several levels of headers. Give it one.")
+    check_size(table.name, *frame.shape)
+    if isinstance(frame.index, pd.DatetimeIndex) and table.hourly:
+        frame = frame.rename_axis("Timestamp")
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    filled = frame.notna().any(axis=1).to_numpy(bool)
+    columns: list[object] = []
+    for _, column in frame[filled].items():
+        if column.dtype.kind in "iuf":
+            columns.append(column.to_numpy(float, na_value=np.nan))
+        else:
+            columns.append([plain_cell(cell) for cell in column.astype(object).where(column.notna(), "")])
+    headers = [as_text(plain_cell(header)) for header in frame.columns]
+    return RawTable(table.name, headers, columns, np.flatnonzero(filled).tolist())

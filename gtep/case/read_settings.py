@@ -1,0 +1,149 @@
+"""Gathering the settings of a run from a case's files and a user's overrides."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from gtep.case import locate, schema
+from gtep.case.cells import CellError, as_number, as_text, decimal_marks
+from gtep.case.problems import Problem, ProblemsError, raise_errors, shown
+from gtep.case.raw_table import RawTable
+from gtep.case.setting_values import OLDER_KEYS, Given, build_settings, canonical_key
+from gtep.case.spelling import header_key, suggestion
+from gtep.case.text_table import read_text_table
+from gtep.case.workbook import Workbook
+from gtep.case.yaml_file import parse_yaml, read_yaml
+from gtep.errors import InputError
+from gtep.settings import Parameters, Settings
+
+
+def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None) -> Settings:
+    """The settings in a case's files and its single_parameter table, then `overrides`."""
+    settings, problems = gather_settings(Path(folder), overrides or {})
+    raise_errors(problems)
+    return settings
+
+
+def make_settings(values: Mapping[str, Any]) -> Settings:
+    """Settings from values under their HOPE or gtep names, written as loosely as in a file."""
+    settings, problems = build_settings(Given(str(key), value) for key, value in values.items())
+    raise_errors(problems)
+    return settings
+
+
+def gather_settings(folder: Path, overrides: Mapping[str, Any]) -> tuple[Settings, list[Problem]]:
+    """The settings, with defaults in place of any that are wrong, and all that was found."""
+    problems: list[Problem] = []
+    given = [entry for entry in _from_files(folder, problems) if canonical_key(entry.key) != "solver"]
+    try:
+        given += _from_parameters(folder, problems)
+    except ProblemsError as error:
+        problems += [problem for problem in error.problems if problem not in problems]
+    settings, faults = build_settings([*given, *(Given(str(key), value) for key, value in overrides.items())])
+    return settings, problems + faults
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """The values of `KEY=VALUE` arguments. A value is YAML, so it may be a list or a mapping."""
+    values = {}
+    for assignment in assignments:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and text):
+            raise InputError(f"{shown(assignment)} is not of the form KEY=VALUE, as in carbon_policy=0.")
+        values[canonical_key(key) or key] = parse_yaml(text, f"--set {key}")
+    return values
+
+
+def read_solver_options(folder: Path, solver: str) -> dict[str, Any]:
+    """What the case's <solver>_settings.yml holds, if it has one."""
+    path = locate.settings_file(Path(folder), f"{solver}_settings")
+    return {str(key): value for key, value in read_yaml(path).items()} if path else {}
+
+
+def settings_notes(folder: Path) -> list[str]:
+    """How the settings files were read, for the log."""
+    problems: list[Problem] = []
+    for entry in _from_files(Path(folder), problems):
+        if canonical_key(entry.key) == "solver" and header_key(str(entry.value)) != "highs":
+            message = (
+                f"the case prefers the solver {entry.value}. gtep uses HiGHS unless another is asked for, "
+                "as with --set solver=NAME."
+            )
+            problems.append(Problem("note", message, entry.file))
+    return [str(problem) for problem in problems if problem.severity == "note"]
+
+
+def _from_files(folder: Path, problems: list[Problem]) -> list[Given]:
+    found: dict[str, Given] = {}
+    for stem in locate.SETTINGS_STEMS:
+        path = locate.settings_file(folder, stem)
+        try:
+            content = read_yaml(path) if path else {}
+        except ProblemsError as error:
+            problems += error.problems
+            continue
+        for key, value in content.items():
+            assert path
+            entry = Given(str(key), value, path.name)
+            name = canonical_key(entry.key) or entry.key
+            earlier = found.setdefault(name, entry)
+            if earlier is not entry and earlier.value != entry.value:
+                found[name] = _prefer(earlier, entry, problems)
+    return list(found.values())
+
+
+def _prefer(earlier: Given, later: Given, problems: list[Problem]) -> Given:
+    """Of two values for one setting, the one in its present-day spelling and place."""
+    is_older = [header_key(entry.key) in map(header_key, OLDER_KEYS) for entry in (earlier, later)]
+    kept, dropped = (earlier, later) if is_older == [False, True] else (later, earlier)
+    if is_older[0] != is_older[1] or (
+        canonical_key(later.key) == "time_periods" and earlier.file != later.file
+    ):
+        message = f"{dropped.key} is not used, as {kept.file} gives {kept.key}."
+        problems.append(Problem("note", message, dropped.file))
+    else:
+        message = (
+            f"{later.key} is {shown(later.value)}, but {earlier.file} also gives {shown(earlier.value)}."
+        )
+        problems.append(Problem("error", f"{message} Keep one.", later.file))
+    return kept
+
+
+def _parameter_table(folder: Path) -> RawTable | None:
+    data = locate.data_folder(folder)
+    known = {header_key(key) for key in (*Settings.model_fields, *schema.PARAMETERS.ignored)}
+    if path := locate.find_entry(data, schema.WORKBOOK):
+        book = Workbook(path)
+        return book.read(schema.PARAMETERS.name, known) if schema.PARAMETERS.name in book.sheets else None
+    path = locate.table_files(data).get(schema.PARAMETERS.name)
+    return read_text_table(path, known) if path else None
+
+
+def _from_parameters(folder: Path, problems: list[Problem]) -> list[Given]:
+    raw = _parameter_table(folder)
+    if raw is None or not raw.headers:
+        return []
+    problems += raw.problems
+    if len(raw.rows) != 1:
+        message = (
+            f"the table has {len(raw.rows)} rows. Give one row of names, and one row of values below it."
+        )
+        problems.append(Problem("error", message, raw.file))
+        return []
+    marks = decimal_marks((column[0] for column in raw.columns), raw.delimiter)
+    given: dict[str, Given] = {}
+    for header, (cell,) in zip(raw.headers, raw.columns, strict=True):
+        key = canonical_key(header)
+        if not header or not as_text(cell) or key in schema.PARAMETERS.ignored:
+            continue
+        try:
+            if key not in Parameters.model_fields:
+                hint = " Put it in the settings file." if key else suggestion(header, Parameters.model_fields)
+                raise CellError(f"this is not a parameter.{hint or ' Remove the column.'}")
+            if key in given:
+                raise CellError("the column appears twice. Keep one.")
+            value = as_number(cell, marks, share=True)
+            given[key] = Given(key, as_text(cell) if value != value else value, raw.file, raw.rows[0])
+        except CellError as error:
+            problems.append(Problem("error", str(error), raw.file, raw.rows[0], header))
+    return list(given.values())
