@@ -3,7 +3,8 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Any
 
 from gtep.case.problems import shown
@@ -19,6 +20,7 @@ _DIGITS = {
     ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,([0-9]+))?"),
 }
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
+_CELLS_THAT_VOTE = 1000
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -35,20 +37,27 @@ def as_text(cell: Any) -> str:
     return str(int(cell)) if float(cell).is_integer() else repr(float(cell))
 
 
-def decimal_marks(cells: Iterable[Any], delimiter: str) -> str:
-    """The decimal marks that a table's numbers may be using: one if they show which, otherwise both."""
+def decimal_marks(cells: Iterable[Any]) -> str:
+    """The decimal marks that a table's numbers show, which may be neither or both."""
     votes: Counter[str] = Counter()
-    for cell in cells:
-        if isinstance(cell, str) and ("." in cell or "," in cell):
-            readings = _readings(tidy(cell), ".,")
-            if len(readings) == 1:
-                votes.update(readings.keys())
-                if votes.total() >= 200:
-                    break
-    if votes:
+    marked = (cell for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    for cell in islice(marked, _CELLS_THAT_VOTE):
+        votes["".join(_readings(tidy(cell), ".,"))] += 1
+    if votes["."] and votes[","] and votes[".,"]:  # Then 1,234 is unsafe: have the odd ones out put right.
         return max(".,", key=votes.__getitem__)
-    # A program that parts cells with commas does not also put them before decimals.
-    return "." if delimiter == "," else ".,"
+    return "".join(mark for mark in ".," if votes[mark])
+
+
+def plain_floats(cells: Sequence[Any], marks: str) -> list[float] | None:
+    """A column of bare numbers and empty cells, read quickly. None if it holds anything else."""
+    try:
+        if marks == "," and not any(isinstance(cell, float) or "." in cell for cell in cells):
+            return [float(cell.replace(",", ".") or "nan") for cell in cells]
+        if marks == ".":
+            return [math.nan if cell == "" else float(cell) for cell in cells]
+    except ValueError:
+        pass
+    return None
 
 
 def as_number(cell: Any, marks: str = ".,", share: bool = False) -> float:

@@ -5,41 +5,36 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.data import Case
-from gtep.case.places import Places
+from gtep.case.places import Places, asset_places, key_column
 from gtep.case.problems import Problem, Severity, shown, some
 from gtep.case.schema import Column
 from gtep.case.spelling import suggestion
 
 _MOST_FAULTS_IN_A_COLUMN = 20
-_KEYS = {"zones": "zone", "carbon_limits": "state", "rps_targets": "state", "period_weights": "period"}
 
 
 def with_value_problems(case: Case) -> list[Problem]:
     """What reading found, then what is wrong with the values. A cell that was unreadable is named once."""
-    unreadable = {(p.file, p.row, p.column) for p in case.problems if p.severity == "error"}
     found = []
-    for name, tables in schema.CASE_TABLES.items():
-        frame = getattr(case, name)
-        key = _KEYS.get(name, "name")
-        candidate = frame["is_candidate"].to_numpy(bool) if len(tables) > 1 else np.zeros(len(frame), bool)
-        repeated = (frame[key].duplicated() & (frame[key] != "")).to_numpy()
-        for table, rows in zip(tables, (~candidate, candidate), strict=False):
-            part = frame[rows]
-            places = Places(case, table, part[key])
-            for position in np.flatnonzero(repeated[rows])[:_MOST_FAULTS_IN_A_COLUMN]:
-                message = f"{shown(places.keys[position])} appears twice. Rename or remove the duplicate."
-                found.append(places.problem("error", message, table.column(key), position))
-            for column in table.columns:
+    for name in schema.CASE_TABLES:
+        key, seen = key_column(name), set()
+        for places, part in asset_places(case, name):
+            for position, text in enumerate(places.keys):
+                if text and text in seen:
+                    message = f"{shown(text)} appears twice. Rename or remove the duplicate."
+                    found.append(places.problem("error", message, places.table.column(key), position))
+                seen.add(text)
+            for column in places.table.columns:
                 if column.name in part:
                     found += _check_column(case, places, column, part[column.name])
-    return [
-        *case.problems,
-        *(
-            problem
-            for problem in found
-            if not {(problem.file, row, problem.column) for row in (problem.row, None)} & unreadable
-        ),
-    ]
+    errors = [problem for problem in case.problems if problem.severity == "error"]
+    unreadable = {(problem.file, problem.row, problem.column) for problem in errors}
+
+    def is_known(problem: Problem) -> bool:
+        cell, column, row = (problem.row, problem.column), (None, problem.column), (problem.row, "")
+        return any((problem.file, *place) in unreadable for place in (cell, column, row))
+
+    return [*case.problems, *(problem for problem in found if not is_known(problem))]
 
 
 def _check_column(case: Case, places: Places, column: Column, values: pd.Series) -> list[Problem]:
@@ -49,10 +44,14 @@ def _check_column(case: Case, places: Places, column: Column, values: pd.Series)
         cells = values.to_numpy(object)
         faults = {"error": ~values.isin(zones).to_numpy()}
     elif column.kind in ("number", "share"):
-        cells = values.to_numpy(float)
+        cells = values.to_numpy(float, na_value=np.nan)
         allowed = np.isfinite(cells) & (cells >= column.low) & (cells <= column.high)
         allowed &= (cells != column.low) | (not column.above_low)
         allowed |= np.isnan(cells) & (places.table is schema.ZONES and column.default is not None)
+        if any(
+            (p.severity, p.file, p.column) == ("error", places.file, column.header) for p in case.problems
+        ):
+            allowed |= np.isnan(cells)
         faults = {"error": ~allowed, "warning": allowed & (cells > column.usual_high)}
     else:
         return []
@@ -88,8 +87,8 @@ def _out_of_range(column: Column, value: float) -> str:
 def _unusual(column: Column, value: float) -> str:
     if column.name == "loss_share":
         return f"the line loses {value * 100:g}% of its flow. Check that this is meant."
-    unit = f" Is it in {column.unit}?" if column.unit else ""
-    return f"{shown(value)} is above {column.usual_high:g}, which is unusual.{unit}{_percentage_hint(column, value)}"
+    hint = f" Is it in {column.unit}?" if column.unit else _percentage_hint(column, value)
+    return f"{shown(value)} is above {column.usual_high:g}, which is unusual.{hint}"
 
 
 def _percentage_hint(column: Column, value: float) -> str:

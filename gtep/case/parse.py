@@ -1,20 +1,23 @@
 """Giving meaning to a raw table: which header is which column, and what its cells hold."""
 
+import re
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gtep.case.cells import CellError, as_flag, as_number, as_text, decimal_marks
-from gtep.case.problems import Problem, Severity, counted, some
+from gtep.case.cells import CellError, as_flag, as_number, as_text, decimal_marks, plain_floats
+from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.raw_table import RawTable
 from gtep.case.schema import Column, Table
 from gtep.case.spelling import header_key, nearest, suggestion
 
 _MOST_FAULTS_IN_A_COLUMN = 20
+_MOST_UNUSED_COLUMNS = 200
+_EMPTY = "the cell has no value. Fill it in, or delete the row."
 
 
 class TableParser:
@@ -93,13 +96,11 @@ class TableParser:
 
     def try_numbers(self, cells: Any, kind: str = "share") -> tuple[np.ndarray, dict[int, str]]:
         """Cells as floats, NaN where empty or unreadable, and what is wrong with each unreadable one."""
-        if isinstance(cells, np.ndarray) or self._marks == ".":
-            try:
-                values = np.asarray(cells, dtype=float)
-                if np.isin(values, (0, 1)).all() if kind == "flag" else not np.isinf(values).any():
-                    return values, {}
-            except ValueError:
-                pass
+        plain = cells if isinstance(cells, np.ndarray) else plain_floats(cells, self._marks)
+        if plain is not None:
+            values = np.asarray(plain, dtype=float)
+            if np.isin(values, (0, 1)).all() if kind == "flag" else not np.isinf(values).any():
+                return values, {}
         read: dict[Any, float] = {}
         messages: dict[Any, str] = {}
         cells = list(cells)
@@ -120,18 +121,18 @@ class TableParser:
 
     def report_spare(self) -> None:
         """Name the columns that were not used, and warn of any that looks like a misspelt optional one."""
-        absent = {c.header: c for c in self._declared if not self.has(c) and c.default is not None}
+        absent = {c.header: c for c in self.table.columns if not self.has(c) and c.default is not None}
         stems = {_stem(header): header for header in absent}
-        unused = []
-        for position, header in self.spare.items():
-            if not any(map(as_text, self.raw.columns[position])):
-                continue
-            unused.append(header or f"number {position + 1} (no header)")
-            if len(unused) <= 50 and (meant := stems.get(_stem(header)) or nearest(header, absent, 0.8)):
+        filled = (at for at in self.spare if any(map(as_text, self.raw.columns[at])))
+        for position in islice(filled, _MOST_UNUSED_COLUMNS):
+            header = self.spare[position]
+            label = header or f"number {position + 1} (no header)"
+            self._problems.append(
+                Problem("unused", "", self.raw.file, column=label, switch=self.table.switch)
+            )
+            if meant := stems.get(_stem(header)) or nearest(header, absent, 0.8):
                 message = f"the column is absent, and {header!r} was not used. Rename that if it is the one."
                 self.report("warning", message, absent[meant])
-        if unused:
-            self.report("unused", f"column{'s' * (len(unused) > 1)} {some(unused, 30)}")
 
     @cached_property
     def _marks(self) -> str:
@@ -140,7 +141,16 @@ class TableParser:
             for column in self.positions
             if column.kind not in ("text", "zone") and not isinstance(self.cells(column), np.ndarray)
         ]
-        return decimal_marks(chain.from_iterable(zip_longest(*numeric)), self.raw.delimiter)
+        if marks := decimal_marks(chain.from_iterable(zip_longest(*numeric))):
+            return marks
+        if self.raw.delimiter != ",":
+            return ".,"
+        # A program that parts cells with commas seldom also puts them before decimals.
+        for cell in chain.from_iterable(numeric):
+            if re.fullmatch(r"\W*[1-9][0-9]{0,2},[0-9]{3}\W*", cell):
+                self.report("warning", f"the comma in {shown(cell)} is read as a thousands separator.")
+                break
+        return "."
 
     def _match_headers(self) -> None:
         # Exact spellings go first, so that a zone DAY and the time column Day each get their own.
@@ -169,9 +179,6 @@ class TableParser:
             self.report("error", faults[record], column, record)
         if rest := [self.raw.rows[record] for record in records[most:]]:
             self.report("error", f"also unreadable or empty: rows {some(rest)}.", column)
-
-
-_EMPTY = "the cell has no value. Fill it in, or delete the row."
 
 
 def _stem(header: str) -> str:

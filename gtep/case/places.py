@@ -1,11 +1,13 @@
 """Tracing a row of a Case back to the row of the file that it came from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+
+import pandas as pd
 
 from gtep.case.data import Case
 from gtep.case.problems import Problem, Severity, some
-from gtep.case.schema import Column, Table
+from gtep.case.schema import CASE_TABLES, Column, Table
 
 
 class Places:
@@ -38,3 +40,29 @@ class Places:
         """'rows 3, 4 and 12 more'."""
         rows = [self.keys[at] if self._rows[at] is None else self._rows[at] for at in positions]
         return f"row{'s' * (len(rows) > 1)} {some(rows)}"
+
+
+def asset_places(case: Case, name: str) -> Iterator[tuple[Places, pd.DataFrame]]:
+    """A table of a Case, parted by the input table that its rows belong in."""
+    frame, tables = getattr(case, name), CASE_TABLES[name]
+    for is_candidate, table in enumerate(tables):
+        part = frame[frame["is_candidate"] == bool(is_candidate)] if len(tables) > 1 else frame
+        yield Places(case, table, part[key_column(name)]), part
+
+
+def key_column(name: str) -> str:
+    """The column that tells apart the rows of a Case's table."""
+    return CASE_TABLES[name][0].columns[0].name
+
+
+def hour_problem(
+    case: Case, severity: Severity, message: str, table: Table, column: str = "", hour: int | None = None
+) -> Problem:
+    """A finding about a series, or one hour of it (from 0)."""
+    source = case.sources.get(table.name)
+    file, row = source.file if source else table.name, None
+    if hour is not None and source and len(source.rows) == len(case.hours):
+        row = int(source.rows[hour])
+    elif hour is not None:
+        file += f", hour {hour + 1}"
+    return Problem(severity, message, file, row, column, table.switch)

@@ -79,7 +79,7 @@ def is_blank(cells: Sequence[Any]) -> bool:
     """Whether a row is empty, or holds only a `# comment`."""
     for position, cell in enumerate(cells):
         if text := as_text(cell):
-            return text.startswith("# ") or (text[0] == "#" and not any(map(as_text, cells[position + 1 :])))
+            return text[0] == "#" and not any(map(as_text, cells[position + 1 :]))
     return True
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from gtep.case import locate, read_assets, read_policies, read_series, schema
 from gtep.case.cells import as_text
+from gtep.case.check_series import series_problems
 from gtep.case.check_values import with_value_problems
 from gtep.case.data import Case
 from gtep.case.inputs import Inputs, Opener
@@ -19,6 +20,8 @@ from gtep.case.spelling import nearest, suggestion
 from gtep.case.text_table import read_text_table
 from gtep.case.workbook import Workbook, plain_cell
 from gtep.errors import InputError
+
+_OTHER_TABLE_FORMATS = (".xlsx", ".xls", ".ods", ".tsv", ".txt", ".csv", ".gz", ".zip", ".parquet")
 
 
 def read_case(folder: Path) -> Case:
@@ -54,50 +57,53 @@ def read_leniently(folder: Path) -> Case:
     """Read all that can be read. After errors, the Case is only fit for finding more of them."""
     data = locate.data_folder(folder)
     problems = []
+    openers: dict[str, Opener]
     if path := locate.find_entry(data, schema.WORKBOOK):
         book = Workbook(path)
-        openers: dict[str, Opener] = {name: partial(book.read, name) for name in book.sheets}
-        strays = [sheet for sheet in book.sheet_names if sheet not in book.sheets.values()]
-        home, suffix = f"{book.file} has no such sheet", ""
-        message = "the case is read from this workbook, and any CSV files beside it are not used."
-        problems.append(Problem("note", message, book.file))
+        openers = {name: partial(book.read, name) for name in book.sheets}
+        labels = {name: book.label(sheet) for name, sheet in book.sheets.items()}
+        strays = {sheet: book.label(sheet) for sheet in book.other_sheets}
+        passed_over = [entry.name for entry in locate.entries(data) if entry != path]
+        absence, suffix = f"{book.file} has no such sheet", ""
+        beside = ", and the CSV files beside it are not used" if locate.table_files(data) else ""
+        problems.append(Problem("note", f"the case is read from this workbook{beside}.", book.file))
     else:
         files = locate.table_files(data)
         openers = {name: partial(_from_file, path) for name, path in files.items()}
-        strays = [path.name for path in locate.entries(data) if path not in files.values()]
-        home, suffix = f"{data.name} has no such file", ".csv"
+        labels = {name: path.name for name, path in files.items()}
+        strays = {path.name: path.name for path in locate.entries(data) if path not in files.values()}
+        passed_over = []
+        absence, suffix = f"{data.name} has neither this file nor {schema.WORKBOOK}", ".csv"
 
     missing = tuple(table.name for table in schema.TABLES if table.name not in openers)
     for table in schema.TABLES:
         if table.required and table.name in missing:
             hint = suggestion(table.name, strays).replace("Did you mean", "Is it")
-            message = f"{home}, and a case cannot do without it.{hint}"
-            problems.append(Problem("error", message, table.name + suffix))
-    problems += _misnamed(strays, missing, suffix)
+            problems.append(Problem("error", f"{absence}, and a case needs it.{hint}", table.name + suffix))
+    problems += [_stray_problem(name, label, missing, suffix) for name, label in strays.items()]
+    problems += [Problem("unused", "the workbook takes its place", name) for name in passed_over]
+    problems += [
+        Problem("unused", f"{schema.AVAILABILITY.name} takes its place", label)
+        for name, label in labels.items()
+        if name not in (*locate.tables_in_use(labels), schema.PARAMETERS.name)
+    ]
     return replace(_assemble(openers, problems), missing_tables=missing)
 
 
-def _misnamed(strays: list[str], missing: tuple[str, ...], suffix: str) -> list[Problem]:
+def _stray_problem(name: str, label: str, missing: tuple[str, ...], suffix: str) -> Problem:
     """Most tables may be absent, so one under a wrong name would otherwise go unnoticed."""
-    problems = []
-    for stray in strays:
-        stem = stray.partition(".")[0]
-        meant = schema.find_table(stem) or schema.find_table(
-            nearest(stem, [table.name for table in schema.TABLES], 0.75) or ""
-        )
-        if meant and meant.name in missing and not meant.required:
-            message = f"this was not used, and there is no {meant.name}{suffix}. If it is that, save it so."
-            problems.append(Problem("warning", message, stray, switch=meant.switch))
-    return problems
+    stem = name.partition(".")[0]
+    meant = schema.find_table(nearest(stem, [table.name for table in schema.TABLES], 0.75) or "")
+    if not meant or meant.required or meant.name not in missing:
+        return Problem("unused", "not a table of a case", label)
+    is_unreadable_form = schema.find_table(stem) and name.lower().endswith(_OTHER_TABLE_FORMATS)
+    message = f"this was not read, and the case has no {meant.name}{suffix}. If this is it, save it as that."
+    return Problem("error" if is_unreadable_form else "warning", message, label, switch=meant.switch)
 
 
 def _assemble(openers: Mapping[str, Opener], problems: list[Problem]) -> Case:
-    in_use = locate.tables_in_use(openers)
-    inputs = Inputs({name: openers[name] for name in in_use})
+    inputs = Inputs({name: openers[name] for name in locate.tables_in_use(openers)})
     inputs.problems += problems
-    if passed_over := sorted({schema.WIND.name, schema.SOLAR.name} & openers.keys() - set(in_use)):
-        message = f"{' and '.join(passed_over)}: not used, as the case has {schema.AVAILABILITY.name}."
-        inputs.problems.append(Problem("note", message))
 
     zones = read_assets.read_zones(inputs)
     zone_names, states = zones["zone"].tolist(), set(zones["state"]) - {""}
@@ -135,7 +141,7 @@ def _assemble(openers: Mapping[str, Opener], problems: list[Problem]) -> Case:
 
 def _require_legible(case: Case) -> Case:
     if any(problem.severity == "error" and not problem.switch for problem in case.problems):
-        raise_errors(problem for problem in with_value_problems(case) if not problem.switch)
+        raise_errors(p for p in (*with_value_problems(case), *series_problems(case)) if not p.switch)
     return case
 
 

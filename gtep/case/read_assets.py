@@ -97,6 +97,18 @@ def _line_table(parser: TableParser) -> pd.DataFrame:
     lines = parser.frame()
     forward, reverse, both = map(parser.table.column, ("forward_mw", "reverse_mw", "both_ways_mw"))
     both_ways_mw = lines.pop(both.name)
+    if parser.has(both) and not (parser.has(forward) or parser.has(reverse)):
+        # Later checks would name two columns that this table does not have.
+        unreadable = parser.try_numbers(parser.cells(both), both.kind)[1]
+        for record in np.flatnonzero(~(both_ways_mw >= 0)).tolist():
+            if record not in unreadable:
+                fault = (
+                    f"{both_ways_mw[record]:g} is negative"
+                    if both_ways_mw[record] < 0
+                    else "there is no value"
+                )
+                parser.report("error", f"{fault}: it must be 0 or more.", both, record)
+        both_ways_mw = both_ways_mw.clip(lower=0).fillna(0)
     for rating, other in ((forward, reverse), (reverse, forward)):
         if len(lines) and not parser.has(rating) and (parser.has(other) or not parser.has(both)):
             parser.report_absent(rating, f"Give both directional ratings, or only {both.header}.")

@@ -16,7 +16,10 @@ def read_carbon_limits(inputs: Inputs, states: set[str]) -> pd.DataFrame:
     rows = parser.frame()
     rows["state"] = _states(parser, rows, "state", states, matters=rows["limit_t"].notna())
     inputs.remember(parser, rows["state"])
-    rows = rows[rows["state"].isin(states)]
+    for record, tons in rows.loc[rows["limit_t"] < 0, "limit_t"].items():  # The sum would hide these.
+        message = f"{tons:g} is negative: it must be 0 or more."
+        parser.report("error", message, schema.CARBON.column("limit_t"), record)
+    rows = rows[rows["state"].isin(states) & ~(rows["limit_t"] < 0)]
     return rows.groupby("state", sort=False, as_index=False)[["limit_t"]].sum()
 
 
@@ -67,7 +70,7 @@ def _states(
     column = pd.Series(respell(rows[name].tolist(), states), dtype="str")
     strangers = column[~column.isin(states) & (column != "")].drop_duplicates()
     for record, state in strangers.head(50 if states else 0).items():
-        hint = suggestion(state, states)
+        hint = suggestion(state, states - set(column))
         message = f"no zone is in the state {shown(state)}, so its rows have no effect.{hint}"
         parser.report("warning" if matters[record] else "note", message, parser.table.column(name), record)
     return column

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -22,15 +23,26 @@ REGIONAL_PROFILES = {
 """A profile from a regional table is named `wind:North`, and any other after its column, as `G12`."""
 
 
+def profile_origin(profile: str) -> tuple[Table, str]:
+    """The table and column that a profile was first found in."""
+    label, _, zone = str(profile).partition(":")
+    return (
+        (REGIONAL_PROFILES[label][0], zone) if label in REGIONAL_PROFILES else (schema.AVAILABILITY, profile)
+    )
+
+
 def read_load(inputs: Inputs, zones: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The hours, with `period` only if the table has it, and Case.load_share. No rows after an error."""
     columns = _zone_columns(zones["zone"])
-    # A zone may be called NI. The first column of that name is then the zone's.
-    table = schema.LOAD
+    table, net_imports = schema.LOAD, schema.NET_IMPORTS
+    if has_zone_ni := header_key(net_imports.header) in map(header_key, columns):
+        net_imports = replace(net_imports, header=net_imports.aliases[0])
+        table = replace(table, columns=(*schema.TIME_COLUMNS, net_imports))
     parser = inputs.parser(table, list(columns.values()))
-    if "NI" in columns and parser.has(schema.NET_IMPORTS) and not parser.has(columns["NI"]):
-        parser.positions[columns["NI"]] = parser.positions.pop(schema.NET_IMPORTS)
-        parser.report("warning", "NI is read as the zone's load. Head any net imports `Net imports`.")
+    if has_zone_ni and not parser.has(net_imports):
+        parser.report(
+            "warning", f"NI is a zone, and is read as its load. Head any net imports {net_imports.header}."
+        )
     hours = read_hours(parser) if len(parser) else None
     shares = {}
     for zone, demand_mw in zip(zones["zone"], zones["demand_mw"], strict=True):
@@ -40,7 +52,7 @@ def read_load(inputs: Inputs, zones: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
             shares[zone] = np.zeros(len(parser))
             if zone and demand_mw > 0 and len(parser):
                 parser.report_absent(columns[zone], "Add it, or set the zone's Demand (MW) to 0.")
-    net_import_mw = parser.values(schema.NET_IMPORTS)
+    net_import_mw = parser.values(net_imports)
     if len(zones):
         parser.report_spare()
 
@@ -66,7 +78,12 @@ def read_response_share(
             if zone and parser.has(columns[zone]):
                 values = parser.numbers(columns[zone])
                 shares[zone] = shares[zone] if order is None else np.nan_to_num(values[order])
-            elif zone and zone in zones and power_mw > 0 and len(parser):
+            elif (
+                zone
+                and zone in zones
+                and power_mw > 0
+                and schema.RESPONSE_SHARE.name not in inputs.unreadable
+            ):
                 parser.report_absent(columns[zone], "Add it, as the zone has a row in flexddata.")
     return _series(shares, len(hours))
 

@@ -1,14 +1,15 @@
 """Gathering the settings of a run from a case's files and a user's overrides."""
 
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from gtep.case import locate, schema
-from gtep.case.cells import CellError, as_number, as_text, decimal_marks
+from gtep.case.cells import CellError, as_number, decimal_marks
 from gtep.case.problems import Problem, ProblemsError, raise_errors, shown
 from gtep.case.raw_table import RawTable
-from gtep.case.setting_values import OLDER_KEYS, Given, build_settings, canonical_key
+from gtep.case.setting_values import OLDER_KEYS, SHARES, Given, build_settings, canonical_key
 from gtep.case.spelling import header_key, suggestion
 from gtep.case.text_table import read_text_table
 from gtep.case.workbook import Workbook
@@ -34,7 +35,18 @@ def make_settings(values: Mapping[str, Any]) -> Settings:
 def gather_settings(folder: Path, overrides: Mapping[str, Any]) -> tuple[Settings, list[Problem]]:
     """The settings, with defaults in place of any that are wrong, and all that was found."""
     problems: list[Problem] = []
-    given = [entry for entry in _from_files(folder, problems) if canonical_key(entry.key) != "solver"]
+    given = []
+    for entry in _from_files(folder, problems):
+        if canonical_key(entry.key) != "solver":
+            given.append(entry)
+        elif header_key(str(entry.value)) != "highs" and "solver" not in map(
+            canonical_key, map(str, overrides)
+        ):
+            message = (
+                f"the case prefers the solver {entry.value}. gtep uses HiGHS unless another is asked for, "
+                "as with --set solver=NAME."
+            )
+            problems.append(Problem("note", message, entry.file))
     try:
         given += _from_parameters(folder, problems)
     except ProblemsError as error:
@@ -62,14 +74,7 @@ def read_solver_options(folder: Path, solver: str) -> dict[str, Any]:
 
 def settings_notes(folder: Path) -> list[str]:
     """How the settings files were read, for the log."""
-    problems: list[Problem] = []
-    for entry in _from_files(Path(folder), problems):
-        if canonical_key(entry.key) == "solver" and header_key(str(entry.value)) != "highs":
-            message = (
-                f"the case prefers the solver {entry.value}. gtep uses HiGHS unless another is asked for, "
-                "as with --set solver=NAME."
-            )
-            problems.append(Problem("note", message, entry.file))
+    problems = gather_settings(Path(folder), {})[1]
     return [str(problem) for problem in problems if problem.severity == "note"]
 
 
@@ -121,29 +126,36 @@ def _parameter_table(folder: Path) -> RawTable | None:
 
 def _from_parameters(folder: Path, problems: list[Problem]) -> list[Given]:
     raw = _parameter_table(folder)
-    if raw is None or not raw.headers:
+    if raw is None:
+        problems.append(Problem("note", f"there is no {schema.PARAMETERS.name} table, so its defaults hold."))
         return []
     problems += raw.problems
     if len(raw.rows) != 1:
-        message = (
-            f"the table has {len(raw.rows)} rows. Give one row of names, and one row of values below it."
-        )
+        message = f"found {len(raw.rows)} rows of values. Give one row of names, and one of values below it."
         problems.append(Problem("error", message, raw.file))
         return []
-    marks = decimal_marks((column[0] for column in raw.columns), raw.delimiter)
-    given: dict[str, Given] = {}
-    for header, (cell,) in zip(raw.headers, raw.columns, strict=True):
-        key = canonical_key(header)
-        if not header or not as_text(cell) or key in schema.PARAMETERS.ignored:
-            continue
+    row = raw.rows[0]
+    marks = decimal_marks(column[0] for column in raw.columns) or ("." if raw.delimiter == "," else ".,")
+    keys = [canonical_key(header) for header in raw.headers]
+    absent = [key for key in Parameters.model_fields if key not in keys]
+    given = []
+    for position, (header, key, (cell,)) in enumerate(zip(raw.headers, keys, raw.columns, strict=True)):
         try:
-            if key not in Parameters.model_fields:
-                hint = " Put it in the settings file." if key else suggestion(header, Parameters.model_fields)
-                raise CellError(f"this is not a parameter.{hint or ' Remove the column.'}")
-            if key in given:
-                raise CellError("the column appears twice. Keep one.")
-            value = as_number(cell, marks, share=True)
-            given[key] = Given(key, as_text(cell) if value != value else value, raw.file, raw.rows[0])
+            if key in Parameters.model_fields:
+                if key in keys[:position]:
+                    raise CellError("the column appears twice. Keep one.")
+                if math.isnan(value := as_number(cell, marks, share=key in SHARES)):
+                    problems.append(
+                        Problem("note", "the cell is empty, so the default holds.", raw.file, row, key)
+                    )
+                else:
+                    given.append(Given(key, value, raw.file, row))
+            elif key in Settings.model_fields:
+                raise CellError("this setting belongs in the Settings folder. Move it there.")
+            elif hint := suggestion(header.partition("(")[0], absent, 0.7):
+                raise CellError(f"this is not a parameter.{hint}")
+            elif header and key is None:
+                problems.append(Problem("unused", "", raw.file, column=header))
         except CellError as error:
-            problems.append(Problem("error", str(error), raw.file, raw.rows[0], header))
-    return list(given.values())
+            problems.append(Problem("error", str(error), raw.file, row, header))
+    return given

@@ -157,13 +157,13 @@ DEMAND_RESPONSE = Table("flexddata", "Load that may be deferred.", switch="flexi
     replace(_CREDIT, default=1),
     Column("Shift_Efficiency", "shift_efficiency", "share", "Backlog cleared per unit paid back", default=1,
            high=1, above_low=True),
-    Column("Max_Defer_Hours", "max_defer_hours", "number", "Largest backlog, in hours at peak power", "h", 24),
+    Column("Max_Defer_Hours", "max_defer_hours", "number", "Largest backlog, over peak power", "h", 24),
 ))
 
 CARBON = Table("carbonpolicies", "A state's yearly limit is the sum of its rows.", switch="carbon_policy",
                ignored=("Time Period",), columns=(
     Column("State", "state", "text", "A State of zonedata"),
-    Column("Allowance (tons)", "limit_t", "number", "Emissions allowed", "t", low=-inf),
+    Column("Allowance (tons)", "limit_t", "number", "Emissions allowed", "t"),
 ))
 RPS = Table("rpspolicies", "Renewable targets, and who may sell credits to whom.",
             switch="clean_energy_policy", columns=(
@@ -188,7 +188,7 @@ TIME_COLUMNS = (
            default="", aliases=("Datetime", "Date", "Date/Time", "Time", "Snapshot")),
 )
 NET_IMPORTS = Column("NI", "net_import_mw", "number", "The system's net imports, shared out by Demand (MW)",
-                     "MW", 0, -inf, aliases=("NI (MW)", "Net imports", "Net imports (MW)"))
+                     "MW", 0, -inf, aliases=("Net imports", "Net imports (MW)", "NI (MW)"))
 LOAD = Table("load_timeseries_regional", "Hourly load. It sets the hours that other series follow.",
              (*TIME_COLUMNS, NET_IMPORTS), required=True,
              hourly="A column for each zone: its load as a share of its Demand (MW).")
@@ -203,7 +203,8 @@ RESPONSE_SHARE = Table("dr_timeseries_regional", "Hourly availability of demand 
                        switch="flexible_demand",
                        hourly="A column for each zone in flexddata: the share of Max Power (MW) available.")
 
-PARAMETERS = Table("single_parameter", "One row of values: see [Settings](settings.md).", (), ignored=("BigM",))
+PARAMETERS = Table("single_parameter", "One row of values: see [Settings](settings.md).", (),
+                   ignored=("BigM",))
 # fmt: on
 
 TABLES = (

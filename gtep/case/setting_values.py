@@ -30,7 +30,7 @@ IGNORED_KEYS = (
 )
 _KEYS = {header_key(key): key for key in (*Settings.model_fields, *IGNORED_KEYS, "DataCase", "model_mode")}
 _KEYS |= {header_key(older): key for older, key in OLDER_KEYS.items()}
-_SHARES = ("planning_reserve_margin", "alpha_storage_anchor", "spin_requirement", "gap")
+SHARES = ("planning_reserve_margin", "alpha_storage_anchor", "spin_requirement", "gap")
 
 
 @dataclass(frozen=True)
@@ -110,14 +110,14 @@ def _valid_value(key: str, entry: Given) -> Any:
     value = entry.value
     value = value.tolist() if hasattr(value, "tolist") else value
     try:
-        value = _seasons(value) if key == "time_periods" else _loosely(value, kind, key in _SHARES)
+        value = _seasons(value) if key == "time_periods" else _loosely(value, kind, key in SHARES)
         value = getattr(Settings.model_validate({key: value}), key)
     except CellError as error:
         raise CellError(f"{key}: {error}") from None
     except ValidationError as error:
         detail = error.errors()[0]
         demand = detail["msg"].replace("Input should", "It must")
-        if key in _SHARES and detail["type"].startswith("less_than"):
+        if key in SHARES and detail["type"].startswith("less_than"):
             demand += _percentage_hint(value)
         written = "empty" if value is None else shown(detail["input"])
         raise CellError(f"{key} {'holds' if len(detail['loc']) > 1 else 'is'} {written}. {demand}.") from None

@@ -70,9 +70,9 @@ def _check_size(text: str, source: str) -> None:
     opened: list[tuple[str | None, int]] = []
     deepest = [0]  # within the document, and within each open collection
     for event in yaml.parse(text, _Loader):
-        row = event.start_mark.line + 1
-        if getattr(event, "tag", None) not in _PLAIN_TAGS:
-            raise refusal(source, f"the tag {shown(event.tag)} is not allowed: settings are plain data.", row)
+        row = event.start_mark.line + 1 if event.start_mark else None
+        if (tag := getattr(event, "tag", None)) not in _PLAIN_TAGS:
+            raise refusal(source, f"the tag {shown(tag)} is not allowed: settings are plain data.", row)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchored:
                 raise refusal(source, f"the alias *{event.anchor} refers to nothing complete above it.", row)

@@ -1,0 +1,82 @@
+"""Checks that a Case which was changed in Python still has the form that reading gives it."""
+
+import pandas as pd
+
+from gtep.case import schema
+from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.problems import Problem, some
+
+_FOLDED_IN_READING = ("both_ways_mw", "buyer")
+_DTYPE_KINDS = {"number": "iuf", "share": "iuf", "flag": "b", "text": "O", "zone": "O"}
+_KIND_NAMES = {"iuf": "numbers", "b": "True and False", "O": "text"}
+
+
+def shape_problems(case: Case) -> list[Problem]:
+    """What would trip the other checks, or a later stage."""
+    problems = [
+        Problem("error", message, f"case.{name}", column=column)
+        for name, kinds in _column_kinds().items()
+        for column, kind in kinds.items()
+        if (message := _column_fault(getattr(case, name), column, kind))
+    ]
+    if problems:
+        return problems
+    return [Problem("error", message, f"case.{name}") for name, message in _misfits(case)]
+
+
+def _column_kinds() -> dict[str, dict[str, str]]:
+    kinds = {
+        name: {
+            column.name: _DTYPE_KINDS[column.kind]
+            for table in tables
+            for column in table.columns
+            if column.name not in _FOLDED_IN_READING
+        }
+        | ({"is_candidate": "b"} if len(tables) > 1 else {})
+        for name, tables in schema.CASE_TABLES.items()
+    }
+    kinds["generators"]["profile"] = "O"
+    kinds["rps_trades"] = {"seller": "O", "buyer": "O"}
+    kinds["hours"] = dict.fromkeys(["period", "month", "day", "hour", "net_import_mw"], "iuf")
+    return kinds
+
+
+def _column_fault(frame: pd.DataFrame, column: str, kind: str) -> str | None:
+    if column not in frame:
+        return "the column is missing. Keep every column, even of a table with no rows."
+    values = frame[column]
+    if kind != "iuf" and values.isna().any():
+        return f"some rows have no value. Fill them with {_KIND_NAMES[kind]}."
+    if len(values) and values.dtype.kind not in kind:
+        return f"the column is of type {values.dtype}. It must hold {_KIND_NAMES[kind]}."
+    return None
+
+
+def _misfits(case: Case) -> list[tuple[str, str]]:
+    misfits = []
+    if case.zones.empty:
+        misfits.append(("zones", "there is no zone. A case needs one."))
+    hours = case.hours["hour"].tolist()
+    if not hours or hours != list(range(1, HOURS_PER_DAY + 1)) * (len(hours) // HOURS_PER_DAY):
+        misfits.append(("hours", "the rows must be whole days of hours 1 to 24, in order."))
+    for name in ("load_share", "profiles", "demand_response_share"):
+        series = getattr(case, name)
+        if len(series) != len(hours):
+            misfits.append((name, f"the series has {len(series):,} rows, but case.hours has {len(hours):,}."))
+        if any(dtype.kind not in "iuf" for dtype in series.dtypes) or not series.columns.is_unique:
+            misfits.append((name, "each column must hold numbers, and have a name of its own."))
+    if list(case.load_share.columns) != list(dict.fromkeys(case.zones["zone"])):
+        misfits.append(("load_share", "it needs a column for each zone, in the order of case.zones."))
+    if unknown := set(case.generators["profile"]) - {"", *case.profiles.columns}:
+        misfits.append(
+            ("profiles", f"generators follow {some(sorted(unknown))}, but there is no such column.")
+        )
+    states = set(case.zones["state"])
+    for name, columns in (
+        ("carbon_limits", ["state"]),
+        ("rps_targets", ["state"]),
+        ("rps_trades", ["seller", "buyer"]),
+    ):
+        if unknown := set(getattr(case, name)[columns].to_numpy().ravel()) - states:
+            misfits.append((name, f"no zone is in {some(sorted(unknown))}. Remove those rows."))
+    return misfits
