@@ -1,0 +1,57 @@
+"""One check of the audit: how far the tables are from a rule, and where they are farthest."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+ABSOLUTE_TOLERANCE = 1e-3
+RELATIVE_TOLERANCE = 1e-6
+
+
+class Check(NamedTuple):
+    check: str
+    passed: bool
+    violation: float
+    tolerance: float
+    unit: str
+    where: str
+
+
+def at_most_zero(
+    name: str,
+    unit: str,
+    excess: ArrayLike,
+    size: ArrayLike,
+    labels: pd.Series | Sequence[str],
+    step: str = "hour",
+) -> Check:
+    """Check `excess`, shaped (labels,) or (labels, steps), to a tolerance that grows with `size`."""
+    over = np.asarray(excess, dtype=float)
+    if over.size == 0:
+        return Check(name, True, 0.0, ABSOLUTE_TOLERANCE, unit, "")
+    tolerance = np.broadcast_to(
+        ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.abs(np.asarray(size)), over.shape
+    )
+    worst = np.unravel_index(np.argmax(over / tolerance), over.shape)  # NaN counts as the worst.
+    violation, allowed = float(np.maximum(over[worst], 0)), float(tolerance[worst])
+    where = str(list(labels)[worst[0]]) + (f", {step} {worst[1] + 1}" if over.ndim == 2 else "")
+    return Check(name, violation <= allowed, violation, allowed, unit, where if violation else "")
+
+
+def equal(name: str, unit: str, found: ArrayLike, due: ArrayLike, labels: pd.Series | Sequence[str]) -> Check:
+    return at_most_zero(name, unit, np.abs(np.asarray(found, float) - np.asarray(due, float)), due, labels)
+
+
+def within(
+    name: str,
+    unit: str,
+    found: np.ndarray,
+    least: np.ndarray | float,
+    most: np.ndarray,
+    labels: pd.Series,
+    step: str = "hour",
+) -> Check:
+    return at_most_zero(name, unit, np.maximum(least - found, found - most), found, labels, step)

@@ -1,0 +1,63 @@
+"""Turn a solution into audited results."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from gtep.case.data import Fleet
+from gtep.model.program import Program
+from gtep.periods.data import Periods, modelled_hours
+from gtep.results.assets import generator_tables, line_tables
+from gtep.results.audit import audit
+from gtep.results.candidates import candidate_table
+from gtep.results.data import Results
+from gtep.results.plan_warnings import plan_warnings
+from gtep.results.policies import carbon_tables, rps_tables
+from gtep.results.requirements import adequacy_table, budget_table, reserve_table, user_constraint_table
+from gtep.results.solved import Solved
+from gtep.results.storage import demand_response_tables, storage_tables
+from gtep.results.summary import cost_table, summarise
+from gtep.results.units import unit_table
+from gtep.results.zones import time_tables, zone_tables
+from gtep.settings import Settings
+from gtep.solve.data import Solution
+
+
+def collect_results(
+    fleet: Fleet,
+    periods: Periods,
+    settings: Settings,
+    program: Program,
+    solution: Solution,
+    warnings: Iterable[str] = (),
+    plan_is_fixed: bool = False,
+) -> Results:
+    """`warnings` come from earlier stages. `plan_is_fixed` says that the program was built with a plan."""
+    solved = Solved(modelled_hours(fleet.case, periods), periods, settings, program, solution)
+    tables = time_tables(solved) | generator_tables(solved) | line_tables(solved)
+    tables |= storage_tables(solved) | demand_response_tables(solved)
+    tables |= zone_tables(solved, tables["generators"])
+    tables |= rps_tables(solved, tables) | carbon_tables(solved, tables)
+    # No candidate was chosen on the prices of a fixed plan, and they lack the value of firm capacity.
+    deciding = replace(solved, solution=replace(solution, duals=None)) if plan_is_fixed else solved
+    tables |= {
+        "adequacy": adequacy_table(solved, tables, whole_year=fleet.case),
+        "reserve": reserve_table(solved, tables),
+        "budgets": budget_table(solved, tables),
+        "user_constraints": user_constraint_table(solved),
+        "candidates": candidate_table(deciding, tables),
+        "units": unit_table(fleet, periods, tables),
+        "costs": cost_table(tables),
+        "convergence": solution.history,
+    }
+    tables = {name: table.reset_index(drop=True) for name, table in tables.items()}
+
+    summary = summarise(solved, tables, plan_is_fixed)
+    checks = tables["audit"] = audit(tables, summary)
+    summary["audit"] = {
+        "passed": bool(checks["passed"].all()),
+        "failed": list(checks["check"][~checks["passed"]]),
+    }
+    summary["warnings"] = list(
+        dict.fromkeys([*plan_warnings(tables, summary), *solution.warnings, *warnings])
+    )
+    return Results(summary, tables, fleet.audit | periods.audit)

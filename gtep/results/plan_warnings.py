@@ -1,0 +1,122 @@
+"""What a user must know before relying on a plan, most serious first."""
+
+import calendar
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.results.audit_check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly
+
+_NAMES_SHOWN = 4
+
+
+def plan_warnings(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
+    yield from _failed_checks(tables["audit"])
+    yield from _unserved_energy(tables, summary)
+    yield from _missed_policies(tables)
+    if summary["plan_is_fixed"]:
+        yield from _missed_requirements(tables)
+    if summary["status"] != "optimal":
+        yield _open_gap(summary["gap"])
+    yield from _burnt_energy(tables, summary["load_mwh"])
+
+
+def amount(value: float) -> str:
+    """A number with its thousands marked, and never rounded to nothing."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+
+
+def hour_name(tables: Tables, time_structure: str, position: int) -> str:
+    hour = tables["hours"].iloc[position]
+    if time_structure != "full_year":
+        return f"hour {hour['hour_of_day']:.0f} of period {hour['period']:.0f}"
+    if not 1 <= hour["month"] <= 12:
+        return f"hour {position + 1}"
+    month = calendar.month_name[int(hour["month"])]
+    return f"hour {hour['hour_of_day']:.0f} of {hour['day_of_month']:.0f} {month}"
+
+
+def _largest(names: pd.Series, values: pd.Series | np.ndarray, unit: str) -> str:
+    ranked = pd.Series(np.asarray(values), index=names.to_numpy()).sort_values(ascending=False, kind="stable")
+    ranked = ranked[ranked > RELATIVE_TOLERANCE * ranked.max()]
+    shown = ", ".join(f"{name} {amount(value)} {unit}" for name, value in ranked.head(_NAMES_SHOWN).items())
+    return shown + (f" and {len(ranked) - _NAMES_SHOWN} more" if len(ranked) > _NAMES_SHOWN else "")
+
+
+def _failed_checks(checks: pd.DataFrame) -> Iterator[str]:
+    for failed in checks[~checks["passed"]].itertuples():
+        size = f"{amount(failed.violation)} {failed.unit}".strip()
+        yield f"AUDIT FAILED: '{failed.check}' is off by {size} at {failed.where}. Do not use this plan."
+
+
+def _unserved_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
+    weight, zones = hour_weights(tables), tables["zones"]
+    unserved_mw = hourly(tables, "zone_hours", "unserved_mw").sum(axis=0) * (weight > 0)
+    if unserved_mw.max() > NEGLIGIBLE_MW:
+        worst = hour_name(tables, summary["time_structure"], int(unserved_mw.argmax()))
+        yield (
+            f"Unserved energy: {amount(summary['unserved_mwh'])} MWh of load is shed, in "
+            f"{amount((unserved_mw > NEGLIGIBLE_MW) @ weight)} h of the year "
+            f"({_largest(zones['zone'], zones['unserved_mwh'], 'MWh')}). "
+            f"The most at once is {amount(unserved_mw.max())} MW, in {worst}."
+        )
+
+
+def _missed_policies(tables: Tables) -> Iterator[str]:
+    for table, name, opening, unit in (
+        (tables["rps"], "shortfall_mwh", "RPS shortfall", "MWh"),
+        (tables["carbon"], "excess_t", "Carbon limit exceeded", "t"),
+    ):
+        penalty_usd = table["penalty_usd"].sum()
+        if (table[name] > ABSOLUTE_TOLERANCE).any() or penalty_usd >= 1:
+            where = _largest(table["state"], table[name], unit)
+            yield f"{opening}: {where}. The objective includes ${amount(penalty_usd)} of penalty for it."
+
+
+def _missed_requirements(tables: Tables) -> Iterator[str]:
+    adequacy, budgets = tables["adequacy"], tables["budgets"]
+    short_mw = adequacy["required_mw"] - adequacy["firm_mw"]
+    is_short = short_mw > ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * adequacy["firm_mw"]
+    if is_short.any():
+        where = _largest(adequacy["area"][is_short], short_mw[is_short], "MW")
+        yield f"The plan is short of its planning reserve margin: {where}."
+    for budget in budgets.itertuples():
+        over_usd = budget.spent_usd - budget.budget_usd
+        if over_usd > ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * budget.spent_usd:
+            yield f"The plan is ${amount(over_usd)} a year over its {budget.kind} budget."
+
+
+def _open_gap(gap: float | None) -> str:
+    proven = (
+        "has no proven bound" if gap is None else f"may cost up to {amount(100 * gap)}% more than the optimum"
+    )
+    return f"The solve stopped before it met its gap: this plan {proven}. Raise time_limit to go further."
+
+
+def _burnt_energy(tables: Tables, load_mwh: float) -> Iterator[str]:
+    """A linear model can waste a surplus in losses that no real equipment would have."""
+    storage, lines = tables["storage"], tables["lines"]
+    into, out_of = column(storage, "charge_efficiency"), column(storage, "discharge_efficiency")
+    passing_mw = np.minimum(
+        hourly(tables, "storage_hours", "charge_mw") * into,
+        hourly(tables, "storage_hours", "discharge_mw") / out_of,
+    )
+    due_loss_mw = np.abs(hourly(tables, "line_hours", "flow_mw")) * column(lines, "loss_share")
+    for names, burnt_mw, how in (
+        (storage["name"], passing_mw * (1 / into - out_of), "charging and discharging in the same hour"),
+        (
+            lines["name"],
+            hourly(tables, "line_hours", "loss_mw") - due_loss_mw,
+            "line losses above what flows cause",
+        ),
+    ):
+        burnt_mwh = np.where(burnt_mw > NEGLIGIBLE_MW, burnt_mw, 0) @ hour_weights(tables)
+        if burnt_mwh.sum() > 1e-9 * abs(load_mwh):
+            yield (
+                f"Energy burnt: {amount(burnt_mwh.sum())} MWh a year is lost by {how} "
+                f"({_largest(names, burnt_mwh, 'MWh')}). The model does this to be rid of a surplus, "
+                "such as must-run output or output that earns credits."
+            )
