@@ -22,7 +22,7 @@ class Periods:
     weights: pd.DataFrame
     """period, weight_days. A full year is one period of weight 1, as each of its hours counts once"""
     sources: pd.DataFrame
-    """period, day, share: a period's series are the share-weighted sum of these days'. Empty for a full year"""
+    """period, day, share: a period is the share-weighted sum of these days. Empty for a full year"""
     calendar: pd.DataFrame
     """day, month, day_of_month, period: what represents each day of the data. Empty unless clustered"""
     audit: dict[str, pd.DataFrame] = field(default_factory=dict)
