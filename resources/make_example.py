@@ -1,0 +1,236 @@
+"""Write the example case, an invented region of six zones in three states.
+
+python resources/make_example.py [FOLDER]
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+SEED = 7
+HOURS = pd.date_range("2035-01-01", periods=8760, freq="h")
+HOUR, DAY = HOURS.hour.to_numpy() + 0.5, HOURS.dayofyear.to_numpy()
+
+# fmt: off
+ZONES = pd.DataFrame(columns=["Zone_id", "State", "Demand (MW)", "Latitude", "Longitude"], data=[
+    ("Plains",  "Westmark",   700, 42.4, -86.2),
+    ("Ridge",   "Westmark",   900, 40.2, -85.4),
+    ("Lakes",   "Midvale",   1500, 42.7, -82.8),
+    ("Capital", "Midvale",   2400, 40.4, -82.0),
+    ("Harbor",  "Eastshore", 2000, 41.8, -79.1),
+    ("Cape",    "Eastshore",  800, 39.5, -78.6),
+])
+MEAN_WIND_SPEED = {"Plains": 8.4, "Ridge": 7.5, "Lakes": 7.6, "Harbor": 9.2}
+CLEARNESS = {"Ridge": 0.72, "Capital": 0.70, "Cape": 0.78}
+
+TECHNOLOGIES = pd.DataFrame(
+    columns=["Type", "EF", "CC", "AF", "FOR", "Flag_thermal", "Flag_VRE", "Flag_mustrun", "Flag_RPS"], data=[
+    ("Nuclear", 0.00, 0.95, 1.0, 0.08, 1, 0, 1, 0),
+    ("Coal",    0.98, 0.88, 1.0, 0.10, 1, 0, 0, 0),
+    ("NGCC",    0.37, 0.93, 1.0, 0.05, 1, 0, 0, 0),
+    ("NGCT",    0.55, 0.93, 1.0, 0.06, 1, 0, 0, 0),
+    ("Biomass", 0.00, 0.88, 1.0, 0.10, 1, 0, 0, 1),
+    ("Hydro",   0.00, 0.45, 0.5, 0.03, 0, 0, 0, 1),
+    ("WindOn",  0.00, 0.12, 1.0, 0.00, 0, 1, 0, 1),
+    ("WindOff", 0.00, 0.20, 1.0, 0.00, 0, 1, 0, 1),
+    ("SolarPV", 0.00, 0.12, 1.0, 0.00, 0, 1, 0, 1),
+])
+GENERATOR = ["Name", "Zone", "Type", "Pmax (MW)", "Pmin (MW)", "Cost ($/MWh)", "FOM ($/MW/yr)"]
+GENERATORS = pd.DataFrame(columns=[*GENERATOR, "Flag_RET"], data=[
+    ("North Shore Nuclear", "Lakes",   "Nuclear",  900,   0,  9, 125_000, 0),
+    ("Old Quarry Coal",     "Ridge",   "Coal",     450, 150, 41,  95_000, 1),
+    ("Black Creek Coal",    "Ridge",   "Coal",     700, 100, 25,  42_000, 1),
+    ("Ore Dock Coal",       "Lakes",   "Coal",     600, 100, 27,  44_000, 1),
+    ("Millbrook CC",        "Capital", "NGCC",     900,   0, 38,  28_000, 0),
+    ("Canal Street CC",     "Capital", "NGCC",     600,   0, 41,  30_000, 0),
+    ("Dockside CC",         "Harbor",  "NGCC",    1100,   0, 43,  29_000, 0),
+    ("Beltway Peaker",      "Capital", "NGCT",     450,   0, 72,  18_000, 0),
+    ("Ferry Point Peaker",  "Harbor",  "NGCT",     350,   0, 78,  18_000, 0),
+    ("Dunes Peaker",        "Cape",    "NGCT",     400,   0, 84,  19_000, 0),
+    ("Sawmill Biomass",     "Lakes",   "Biomass",  250,   0, 66,  70_000, 0),
+    ("Pinewood Biomass",    "Cape",    "Biomass",  200,   0, 74,  70_000, 0),
+    ("High Falls",          "Ridge",   "Hydro",    400,   0,  3,  40_000, 0),
+    ("Wheatfield Wind",     "Plains",  "WindOn",   500,   0,  0,  32_000, 0),
+    ("Long Fence Wind",     "Plains",  "WindOn",   300,   0,  0,  36_000, 0),
+    ("Salt Marsh Solar",    "Cape",    "SolarPV",  400,   0,  0,  18_000, 0),
+])
+CANDIDATE_GENERATORS = pd.DataFrame(columns=[*GENERATOR, "Cost ($/MW/yr)"], data=[
+    ("Plains Wind I",   "Plains",  "WindOn",   800, 0,  0, 30_000, 118_000),
+    ("Plains Wind II",  "Plains",  "WindOn",   700, 0,  0, 30_000, 132_000),
+    ("Ridge Wind",      "Ridge",   "WindOn",   500, 0,  0, 30_000, 138_000),
+    ("Lakes Wind",      "Lakes",   "WindOn",   600, 0,  0, 30_000, 128_000),
+    ("Harbor Offshore", "Harbor",  "WindOff",  800, 0,  0, 75_000, 205_000),
+    ("Ridge Solar",     "Ridge",   "SolarPV",  500, 0,  0, 17_000,  84_000),
+    ("Capital Solar",   "Capital", "SolarPV",  900, 0,  0, 17_000,  78_000),
+    ("Cape Solar",      "Cape",    "SolarPV",  700, 0,  0, 17_000,  76_000),
+    ("Capital CC",      "Capital", "NGCC",     600, 0, 35, 27_000, 112_000),
+    ("Harbor Peaker",   "Harbor",  "NGCT",     400, 0, 68, 17_000,  82_000),
+    ("Lakes Peaker",    "Lakes",   "NGCT",     300, 0, 66, 17_000,  84_000),
+])
+
+STORE = ["Name", "Zone", "Type", "Max Power (MW)", "Capacity (MWh)", "Charging efficiency",
+         "Discharging efficiency", "CC", "FOM ($/MW/yr)"]
+STORAGE = pd.DataFrame(columns=STORE, data=[
+    ("Eagle Lake Pumped Hydro", "Ridge", "PHS", 300, 4800, 0.87, 0.90, 0.95, 20_000),
+])
+CANDIDATE_STORAGE = pd.DataFrame(columns=[*STORE, "Cost ($/MW/yr)"], data=[
+    ("Capital Battery", "Capital", "Battery", 300,  1200, 0.93, 0.93, 0.80, 20_000, 68_000),
+    ("Cape Battery",    "Cape",    "Battery", 200,   800, 0.93, 0.93, 0.80, 20_000, 72_000),
+    ("Harbor Iron-Air", "Harbor",  "IronAir", 250, 25000, 0.73, 0.65, 0.95, 16_000, 80_000),
+])
+
+LINE = ["Name", "From_zone", "To_zone", "Forward Capacity (MW)", "Reverse Capacity (MW)"]
+LINES = pd.DataFrame(columns=LINE, data=[
+    ("Plains-Ridge",   "Plains",  "Ridge",    500,  500),
+    ("Plains-Lakes",   "Plains",  "Lakes",    500,  400),
+    ("Ridge-Capital",  "Ridge",   "Capital", 1000,  800),
+    ("Lakes-Capital",  "Lakes",   "Capital",  900,  900),
+    ("Lakes-Harbor",   "Lakes",   "Harbor",   450,  450),
+    ("Capital-Cape",   "Capital", "Cape",     400,  400),
+    ("Harbor-Cape",    "Harbor",  "Cape",     500,  500),
+])
+CANDIDATE_LINES = pd.DataFrame(columns=[*LINE, "Cost (M$)"], data=[
+    ("Prairie Link",    "Plains",  "Capital", 900, 900, 24),
+    ("Eastern Link",    "Capital", "Harbor",  600, 600, 14),
+    ("Plains-Lakes II", "Plains",  "Lakes",   500, 500, 17),
+])
+
+RPS = pd.DataFrame(columns=["From_state", "To_state", "RPS"], data=[
+    ("Westmark",  "Midvale",   0.30),
+    ("Westmark",  "Eastshore", 0.30),
+    ("Midvale",   "Eastshore", 0.40),
+    ("Eastshore", "Midvale",   0.50),
+])
+CARBON = pd.DataFrame(columns=["State", "Time Period", "Allowance (tons)"], data=[
+    ("Westmark",  1, 3_000_000),
+    ("Midvale",   1, 5_000_000),
+    ("Eastshore", 1, 2_000_000),
+])
+# fmt: on
+PARAMETERS = {"VOLL": 10_000, "planning_reserve_margin": 0.12, "PT_RPS": 150, "PT_emis": 250}
+
+MODEL_SETTINGS = """\
+DataCase: Data/
+model_mode: GTEP
+inv_dcs_bin: 1            # build and retire whole projects
+planning_reserve_mode: 1  # one reserve margin for the system
+clean_energy_policy: 1    # state RPS targets, with trade in credits
+carbon_policy: 1          # state caps
+resource_aggregation: 1
+endogenous_rep_day: 1
+"""
+REP_DAY_SETTINGS = """\
+time_periods:  # season: [month, day, month, day]
+  1: [3, 1, 5, 31]
+  2: [6, 1, 8, 31]
+  3: [9, 1, 11, 30]
+  4: [12, 1, 2, 28]
+representative_days_per_period: 3
+clustering_method: kmedoids
+add_extreme_days: 1
+extreme_day_metrics: [peak_net_load]
+link_storage_rep_days: 1
+"""
+AGGREGATION_SETTINGS = """\
+keep_separate_technologies: [Coal]  # so that each may retire alone
+"""
+
+
+def weather(random: np.random.RandomState, memory_hours: float) -> dict[str, np.ndarray]:
+    """Standard normal noise for each zone: slow to change, mostly shared, and later in the east."""
+    decay = np.exp(-1 / memory_hours)
+    draws = random.standard_normal((len(ZONES) + 1, len(HOURS)))
+    for _ in range(2):  # Smoothing twice takes out the jitter from hour to hour.
+        for hour in range(1, len(HOURS)):
+            draws[:, hour] += decay * draws[:, hour - 1]
+    regional, *local = (draws - draws.mean(axis=1, keepdims=True)) / draws.std(axis=1, keepdims=True)
+    lag_hours = (ZONES["Longitude"] - ZONES["Longitude"].min()).round().astype(int)
+    return {
+        zone: 0.92 * np.roll(regional, lag) + 0.39 * own
+        for zone, lag, own in zip(ZONES["Zone_id"], lag_hours, local, strict=True)
+    }
+
+
+def yearly_wave(top_day: int) -> np.ndarray:
+    return np.cos(2 * np.pi * (DAY - top_day) / 365)
+
+
+def daily_wave(top_hour: int) -> np.ndarray:
+    return np.cos(2 * np.pi * (HOUR - top_hour) / 24)
+
+
+def load_shares(random: np.random.RandomState) -> dict[str, np.ndarray]:
+    """Daily routine, heating and cooling, as a share of the zone's peak."""
+    morning, evening = np.exp(-(((HOUR - 9) / 3) ** 2)), np.exp(-(((HOUR - 18.5) / 4) ** 2))
+    routine = (1 + 0.3 * morning + 0.42 * evening) * np.where(HOURS.dayofweek < 5, 1, 0.93)
+    shares = {}
+    for (zone, noise), latitude in zip(weather(random, 36).items(), ZONES["Latitude"], strict=True):
+        celsius = 12 - 0.8 * (latitude - 41) + 12 * yearly_wave(202) + 4 * daily_wave(15) + 3.2 * noise
+        load = routine + 0.018 * np.maximum(12 - celsius, 0) + 0.065 * np.maximum(celsius - 19, 0)
+        shares[zone] = (load / load.max()).round(3)
+    return shares
+
+
+def wind_shares(random: np.random.RandomState) -> dict[str, np.ndarray]:
+    """Fronts of a few days, stronger in winter and at night, through a wind farm's power curve."""
+    noise = weather(random, 14)
+    cycle = 1 + 0.16 * yearly_wave(30) + 0.06 * daily_wave(2)
+    shares = {}
+    for zone, mean_speed in MEAN_WIND_SPEED.items():
+        speed = mean_speed * cycle * np.maximum(1 + 0.36 * noise[zone], 0)
+        shares[zone] = np.maximum(0.96 / (1 + np.exp((8.8 - speed) / 1.5)) - 0.02, 0).round(2)
+    return shares
+
+
+def solar_shares(random: np.random.RandomState) -> dict[str, np.ndarray]:
+    """The height of the sun, dimmed by cloud."""
+    noise = weather(random, 10)
+    declination = np.radians(23.44) * yearly_wave(172)
+    shares = {}
+    for zone, clearness in CLEARNESS.items():
+        latitude = np.radians(ZONES.set_index("Zone_id").loc[zone, "Latitude"])
+        height = np.sin(latitude) * np.sin(declination)
+        height += np.cos(latitude) * np.cos(declination) * daily_wave(12)
+        sky = np.clip(clearness + 0.22 * noise[zone], 0.12, 1)
+        shares[zone] = (np.maximum(height, 0) ** 0.75 * sky).round(2)
+    return shares
+
+
+def make_tables() -> dict[str, pd.DataFrame]:
+    random = np.random.RandomState(SEED)  # Unlike Generator's, its draws never change with numpy's version.
+    time = pd.DataFrame({"Time Period": 1, "Month": HOURS.month, "Day": HOURS.day, "Hours": HOURS.hour + 1})
+    running = {"Charging Rate": 1, "Discharging Rate": 1, "Cost ($/MWh)": 1}
+    return {
+        "zonedata": ZONES,
+        "gendata": GENERATORS.merge(TECHNOLOGIES, how="left"),
+        "gendata_candidate": CANDIDATE_GENERATORS.merge(TECHNOLOGIES, how="left"),
+        "storagedata": STORAGE.assign(**running),
+        "storagedata_candidate": CANDIDATE_STORAGE.assign(**running),
+        "linedata": LINES,
+        "linedata_candidate": CANDIDATE_LINES,
+        "rpspolicies": RPS,
+        "carbonpolicies": CARBON,
+        "single_parameter": pd.DataFrame([PARAMETERS]),
+        "load_timeseries_regional": time.assign(**load_shares(random)),
+        "wind_timeseries_regional": time.assign(**wind_shares(random)),
+        "solar_timeseries_regional": time.assign(**solar_shares(random)),
+    }
+
+
+def write_example(folder: Path) -> None:
+    files = {
+        f"Data/{name}.csv": table.to_csv(index=False, float_format="%g", lineterminator="\n")
+        for name, table in make_tables().items()
+    }
+    files["Settings/HOPE_model_settings.yml"] = MODEL_SETTINGS
+    files["Settings/HOPE_rep_day_settings.yml"] = REP_DAY_SETTINGS
+    files["Settings/HOPE_aggregation_settings.yml"] = AGGREGATION_SETTINGS
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text, encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    write_example(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "example")
