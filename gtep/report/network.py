@@ -1,0 +1,98 @@
+"""The network diagram: zones, and corridors that are new or congested."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.report.colours import from_hls
+from gtep.report.fleet import VISIBLE_MW
+from gtep.report.layout import has_coordinates, place_zones
+from gtep.report.table import make_table
+from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly, ratio, sum_by
+
+CONGESTED_SHARE = 0.25
+_WIDTH, _MARGIN = 960, 56
+
+
+def network_content(tables: Tables) -> dict[str, Any]:
+    zones, corridors = tables["zones"], _corridors(tables)
+    count, names = len(zones), zones["zone"].to_numpy(object)
+    height = 170 if count < 3 else 400 if count <= 12 else 720
+    size = np.array([_WIDTH - 2 * _MARGIN, height - 2 * _MARGIN], dtype=float)
+    spacing = min(90.0, 0.7 * np.sqrt(size.prod() / count))
+    position = place_zones(zones, corridors[["a", "b"]].to_numpy(int), size, spacing) + _MARGIN
+
+    price = zones["mean_price_per_mwh"]
+    low, high = price.quantile([0.05, 0.95]) if count > 20 else (price.min(), price.max())
+    warmth = np.clip((price - low) / max(high - low, 0.01), 0, 1)
+    load_share = ratio(zones["peak_load_mw"].clip(lower=0), zones["peak_load_mw"].max())
+    nodes = zones.assign(
+        x=position[:, 0].round(1),
+        y=position[:, 1].round(1),
+        radius=(min(24.0, spacing / 3.4) * (0.3 + 0.7 * np.sqrt(load_share))).round(1),
+        fill=["#ffffff" if np.isnan(share) else _price_colour(share) for share in warmth],
+    )
+
+    total_mw = corridors["existing_mw"] + corridors["new_mw"]
+    width = 1 + (7 if count > 12 else 11) * np.sqrt(ratio(total_mw, total_mw.max()))
+    ends = {f"{xy}{end}": nodes[xy].to_numpy()[corridors[end]] for xy in "xy" for end in "ab"}
+    corridors = corridors.assign(
+        **ends,
+        name=[f"{names[a]} \u2013 {names[b]}" for a, b in zip(corridors["a"], corridors["b"], strict=True)],
+        width=width.round(1),
+        is_new=corridors["new_mw"] > VISIBLE_MW,
+        is_congested=corridors["full_share"] >= CONGESTED_SHARE,
+    )[total_mw > VISIBLE_MW]
+    ranked = corridors.sort_values(["new_mw", "full_share"], ascending=False)
+    return {
+        "width": _WIDTH,
+        "height": height,
+        "font_size": 14 if count <= 12 else 11,
+        "is_map": has_coordinates(zones),
+        "nodes": nodes.to_dict("records"),
+        "edges": ranked.iloc[::-1].to_dict("records"),
+        "congested_share": CONGESTED_SHARE,
+        "price_key": [
+            (value, _price_colour(share)) for share, value in enumerate((low, high)) if pd.notna(value)
+        ],
+        "corridors": make_table(
+            {
+                "Corridor": ranked["name"],
+                "Existing (MW)": ranked["existing_mw"],
+                "New (MW)": ranked["new_mw"].where(ranked["is_new"]),
+                "Hours at its limit (%)": 100 * ranked["full_share"],
+                "Energy carried (GWh/yr)": ranked["carried_mwh"] / 1e3,
+            }
+        ),
+    }
+
+
+def _price_colour(share: float) -> str:
+    return from_hls(0.13 - 0.06 * share, 0.9 - 0.48 * share, 0.85)
+
+
+def _corridors(tables: Tables) -> pd.DataFrame:
+    """The lines between each pair of zones as one: it is full only when all of them are."""
+    lines, zones, weight = tables["lines"], pd.Index(tables["zones"]["zone"]), hour_weights(tables)
+    start, end = zones.get_indexer(lines["from_zone"]), zones.get_indexer(lines["to_zone"])
+    pair = pd.Series(np.minimum(start, end) * len(zones) + np.maximum(start, end))
+    pairs, runs_up = pair.drop_duplicates(), (start < end)[:, None]
+    forward_mw, reverse_mw = (
+        column(lines, name) * column(lines, "in_service_share") for name in ("forward_mw", "reverse_mw")
+    )
+    flow_mw = sum_by(pair, pairs, hourly(tables, "line_hours", "flow_mw") * np.where(runs_up, 1, -1))
+    up_mw = sum_by(pair, pairs, np.where(runs_up, forward_mw, reverse_mw))
+    down_mw = sum_by(pair, pairs, np.where(runs_up, reverse_mw, forward_mw))
+    limit_mw = np.where(flow_mw > 0, up_mw, down_mw)
+    is_full = np.abs(flow_mw) > np.maximum(0.999 * limit_mw, NEGLIGIBLE_MW)
+    return pd.DataFrame(
+        {
+            "a": pairs.to_numpy() // len(zones),
+            "b": pairs.to_numpy() % len(zones),
+            "existing_mw": sum_by(pair, pairs, lines["in_service_mw"] - lines["built_mw"]),
+            "new_mw": sum_by(pair, pairs, lines["built_mw"]),
+            "full_share": is_full @ weight / weight.sum(),
+            "carried_mwh": np.abs(flow_mw) @ weight,
+        }
+    )

@@ -1,0 +1,40 @@
+"""One HTML file that needs nothing else: a template, its style, its scripts and its data."""
+
+from importlib import metadata, resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from markupsafe import Markup
+
+from gtep.files import atomic_file
+from gtep.report import numbers
+
+
+def write_page(template: str, path: Path, **content: Any) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("gtep.report", "assets"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters |= {
+        name: getattr(numbers, name) for name in ("money", "number", "percent", "quantity")
+    }
+    environment.globals |= {"asset": _asset, "change": numbers.change}
+    text = environment.get_template(template).render(version=_version(), **content)
+    with atomic_file(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")
+
+
+def _asset(package: str, name: str) -> Markup:
+    return Markup(resources.files(package).joinpath(name).read_text(encoding="utf-8"))
+
+
+def _version() -> str:
+    try:
+        return metadata.version("gtep")
+    except metadata.PackageNotFoundError:
+        return ""

@@ -1,0 +1,66 @@
+"""The report of one run."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from gtep.case.data import HOURS_PER_DAY
+from gtep.report.candidates import candidate_content
+from gtep.report.colours import BLUE
+from gtep.report.days import calendar_content
+from gtep.report.figures import Figure, stacked_bars
+from gtep.report.fleet import fleet_content
+from gtep.report.full_year import change_table, comparison_table, unserved_content
+from gtep.report.hourly import hourly_view
+from gtep.report.network import network_content
+from gtep.report.page import write_page
+from gtep.report.policies import policy_content
+from gtep.report.proof import proof_content
+from gtep.results.data import Results
+
+
+def write_report(results: Results, path: Path) -> None:
+    """Write one offline HTML file. After a refinement it describes the refined plan."""
+    year, year_summary = results.full_year, results.summary.get("full_year")
+    is_refined = year is not None and (year_summary or year.summary).get("mode") == "refine"
+    plan = year if year is not None and is_refined else results
+    dispatches = [plan] if year is None or is_refined else [results, year]
+    write_page(
+        "run.html",
+        path,
+        name=results.summary.get("name"),
+        summary=plan.summary,
+        first=results.summary,
+        year=year_summary,
+        is_refined=is_refined,
+        warnings=_warnings(results, is_refined),
+        zones=list(plan.tables["zones"]["zone"]),
+        day_count=len(results.tables["hours"]) // HOURS_PER_DAY,
+        comparison=comparison_table(year or results),
+        changes=change_table(year or results),
+        unserved=unserved_content(year or results),
+        fleet=fleet_content(plan),
+        network=network_content(plan.tables),
+        views=[hourly_view(dispatch) for dispatch in dispatches],
+        zone_prices=[_zone_prices(dispatch.tables["zones"]) for dispatch in dispatches],
+        candidates=candidate_content(plan.tables),
+        policies=policy_content(plan.tables),
+        calendar=calendar_content(results),
+        proof=proof_content(plan),
+    )
+
+
+def _warnings(results: Results, is_refined: bool) -> list[str]:
+    """The run's warnings, any of the full year's that they do not repeat, and a failed audit first."""
+    own = results.summary["warnings"]
+    of_year = (results.summary.get("full_year") or {}).get("warnings", [])
+    missing = [f"Full year: {text}" for text in of_year if not any(text[1:] in known for known in own)]
+    ordered = missing + own if is_refined else own + missing
+    return sorted(ordered, key=lambda text: "AUDIT FAILED" not in text)
+
+
+def _zone_prices(zones: pd.DataFrame) -> Figure:
+    prices = zones.set_index("zone")[["mean_price_per_mwh"]].set_axis(["Mean price"], axis=1)
+    chart = stacked_bars(prices, "Load-weighted mean price", "$/MWh", lambda _: BLUE, across="Zone")
+    chart["layout"]["height"] = 280
+    return chart

@@ -1,0 +1,175 @@
+"""The report of a study: outcomes against the swept values, and scenarios side by side."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.report.colours import SERIES, colour_of, in_stack_order
+from gtep.report.figures import Figure, figure, label, named_axis, points, stacked_bars
+from gtep.report.fleet import COST_NAMES, VISIBLE_MW
+from gtep.report.numbers import percent, unit_for
+from gtep.report.page import write_page
+from gtep.report.sweeps import OUTCOMES, sweep_chart, value_text
+from gtep.report.table import Table, make_table
+from gtep.results.data import NEGLIGIBLE_MW, Tables
+from gtep.results.summary import PENALTIES
+
+_COST_COLOURS = dict(zip(COST_NAMES.values(), SERIES, strict=True))
+_LONGEST_SCENARIO_LABEL = 60
+
+
+def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
+    """Write one offline HTML file from the comparison tables, whose columns `swept` hold the swept values."""
+    given = tables["scenarios"].reset_index(drop=True)
+    outcomes = _outcomes(tables, given)
+    is_solved = given["objective"].notna()
+    solved = given["scenario"][is_solved]
+    values = given[swept]
+    varied = [name for name in swept if values[name].nunique(dropna=False) > 1]
+    write_page(
+        "study.html",
+        path,
+        count=len(given),
+        solved_count=len(solved),
+        cheapest=given.loc[given["objective"].idxmin()] if len(solved) else None,
+        dearest=given.loc[given["objective"].idxmax()] if len(solved) else None,
+        largest_gap=given["gap"].astype(float).max(),
+        warnings=_warnings(given, outcomes),
+        scenarios=_scenario_table(given, swept, outcomes),
+        varied=varied,
+        sweeps={
+            name: [
+                sweep_chart(given["scenario"], values[varied], across, outcomes[name]) for across in varied
+            ]
+            for name in OUTCOMES
+            if varied and outcomes[name].abs().max() > VISIBLE_MW
+        },
+        outcome_titles={name: title for name, (title, _) in OUTCOMES.items()},
+        charts=_side_by_side(tables, solved) if len(solved) else {},
+    )
+
+
+def _outcomes(tables: Tables, scenarios: pd.DataFrame) -> pd.DataFrame:
+    """A column for each of OUTCOMES, in the order of `scenarios`, and NaN where there is no plan."""
+    names, costs, builds = scenarios["scenario"], tables["costs"], tables["builds"]
+
+    def total(rows: pd.DataFrame, name: str) -> pd.Series:
+        return names.map(rows.groupby("scenario")[name].sum()).astype(float).fillna(0.0)
+
+    is_penalty = costs["component"].isin(PENALTIES)
+    outcomes = scenarios.reindex(columns=list(OUTCOMES)).assign(
+        cost=total(costs[~is_penalty], "cost_usd"),
+        penalties=total(costs[is_penalty], "cost_usd"),
+        retired=total(builds, "retired_mw"),
+        price=names.map(tables["prices"].groupby("scenario")["mean_price_per_mwh"].mean()),
+        **{
+            kind: total(builds[builds["kind"] == kind], "built_mw")
+            for kind in ("generator", "storage", "line")
+        },
+    )
+    return outcomes.astype(float).where(scenarios["objective"].notna(), axis=0)
+
+
+def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
+    warnings = [
+        f"{row.scenario} has no plan ({row.status}). {row.error if isinstance(row.error, str) else ''}"
+        for row in scenarios[scenarios["objective"].isna()].itertuples()
+    ]
+    for applies, what in (
+        (scenarios["status"] == "time_limit", "Stopped before meeting the gap"),
+        (outcomes["unserved_mwh"] > NEGLIGIBLE_MW, "Load is shed"),
+        (outcomes["full_year_unserved_mwh"] > NEGLIGIBLE_MW, "Load is shed on the full year"),
+        (outcomes["penalties"] >= 1, "Penalties are paid"),
+    ):
+        if applies.any():
+            where = "every scenario" if applies.all() else ", ".join(scenarios["scenario"][applies])
+            warnings.append(f"{what} in {where}.")
+    return warnings
+
+
+def _scenario_table(scenarios: pd.DataFrame, swept: list[str], outcomes: pd.DataFrame) -> Table:
+    columns: dict[str, Any] = {"Scenario": scenarios["scenario"]}
+    # The trailing space keeps a swept value apart from a column of ours with the same header.
+    columns |= {f"{name} ": scenarios[name].map(value_text).astype(object) for name in swept}
+    columns |= {"Status": scenarios["status"].str.replace("_", " "), "Gap": scenarios["gap"].map(percent)}
+    for name in (
+        "cost",
+        "penalties",
+        "emissions_tons",
+        "unserved_mwh",
+        "full_year_objective",
+        "full_year_unserved_mwh",
+    ):
+        if name == "cost" or outcomes[name].abs().max() > VISIBLE_MW:
+            title, base = OUTCOMES[name]
+            divisor, unit = unit_for(outcomes[name], base)
+            columns[f"{title} ({unit})"] = outcomes[name] / divisor
+    return make_table(columns, figures=("Gap",))
+
+
+def _side_by_side(tables: Tables, scenarios: pd.Series) -> dict[str, tuple[str, Figure]]:
+    def spread(table: str, across: str, name: str) -> pd.DataFrame:
+        rows = tables[table]
+        totals = rows.groupby(["scenario", across])[name].sum(min_count=1).unstack()
+        return totals.reindex(index=scenarios, columns=rows[across].unique()).astype(float)
+
+    def bars(frame: pd.DataFrame, measure: str, unit: str, colour: Any) -> Figure:
+        chart = stacked_bars(frame.fillna(0.0), measure, unit, colour, is_horizontal=True)
+        chart["layout"]["yaxis"] |= named_axis(scenarios, longest=_LONGEST_SCENARIO_LABEL)
+        return chart
+
+    def capacity(name: str, measure: str) -> Figure:
+        frame = spread("builds", "technology", name)
+        return bars(frame[in_stack_order(frame.columns)], measure, "MW", colour_of)
+
+    costs = spread("costs", "component", "cost_usd").drop(columns=list(PENALTIES), errors="ignore")
+    charts = {
+        "costs": (
+            "Cost, without penalties",
+            bars(
+                costs.rename(columns=COST_NAMES),
+                "Cost",
+                "$ per year",
+                lambda name: _COST_COLOURS.get(name, SERIES[-1]),
+            ),
+        ),
+        "built": ("What is built", capacity("built_mw", "Capacity built")),
+        "retired": ("What is retired", capacity("retired_mw", "Capacity retired")),
+        "emissions": (
+            "Emissions a year, by state",
+            _grid(spread("emissions", "state", "emissions_t"), "State", "t"),
+        ),
+        "prices": (
+            "Mean price, by zone",
+            _grid(spread("prices", "zone", "mean_price_per_mwh"), "Zone", "$/MWh"),
+        ),
+    }
+    return {key: (title, chart) for key, (title, chart) in charts.items() if chart["data"]}
+
+
+def _grid(frame: pd.DataFrame, across: str, base_unit: str) -> Figure:
+    """A row of shaded cells for each scenario, which stays readable with many zones or states."""
+    divisor, unit = unit_for(frame, base_unit)
+    cells = {
+        "type": "heatmap",
+        "z": [points(row) for row in frame.to_numpy() / divisor],
+        "colorscale": [[0, "#fdf3d0"], [0.5, "#eda740"], [1, "#8f3d0e"]],
+        "colorbar": {"title": {"text": unit}, "thickness": 12, "outlinewidth": 0},
+        "xgap": 1,
+        "ygap": 1,
+        "texttemplate": "%{z:,.3~r}" if len(frame.columns) <= 14 else "",
+        "hovertext": [
+            [f"{label(row, 80)}<br>{label(name)}" for name in frame.columns] for row in frame.index
+        ],
+        "hovertemplate": f"%{{hovertext}}: %{{z:,.4~r}} {unit}<extra></extra>",
+        "hoverongaps": False,
+    }
+    return figure(
+        [cells] if np.nan_to_num(frame.to_numpy()).any() else [],
+        named_axis(frame.columns, across, tickangle=-90 if len(frame.columns) > 14 else "auto"),
+        named_axis(frame.index, longest=_LONGEST_SCENARIO_LABEL, autorange="reversed"),
+        height=max(190, 100 + 24 * len(frame)),
+        showlegend=False,
+    )
