@@ -1,0 +1,6 @@
+"""`python -m gtep`."""
+
+from gtep.cli.main import main
+
+if __name__ == "__main__":
+    main()

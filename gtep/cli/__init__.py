@@ -1,0 +1,1 @@
+"""The gtep command, which launches Snakemake."""

@@ -1,0 +1,124 @@
+"""What a command says at the end: the answer first, and the warnings last, where the eye lands."""
+
+import shutil
+from pathlib import Path
+from typing import Any
+
+from gtep.cli.text import dollars, percent, plain, print_error, stdout
+from gtep.workflow.cache import Cache, read_json
+from gtep.workflow.plan import Plan
+
+_FULL_DISK_BYTES = 50_000_000
+_MOST_NAMES = 3
+
+
+def print_closing(plan: Plan, cache: Cache, is_single_run: bool, warnings: list[str]) -> bool:
+    """Return whether everything that was asked for is written."""
+    summaries, errors = {}, {}
+    for name, entry in plan.results.items():
+        if error := _failure(plan, cache, entry):
+            errors[name] = error
+        else:
+            summaries[name] = read_json(cache.out / plan.jobs[entry].params["folder"] / "summary.json")
+
+    if summaries:
+        stdout.print()
+        _print_run(*summaries.values()) if is_single_run else _print_scenarios(list(plan.results), summaries)
+        stdout.print(plain(f"\nResults: {_shown(cache.out)}"))
+        if (cache.out / "report.html").exists():
+            stdout.print(plain(f"Report:  {_shown(cache.out / 'report.html')}"))
+    _print_warnings(summaries, warnings, is_single_run)
+
+    for name, error in errors.items():
+        print_error(error if is_single_run else f"scenario {name}: {error}")
+    if errors and is_single_run and (cache.out / "summary.json").exists():
+        print_error(f"No plan was written. {_shown(cache.out)} still holds the results of an earlier run.")
+    others = {error for entry in plan.targets if (error := _failure(plan, cache, entry))} - set(
+        errors.values()
+    )
+    for error in others:
+        print_error(error)
+    return not errors and not others
+
+
+def _failure(plan: Plan, cache: Cache, entry: str) -> str:
+    """Why an entry is not there or holds no result, or nothing if all is well."""
+    if outcome := cache.outcome(entry):
+        return outcome.error
+    for earlier in plan.waits_for(entry):
+        if cache.outcome(earlier) is None:
+            return _failure(plan, cache, earlier)
+    if shutil.disk_usage(cache.root).free < _FULL_DISK_BYTES:
+        return f"The disk that holds {cache.out} is full. Free some space, and the same command carries on."
+    stage, log = plan.jobs[entry].stage, cache.log_file(entry)
+    if not log.exists():
+        return f"The stage {stage} did not start. Snakemake says why in {_shown(cache.launch_log)}."
+    text = log.read_text(encoding="utf-8", errors="replace").strip()
+    if "Traceback (most recent call last)" in text:
+        return f"The stage {stage} failed with {text.splitlines()[-1]}\nIts log is {_shown(log)}."
+    return (
+        f"The stage {stage} was killed, perhaps for lack of memory. The same command carries on from there."
+    )
+
+
+def _print_run(summary: dict[str, Any]) -> None:
+    is_optimal = summary["status"] == "optimal"
+    heading = "Optimal within the gap" if is_optimal else "Stopped short of the gap, with the best plan found"
+    stdout.print(plain(heading, "bold green" if is_optimal else "bold yellow"))
+    _print_figures(summary)
+    if year := summary.get("full_year"):
+        refined = summary["settings"]["full_year"] == "refine"
+        stdout.print(
+            plain("Refined on the full year" if refined else "The same plan on the full year", "bold")
+        )
+        _print_figures(year)
+
+
+def _print_figures(summary: dict[str, Any]) -> None:
+    figures = {
+        "Cost": f"{dollars(summary['objective'])} a year",
+        "  of which penalties": dollars(summary["penalties"]) if round(summary["penalties"]) else "",
+        "Lower bound": f"{dollars(summary['lower_bound'])} (gap {percent(summary['gap'])})",
+        "Unserved energy": f"{summary['unserved_mwh']:,.0f} MWh",
+        "Emissions": f"{summary['emissions_tons']:,.0f} t",
+    }
+    for label, figure in figures.items():
+        if figure:
+            stdout.print(plain(f"  {label:<22}{figure}"))
+
+
+def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
+    width = max(map(len, [*names, "Scenario"]))
+    row = f"{{:<{width}}}  {{:<10}} {{:>18}} {{:>9}} {{:>14}}".format
+    stdout.print(plain(row("Scenario", "Status", "Cost a year", "Gap", "Emissions (t)"), "bold"))
+    for name in names:
+        if summary := summaries.get(name):
+            figures = (
+                dollars(summary["objective"]),
+                percent(summary["gap"]),
+                f"{summary['emissions_tons']:,.0f}",
+            )
+            stdout.print(plain(row(name, summary["status"], *figures)))
+        else:
+            stdout.print(plain(row(name, "no plan", "", "", "").rstrip(), "bold red"))
+
+
+def _print_warnings(summaries: dict[str, Any], general: list[str], is_single_run: bool) -> None:
+    warned: dict[str, list[str]] = {warning: list(summaries) for warning in general}
+    for name, summary in summaries.items():
+        for warning in summary["warnings"]:
+            warned.setdefault(warning, []).append(name)
+    if warned:
+        stdout.print()
+    for warning, names in warned.items():
+        whose = ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} scenarios"
+        label = "WARNING: " if is_single_run else f"WARNING ({whose}): "
+        stdout.print(plain(label, "bold reverse yellow") + plain(warning, "yellow"))
+
+
+def _shown(path: Path) -> str:
+    """From the folder in which the command was typed, if it lies within that."""
+    return str(path.relative_to(_STARTED_IN) if path.is_relative_to(_STARTED_IN) else path)
+
+
+_STARTED_IN = Path.cwd()

@@ -1,0 +1,31 @@
+"""Ctrl-C: the first asks running solves for their best plan, and the next gives up."""
+
+import signal
+from types import FrameType
+
+from gtep.cli.text import plain, stderr
+from gtep.cli.warm_start import kill_jobs
+from gtep.workflow.cache import Cache, write_json
+from gtep.workflow.plan import Plan
+from gtep.workflow.sizing import SOLVING_STAGES
+
+
+class Interrupts:
+    def __init__(self, plan: Plan, cache: Cache) -> None:
+        self._cache = cache
+        self._stoppable = {entry for entry in plan.pending if plan.jobs[entry].stage in SOLVING_STAGES}
+        self._asked: set[str] = set()
+        self.has_given_up = False
+
+    def listen(self) -> None:
+        signal.signal(signal.SIGINT, self._on_interrupt)
+
+    def _on_interrupt(self, number: int, frame: FrameType | None) -> None:
+        solving = {entry for entry in self._stoppable if self._cache.status_file(entry).exists()}
+        if not solving or solving & self._asked:
+            self.has_given_up = True
+            kill_jobs()
+            raise KeyboardInterrupt
+        self._asked |= solving
+        write_json(self._cache.stop_requests() + 1, self._cache.stop_file)
+        stderr.print(plain("Stopping with the best plan so far. Ctrl-C again quits without it.", "yellow"))

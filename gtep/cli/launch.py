@@ -1,0 +1,65 @@
+"""Running a study through Snakemake, with Snakemake's own output kept in a log."""
+
+import os
+from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
+from importlib.util import find_spec
+from pathlib import Path
+from shutil import which
+
+from gtep.case.yaml_file import read_yaml
+from gtep.cli.session import Session
+from gtep.errors import InputError
+from gtep.study.data import Study
+from gtep.workflow import bundle
+
+INTERRUPTED = 130
+
+
+def launch(study: Study, out: Path, cores: int | None, profile: str | None = None) -> int:
+    """Return the exit status."""
+    profiles = [bundle.PROFILES / "default", *([_find_profile(profile)] if profile else [])]
+    session = Session(study, out)
+    session.announce()
+    if session.plan.pending:
+        session.begin(may_redraw=True)
+        arguments = ["--snakefile", str(bundle.SNAKEFILE), "--config", "planned=True"]
+        arguments += [part for folder in profiles for part in ("--profile", str(folder))]
+        arguments += ["--workflow-profile", "none", "--local-cores", str(cores or available_cores())]
+        if cores or not profile or "executor" not in read_yaml(profiles[-1] / "config.yaml"):
+            arguments += ["--cores", str(cores or available_cores())]
+        _run_snakemake(arguments, session)
+    is_complete = session.end()
+    return 0 if is_complete else INTERRUPTED if session.interrupts.has_given_up else 1
+
+
+def available_cores() -> int:
+    """Those that this process may use, which inside a cluster job are fewer than the machine's."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _run_snakemake(arguments: list[str], session: Session) -> None:
+    # In the cache, every path that Snakemake sees is short and plain, whatever the user's folders are called.
+    with (
+        chdir(session.cache.root),
+        session.cache.launch_log.open("w", encoding="utf-8") as log,
+        redirect_stdout(log),
+        redirect_stderr(log),
+        suppress(SystemExit, KeyboardInterrupt),  # The cache tells how each job ended.
+    ):
+        from snakemake.cli import main
+
+        main(arguments)
+
+
+def _find_profile(name: str) -> Path:
+    folder = next(
+        (path for path in (Path(name), bundle.PROFILES / name) if (path / "config.yaml").is_file()), None
+    )
+    if folder is None:
+        raise InputError(f"There is no profile {name}. Give `slurm`, or a folder that holds a config.yaml.")
+    if read_yaml(folder / "config.yaml").get("executor") == "slurm":
+        if not find_spec("snakemake_executor_plugin_slurm"):
+            raise InputError("Slurm needs gtep's slurm extra: pip install snakemake-executor-plugin-slurm")
+        if not which("sbatch"):
+            raise InputError("sbatch was not found. Run this command on a login node of the cluster.")
+    return folder.resolve()

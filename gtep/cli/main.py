@@ -1,0 +1,153 @@
+"""The commands. Each imports what it needs, so that none pays for the others."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gtep.cli.text import plain, print_error, stdout
+from gtep.errors import GtepError
+
+app = typer.Typer(
+    help="Plan generation, transmission and storage for a power system.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+CaseFolder = Annotated[
+    Path, typer.Argument(metavar="CASE", help="A HOPE case: the folder that holds Settings/.")
+]
+OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+Assignments = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")
+]
+Cores = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use.", show_default="all")]
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        from gtep.workflow.digests import versions
+
+        stdout.print(f"gtep {versions({'gtep'}).get('gtep', '(not installed)')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(case: CaseFolder, out: OutFolder, assignments: Assignments = None, cores: Cores = None) -> None:
+    """Find the least-cost plan for a case. Ctrl-C keeps the best plan so far."""
+    from gtep.cli.launch import launch
+    from gtep.study.data import single_run
+
+    raise typer.Exit(launch(single_run(case, _overrides(assignments)), out, cores))
+
+
+@app.command()
+def check(case: CaseFolder, assignments: Assignments = None) -> None:
+    """List everything that is wrong with a case, without solving it."""
+    from gtep.case.check import check_folder
+
+    report = check_folder(case, _overrides(assignments))
+    stdout.print(plain(report))
+    raise typer.Exit(0 if report.ok else 1)
+
+
+@app.command()
+def study(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A study's YAML, or a result's provenance.json.")
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder for the results.", show_default="results, beside FILE"),
+    ] = None,
+    cores: Cores = None,
+    profile: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Run on a cluster: slurm, or a Snakemake profile's folder."),
+    ] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Validate, and list what would run.")] = False,
+) -> None:
+    """Run every scenario of a study, and compare them."""
+    from gtep.cli.launch import launch
+    from gtep.cli.session import Session
+    from gtep.study.read import read_study
+
+    described, out = read_study(file), out or file.parent / "results"
+    if not dry_run:
+        raise typer.Exit(launch(described, out, cores, profile))
+    session = Session(described, out, is_dry_run=True)
+    stdout.print(plain("\n".join(session.plan.results)))
+    session.announce()
+
+
+@app.command()
+def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
+    """Write the example case and a study of it."""
+    from gtep.cli.init import write_example_study
+
+    path = write_example_study(folder)
+    stdout.print(plain(f"Wrote a case and a study. Run it with:\n  gtep study {shlex.quote(str(path))}"))
+
+
+@app.command()
+def evaluate(
+    case: CaseFolder,
+    plan: Annotated[
+        Path, typer.Option(metavar="RESULTS_OR_CSV", help="A run's folder, or a CSV file of a plan.")
+    ],
+    out: OutFolder,
+    assignments: Assignments = None,
+    cores: Cores = None,
+) -> None:
+    """Dispatch a saved or edited plan over every hour of a case."""
+    from gtep.cli.launch import launch
+    from gtep.study.data import single_run
+
+    raise typer.Exit(launch(single_run(case, _overrides(assignments), plan), out, cores))
+
+
+@app.command()
+def export(
+    case: CaseFolder,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A file that ends in .mps or .lp.")],
+    assignments: Assignments = None,
+) -> None:
+    """Write the model for another solver, with readable names."""
+    from gtep.cli.export import export_case
+
+    export_case(case, _overrides(assignments), out)
+
+
+def _overrides(assignments: list[str] | None) -> dict[str, Any]:
+    from gtep.case.read_settings import parse_assignments
+
+    return parse_assignments(assignments or [])
+
+
+def main() -> None:
+    status = 1
+    try:
+        app(prog_name="gtep")
+    except SystemExit as ending:
+        status = int(ending.code or 0)
+    except GtepError as error:
+        print_error(error)
+    except OSError as error:
+        print_error(f"{error.filename}: {error.strerror}." if error.filename else error)
+    sys.stdout.flush()
+    sys.stderr.flush()
+    # All is written. A normal exit would wait for Snakemake's timers, and unload every library.
+    os._exit(status)

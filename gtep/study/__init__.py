@@ -1,0 +1,1 @@
+"""Studies: scenarios of one case, and their comparison."""

@@ -1,0 +1,1 @@
+"""The jobs of a study, and the cache of their outputs."""

@@ -1,0 +1,10 @@
+"""Where the Snakefile, its rules and the example are: in the package if installed, else beside it."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+ROOT = _PACKAGE / "_bundle" if (_PACKAGE / "_bundle").is_dir() else _PACKAGE.parent
+SNAKEFILE = ROOT / "Snakefile"
+PROFILES = ROOT / "workflow" / "profiles"
+EXAMPLE_CASE = ROOT / "resources" / "example"
+EXAMPLE_STUDY = ROOT / "config" / "config.yaml"

@@ -1,0 +1,19 @@
+"""Draw the report."""
+
+import traceback
+
+from gtep.workflow.job import Job
+from gtep.workflow.stages.final_results import final_results
+
+
+def report(job: Job) -> None:
+    results = final_results(job)
+    results.summary["provenance"] = {"packages": job.params["packages"]}
+    try:
+        from gtep.report.run import write_report
+
+        write_report(results, job.folder / "report.html")
+    except Exception:
+        # A fault in a chart must not cost the user a plan that took an hour to find.
+        traceback.print_exc()
+        job.leave_out(f"The report could not be drawn. See {job.cache.log_file(job.entry)}.")

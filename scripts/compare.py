@@ -1,0 +1,11 @@
+from gtep.workflow.job import run_job
+from gtep.workflow.stages.compare import compare
+
+run_job(
+    compare,
+    snakemake.params.job,
+    snakemake.output[0],
+    snakemake.log[0],
+    snakemake.threads,
+    needs_success=False,
+)
