@@ -1,0 +1,10 @@
+# conda env create --file environment.yml
+name: gtep
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - pip:
+      - --requirement requirements.lock
+      - --editable .
