@@ -1,0 +1,78 @@
+"""The model against known objectives, and against a second statement of it on random cases."""
+
+import pandas as pd
+import pytest
+
+from gtep.case.check import require_valid
+from gtep.case.read import read_case
+from gtep.case.read_settings import parse_assignments, read_settings
+from gtep.periods.select import select_periods
+from gtep.solve.run import solve
+from tests.cases import random_case, random_tables, write_case
+from tests.model.solving import assert_feasible, program_of
+from tests.reference.model import optimum
+
+SEEDS = [0, 1, 2, 143, 4, 5, 26, 67, 8, 9, 30, 91, 12, 13, 154, 35, 16, 17, 138, 19]
+"""One of each remainder of 20, so of each combination. Those with binary decisions are small, for speed."""
+EXACT = {"gap": 1e-7, "method": "direct"}
+
+
+@pytest.fixture(scope="module")
+def three_zones(shared_case):
+    folder = shared_case("three_zones")
+    return folder, read_case(folder), pd.read_csv(folder / "expected_objective.csv").fillna("")
+
+
+@pytest.mark.parametrize("formulation", ["corrected", "hope"])
+@pytest.mark.parametrize("row", range(20))
+def test_three_zones_has_its_known_objective(three_zones, row, formulation):
+    folder, case, expected = three_zones
+    changes = parse_assignments(expected["settings"][row].split())
+    settings = read_settings(folder, changes | EXACT | {"formulation": formulation})
+    solution = solve(program_of(case, settings), settings)
+    assert solution.objective == pytest.approx(expected[formulation][row], rel=1e-6)
+
+
+@pytest.mark.parametrize("formulation", ["corrected", "hope"])
+def test_the_reference_itself_is_right_with_every_block_on(three_zones, formulation):
+    folder, _, expected = three_zones
+    tables = {path.stem: pd.read_csv(path) for path in (folder / "Data").glob("*.csv")}
+    values = {
+        key: int(value) for key, value in (pair.split("=") for pair in expected["settings"][18].split())
+    }
+    cost = optimum(tables, values | {"external_rep_day": 1, "formulation": formulation})
+    assert cost == pytest.approx(expected[formulation][18], rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_random_case_agrees_with_the_reference(seed):
+    case, settings = random_case(seed, **EXACT)
+    periods = select_periods(case, settings)
+    program = program_of(case, settings, periods)
+    solution = solve(program, settings)
+    assert_feasible(program, solution.values)
+
+    day_periods = (periods.calendar["period"] - 1).tolist()
+    period_days = periods.sources.groupby("period")["day"].agg(list).tolist()
+    expected = optimum(*random_tables(seed), day_periods, period_days)
+    assert solution.objective == pytest.approx(expected, rel=1e-6)
+    assert solution.lower_bound <= expected * (1 + 1e-9)
+
+
+def test_the_random_cases_cover_every_switch():
+    assert {seed % 20 for seed in SEEDS} == set(range(20))
+    drawn = pd.DataFrame(random_tables(seed)[1] for seed in SEEDS)
+    modes = ["planning_reserve_mode", "clean_energy_policy", "carbon_policy"]
+    assert (drawn[modes].nunique() == 3).all()
+    switches = ["operation_reserve_mode", "flexible_demand", "transmission_expansion", "transmission_loss"]
+    assert (drawn[[*switches, "resource_aggregation", "inv_dcs_bin", "formulation"]].nunique() == 2).all()
+    assert drawn.query("storage_linkage == 'chronological'")["flexible_demand"].any()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_random_case_is_valid_and_the_same_from_files(seed, tmp_path):
+    case, settings = random_case(seed)
+    require_valid(case, settings)
+    folder = write_case(tmp_path, *random_tables(seed))
+    assert read_settings(folder) == settings
+    assert read_case(folder).load_mw == pytest.approx(case.load_mw)
