@@ -40,7 +40,7 @@ TECHNOLOGIES = pd.DataFrame(
 GENERATOR = ["Name", "Zone", "Type", "Pmax (MW)", "Pmin (MW)", "Cost ($/MWh)", "FOM ($/MW/yr)"]
 GENERATORS = pd.DataFrame(columns=[*GENERATOR, "Flag_RET"], data=[
     ("North Shore Nuclear", "Lakes",   "Nuclear",  900,   0,  9, 125_000, 0),
-    ("Old Quarry Coal",     "Ridge",   "Coal",     450, 150, 41,  95_000, 1),
+    ("Old Quarry Coal",     "Ridge",   "Coal",     450, 150, 44, 115_000, 1),
     ("Black Creek Coal",    "Ridge",   "Coal",     700, 100, 25,  42_000, 1),
     ("Ore Dock Coal",       "Lakes",   "Coal",     600, 100, 27,  44_000, 1),
     ("Millbrook CC",        "Capital", "NGCC",     900,   0, 38,  28_000, 0),
@@ -66,7 +66,7 @@ CANDIDATE_GENERATORS = pd.DataFrame(columns=[*GENERATOR, "Cost ($/MW/yr)"], data
     ("Capital Solar",   "Capital", "SolarPV",  900, 0,  0, 17_000,  78_000),
     ("Cape Solar",      "Cape",    "SolarPV",  700, 0,  0, 17_000,  76_000),
     ("Capital CC",      "Capital", "NGCC",     600, 0, 35, 27_000, 112_000),
-    ("Harbor Peaker",   "Harbor",  "NGCT",     400, 0, 68, 17_000,  82_000),
+    ("Harbor Peaker",   "Harbor",  "NGCT",     500, 0, 68, 17_000,  82_000),
     ("Lakes Peaker",    "Lakes",   "NGCT",     300, 0, 66, 17_000,  84_000),
 ])
 
@@ -78,7 +78,7 @@ STORAGE = pd.DataFrame(columns=STORE, data=[
 CANDIDATE_STORAGE = pd.DataFrame(columns=[*STORE, "Cost ($/MW/yr)"], data=[
     ("Capital Battery", "Capital", "Battery", 300,  1200, 0.93, 0.93, 0.80, 20_000, 68_000),
     ("Cape Battery",    "Cape",    "Battery", 200,   800, 0.93, 0.93, 0.80, 20_000, 72_000),
-    ("Harbor Iron-Air", "Harbor",  "IronAir", 250, 25000, 0.73, 0.65, 0.95, 16_000, 80_000),
+    ("Salt Cavern Air",  "Lakes",  "CAES",    300, 14400, 0.82, 0.80, 0.95, 14_000, 66_000),
 ])
 
 LINE = ["Name", "From_zone", "To_zone", "Forward Capacity (MW)", "Reverse Capacity (MW)"]
@@ -92,24 +92,24 @@ LINES = pd.DataFrame(columns=LINE, data=[
     ("Harbor-Cape",    "Harbor",  "Cape",     500,  500),
 ])
 CANDIDATE_LINES = pd.DataFrame(columns=[*LINE, "Cost (M$)"], data=[
-    ("Prairie Link",    "Plains",  "Capital", 900, 900, 24),
-    ("Eastern Link",    "Capital", "Harbor",  600, 600, 14),
+    ("Prairie Link",    "Plains",  "Capital", 900, 900, 16),
+    ("Eastern Link",    "Capital", "Harbor",  600, 600,  7),
     ("Plains-Lakes II", "Plains",  "Lakes",   500, 500, 17),
 ])
 
 RPS = pd.DataFrame(columns=["From_state", "To_state", "RPS"], data=[
-    ("Westmark",  "Midvale",   0.30),
-    ("Westmark",  "Eastshore", 0.30),
-    ("Midvale",   "Eastshore", 0.40),
-    ("Eastshore", "Midvale",   0.50),
+    ("Westmark",  "Midvale",   0.35),
+    ("Westmark",  "Eastshore", 0.35),
+    ("Midvale",   "Eastshore", 0.45),
+    ("Eastshore", "Midvale",   0.55),
 ])
 CARBON = pd.DataFrame(columns=["State", "Time Period", "Allowance (tons)"], data=[
-    ("Westmark",  1, 3_000_000),
-    ("Midvale",   1, 5_000_000),
-    ("Eastshore", 1, 2_000_000),
+    ("Westmark",  1, 2_500_000),
+    ("Midvale",   1, 4_500_000),
+    ("Eastshore", 1, 1_800_000),
 ])
 # fmt: on
-PARAMETERS = {"VOLL": 10_000, "planning_reserve_margin": 0.12, "PT_RPS": 150, "PT_emis": 250}
+PARAMETERS = {"VOLL": 10_000, "planning_reserve_margin": 0.08, "PT_RPS": 150, "PT_emis": 250}
 
 MODEL_SETTINGS = """\
 DataCase: Data/
@@ -201,7 +201,7 @@ def solar_shares(random: np.random.RandomState) -> dict[str, np.ndarray]:
 def make_tables() -> dict[str, pd.DataFrame]:
     random = np.random.RandomState(SEED)  # Unlike Generator's, its draws never change with numpy's version.
     time = pd.DataFrame({"Time Period": 1, "Month": HOURS.month, "Day": HOURS.day, "Hours": HOURS.hour + 1})
-    running = {"Charging Rate": 1, "Discharging Rate": 1, "Cost ($/MWh)": 1}
+    running = {"Charging Rate": 1, "Discharging Rate": 1, "Cost ($/MWh)": 3}
     return {
         "zonedata": ZONES,
         "gendata": GENERATORS.merge(TECHNOLOGIES, how="left"),

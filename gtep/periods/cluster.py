@@ -34,7 +34,7 @@ def cluster_days(points: np.ndarray, count: int, method: str) -> np.ndarray:
 
 def _in_few_dimensions(points: np.ndarray) -> np.ndarray:
     """The same distances between points, with no more coordinates than there are points."""
-    return np.linalg.qr(points.T, mode="r").T if points.shape[1] > len(points) else points
+    return np.transpose(np.linalg.qr(points.T, mode="r")) if points.shape[1] > len(points) else points
 
 
 def _aggregate(points: np.ndarray, count: int, method: tsam.config.ClusterMethod) -> tsam.ClusteringResult:
