@@ -16,11 +16,12 @@ _MARKETS = ("energy", "capacity", "reserve", "credits", "carbon", "other")
 _CHART_RANGE_PERCENT = (0, 200)
 
 
-def candidate_content(tables: Tables) -> dict[str, Any]:
+def candidate_content(tables: Tables, is_binary: bool) -> dict[str, Any]:
     given = tables["candidates"]
     candidates = given.assign(
         where=given["zone"].where(given["to_zone"].isna(), given["zone"] + " \u2013 " + given["to_zone"]),
         is_built=given["built_mw"] > VISIBLE_MW,
+        is_needed=_holds_up_the_margin(tables) & is_binary,
         covered=100 * ratio(given["revenue_per_mw_yr"], given["cost_per_mw_yr"], otherwise=np.nan),
     ).sort_values(["is_built", "covered"], ascending=False)
     streams = {market.capitalize(): candidates[f"{market}_per_mw_yr"] / 1e3 for market in _MARKETS}
@@ -44,6 +45,14 @@ def candidate_content(tables: Tables) -> dict[str, Any]:
     }
 
 
+def _holds_up_the_margin(tables: Tables) -> pd.Series:
+    """Which candidates bring more firm capacity than their area has to spare."""
+    candidates, adequacy = tables["candidates"], tables["adequacy"].set_index("area")
+    spare_mw = (adequacy["firm_mw"] - adequacy["required_mw"]).clip(lower=0)
+    own_spare_mw = spare_mw.iloc[0] if len(spare_mw) == 1 else candidates["zone"].map(spare_mw).astype(float)
+    return candidates["built_mw"] * candidates["capacity_credit"] > own_spare_mw + VISIBLE_MW
+
+
 def _chart(candidates: pd.DataFrame) -> Figure:
     technologies = in_stack_order(candidates["technology"])
     # Many candidates sit at exactly 100%, so each gets its own height within its row.
@@ -51,18 +60,22 @@ def _chart(candidates: pd.DataFrame) -> Figure:
     placed = candidates.assign(
         row=pd.Index(technologies).get_indexer(candidates["technology"]) + 0.6 * offset
     )
-    traces = []
+    shown = placed["covered"].clip(*_CHART_RANGE_PERCENT)
+    traces: list[dict[str, Any]] = []
     for name, symbol, chosen in (
         ("Not built", "circle-open", placed[~placed["is_built"]]),
-        ("Built", "circle", placed[placed["is_built"]]),
+        ("Built", "circle", placed[placed["is_built"] & ~placed["is_needed"]]),
+        ("Built, and the reserve margin is missed without it", "diamond", placed[placed["is_needed"]]),
     ):
+        if chosen.empty:
+            continue
         colours = [colour_of(technology) for technology in chosen["technology"]]
-        outline = {"color": INK, "width": 0.7 if name == "Built" else 1.6}
+        outline = {"color": INK, "width": 1.6 if name == "Not built" else 0.7}
         traces += [
             {
                 "mode": "markers",
                 "showlegend": False,
-                "x": points(chosen["covered"].clip(*_CHART_RANGE_PERCENT)),
+                "x": points(shown[chosen.index]),
                 "y": points(chosen["row"]),
                 "marker": {"symbol": symbol, "size": 9, "color": colours, "line": outline},
                 "hoverinfo": "text",
@@ -85,9 +98,9 @@ def _chart(candidates: pd.DataFrame) -> Figure:
         traces,
         axis(
             "Revenue as a share of cost (%; values beyond 0 and 200 are drawn at those ends)",
-            rangemode="tozero",
+            range=[-3, 4 + max(105, shown.max())],
         ),
         named_axis(technologies, range=[len(technologies) - 0.4, -0.6]),
         shapes=[break_even | {"line": {"color": INK, "width": 1, "dash": "dash"}}],
-        height=130 + 44 * len(technologies),
+        height=130 + (48 if len(candidates) > 60 else 32) * len(technologies),
     )

@@ -8,38 +8,38 @@ INK, GREY, BLUE, RED, GREEN, AMBER = "#1c2733", "#9aa5b1", "#1f66b3", "#c8322b",
 SERIES = (BLUE, AMBER, GREEN, "#8a5cb8", RED, "#2fa7bd", "#8c6239", "#d873a8", "#66717e", "#9aa832")
 
 _TECHNOLOGIES = {
-    # In stacking order, steady sources first. The first entry whose words appear in a name gives its colour.
-    ("nuc",): "#8a5cb8",
-    ("geo",): "#b5533c",
+    # In stacking order, steady sources first. The longest of these words in a name gives its colour.
+    ("nuc", "nuclear"): "#8a5cb8",
+    ("geo", "geothermal"): "#b5533c",
     ("coal", "lignite"): "#4a4440",
-    ("bio", "wood"): "#6b9a3a",
-    ("landfill",): "#a3ad62",
+    ("bio", "biomass", "wood"): "#6b9a3a",
+    ("landfill", "landfill_ng"): "#a3ad62",
     ("msw", "waste"): "#7d7548",
     ("ngcc_ccs",): "#c7a183",
-    ("ngct_ccs", "ccs"): "#e3cbb3",
+    ("ngct_ccs",): "#e3cbb3",
     ("ngcc", "ccgt"): "#d9772e",
-    ("ngct", "ocgt", "peaker"): "#f2ad73",
     ("gas",): "#e08e4b",
+    ("ngct", "ocgt", "peaker"): "#f2ad73",
     ("thermal",): "#96705b",
     ("oil", "diesel"): "#7a2e3a",
     ("other",): "#a9a9a9",
-    ("hydrogen", "h2"): "#52c7b8",
-    ("phs", "hps", "pump"): "#1b8f8a",
     ("hydro",): "#24589c",
     ("windoff", "offshore"): "#3f8fc9",
-    ("wind",): "#86c3ea",
-    ("solar", "pv"): "#f5cd3d",
-    ("iron", "ldes", "caes"): "#9c3f7c",
-    ("batter", "bes"): "#de7fb4",
+    ("wind", "windon"): "#86c3ea",
+    ("solar", "pv", "solarpv"): "#f5cd3d",
+    ("hydrogen", "h2"): "#52c7b8",
+    ("phs", "hps", "pumped"): "#1b8f8a",
+    ("ironair", "iron", "ldes", "caes"): "#9c3f7c",
+    ("bes", "bess"): "#c4629b",
+    ("battery",): "#de7fb4",
     ("line",): "#66717e",
 }
-_PLAIN_NAMES = {"nuclear", "geothermal", "biomass", "landfill_ng", "windon", "solarpv", "battery", "ironair"}
 
 
 def _family(technology: str) -> int:
     name = technology.casefold()
-    found = (rank for rank, words in enumerate(_TECHNOLOGIES) if any(word in name for word in words))
-    return next(found, -1)
+    found = ((len(word), rank) for rank, words in enumerate(_TECHNOLOGIES) for word in words if word in name)
+    return max(found, default=(0, -1))[1]
 
 
 def colour_of(technology: str) -> str:
@@ -49,7 +49,7 @@ def colour_of(technology: str) -> str:
     if family < 0:
         return from_hls(draw, 0.42 + 0.2 * (draw * 97 % 1), 0.45)
     words, colour = list(_TECHNOLOGIES.items())[family]
-    if name in words or name in _PLAIN_NAMES:
+    if name in words:
         return colour
     hue, lightness, saturation = colorsys.rgb_to_hls(*(byte / 255 for byte in bytes.fromhex(colour[1:])))
     return from_hls(hue, min(0.85, max(0.2, lightness + 0.36 * (draw - 0.6))), saturation)

@@ -62,6 +62,7 @@ def stacked_bars(
     divisor, name = unit_for(frame.abs().sum(axis=1), base)
     shown_unit = f"{name} per {per}" if per else name
     along, size = ("y", "x") if is_horizontal else ("x", "y")
+    hover = f"%{{hovertext}}<br>%{{fullData.name}}: %{{{size}:,.4~r}} {shown_unit}<extra></extra>"
     traces = [
         {
             "type": "bar",
@@ -72,7 +73,7 @@ def stacked_bars(
             "width": 0.72 if len(frame) > 3 or is_horizontal else 0.4,
             "marker": {"color": colour(str(series))},
             "hovertext": [label(row, 80) for row in frame.index],
-            "hovertemplate": f"%{{hovertext}}<br>%{{fullData.name}}: %{{{size}:,.4~r}} {shown_unit}<extra></extra>",
+            "hovertemplate": hover,
         }
         for series, values in frame.items()
         if values.abs().max() > 1e-7 * frame.abs().max().max()

@@ -93,8 +93,7 @@ def _projects(assets: pd.DataFrame) -> Table:
         "Zone": chosen["zone"],
         "Power (MW)": chosen["size_mw"],
         "Storage (MWh)": chosen["built_mwh"],
-        "Share of full size (%)": 100
-        * chosen["in_service_share"].where(is_new, 1 - chosen["in_service_share"]),
+        "Share (%)": 100 * chosen["in_service_share"].where(is_new, 1 - chosen["in_service_share"]),
         "Investment (million $/yr)": chosen["investment_usd"].where(is_new) / 1e6,
     }
     return make_table(columns, {"Investment (million $/yr)": 1})

@@ -15,18 +15,20 @@ from gtep.results.data import NEGLIGIBLE_MW, Results, hour_weights, hourly
 _MOST_EVENTS = 200
 
 
-def comparison_table(full_year: Results) -> Table:
+def comparison_table(full_year: Results, is_refined: bool) -> Table:
     rows = full_year.tables.get("comparison")
     if rows is None:
         return make_table({})
-    units = rows["unit"].str.removesuffix("/yr")
+    # Rows of nothing, and a total that repeats the cost without penalties, tell a reader nothing.
+    rows = rows[rows[["clustered", "full_year"]].abs().max(axis=1) > NEGLIGIBLE_MW]
+    rows = rows[~((rows["unit"] == "$") & rows.round(0).duplicated(["clustered", "full_year"]))]
+    units, plans = rows["unit"], (" (first plan)", " (refined plan)") if is_refined else ("", "")
     figures = {
-        "Representative days": list(map(quantity, rows["clustered"], units)),
-        "Full year": list(map(quantity, rows["full_year"], units)),
+        f"Representative days{plans[0]}": list(map(quantity, rows["clustered"], units)),
+        f"Full year{plans[1]}": list(map(quantity, rows["full_year"], units)),
         "Change": list(map(change, rows["clustered"], rows["full_year"])),
     }
-    measures = [name[:1].upper() + name[1:].replace("_", " ") for name in rows["measure"]]
-    return make_table({"Measure": measures, **figures}, figures=tuple(figures))
+    return make_table({"Measure": rows["measure"], **figures}, figures=tuple(figures))
 
 
 def change_table(full_year: Results) -> Table:
@@ -38,7 +40,7 @@ def change_table(full_year: Results) -> Table:
     return make_table(
         {
             "Name": rows["name"],
-            "Technology": rows["technology"].where(rows["kind"] != "line", "Line"),
+            "Technology": rows["technology"],
             "Zone": rows["zone"],
             "First plan (MW)": rows["clustered_mw"],
             "Refined plan (MW)": rows["refined_mw"],
@@ -56,7 +58,7 @@ def unserved_content(results: Results) -> dict[str, Any] | None:
     if not len(hours):
         return None
 
-    def when(hour: int) -> str:
+    def when(hour: int | np.integer) -> str:
         return f"{names[hour // HOURS_PER_DAY]}, hour {hour % HOURS_PER_DAY + 1}"
 
     period = tables["hours"]["period"].to_numpy()[hours]

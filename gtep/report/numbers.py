@@ -9,7 +9,7 @@ MISSING = "\u2013"
 _LARGER_UNITS = {
     "MW": ((1e4, 1e3, "GW"),),
     "MWh": ((1e7, 1e6, "TWh"), (1e4, 1e3, "GWh")),
-    "t": ((1e7, 1e6, "Mt"), (1e4, 1e3, "kt")),
+    "t": ((1e6, 1e6, "Mt"), (1e4, 1e3, "kt")),
     "$": ((1e10, 1e9, "billion $"), (1e7, 1e6, "million $"), (1e4, 1e3, "thousand $")),
 }
 
@@ -46,7 +46,7 @@ def quantity(value: float | None, unit: str) -> str:
 
 
 def money(usd: float) -> str:
-    sign, size = "\u2212" * (usd <= -0.5), abs(usd)
+    sign, size = "\u2212" if usd <= -0.5 else "", abs(usd)
     for divisor, word in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
         if divisor <= size < 1e15:
             return f"{sign}${size / divisor:#.4g}".rstrip(".") + f" {word}"
@@ -68,4 +68,4 @@ def change(before: float, after: float) -> str:
     if not (before and math.isfinite(before + after)) or abs(after / before - 1) >= 10:
         return MISSING
     share = (after - before) / abs(before)
-    return "0%" if abs(share) < 5e-6 else "+" * (share > 0) + f"{number(100 * share)}%"
+    return "0%" if abs(share) < 5e-6 else ("+" if share > 0 else "") + f"{number(100 * share)}%"

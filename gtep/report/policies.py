@@ -15,7 +15,7 @@ _COLOURS = {
     "Own credits": GREEN,
     "Bought": BLUE,
     "Shortfall": RED,
-    "Sold": GREY,
+    "Sold": "#c9dfd3",
     "Within limit": GREY,
     "Excess": RED,
 }
@@ -103,7 +103,7 @@ def _rps_chart(rps: pd.DataFrame) -> Figure:
         "Own credits": rps["earned_mwh"] - rps["sold_mwh"],
         "Bought": rps["bought_mwh"],
         "Shortfall": rps["shortfall_mwh"],
-        "Sold": -rps["sold_mwh"],
+        "Sold": rps["sold_mwh"],
     }
     shares = pd.DataFrame(
         {name: 100 * ratio(mwh, rps["load_mwh"]) for name, mwh in parts.items()}, rps["state"]
@@ -118,7 +118,7 @@ def _carbon_chart(carbon: pd.DataFrame) -> Figure:
     )
     chart = stacked_bars(
         parts.set_axis(carbon["state"]),
-        "Counted emissions",
+        "Emissions",
         "t per year",
         _COLOURS.__getitem__,
         across="State",

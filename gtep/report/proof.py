@@ -18,8 +18,10 @@ _MOST_POINTS = 1000
 
 def proof_content(results: Results) -> dict[str, Any]:
     checks, summary = results.tables["audit"].sort_values("passed", kind="stable"), results.summary
-    defaults = as_json(Settings().model_dump(mode="json"))
-    changed = {key: value for key, value in summary["settings"].items() if value != defaults.get(key)}
+    defaults = as_json(Settings.model_validate({}).model_dump(mode="json"))
+    changed = {
+        key: value for key, value in as_json(summary["settings"]).items() if value != defaults.get(key)
+    }
     sizes = {
         header: [f"{value:.2g} {unit}" for value, unit in zip(checks[name], checks["unit"], strict=True)]
         for header, name in (("Worst violation", "violation"), ("Tolerance", "tolerance"))
@@ -62,5 +64,11 @@ def _convergence(history: pd.DataFrame, objective: float) -> dict[str, Figure]:
     gap = line("Gap", 100 * history["gap"].clip(lower=1e-8), INK)
     return {
         "bounds": figure(lines, time, axis(f"Cost ({unit} per year)"), height=280),
-        "gap": figure([gap], time, axis("Proven gap (%)", type="log", dtick=1, tickformat="~g"), height=280),
+        "gap": figure(
+            [gap],
+            time,
+            axis("Proven gap (%)", type="log", dtick=1, tickformat="~g"),
+            height=280,
+            showlegend=False,
+        ),
     }

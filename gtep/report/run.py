@@ -17,12 +17,13 @@ from gtep.report.page import write_page
 from gtep.report.policies import policy_content
 from gtep.report.proof import proof_content
 from gtep.results.data import Results
+from gtep.results.plan_warnings import plan_warnings
 
 
 def write_report(results: Results, path: Path) -> None:
     """Write one offline HTML file. After a refinement it describes the refined plan."""
     year, year_summary = results.full_year, results.summary.get("full_year")
-    is_refined = year is not None and (year_summary or year.summary).get("mode") == "refine"
+    is_refined = year is not None and year.summary.get("mode") == "refine"
     plan = year if year is not None and is_refined else results
     dispatches = [plan] if year is None or is_refined else [results, year]
     write_page(
@@ -36,14 +37,14 @@ def write_report(results: Results, path: Path) -> None:
         warnings=_warnings(results, is_refined),
         zones=list(plan.tables["zones"]["zone"]),
         day_count=len(results.tables["hours"]) // HOURS_PER_DAY,
-        comparison=comparison_table(year or results),
+        comparison=comparison_table(year or results, is_refined),
         changes=change_table(year or results),
         unserved=unserved_content(year or results),
         fleet=fleet_content(plan),
         network=network_content(plan.tables),
         views=[hourly_view(dispatch) for dispatch in dispatches],
         zone_prices=[_zone_prices(dispatch.tables["zones"]) for dispatch in dispatches],
-        candidates=candidate_content(plan.tables),
+        candidates=candidate_content(plan.tables, bool(plan.summary["settings"]["inv_dcs_bin"])),
         policies=policy_content(plan.tables),
         calendar=calendar_content(results),
         proof=proof_content(plan),
@@ -51,16 +52,16 @@ def write_report(results: Results, path: Path) -> None:
 
 
 def _warnings(results: Results, is_refined: bool) -> list[str]:
-    """The run's warnings, any of the full year's that they do not repeat, and a failed audit first."""
-    own = results.summary["warnings"]
-    of_year = (results.summary.get("full_year") or {}).get("warnings", [])
-    missing = [f"Full year: {text}" for text in of_year if not any(text[1:] in known for known in own)]
-    ordered = missing + own if is_refined else own + missing
-    return sorted(ordered, key=lambda text: "AUDIT FAILED" not in text)
+    """After a refinement, what was wrong with the first plan is marked as such and goes last."""
+    superseded = set(plan_warnings(results.tables, results.summary)) if is_refined else set()
+    ordered = sorted(
+        results.summary["warnings"], key=lambda text: ("AUDIT FAILED" not in text, text in superseded)
+    )
+    return [f"First plan, since refined: {text}" if text in superseded else text for text in ordered]
 
 
 def _zone_prices(zones: pd.DataFrame) -> Figure:
     prices = zones.set_index("zone")[["mean_price_per_mwh"]].set_axis(["Mean price"], axis=1)
-    chart = stacked_bars(prices, "Load-weighted mean price", "$/MWh", lambda _: BLUE, across="Zone")
+    chart = stacked_bars(prices, "Mean price", "$/MWh", lambda _: BLUE, across="Zone")
     chart["layout"]["height"] = 280
     return chart

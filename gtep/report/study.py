@@ -40,9 +40,7 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         scenarios=_scenario_table(given, swept, outcomes),
         varied=varied,
         sweeps={
-            name: [
-                sweep_chart(given["scenario"], values[varied], across, outcomes[name]) for across in varied
-            ]
+            name: [sweep_chart(given["scenario"], values, across, outcomes[name]) for across in varied]
             for name in OUTCOMES
             if varied and outcomes[name].abs().max() > VISIBLE_MW
         },

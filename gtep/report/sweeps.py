@@ -1,7 +1,5 @@
 """One outcome of a study, plotted against one of its swept values."""
 
-from os.path import commonprefix
-
 import pandas as pd
 
 from gtep.report.colours import SERIES
@@ -77,14 +75,13 @@ def _lines(
     scenarios: pd.Series, swept: pd.DataFrame, across: str, x: pd.Series
 ) -> list[tuple[str, pd.Index]]:
     texts = swept.map(value_text)
-    others = [name for name in swept if name != across]
+    others = [name for name in swept if name != across and texts[name].nunique() > 1]
     # Named scenarios repeat the whole sweep, so the nth row with the same values belongs to the nth of them.
     repeat = texts.groupby(list(swept)).cumcount()
     lines = []
     for _, rows in texts.groupby([repeat, *others], sort=False):
         parts = [f"{name} = {rows[name].iloc[0]}" for name in others]
         if repeat.any():
-            family = scenarios[repeat == repeat[rows.index[0]]]
-            parts.insert(0, commonprefix(list(family)).rsplit("__", 1)[0] or family.iloc[0])
+            parts.insert(0, scenarios[rows.index[0]].rsplit("__", len(swept.columns))[0])
         lines.append((", ".join(parts), x[rows.index].sort_values(kind="stable").index))
     return lines

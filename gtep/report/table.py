@@ -53,9 +53,9 @@ def make_table(
 def _numbers(values: pd.Series, decimals: int | None) -> list[str]:
     """One number of decimals for the column, so that its digits line up."""
     values = values.astype(float)
-    if decimals is None:
-        largest = values.abs().max()
-        is_whole = (values.dropna() % 1 == 0).all()
-        decimals = 0 if is_whole or largest >= 1000 else 1 if largest >= 10 else 2
+    if decimals is not None:
+        return [number(value, decimals) for value in values]
+    largest = values.abs().max()
+    decimals = 0 if (values.dropna() % 1 == 0).all() or largest >= 1000 else 1 if largest >= 10 else 2
     # What is too small for the column's decimals must still not read as nothing.
     return [number(value, None if 5e-3 < abs(value) <= 0.5 / 10**decimals else decimals) for value in values]

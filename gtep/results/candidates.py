@@ -34,13 +34,25 @@ def candidate_table(solved: Solved, tables: Tables) -> pd.DataFrame:
         assets = tables[name]
         if kind == "line":
             size_mw = assets[["forward_mw", "reverse_mw"]].max(axis=1)
-            part = assets.assign(technology="Line", zone=assets["from_zone"], capacity_mw=size_mw)
+            part = assets.assign(
+                technology="Line", zone=assets["from_zone"], capacity_mw=size_mw, capacity_credit=0.0
+            )
         else:
             part = assets.assign(
                 to_zone=None, capacity_mw=assets["power_mw" if kind == "storage" else "capacity_mw"]
             )
         part = part.assign(kind=kind, column=solved.program.variables[f"{kind}_in_service"].numbers())
-        kept = ["kind", "name", "technology", "zone", "to_zone", "capacity_mw", "built_mw", "column"]
+        kept = [
+            "kind",
+            "name",
+            "technology",
+            "zone",
+            "to_zone",
+            "capacity_mw",
+            "capacity_credit",
+            "built_mw",
+            "column",
+        ]
         parts.append(
             part.loc[part["is_candidate"] & (part["capacity_mw"] > 0), kept].astype({"to_zone": "str"})
         )

@@ -26,7 +26,7 @@ def write_csv(
     columns = [_cells(values) for _, values in table.items()]
     step = max(1, _CELLS_AT_ONCE // max(1, len(columns) + len(hourly_headers)))
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join(_text(str(header)) for header in [*table.columns, *hourly_headers]) + "\n")
+        file.write(",".join([*(_text(str(header)) for header in table.columns), *hourly_headers]) + "\n")
         for start in range(0, len(table) if columns else 0, step):
             parts = [cells[start : start + step] for cells in columns]
             if hourly is not None:

@@ -31,6 +31,7 @@ def unit_table(fleet: Fleet, periods: Periods, tables: Tables) -> pd.DataFrame:
     basis = np.where(np.bincount(parent, np.abs(own_t))[parent] > 0, np.abs(own_t), energy_mwh)
     share = resources["in_service_share"].to_numpy(float)[parent]
     return units[["name", "resource", "zone", "technology", "is_candidate", "capacity_mw"]].assign(
+        can_retire=units["can_retire"] & ~units["is_must_run"],
         **plan_columns(units, units["capacity_mw"], share),
         energy_mwh=energy_mwh,
         emissions_t=own_t + surplus_t * ratio(basis, np.bincount(parent, basis)[parent]),

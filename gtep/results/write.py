@@ -13,6 +13,7 @@ from gtep.files import atomic_file
 from gtep.results.csv_file import write_csv
 from gtep.results.data import FORMAT_VERSION, Results, Tables, as_json
 from gtep.results.hope_csv import write_hope_csv
+from gtep.results.plan_csv import plan_table
 
 SUMMARY_FILE = "summary.json"
 _INDEX_FILE = "index.json"
@@ -73,15 +74,16 @@ def _write_files(results: Results, folder: Path) -> None:
 
     (folder / "output").mkdir(exist_ok=True)
     write_hope_csv(results.tables, folder / "output")
-    for stem, table in results.audit_csv.items():
+    for stem, table in (results.audit_csv | {"plan": plan_table(results.tables)}).items():
         write_csv(table, folder / "output" / f"{stem}.csv")
 
 
 def _write_tables(tables: Tables, folder: Path) -> None:
     for name, table in tables.items():
         folder.mkdir(parents=True, exist_ok=True)
+        repeating = [str(column) for column, dtype in table.dtypes.items() if dtype.kind != "f"]
         with (folder / f"{name}.parquet").open("wb") as sink:
-            pq.write_table(pa.Table.from_pandas(table, preserve_index=False), sink)
+            pq.write_table(pa.Table.from_pandas(table, preserve_index=False), sink, use_dictionary=repeating)
 
 
 def _read_files(summary: dict[str, Any], folder: Path) -> Results:

@@ -1,0 +1,48 @@
+import shutil
+from contextlib import contextmanager
+
+import pytest
+
+QUIET_BROWSER = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+@pytest.fixture(scope="package")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api")
+    executable = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if executable is None:
+        pytest.skip("Chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        launched = driver.chromium.launch(executable_path=executable, args=QUIET_BROWSER)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def opened(browser):
+    """Open a report offline. On leaving, it must have logged no error and asked for nothing."""
+
+    @contextmanager
+    def open_page(path):
+        page, faults = browser.new_page(viewport={"width": 1100, "height": 900}, offline=True), []
+        page.set_default_timeout(120_000)
+        page.on("console", lambda line: line.type in ("error", "warning") and faults.append(line.text))
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("request", lambda request: request.url != path.as_uri() and faults.append(request.url))
+        try:
+            page.goto(path.as_uri())
+            yield page
+            assert faults == []
+        finally:
+            page.close()
+
+    return open_page

@@ -1,0 +1,264 @@
+"""The report of a run, read as text and used in a browser."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from gtep.full_year.study import run_full_year
+from gtep.model.investment import Plan
+from gtep.report import hourly
+from gtep.report.colours import colour_of
+from gtep.report.layout import place_zones
+from gtep.report.network import network_content
+from gtep.report.numbers import money, percent, quantity
+from gtep.report.run import write_report
+from gtep.results.collect import collect_results
+from tests.cases import WHOLE_YEAR_SEASON, generator, line, make_tables, store
+from tests.report.pages import (
+    MARKUP,
+    SCRIPT,
+    TEMPLATE,
+    assert_every_chart_is_drawn_with_units,
+    assert_nothing_was_injected,
+    data_of,
+    text_of,
+    traces,
+)
+from tests.results.runs import random_results, results_of, solve_tables
+
+
+@pytest.fixture
+def report(tmp_path):
+    def write(results):
+        write_report(results, tmp_path / "report.html")
+        return tmp_path / "report.html"
+
+    return write
+
+
+@cache
+def checked(mode):
+    """One representative day misses 3 January, when A needs 150 MW for two hours and not 100."""
+    load_mw = np.full(5 * 24, 100.0)
+    load_mw[[65, 66]] = 150
+    stages = solve_tables(
+        make_tables(
+            {"A": load_mw, "B": np.full(5 * 24, 30)},
+            [generator("B", 30, 5, Type="Hydro"), generator("A", 200, 10, invest=1000)],
+            storage=[store("B", 1, 2)],
+        ),
+        endogenous_rep_day=1,
+        time_periods=WHOLE_YEAR_SEASON,
+        representative_days_per_period=1,
+        clustering_method="hierarchical",
+        full_year=mode,
+    )
+    return run_full_year(stages.fleet, stages.settings, collect_results(*stages))
+
+
+def test_it_opens_with_the_plan_and_how_that_fared_on_the_full_year(report):
+    text = text_of(report(checked("check")))
+    parts = [
+        "Build 100 MW of generation",
+        "$238,000",
+        "Proven gap",
+        "1 warning",
+        "sheds 100 MWh",
+        "3 Jan, hour 18 2 50",
+    ]
+    places = [text.index(part) for part in [*parts, "Capacity and energy"]]
+    assert places == sorted(places)
+
+
+def test_after_a_refinement_it_leads_with_the_refined_plan(report):
+    text = text_of(report(checked("refine")))
+    assert "Refined expansion plan Build 150 MW of generation" in text
+    assert "G2 NGCT A 100 150 50" in text
+    assert "When load is shed" not in text
+
+
+@pytest.mark.parametrize(("status", "told"), [("infeasible", "cannot be run"), ("failed", "did not finish")])
+def test_a_full_year_without_a_solution_is_said(report, status, told):
+    results = random_results(2)
+    outcome = {"full_year": {"status": status, "warnings": ["Why."]}, "warnings": ["Why."]}
+    text = text_of(report(replace(results, summary=results.summary | outcome)))
+    assert told in text and "Why." in text
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 7])
+def test_dispatch_stacks_add_up_to_load(seed):
+    view = hourly.hourly_view(random_results(seed))
+    for area in view["areas"]:
+        total_mw = np.zeros(24 * len(area["days"]))
+        for series in area["series"]:
+            about = view["series"][series["of"]]
+            sign = {"supply": 1, "use": 1, "load": -1}.get(about["chart"], 0) * (about["name"] != "Curtailed")
+            total_mw += sign * np.concatenate([np.broadcast_to(day, 24) for day in series["hours"]])
+        assert total_mw == approx(0, abs=3)
+
+
+def test_a_long_run_keeps_zones_hours_for_its_hardest_days_only(report, opened, monkeypatch):
+    load_mw = np.tile(50.0 + np.arange(24), 60)
+    load_mw[37 * 24 + 5] = 500
+    monkeypatch.setattr(hourly, "MOST_ZONAL_VALUES", 1000)
+    path = report(results_of(make_tables({"A": load_mw}, [generator("A", 100, 10)])))
+
+    system, zone = data_of(path, 'id="views"')[0]["areas"]
+    assert len(system["days"]) == 60
+    assert sum(len(series["hours"]) for series in zone["series"]) * 24 <= 1000
+    with opened(path) as page:
+        page.select_option("#zone", label="A")
+        assert len(traces(page, "dispatch")["Load"]) == 60
+        page.select_option("#day", label="7 Feb")
+        assert traces(page, "dispatch")["Unserved"][5] == 400
+        assert "To keep this file small" in page.inner_text("#day-note")
+
+
+def test_pickers_choose_the_hours_zone_and_day(report, opened):
+    with opened(report(checked("check"))) as page:
+        assert traces(page, "dispatch")["Load"] == [130] * 24
+        page.select_option("#view", label="Full year")
+        page.select_option("#day", label="3 Jan")
+        page.select_option("#zone", label="A")
+        shown = traces(page, "dispatch")
+        assert (shown["Load"][17], shown["NGCT"][17], shown["Unserved"][17]) == (150, 100, 50)
+        assert "Hydro" not in shown
+        assert page.locator("#storage-level").is_hidden()
+
+        page.select_option("#zone", label="B")
+        assert traces(page, "dispatch")["Load"] == [30] * 24
+        page.select_option("#capacity-measure", label="Built")
+        assert traces(page, "capacity-by-zone") == {"NGCT": [100, 0]}
+
+
+def test_a_full_report_draws_sorts_filters_and_prints(report, opened):
+    results = random_results(4, operation_reserve_mode=1, clean_energy_policy=1, carbon_policy=2)
+    candidates = results.tables["candidates"]
+    with opened(report(results)) as page:
+        assert_every_chart_is_drawn_with_units(page)
+        assert page.locator("#storage-year").is_visible()
+        assert page.locator(".calendar td.chosen, .calendar td[style]").count() == len(
+            results.tables["calendar"]
+        )
+
+        rows = page.locator("#candidate-table tbody tr:visible")
+        assert rows.count() == 12
+        page.click("#candidate-table button")
+        assert rows.count() == len(candidates)
+        page.click("#candidate-table th:has-text('Limit')")
+        assert rows.first.inner_text().split()[0] == candidates["name"][candidates["capacity_mw"].idxmax()]
+        page.select_option("#candidate-technology", label="WindOn")
+        assert rows.count() == (candidates["technology"] == "WindOn").sum()
+        assert page.pdf(format="A4").startswith(b"%PDF")
+
+
+def test_users_names_stay_text(report, opened):
+    tables = make_tables(
+        {MARKUP: 100, SCRIPT: 50, TEMPLATE: 10},
+        [
+            generator(MARKUP, 90, 10, Type=MARKUP, EF=1),
+            generator(SCRIPT, 60, 1, invest=1, Type=TEMPLATE, Name=SCRIPT),
+        ],
+        storage=[store(MARKUP, 5, 10, Type=SCRIPT)],
+        lines=[line(MARKUP, SCRIPT, 20, 20)],
+        states={MARKUP: MARKUP, SCRIPT: SCRIPT, TEMPLATE: SCRIPT},
+        rps=[(MARKUP, SCRIPT, 0.1)],
+        carbon={MARKUP: 10},
+    )
+    results = results_of(tables, clean_energy_policy=1, carbon_policy=1, PT_RPS=5, PT_emis=5)
+    with opened(report(replace(results, summary=results.summary | {"name": SCRIPT}))) as page:
+        assert page.locator("#zone option").all_text_contents()[1:] == [MARKUP, SCRIPT, TEMPLATE]
+        assert {MARKUP, TEMPLATE} <= set(page.locator("#capacity-by-zone .xtick").all_text_contents())
+        assert {MARKUP, TEMPLATE} <= set(page.locator("#dispatch .legendtext").all_text_contents())
+        assert SCRIPT in page.title() and SCRIPT in page.inner_text("#projects")
+        for chart, name in (
+            ("capacity-by-zone", MARKUP),
+            ("dispatch", MARKUP),
+            ("candidate-chart", TEMPLATE),
+        ):
+            page.evaluate("id => Plotly.Fx.hover(id, [{curveNumber: 0, pointNumber: 0}])", chart)
+            assert page.locator(f"#{chart} .hoverlayer").text_content()
+            assert_nothing_was_injected(page)
+            assert name in page.locator(f"#{chart}").text_content()
+
+
+@pytest.mark.parametrize(
+    ("load_mw", "units", "settings", "told"),
+    [
+        (10, [], {}, "Build nothing. Retire nothing."),
+        (0, [generator("A", 9, 1, invest=1)], {"inv_dcs_bin": 1, "write_shadow_prices": 0}, "has no prices"),
+    ],
+)
+def test_lopsided_cases_have_a_working_report(report, opened, load_mw, units, settings, told):
+    path = report(results_of(make_tables({"A": load_mw}, units), **settings))
+    assert not re.search(r"\b(nan|inf|NaN)\b", text_of(path))
+    with opened(path) as page:
+        assert told in page.inner_text("main")
+
+
+def test_an_evaluated_plan_is_not_presented_as_advice(report):
+    tables = make_tables({"A": 10}, [generator("A", 100, 1, invest=1)])
+    results = results_of(tables, Plan(np.array([0.5]), np.zeros(0), np.zeros(0)))
+    assert "The given plan builds 50.0 MW of generation" in text_of(report(results))
+
+
+def test_parallel_lines_are_one_corridor_that_is_full_only_when_all_are():
+    tables = make_tables(
+        {"A": 0, "B": np.repeat([25, 25, 25, 90], 6)},
+        [generator("A", 100, 1), generator("B", 100, 50)],
+        lines=[line("A", "B", 20, 5), line("B", "A", 5, 30, invest=1)],
+    )
+    (edge,) = network_content(results_of(tables).tables)["edges"]
+    assert (edge["existing_mw"], edge["new_mw"], edge["full_share"]) == approx((20, 30, 0.25))
+
+
+def test_zones_are_placed_by_coordinates_or_else_apart_and_near_their_neighbours():
+    size, nowhere = np.array([800.0, 600.0]), np.zeros((0, 2), dtype=int)
+    (west_x, south_y), (east_x, north_y) = place_zones(
+        pd.DataFrame({"latitude": [-20, -10], "longitude": [175, -175]}), nowhere, size, 50
+    )
+    assert west_x < east_x and north_y < south_y
+
+    grid = np.arange(64).reshape(8, 8)
+    links = np.array(
+        [pair for side in (grid, grid.T) for pair in zip(side[:-1].flat, side[1:].flat, strict=True)]
+    )
+    position = place_zones(
+        pd.DataFrame({"latitude": np.nan, "longitude": np.nan}, range(66)), links, size, 50
+    )
+    distance = np.linalg.norm(position[:, None] - position, axis=2)
+    assert distance[np.triu_indices(66, 1)].min() > 40
+    assert distance[links[:, 0], links[:, 1]].max() < distance.mean() / 2
+
+
+def test_technologies_have_colours_of_their_own():
+    names = [
+        "NuC",
+        "Coal",
+        "NGCC",
+        "NGCC_CCS",
+        "Hydro",
+        "Pumped hydro",
+        "WindOn",
+        "WindOff",
+        "Tidal",
+        "Fusion",
+    ]
+    assert len({colour_of(name) for name in names}) == len(names)
+    assert colour_of("NuC") == colour_of("Nuclear")
+
+
+def test_numbers_are_short_but_never_hide_a_shortfall():
+    assert [money(usd) for usd in (68_490_170_000, 950, 9.6e15)] == ["$68.49 billion", "$950", "$9.60e+15"]
+    assert [percent(share) for share in (0.25, 8e-5, 0.9999, None)] == [
+        "25.0%",
+        "0.008%",
+        "99.990%",
+        "\u2013",
+    ]
+    assert [quantity(mwh, "MWh") for mwh in (0.004, 2500, 3.2e7)] == ["0.004 MWh", "2,500 MWh", "32.0 TWh"]

@@ -1,0 +1,49 @@
+"""The stages up to results, for tests of results and reports."""
+
+from functools import cache
+from typing import NamedTuple
+
+from gtep.case.aggregate import aggregate_fleet
+from gtep.case.data import Fleet
+from gtep.case.read import case_from_tables
+from gtep.case.read_settings import make_settings
+from gtep.model.build import build_model
+from gtep.model.program import Program
+from gtep.periods.data import Periods
+from gtep.periods.select import select_periods
+from gtep.results.collect import collect_results
+from gtep.settings import Settings
+from gtep.solve.data import Solution
+from gtep.solve.prices import recover_prices
+from gtep.solve.run import solve
+from tests.cases import POLICIES_OFF, random_case
+
+EXACT = {"method": "direct", "gap": 1e-8}
+
+
+class Stages(NamedTuple):
+    fleet: Fleet
+    periods: Periods
+    settings: Settings
+    program: Program
+    solution: Solution
+
+
+def solve_case(case, settings, plan=None, extend=lambda program, case: program):
+    fleet, periods = aggregate_fleet(case, settings), select_periods(case, settings)
+    program = extend(build_model(fleet.case, periods, settings, plan), fleet.case)
+    solution = recover_prices(program, solve(program, settings), settings)
+    return Stages(fleet, periods, settings, program, solution)
+
+
+def solve_tables(tables, plan=None, **settings):
+    return solve_case(case_from_tables(tables), make_settings(POLICIES_OFF | EXACT | settings), plan)
+
+
+def results_of(tables, plan=None, **settings):
+    return collect_results(*solve_tables(tables, plan, **settings), plan_is_fixed=plan is not None)
+
+
+@cache
+def random_results(seed, **overrides):
+    return collect_results(*solve_case(*random_case(seed, **EXACT | overrides)))
