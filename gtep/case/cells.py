@@ -20,6 +20,7 @@ _DIGITS = {
     ",": re.compile(r"([0-9]*|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,([0-9]+))?"),
 }
 _TYPOGRAPHY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2019": "'"})
+_TYPOGRAPHY |= {code + 0xFEE0: chr(code) for code in range(0x21, 0x3A)}  # Full-width digits and signs.
 _CELLS_THAT_VOTE = 1000
 _MARK_NAMES = {".": "point", ",": "comma"}
 

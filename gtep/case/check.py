@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gtep.case import locate, schema
+from gtep.case.aggregate_groups import aggregation_problems
 from gtep.case.check_fleet import fleet_problems, switch_problems
 from gtep.case.check_series import series_problems
 from gtep.case.check_shape import shape_problems
@@ -98,8 +99,9 @@ def _all_problems(case: Case, settings: Settings) -> list[Problem]:
         *fleet_problems(case, settings),
         *switch_problems(case, settings),
     ]
-    files = list(dict.fromkeys(problem.file for problem in problems))
-    rank = {file: number for number, file in enumerate(files)}
+    if not any(problem.severity == "error" and not problem.switch for problem in case.problems):
+        problems += aggregation_problems(case, settings)
+    rank = {file: number for number, file in enumerate(dict.fromkeys(p.file for p in problems))}
     return sorted(problems, key=lambda problem: (rank[problem.file], problem.row or 0))
 
 

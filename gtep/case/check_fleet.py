@@ -118,18 +118,23 @@ def _outcome_of_unreachable_minimum(unit: pd.Series, settings: Settings) -> tupl
 
 
 def _missing_profile_problems(case: Case, places: Places, units: pd.DataFrame) -> list[Problem]:
-    weather_driven = units["technology"].isin(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)
+    weather_driven = units["technology"].astype("str").str.contains("wind|solar|^pv$", case=False)
     flat = np.flatnonzero(weather_driven & (units["profile"] == "") & (units["availability_factor"] > 0))
     hourly = (schema.LOAD, schema.AVAILABILITY, schema.WIND, schema.SOLAR)
     files = {case.sources[table.name].file for table in hourly if table.name in case.sources}
-    if not len(flat) or any(
-        p.severity == "error" and not p.switch and p.file in files for p in case.problems
+    if (
+        not len(flat)
+        or case.hours.empty
+        or any(p.severity == "error" and not p.switch and p.file in files for p in case.problems)
     ):
         return []
     if schema.AVAILABILITY.name in case.sources:
         remedy = f"Give each a column in {schema.AVAILABILITY.name}, or remove it to use regional series."
     else:
-        remedy = f"Give each zone a column in {schema.WIND.name} or {schema.SOLAR.name}."
+        remedy = (
+            f"Give each zone a column in {schema.WIND.name} or {schema.SOLAR.name}, "
+            f"which serve the Types {some(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)}."
+        )
     message = (
         f"no hourly profile for {counted(len(flat), 'wind or solar unit')} ({places.describe(flat)}), "
         f"so the same output is available day and night. {remedy}"

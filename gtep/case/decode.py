@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 from gtep.case.limits import MEGABYTE
@@ -13,7 +14,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_CODE_PAGES = [
+    *(f"cp{number}" for number in (1252, 1250, 1251, *range(1253, 1258), 874, 932, 949, 950)),
+    "gbk",
+]
+_ESCAPED_AS_CP1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_SAMPLE_BYTES = 200_000
+_DAMAGED = "the text is damaged, or in an unknown encoding. Save it as UTF-8."
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
@@ -35,8 +42,8 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, file: str) -> tuple[str, str | None]:
-    """The text, and its code page if that had to be guessed."""
+def decode(data: bytes, file: str, names: Collection[str] = ()) -> tuple[str, str | None]:
+    """The text, and its encoding if that is only a guess. `names` are words that it may hold."""
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise refusal(file, "this is a workbook or an archive under another name. Save it as text (UTF-8).")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _unmarked(data)
@@ -44,12 +51,13 @@ def decode(data: bytes, file: str) -> tuple[str, str | None]:
     try:
         text = data.decode(encoding)
     except UnicodeError:
-        guess = _code_page(data) if encoding == "utf-8" and not data.startswith(codecs.BOM_UTF8) else None
-        if guess is None:
-            raise refusal(file, "the text is damaged, or in an unknown encoding. Save it as UTF-8.") from None
-        text = data.decode(guess, errors="replace")
+        if encoding != "utf-8" or b"\0" in data:
+            raise refusal(file, _DAMAGED) from None
+        text, guess = _decode_legacy(data, file, names)
     if "\0" in text:
-        raise refusal(file, "this is not a text file, or it is damaged. Save it again as UTF-8.")
+        raise refusal(
+            file, "the text holds a NUL character. Remove it.", text.count("\n", 0, text.index("\0")) + 1
+        )
     return text.lstrip("\ufeff").removesuffix("\x1a"), guess
 
 
@@ -62,13 +70,32 @@ def _unmarked(data: bytes) -> str:
     return "utf-8"
 
 
-def _code_page(data: bytes) -> str | None:
+def _decode_legacy(data: bytes, file: str, names: Collection[str]) -> tuple[str, str | None]:
+    head = data[:_SAMPLE_BYTES]
+    as_utf8 = head.decode(errors="replace")
+    strays = as_utf8.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) >= 3 * strays and not re.search("\ufffd{2}", as_utf8):
+        # UTF-8 into which a few letters were pasted from elsewhere.
+        escaped = data.decode(errors="surrogateescape")
+        return escaped.translate(_ESCAPED_AS_CP1252), "UTF-8 with some cp1252"
+    if foreign := [name for name in names if not name.isascii()]:
+        texts = {page: head.decode(page, errors="replace") for page in _CODE_PAGES}
+        found = {page: sum(name in text for name in foreign) for page, text in texts.items()}
+        if found[page := max(found, key=found.__getitem__)]:
+            return data.decode(page, errors="replace"), None
+    page = _likely_code_page(head, file)
+    return data.decode(page, errors="replace"), page
+
+
+def _likely_code_page(head: bytes, file: str) -> str:
     # Statistics need more text than a few names give, and mistake Western accents for others.
     # Those come singly or in pairs, where other scripts fill whole words.
-    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+    if not re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", head):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    words = b" ".join(re.findall(rb"[^,;\t\r\n]*[\x80-\xff][^,;\t\r\n]*", data[:20_000]))
-    best = from_bytes(words or data, cp_isolation=["cp1252", *_CODE_PAGES]).best()
-    return best.encoding if best else None
+    cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", head) if not cell.isascii())
+    best = from_bytes(b" ".join(cells), cp_isolation=_CODE_PAGES).best()
+    if best is None:
+        raise refusal(file, _DAMAGED)
+    return best.encoding

@@ -12,8 +12,8 @@ from gtep.case.raw_table import RawTable
 from gtep.case.schema import Column, Table
 from gtep.case.spelling import header_key
 
-Opener = Callable[[Collection[str]], RawTable]
-"""Reads one table, given the keys of the headers to look for."""
+Opener = Callable[[Collection[str], Collection[str]], RawTable]
+"""Reads one table, given the keys of the headers to look for, and names that it may hold."""
 
 
 class Inputs:
@@ -24,6 +24,8 @@ class Inputs:
         self.problems: list[Problem] = []
         self.sources: dict[str, Source] = {}
         self.unreadable: set[str] = set()
+        self.names: set[str] = set()
+        """The zones and states, once they are known"""
 
     def has(self, table: Table) -> bool:
         """Whether the case has this table."""
@@ -34,7 +36,8 @@ class Inputs:
         raw = RawTable(table.name, [], [], [])
         if self.has(table):
             try:
-                raw = self._openers[table.name](table.header_keys | {header_key(c.header) for c in others})
+                known = table.header_keys | {header_key(column.header) for column in others}
+                raw = self._openers[table.name](known, self.names)
             except ProblemsError as error:
                 raw = RawTable(error.problems[0].file, [], [], [], problems=list(error.problems))
                 self.unreadable.add(table.name)

@@ -12,7 +12,7 @@ import pandas as pd
 from gtep.case.cells import CellError, as_flag, as_number, as_text, decimal_marks, plain_floats
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.raw_table import RawTable
-from gtep.case.schema import Column, Table
+from gtep.case.schema import TIME_COLUMNS, Column, Table
 from gtep.case.spelling import header_key, nearest, suggestion
 
 _MOST_FAULTS_IN_A_COLUMN = 20
@@ -44,6 +44,11 @@ class TableParser:
     def cells(self, column: Column) -> Any:
         """A column's cells as they were saved."""
         return self.raw.columns[self.positions[column]]
+
+    def claim(self, column: Column, position: int) -> None:
+        """Take a spare column for a declared one."""
+        self.positions[column] = position
+        del self.spare[position]
 
     def report(
         self, severity: Severity, message: str, column: Column | None = None, record: int | None = None
@@ -121,7 +126,10 @@ class TableParser:
 
     def report_spare(self) -> None:
         """Name the columns that were not used, and warn of any that looks like a misspelt optional one."""
-        absent = {c.header: c for c in self.table.columns if not self.has(c) and c.default is not None}
+        optional = [c for c in self.table.columns if not self.has(c) and c.default is not None]
+        absent = {
+            spelling: c for c in optional if c not in TIME_COLUMNS for spelling in (c.header, *c.aliases)
+        }
         stems = {_stem(header): header for header in absent}
         filled = (at for at in self.spare if any(map(as_text, self.raw.columns[at])))
         for position in islice(filled, _MOST_UNUSED_COLUMNS):
@@ -162,8 +170,7 @@ class TableParser:
                 for column in self._declared:
                     for spelling in column.aliases if use_aliases else (column.header,):
                         if not self.has(column) and free.get(key(spelling)):
-                            self.positions[column] = free[key(spelling)].pop(0)
-                            del self.spare[self.positions[column]]
+                            self.claim(column, free[key(spelling)].pop(0))
         taken = {header_key(self.raw.headers[at]): column for column, at in self.positions.items()}
         ignored = {header_key(header) for header in self.table.ignored}
         for position, header in list(self.spare.items()):
@@ -173,7 +180,10 @@ class TableParser:
                 del self.spare[position]
 
     def _report_cells(self, column: Column, faults: dict[int, str]) -> None:
-        records = sorted(faults)
+        if not faults:
+            return
+        misshapen = {problem.row for problem in self.raw.problems}
+        records = [record for record in sorted(faults) if self.raw.rows[record] not in misshapen]
         most = 3 if self.table.hourly else _MOST_FAULTS_IN_A_COLUMN
         for record in records[:most]:
             self.report("error", faults[record], column, record)

@@ -61,7 +61,7 @@ def hour_problem(
     """A finding about a series, or one hour of it (from 0)."""
     source = case.sources.get(table.name)
     file, row = source.file if source else table.name, None
-    if hour is not None and source and len(source.rows) == len(case.hours):
+    if hour is not None and source and len(source.rows) == len(case.load_share):
         row = int(source.rows[hour])
     elif hour is not None:
         file += f", hour {hour + 1}"

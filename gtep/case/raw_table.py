@@ -1,5 +1,6 @@
 """A table as it was saved: headers and cells, with no meaning given to them yet."""
 
+import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -64,7 +65,7 @@ def from_rows(
         table.problems.append(Problem("note", f"skipped {counted(top, 'row')} above the header.", file))
 
     rows, records = [], []
-    for number, cells in filled[top + 1 :]:
+    for number, cells in _without_units_or_totals(filled[top + 1 :], table):
         if len(cells) != width and (fault := _misfit(cells, width, delimiter)):
             table.problems.append(Problem("error", fault, file, number))
             cells = [*cells, *[""] * (width - len(cells))]
@@ -79,8 +80,26 @@ def is_blank(cells: Sequence[Any]) -> bool:
     """Whether a row is empty, or holds only a `# comment`."""
     for position, cell in enumerate(cells):
         if text := as_text(cell):
-            return text[0] == "#" and not any(map(as_text, cells[position + 1 :]))
+            return text.startswith(("#", "```")) and not any(map(as_text, cells[position + 1 :]))
     return True
+
+
+def _without_units_or_totals(
+    body: list[tuple[int, Sequence[Any]]], table: RawTable
+) -> list[tuple[int, Sequence[Any]]]:
+    """Report such a row once, by what it is, rather than cell by cell."""
+    if len(body) > 1 and not any(re.match(r"\W*\d", as_text(cell)) for cell in body[0][1]):
+        message = "the row holds no number. If it gives units or more headers, delete it."
+        table.problems.append(Problem("error", message, table.file, body[0][0]))
+        body = body[1:]
+    if len(body) > 1:
+        number, last = body[-1]
+        at, label = next((at, as_text(cell)) for at, cell in enumerate(last) if as_text(cell))
+        is_total = re.fullmatch(r"(grand )?(totals?|sum):?", label.casefold())
+        if is_total and not any(last[at] in cells for _, cells in body[:-1]):
+            table.problems.append(Problem("error", "this is a row of totals. Delete it.", table.file, number))
+            body = body[:-1]
+    return body
 
 
 def _misfit(cells: Sequence[Any], width: int, delimiter: str) -> str | None:

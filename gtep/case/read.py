@@ -60,7 +60,7 @@ def read_leniently(folder: Path) -> Case:
     openers: dict[str, Opener]
     if path := locate.find_entry(data, schema.WORKBOOK):
         book = Workbook(path)
-        openers = {name: partial(book.read, name) for name in book.sheets}
+        openers = {name: partial(_from_sheet, book, name) for name in book.sheets}
         labels = {name: book.label(sheet) for name, sheet in book.sheets.items()}
         strays = {sheet: book.label(sheet) for sheet in book.other_sheets}
         passed_over = [entry.name for entry in locate.entries(data) if entry != path]
@@ -145,12 +145,16 @@ def _require_legible(case: Case) -> Case:
     return case
 
 
-def _from_file(path: Path, known: Collection[str]) -> RawTable:
+def _from_sheet(book: Workbook, table: str, known: Collection[str], _names: object) -> RawTable:
+    return book.read(table, known)
+
+
+def _from_file(path: Path, known: Collection[str], names: Collection[str]) -> RawTable:
     table = schema.find_table(path.stem)
-    return read_text_table(path, known, all_numbers=bool(table and table.hourly))
+    return read_text_table(path, known, names, all_numbers=bool(table and table.hourly))
 
 
-def _from_frame(table: schema.Table, frame: pd.DataFrame, known: Collection[str]) -> RawTable:
+def _from_frame(table: schema.Table, frame: pd.DataFrame, *_hints: object) -> RawTable:
     """Rows of a DataFrame are numbered by position, from 0."""
     if frame.columns.nlevels > 1:
         raise refusal(table.name, "the table has several levels of headers. Give it one.")

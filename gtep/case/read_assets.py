@@ -1,5 +1,7 @@
 """From the zone and asset tables of a case to those of a Case."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,6 @@ from gtep.case.cells import as_text
 from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES
 from gtep.case.inputs import Inputs
 from gtep.case.parse import TableParser
-from gtep.case.problems import Problem
 from gtep.case.spelling import header_key, respell
 
 DOLLARS_PER_MILLION = 1e6
@@ -21,13 +22,14 @@ def read_zones(inputs: Inputs) -> pd.DataFrame:
     first_spelling = {state.casefold(): state for state in reversed(zones["state"].tolist())}
     zones["state"] = pd.Series(respell(zones["state"], first_spelling.values()), dtype="str")
     inputs.remember(parser, zones["zone"])
+    inputs.names = {*zones["zone"], *zones["state"]}
     return zones[["zone", "state", "demand_mw", "reserve_margin", "latitude", "longitude"]]
 
 
 def read_generators(inputs: Inputs, zones: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Case.generators, still without profiles, and Case.generator_extras."""
     parsers = [inputs.parser(table) for table in schema.CASE_TABLES["generators"]]
-    _explain_cost_in_millions(parsers[1], inputs.problems)
+    _explain_cost_in_millions(parsers[1])
     existing, candidates = (parser.frame() for parser in parsers)
     parts = [existing.assign(invest_per_mw_yr=0.0), candidates.assign(can_retire=False)]
     generators = _join(inputs, parsers, parts, "G", zones)
@@ -54,7 +56,7 @@ def read_lines(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
 def read_storage(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
     """Case.storage."""
     parsers = [inputs.parser(table) for table in schema.CASE_TABLES["storage"]]
-    _explain_cost_in_millions(parsers[1], inputs.problems)
+    _explain_cost_in_millions(parsers[1])
     existing, candidates = (parser.frame() for parser in parsers)
     return _join(inputs, parsers, [existing.assign(invest_per_mw_yr=0.0), candidates], "S", zones)
 
@@ -82,15 +84,17 @@ def _join(
     return assets
 
 
-def _explain_cost_in_millions(parser: TableParser, problems: list[Problem]) -> None:
+def _explain_cost_in_millions(parser: TableParser) -> None:
     invest = parser.table.column("invest_per_mw_yr")
-    if len(parser) and not parser.has(invest) and "cost(m$)" in map(header_key, parser.spare.values()):
+    older = [at for at, header in parser.spare.items() if header_key(header) == "cost(m$)"]
+    if older and len(parser) and not parser.has(invest):
         size = "Pmax (MW)" if parser.table is schema.CANDIDATE_GENERATORS else "Max Power (MW)"
         message = (
-            f"this older table gives the whole project's cost in millions. Replace the column with "
+            "this older table gives the whole project's cost in millions. Replace the column with "
             f"{invest.header}: the yearly cost in M$, times 1,000,000, divided by {size}."
         )
-        problems.append(Problem("error", message, parser.raw.file, column="Cost (M$)"))
+        parser.report("error", message, replace(invest, header="Cost (M$)"))
+        parser.claim(invest, older[0])  # Or it would also be reported as missing.
 
 
 def _line_table(parser: TableParser) -> pd.DataFrame:

@@ -32,7 +32,7 @@ def profile_origin(profile: str) -> tuple[Table, str]:
 
 
 def read_load(inputs: Inputs, zones: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The hours, with `period` only if the table has it, and Case.load_share. No rows after an error."""
+    """The hours, with `period` only if the table has it, and Case.load_share. No hours after an error."""
     columns = _zone_columns(zones["zone"])
     table, net_imports = schema.LOAD, schema.NET_IMPORTS
     if has_zone_ni := header_key(net_imports.header) in map(header_key, columns):
@@ -57,7 +57,10 @@ def read_load(inputs: Inputs, zones: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
         parser.report_spare()
 
     if hours is None:
-        hours = pd.DataFrame(dict.fromkeys(["month", "day", "hour"], np.array([], dtype=int)))
+        # The shares are kept, so that what else is wrong with them is reported at the same time.
+        inputs.remember(parser)
+        nothing = dict.fromkeys(["month", "day", "hour", "net_import_mw"], np.array([], dtype=int))
+        return pd.DataFrame(nothing), _series(shares, len(parser))
     order = hours.index.to_numpy(int)
     inputs.remember(parser, order=order)
     return (

@@ -13,7 +13,7 @@ from gtep.case.setting_values import OLDER_KEYS, SHARES, Given, build_settings, 
 from gtep.case.spelling import header_key, suggestion
 from gtep.case.text_table import read_text_table
 from gtep.case.workbook import Workbook
-from gtep.case.yaml_file import parse_yaml, read_yaml
+from gtep.case.yaml_file import parse_yaml, read_yaml, read_yaml_with_rows
 from gtep.errors import InputError
 from gtep.settings import Parameters, Settings
 
@@ -75,7 +75,7 @@ def read_solver_options(folder: Path, solver: str) -> dict[str, Any]:
 def settings_notes(folder: Path) -> list[str]:
     """How the settings files were read, for the log."""
     problems = gather_settings(Path(folder), {})[1]
-    return [str(problem) for problem in problems if problem.severity == "note"]
+    return [str(problem) for problem in problems if problem.severity in ("note", "warning")]
 
 
 def _from_files(folder: Path, problems: list[Problem]) -> list[Given]:
@@ -83,13 +83,15 @@ def _from_files(folder: Path, problems: list[Problem]) -> list[Given]:
     for stem in locate.SETTINGS_STEMS:
         path = locate.settings_file(folder, stem)
         try:
-            content = read_yaml(path) if path else {}
+            content, rows = read_yaml_with_rows(path) if path else ({}, {})
         except ProblemsError as error:
             problems += error.problems
             continue
+        if path and not content:
+            problems.append(Problem("note", "the file holds no setting, so the defaults hold.", path.name))
         for key, value in content.items():
             assert path
-            entry = Given(str(key), value, path.name)
+            entry = Given(str(key), value, path.name, rows.get(str(key)))
             name = canonical_key(entry.key) or entry.key
             earlier = found.setdefault(name, entry)
             if earlier is not entry and earlier.value != entry.value:

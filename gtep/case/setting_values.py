@@ -44,7 +44,7 @@ class Given:
 
     def fault(self, message: str) -> Problem:
         """An error in this setting."""
-        return Problem("error", message, self.file, self.row, self.key if self.row else "")
+        return Problem("error", message, self.file, self.row)
 
 
 def canonical_key(key: str) -> str | None:
@@ -92,6 +92,13 @@ def conflicts(settings: Settings) -> list[Problem]:
             "storage_linkage is chronological, which needs to know the period of each real day, and "
             "external_rep_day gives no such calendar. Use storage_linkage=predecessor, or cluster a year."
         )
+    if settings.endogenous_rep_day and settings.feature_mode == "joint_daily":
+        if not (settings.include_load or settings.include_af or settings.include_dr):
+            messages.append(
+                "include_load, include_af and include_dr are all 0. Set one to 1, to compare days by."
+            )
+    elif settings.endogenous_rep_day and not settings.planning_feature_set:
+        messages.append("planning_feature_set is empty. List at least one feature to compare days by.")
     return [Problem("error", message) for message in messages]
 
 

@@ -24,7 +24,7 @@ def respell(names: Iterable[str], known: Iterable[str]) -> list[str]:
     """Each name as `known` spells it, where they differ only in letter case or spaces."""
 
     def key(name: str) -> str:
-        return name.replace(" ", "").casefold()
+        return unicodedata.normalize("NFKC", name).replace(" ", "").casefold()
 
     exact = set(known)
     by_key: dict[str, list[str]] = {}

@@ -16,15 +16,18 @@ _DELIMITERS = ",;\t|"
 _SMALLEST_FOR_ARROW = 100_000
 
 
-def read_text_table(path: Path, known: Collection[str], all_numbers: bool = False) -> RawTable:
+def read_text_table(
+    path: Path, known: Collection[str], names: Collection[str] = (), all_numbers: bool = False
+) -> RawTable:
     """Read the table whose header holds some of the `known` header keys.
 
+    `names` that the file may hold help to tell its code page.
     With `all_numbers`, a large and clean file is parsed straight into arrays.
     """
     data = read_bytes(path, limits.TABLE_BYTES)
     if all_numbers and len(data) >= _SMALLEST_FOR_ARROW and (table := _read_clean(data, path.name, known)):
         return table
-    text, guessed_encoding = decode(data, path.name)
+    text, guessed_encoding = decode(data, path.name, names)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     lines = text.count("\n")
@@ -42,7 +45,7 @@ def read_text_table(path: Path, known: Collection[str], all_numbers: bool = Fals
             f"the file is not UTF-8, and was read as {guessed_encoding}. "
             f"If {shown(sample and sample[0])} is misspelt, save it as CSV UTF-8."
         )
-        table.problems.append(Problem("note", message, path.name))
+        table.problems.append(Problem("warning", message, path.name))
     return table
 
 

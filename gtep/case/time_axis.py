@@ -71,8 +71,7 @@ def line_up(parser: TableParser, load_hours: pd.DataFrame) -> np.ndarray | None:
 def _claim_unnamed_timestamps(parser: TableParser) -> None:
     """pandas writes an unnamed time index under an empty header."""
     if parser.spare.get(0) == "" and not parser.has(TIMESTAMP) and ":" in as_text(parser.raw.columns[0][0]):
-        parser.positions[TIMESTAMP] = 0
-        del parser.spare[0]
+        parser.claim(TIMESTAMP, 0)
 
 
 def _from_numbers(parser: TableParser) -> pd.DataFrame | None:

@@ -41,11 +41,17 @@ class _Loader(yaml.SafeLoader):
 
 def read_yaml(path: Path) -> dict[Any, Any]:
     """The mapping in a YAML file. An empty file is an empty mapping."""
+    return read_yaml_with_rows(path)[0]
+
+
+def read_yaml_with_rows(path: Path) -> tuple[dict[Any, Any], dict[str, int]]:
+    """The mapping in a YAML file, and the line of each key that starts one."""
     text, _ = decode(read_bytes(path, limits.YAML_BYTES), path.name)
     content = parse_yaml(text, path.name)
     if content is not None and not isinstance(content, dict):
         raise refusal(path.name, "expected lines of the form `key: value`, with a space after the colon.")
-    return content or {}
+    rows = {line.partition(":")[0].rstrip(): row for row, line in enumerate(text.splitlines(), 1)}
+    return content or {}, rows
 
 
 def parse_yaml(text: str, source: str) -> Any:

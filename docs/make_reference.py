@@ -1,0 +1,139 @@
+"""Fill the generated parts of inputs.md and settings.md: `python docs/make_reference.py`."""
+
+import math
+import re
+import typing
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from gtep.case import limits, schema
+from gtep.case.setting_values import IGNORED_KEYS, OLDER_KEYS
+from gtep.settings import Settings
+
+PAGES = [Path(__file__).with_name(name) for name in ("inputs.md", "settings.md")]
+_BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+_BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+
+
+def filled(page: str) -> str:
+    """The page with each generated block as the declarations now have it."""
+    blocks = {"tables": tables, "limits": size_limits, "settings": settings, "other_keys": other_keys}
+    return _BLOCK.sub(lambda match: f"{match[1]}{blocks[match[2]]()}\n{match[3]}", page)
+
+
+def tables() -> str:
+    sections = []
+    for table in schema.TABLES:
+        need = "Optional."
+        if table.required or table.switch:
+            need = f"Required when `{table.switch}` is on." if table.switch else "Required."
+        facts = [table.meaning, need]
+        if table.aliases:
+            facts.append(f"May be named {_codes(table.aliases)}.")
+        if table.ignored:
+            facts.append(f"{_codes(table.ignored)} is accepted and not used.")
+        sections += [f"### {table.name}", " ".join(facts)]
+        if table.hourly:
+            sections.append(f"It has the [time columns](#time-columns). {table.hourly}")
+        if own := [column for column in table.columns if column not in schema.TIME_COLUMNS]:
+            sections.append(_columns(own))
+    rows = [(_codes([c.header, *c.aliases]), c.meaning) for c in schema.TIME_COLUMNS]
+    return "\n\n".join([*sections, "### Time columns", _markdown(("Column", "Meaning"), rows)])
+
+
+def size_limits() -> str:
+    rows = [
+        ("Size of a CSV file", f"{limits.TABLE_BYTES // limits.MEGABYTE:,} MB"),
+        ("Rows of a table", f"{limits.TABLE_ROWS:,}"),
+        ("Columns of a table", f"{limits.TABLE_COLUMNS:,}"),
+        ("Cells of a CSV file", f"{limits.TABLE_CELLS:,}"),
+        ("Rows of text above a header", f"{limits.ROWS_ABOVE_HEADER}"),
+        ("Size of a workbook, unpacked", f"{limits.WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE:,} MB"),
+        ("Cells of a sheet, from A1 to its last row and column", f"{limits.SHEET_CELLS:,}"),
+        ("Size of a YAML file", f"{limits.YAML_BYTES // limits.MEGABYTE:,} MB"),
+        ("Levels of nesting in YAML", f"{limits.YAML_DEPTH}"),
+        ("Values in YAML, with aliases written out", f"{limits.YAML_VALUES:,}"),
+    ]
+    return _markdown(("What", "Limit"), rows)
+
+
+def settings() -> str:
+    sections = []
+    groups = [group for group in Settings.__bases__ if issubclass(group, BaseModel)]
+    for group in groups:
+        bounds = group.model_json_schema()["properties"]
+        rows = [
+            (
+                f"`{key}`",
+                field.description or "",
+                _values(field.annotation, bounds[key]),
+                _yaml(field.default),
+            )
+            for key, field in group.model_fields.items()
+        ]
+        sections += [
+            f"### {group.__doc__}".rstrip("."),
+            _markdown(("Key", "Meaning", "Values", "Default"), rows),
+        ]
+    return "\n\n".join(sections)
+
+
+def other_keys() -> str:
+    older = _markdown(("Older key", "Read as"), [(f"`{old}`", f"`{new}`") for old, new in OLDER_KEYS.items()])
+    return f"{older}\n\nThese keys are accepted and ignored: {_codes(IGNORED_KEYS)}."
+
+
+def _columns(columns: Iterable[schema.Column]) -> str:
+    rows = []
+    for column in columns:
+        values = {"text": "text", "zone": "a Zone_id", "flag": "flag"}.get(column.kind, column.allowed)
+        if column.kind == "share":
+            values = f"share, {values}"
+        if column.default is None:
+            default = "required"
+        elif isinstance(column.default, str) or math.isnan(column.default):
+            default = "none"
+        else:
+            default = f"{column.default:g}"
+        rows.append((_codes([column.header, *column.aliases]), column.meaning, column.unit, values, default))
+    return _markdown(("Column", "Meaning", "Unit", "Values", "Default"), rows)
+
+
+def _values(kind: Any, json_schema: dict[str, Any]) -> str:
+    origin, options = typing.get_origin(kind), typing.get_args(kind)
+    if origin is Literal:
+        return _codes(options)
+    if origin is tuple:
+        return "list" if options[0] is str else f"list of {_values(options[0], {})}"
+    if origin is dict:
+        return "mapping"
+    number = json_schema.get("anyOf", [json_schema])[0]
+    bounds = " and ".join(f"{sign} {number[name]:g}" for name, sign in _BOUNDS.items() if name in number)
+    return f"{'whole ' if kind is int else ''}number {bounds}"
+
+
+def _yaml(value: Any) -> str:
+    if value is None:
+        return "unset"
+    text = f"{value:.6g}" if isinstance(value, float) else str(value)
+    if isinstance(value, tuple):
+        text = f"[{', '.join(value)}]"
+    elif isinstance(value, dict):
+        text = str({key: list(part) for key, part in value.items()})
+    return f"`{text}`"
+
+
+def _codes(names: Iterable[object]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows))
+
+
+if __name__ == "__main__":
+    for path in PAGES:
+        path.write_text(filled(path.read_text(encoding="utf-8")), encoding="utf-8")
