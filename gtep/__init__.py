@@ -1,1 +1,48 @@
-"""Generation, transmission and storage expansion planning."""
+"""Generation, transmission and storage expansion planning. docs/python.md describes what is exported here."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from gtep.errors import GtepError, InfeasibleError, InputError, SolveError
+
+if TYPE_CHECKING:
+    from gtep.api import Model, from_tables, load
+    from gtep.api_results import read_results, save_results, write_report
+    from gtep.case.data import Case
+    from gtep.results.data import Results
+    from gtep.settings import Settings
+
+__all__ = [
+    "Case",
+    "GtepError",
+    "InfeasibleError",
+    "InputError",
+    "Model",
+    "Results",
+    "Settings",
+    "SolveError",
+    "from_tables",
+    "load",
+    "read_results",
+    "save_results",
+    "write_report",
+]
+
+# Imported on first use: every workflow job imports this package, and most need few of these.
+_HOMES = {
+    "Case": "gtep.case.data",
+    "Results": "gtep.results.data",
+    "Settings": "gtep.settings",
+    **dict.fromkeys(["Model", "from_tables", "load"], "gtep.api"),
+    **dict.fromkeys(["read_results", "save_results", "write_report"], "gtep.api_results"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gtep' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

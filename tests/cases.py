@@ -313,6 +313,7 @@ def _random_settings(rng, seed, structure, mw_years):
     return settings | {
         "endogenous_rep_day": 1,
         "time_periods": WHOLE_YEAR_SEASON,
+        "add_extreme_days": 0,
         "representative_days_per_period": pick(2, 3),
         "clustering_method": pick("hierarchical", "kmeans"),
         "link_storage_rep_days": int(structure != "plain_order"),

@@ -1,0 +1,48 @@
+"""The manual's code runs, and its names are the model's."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+import gtep
+from tests.cases import random_case
+from tests.model.solving import program_of
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def test_the_code_of_the_python_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text("utf-8"), re.DOTALL):
+        exec(code, names)
+    assert names["results"].summary["audit"]["passed"] and len(names["prices"]) == 8760
+    assert names["stressed"].summary["objective"] > names["year"].summary["objective"]
+    mandate = names["mandated"].tables["user_constraints"].query("constraint == 'storage_mandate'")
+    assert mandate["value"].item() == pytest.approx(300) and mandate["shadow_price"].item() > 0
+    assert "output(Old_gas,1)" in (tmp_path / "model.lp").read_text()
+    assert (tmp_path / "results/base/report.html").exists() and (tmp_path / "base.html").exists()
+
+
+def test_the_python_page_lists_all_that_is_public():
+    reference = (DOCS / "python.md").read_text("utf-8").partition("## Reference")[2]
+    methods = [name for name in vars(gtep.Model) if callable(getattr(gtep.Model, name)) and name[0] != "_"]
+    assert [name for name in gtep.__all__ + methods if f"`{name}" not in reference] == []
+
+
+def test_the_formulation_names_every_block_and_no_other():
+    documented = set()
+    for cell in re.findall(
+        r"^\| (?:C\d+ \| )?(`[^|]+`) \|", (DOCS / "formulation.md").read_text("utf-8"), re.M
+    ):
+        for name in re.findall("`(.+?)`", cell):
+            documented |= {name.replace("*", level) for level in ("storage_level", "backlog")}
+
+    switches = ["operation_reserve_mode", "flexible_demand", "transmission_loss", "clean_energy_policy"]
+    on = dict.fromkeys([*switches, "planning_reserve_mode"], 1) | {
+        "carbon_policy": 2,
+        "formulation": "corrected",
+    }
+    programs = [program_of(*random_case(seed, **on)) for seed in range(5)]
+    assert documented == {name for program in programs for name in (*program.variables, *program.constraints)}
