@@ -16,7 +16,10 @@ def add_storage(model: Context, service: Service, balance: Balance) -> None:
 
     charge = model.dispatch("charge", service, upper=charge_mw, cost_per_mwh=cost_per_mwh)
     discharge = model.dispatch("discharge", service, upper=discharge_mw, cost_per_mwh=cost_per_mwh)
-    level = model.dispatch("storage_level", service, upper=energy_mwh)
+    if model.is_chronological:  # The limit is then on each real day's level, in storage_level_top.
+        level = builder.variables("storage_level", service.names, model.hours, upper=energy_mwh)
+    else:
+        level = model.dispatch("storage_level", service, upper=energy_mwh)
     builder.add(balance.power_in(storage["zone"]), discharge)
     builder.add(balance.power_in(storage["zone"]), charge, -1)
 

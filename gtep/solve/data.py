@@ -97,6 +97,14 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining_s == 0
 
+    @property
+    def has_limit(self) -> bool:
+        return bool(np.isfinite(self._limit))
+
+    @property
+    def is_nearly_out(self) -> bool:
+        return self.remaining_s <= 0.1 * self.elapsed_s
+
     def report(self, phase: str, lower_bound: float, upper_bound: float) -> None:
         gap = relative_gap(lower_bound, upper_bound)
         self._history.append(Progress(phase, self.elapsed_s, float(lower_bound), float(upper_bound), gap))

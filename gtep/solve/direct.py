@@ -6,25 +6,33 @@ from typing import Any
 import numpy as np
 
 from gtep.errors import InfeasibleError, SolveError
-from gtep.model.program import Program
+from gtep.model.program import NO_HOUR, Program
 from gtep.solve import highs
 from gtep.solve.data import Clock, Solution, no_plan_in_time
+from gtep.solve.two_stage import scaled, usable_duals
 
+_LARGEST_ROW_SIZE = 1e6
 _REPORT_EVERY_S = 1.0
 
 
 def solve_direct(program: Program, gap: float, clock: Clock, **options: Any) -> Solution:
     is_mip = bool(program.is_integer.any())
-    # A whole project of 100,000 MW would otherwise yield 0.1 MW within the integrality tolerance.
-    options = {"mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-8} | options
+    # At the default tolerance, an unbuilt project of 100,000 MW could yield 0.1 MW.
+    options = {"mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-7} | options
+    # Tolerances are absolute, and a yearly total of 1e8 MWh cannot be added up that exactly.
+    is_large = (program.row_hours() == NO_HOUR) & is_mip
+    size = abs(program.matrix) @ np.where(
+        program.column_hours() == NO_HOUR, program.is_integer, np.minimum(program.upper, 1e6)
+    )
+    row_unit = np.where(is_large, np.maximum(1, size / _LARGEST_ROW_SIZE), 1)
     scale = float(program.hour_weight.mean()) or 1.0
     solver = highs.new_solver(
         program.cost / scale,
         program.lower,
         program.upper,
-        program.matrix,
-        program.row_lower,
-        program.row_upper,
+        scaled(program.matrix, rows=1 / row_unit),
+        program.row_lower / row_unit,
+        program.row_upper / row_unit,
         program.is_integer,
         **options,
     )
@@ -43,7 +51,9 @@ def solve_direct(program: Program, gap: float, clock: Clock, **options: Any) -> 
     objective = float(program.cost @ values)
     duals = None if is_mip else np.array(found.row_dual) * scale
     if duals is None:
-        lower_bound = max(solver.getInfo().mip_dual_bound * scale, dual_bound(program, np.zeros(0)))
+        lower_bound = max(
+            solver.getInfo().mip_dual_bound * scale, dual_bound(program, np.zeros(len(row_unit)))
+        )
     else:
         lower_bound = objective if is_optimal else dual_bound(program, duals)
     lower_bound = min(lower_bound, objective)
@@ -60,13 +70,11 @@ def solve_direct(program: Program, gap: float, clock: Clock, **options: Any) -> 
 
 
 def dual_bound(program: Program, duals: np.ndarray) -> float:
-    """The bound that any multipliers prove, optimal or not. None at all gives the bound of the column limits."""
-    duals = duals if len(duals) else np.zeros(len(program.row_lower))
-    limit = np.where(duals > 0, program.row_lower, program.row_upper)
-    duals = np.where(np.isfinite(limit), duals, 0.0)
+    """The bound that any multipliers prove, optimal or not."""
+    duals, value = usable_duals(duals, program.row_lower, program.row_upper)
     reduced = program.cost - duals @ program.matrix
     bound = np.where(reduced > 0, program.lower, program.upper)
-    return float(duals[duals != 0] @ limit[duals != 0] + reduced[reduced != 0] @ bound[reduced != 0])
+    return float(value + reduced[reduced != 0] @ bound[reduced != 0])
 
 
 def _run_watched(solver: Any, clock: Clock, scale: float) -> Any:

@@ -45,7 +45,7 @@ def new_solver(
     return solver
 
 
-def set_options(solver: Any, **options: Any) -> None:
+def set_options(solver: Any, /, **options: Any) -> None:
     for name, value in options.items():
         if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refused {name}={value!r}")

@@ -16,8 +16,8 @@ from gtep.solve.data import Clock, Solution, relative_gap
 
 _FIRST_CAP_OVER_HOURLY_COST = 10
 _CAP_GROWTH = 100
-_ROUNDING_ERROR = 1e-6
-"""A shortfall below this, in MWh or tons a year, is the solver's feasibility tolerance and no shortfall."""
+_ROUNDING_ERROR, _ROUNDING_SHARE = 1e-6, 1e-11
+"""A shortfall below this amount, or this share of the largest possible, is a solver's tolerance."""
 
 
 def solve_with_capped_penalties(
@@ -29,13 +29,15 @@ def solve_with_capped_penalties(
     counts = is_dispatch & (weight > 0)
     cap = _FIRST_CAP_OVER_HOURLY_COST * np.max(np.abs(program.cost[counts]) / weight[counts], initial=1e3)
 
+    rounding = np.clip(_ROUNDING_SHARE * program.upper, _ROUNDING_ERROR, 1e-2)
+
     best: Solution | None = None
     lower_bound = -np.inf
     while True:
         excess = np.where(program.is_penalty, np.maximum(program.cost - cap * weight, 0), 0)
         try:
             found = solve(replace(program, cost=program.cost - excess), gap)
-            values = np.where((excess > 0) & (found.values < _ROUNDING_ERROR), 0, found.values)
+            values = np.where((excess > 0) & (found.values < rounding), 0, found.values)
             found = replace(found, values=values, objective=float(program.cost @ values))
             best = found if best is None or found.objective < best.objective else best
             lower_bound = max(lower_bound, found.lower_bound)

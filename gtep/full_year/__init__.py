@@ -1,0 +1,1 @@
+"""A plan on every hour of the year: checked, refined or evaluated."""

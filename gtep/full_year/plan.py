@@ -1,0 +1,198 @@
+"""Read a saved or edited plan: a results folder, a plan.csv, or HOPE's capacity.csv with its two siblings."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from gtep.case.cells import CellError, as_number, as_text, decimal_marks
+from gtep.case.data import Fleet
+from gtep.case.problems import Problem, raise_errors, refusal
+from gtep.case.raw_table import RawTable
+from gtep.case.spelling import header_key, suggestion
+from gtep.case.text_table import read_text_table
+from gtep.errors import InputError
+from gtep.model.investment import Plan
+from gtep.results.data import Results
+from gtep.results.write import read_results
+
+KINDS = ("generator", "line", "storage")
+_SIZE, _HOPE_SIZE = "Capacity (MW)", "Capacity_FIN (MW)"
+_HEADERS = ("Kind", "Name", _SIZE, _HOPE_SIZE, "Technology", "Zone", "From_zone", "To_zone")
+_ROUNDING = 1e-6
+Entry = tuple[str, str, float, Problem]
+"""An asset's kind, name and MW in service, and where that was read"""
+
+
+def plan_of(results: Results) -> Plan:
+    """The plan of results that were made from the very fleet it will be used with."""
+    tables = (results.tables[name] for name in ("generators", "lines", "storage"))
+    return Plan(*(table["in_service_share"].to_numpy(float) for table in tables))
+
+
+def full_sizes_mw(generators: pd.DataFrame, lines: pd.DataFrame, storage: pd.DataFrame) -> list[pd.Series]:
+    return [generators["capacity_mw"], lines[["forward_mw", "reverse_mw"]].max(axis=1), storage["power_mw"]]
+
+
+def read_plan(path: Path, fleet: Fleet) -> Plan:
+    """Assets that the plan leaves out stay as they are today: candidates unbuilt, and the rest in service."""
+    if not path.exists():
+        raise InputError(f"There is no plan at {path}. Name a results folder or a plan.csv.")
+    problems: list[Problem] = []
+    entries = list(_from_results(path) if path.is_dir() else _from_csv(path, fleet, problems))
+
+    tables = fleet.units, fleet.case.lines, fleet.case.storage
+    sizes_mw = {
+        kind: dict(zip(table["name"], size_mw, strict=True))
+        for kind, table, size_mw in zip(KINDS, tables, full_sizes_mw(*tables), strict=True)
+    }
+    chosen_mw: dict[tuple[str, str], float] = {}
+    for kind, name, capacity_mw, place in entries:
+        if fault := _fault(kind, name, capacity_mw, sizes_mw, chosen_mw):
+            problems.append(Problem("error", fault[1], place.file, place.row, fault[0] if place.row else ""))
+        chosen_mw[kind, name] = capacity_mw
+    raise_errors(problems)
+
+    shares = []
+    for kind, table, size_mw in zip(KINDS, tables, full_sizes_mw(*tables), strict=True):
+        today = 1.0 - table["is_candidate"].to_numpy(float)
+        given_mw = np.array([chosen_mw.get((kind, name), np.nan) for name in table["name"]])
+        share = (given_mw / size_mw.where(size_mw > 0)).to_numpy(float)
+        shares.append(np.clip(np.where(np.isnan(share), today, share), 0, 1))
+    return Plan(_by_resource(shares[0], fleet), *shares[1:])
+
+
+def _fault(
+    kind: str,
+    name: str,
+    capacity_mw: float,
+    sizes_mw: dict[str, dict[str, float]],
+    seen: dict[tuple[str, str], float],
+) -> tuple[str, str] | None:
+    """The column at fault, and what to do."""
+    if kind not in KINDS:
+        return "Kind", f"{kind!r} is no kind of asset. Write generator, line or storage."
+    if name not in sizes_mw[kind]:
+        return (
+            "Name",
+            f"the case has no {kind} named {name!r}.{suggestion(name, sizes_mw[kind])} Use the case's names.",
+        )
+    if (kind, name) in seen:
+        return "Name", f"{name!r} is listed twice. Keep one row."
+    most_mw = sizes_mw[kind][name]
+    if not -_ROUNDING <= capacity_mw <= most_mw * (1 + _ROUNDING) + _ROUNDING:
+        return (
+            _SIZE,
+            f"{name!r} is given {capacity_mw:g} MW. Write a number from 0 to its full size, {most_mw:g}.",
+        )
+    return None
+
+
+def _by_resource(unit_share: np.ndarray, fleet: Fleet) -> np.ndarray:
+    resource = pd.Index(fleet.case.generators["name"]).get_indexer(fleet.units["resource"])
+    weight = np.maximum(fleet.units["capacity_mw"].to_numpy(float), 1e-12)
+    count = len(fleet.case.generators)
+    return np.bincount(resource, unit_share * weight, count) / np.bincount(resource, weight, count)
+
+
+def _from_results(folder: Path) -> Iterator[Entry]:
+    results = read_results(folder)
+    if results.full_year is not None and results.full_year.summary.get("mode") == "refine":
+        results = results.full_year
+    for kind, name in zip(KINDS, ("units", "lines", "storage"), strict=True):
+        for asset in results.tables[name].itertuples():
+            # What was left alone is not part of the plan, and follows the case if that has changed.
+            if asset.in_service_share != 1 - asset.is_candidate:
+                yield kind, asset.name, asset.in_service_mw, Problem("error", "", str(folder))
+
+
+def _from_csv(path: Path, fleet: Fleet, problems: list[Problem]) -> Iterator[Entry]:
+    table = _read(path, problems)
+    if header_key(_HOPE_SIZE) in map(header_key, table.headers):
+        yield from _from_hope_files(path, table, fleet, problems)
+        return
+    rows = zip(
+        _texts(table, "Kind"),
+        _texts(table, "Name"),
+        _numbers(table, _SIZE, problems),
+        table.rows,
+        strict=True,
+    )
+    for kind, name, capacity_mw, row in rows:
+        yield kind.casefold(), name, capacity_mw, Problem("error", "", table.file, row)
+
+
+def _from_hope_files(
+    path: Path, capacity: RawTable, fleet: Fleet, problems: list[Problem]
+) -> Iterator[Entry]:
+    """These files name no asset: each has a row for each of the case's, in order."""
+    case, place = fleet.case, {"Technology": "technology", "Zone": "zone"}
+    generators = fleet.units if len(capacity.rows) == len(fleet.units) else case.generators
+    for kind, file, assets, labels in (
+        ("generator", path, generators, place),
+        ("storage", path.with_name("es_capacity.csv"), case.storage, place),
+        (
+            "line",
+            path.with_name("line.csv"),
+            case.lines[case.lines["is_candidate"]],
+            {"From_zone": "from_zone", "To_zone": "to_zone"},
+        ),
+    ):
+        if kind != "generator" and not assets["is_candidate"].any():
+            continue
+        if not file.is_file():
+            raise refusal(
+                path.name, f"it holds generators only. Put {file.name} beside it, or use a plan.csv."
+            )
+        table = capacity if kind == "generator" else _read(file, problems)
+        if any(_texts(table, header) != list(assets[name]) for header, name in labels.items()):
+            remedy = f"Keep one row for each of its {len(assets)}, in order, or use a plan.csv."
+            raise refusal(file.name, f"the rows are not the case's assets. {remedy}")
+        sizes_mw = _numbers(table, _HOPE_SIZE if kind == "generator" else _SIZE, problems)
+        for name, capacity_mw, row in zip(assets["name"], sizes_mw, table.rows, strict=True):
+            where = Problem("error", "", table.file, row)
+            if kind != "generator" or assets is fleet.units:
+                yield kind, name, capacity_mw, where
+                continue
+            members = fleet.units[fleet.units["resource"] == name]
+            parts = (members["capacity_mw"] / members["capacity_mw"].sum()).fillna(0)
+            yield from (
+                (kind, unit, capacity_mw * part, where)
+                for unit, part in zip(members["name"], parts, strict=True)
+            )
+
+
+def _read(path: Path, problems: list[Problem]) -> RawTable:
+    table = read_text_table(path, set(map(header_key, _HEADERS)))
+    problems += table.problems
+    return table
+
+
+def _cells(table: RawTable, header: str) -> list:
+    found = [
+        cells
+        for name, cells in zip(table.headers, table.columns, strict=True)
+        if header_key(name) == header_key(header)
+    ]
+    if len(found) != 1:
+        raise refusal(table.file, f"a plan needs one column {header!r}. Start from a run's output/plan.csv.")
+    return list(found[0])
+
+
+def _texts(table: RawTable, header: str) -> list[str]:
+    """Without the apostrophe that keeps a name from being taken for a formula."""
+    texts = map(as_text, _cells(table, header))
+    return [text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text for text in texts]
+
+
+def _numbers(table: RawTable, header: str, problems: list[Problem]) -> list[float]:
+    cells, numbers = _cells(table, header), []
+    marks = "." if table.delimiter == "," else decimal_marks(cells) or ".,"
+    for cell, row in zip(cells, table.rows, strict=True):
+        try:
+            numbers.append(as_number(cell, marks))
+        except CellError as error:
+            problems.append(Problem("error", str(error), table.file, row, header))
+            numbers.append(0.0)
+    return numbers
