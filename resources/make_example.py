@@ -44,11 +44,11 @@ GENERATORS = pd.DataFrame(columns=[*GENERATOR, "Flag_RET"], data=[
     ("Black Creek Coal",    "Ridge",   "Coal",     700, 100, 25,  42_000, 1),
     ("Ore Dock Coal",       "Lakes",   "Coal",     600, 100, 27,  44_000, 1),
     ("Millbrook CC",        "Capital", "NGCC",     900,   0, 38,  28_000, 0),
-    ("Canal Street CC",     "Capital", "NGCC",     600,   0, 41,  30_000, 0),
+    ("Canal Street CC",     "Capital", "NGCC",     400,   0, 41,  30_000, 0),
     ("Dockside CC",         "Harbor",  "NGCC",    1100,   0, 43,  29_000, 0),
-    ("Beltway Peaker",      "Capital", "NGCT",     450,   0, 72,  18_000, 0),
-    ("Ferry Point Peaker",  "Harbor",  "NGCT",     350,   0, 78,  18_000, 0),
-    ("Dunes Peaker",        "Cape",    "NGCT",     400,   0, 84,  19_000, 0),
+    ("Beltway Peaker",      "Capital", "NGCT",     650,   0, 72,  18_000, 0),
+    ("Ferry Point Peaker",  "Harbor",  "NGCT",     600,   0, 78,  18_000, 0),
+    ("Dunes Peaker",        "Cape",    "NGCT",     500,   0, 84,  19_000, 0),
     ("Sawmill Biomass",     "Lakes",   "Biomass",  250,   0, 66,  70_000, 0),
     ("Pinewood Biomass",    "Cape",    "Biomass",  200,   0, 74,  70_000, 0),
     ("High Falls",          "Ridge",   "Hydro",    400,   0,  3,  40_000, 0),
@@ -65,7 +65,7 @@ CANDIDATE_GENERATORS = pd.DataFrame(columns=[*GENERATOR, "Cost ($/MW/yr)"], data
     ("Ridge Solar",     "Ridge",   "SolarPV",  500, 0,  0, 17_000,  84_000),
     ("Capital Solar",   "Capital", "SolarPV",  900, 0,  0, 17_000,  78_000),
     ("Cape Solar",      "Cape",    "SolarPV",  700, 0,  0, 17_000,  76_000),
-    ("Capital CC",      "Capital", "NGCC",     600, 0, 35, 27_000, 112_000),
+    ("Capital CC",      "Capital", "NGCC",     600, 0, 35, 27_000, 165_000),
     ("Harbor Peaker",   "Harbor",  "NGCT",     500, 0, 68, 17_000,  82_000),
     ("Lakes Peaker",    "Lakes",   "NGCT",     300, 0, 66, 17_000,  84_000),
 ])
@@ -101,7 +101,7 @@ RPS = pd.DataFrame(columns=["From_state", "To_state", "RPS"], data=[
     ("Westmark",  "Midvale",   0.35),
     ("Westmark",  "Eastshore", 0.35),
     ("Midvale",   "Eastshore", 0.45),
-    ("Eastshore", "Midvale",   0.55),
+    ("Eastshore", "Midvale",   0.57),
 ])
 CARBON = pd.DataFrame(columns=["State", "Time Period", "Allowance (tons)"], data=[
     ("Westmark",  1, 2_500_000),
