@@ -1,0 +1,88 @@
+"""The example case is what its script makes, and shows what it is meant to."""
+
+import runpy
+from pathlib import Path
+
+import pytest
+
+from gtep.case.aggregate import aggregate_fleet
+from gtep.case.check import check_folder
+from gtep.case.read import read_case
+from gtep.case.read_settings import read_settings
+from gtep.full_year.study import run_full_year
+from gtep.model.build import build_model
+from gtep.periods.select import select_periods
+from gtep.results.collect import collect_results
+from gtep.solve.data import Resources
+from gtep.solve.prices import recover_prices
+from gtep.solve.run import solve
+
+EXAMPLE = Path(__file__).resolve().parents[2] / "resources" / "example"
+
+
+@pytest.fixture(scope="module")
+def planned():
+    case, settings = read_case(EXAMPLE), read_settings(EXAMPLE)
+    fleet, periods = aggregate_fleet(case, settings), select_periods(case, settings)
+    program = build_model(fleet.case, periods, settings)
+    solution = recover_prices(program, solve(program, settings), settings)
+    clustered = collect_results(fleet, periods, settings, program, solution)
+    return run_full_year(fleet, settings, clustered, Resources())
+
+
+@pytest.fixture(params=["clustered days", "full year"])
+def results(request, planned):
+    return planned.full_year if request.param == "full year" else planned
+
+
+def test_the_script_makes_the_committed_files(tmp_path):
+    def contents(folder):
+        return {path.relative_to(folder): path.read_text() for path in folder.glob("*/*.*")}
+
+    runpy.run_path(str(EXAMPLE.parent / "make_example.py"))["write_example"](tmp_path)
+    made, committed = contents(tmp_path), contents(EXAMPLE)
+    assert made.keys() == committed.keys()
+    assert [path for path in made if made[path] != committed[path]] == []
+
+
+def test_the_check_finds_nothing_to_remark():
+    report = check_folder(EXAMPLE)
+    assert report.errors + report.warnings + report.unused == ()
+
+
+def test_the_year_is_believable():
+    case = read_case(EXAMPLE)
+    load_mw, month = case.load_mw.sum(axis=0), case.hours["month"]
+    wind, solar = case.profiles.filter(like="wind:"), case.profiles.filter(like="solar:")
+    assert (len(case.zones), case.zones["state"].nunique(), len(case.hours)) == (6, 3, 8760)
+    assert 0.5 < load_mw.mean() / load_mw.max() < 0.7
+    assert month[load_mw.argmax()] in (6, 7, 8)
+    assert wind.mean().between(0.3, 0.5).all() and solar.mean().between(0.15, 0.25).all()
+    assert (wind[month == 1].mean() > wind[month == 7].mean()).all()
+    assert (solar[case.hours["hour"] <= 4] == 0).all(axis=None)
+
+
+def test_the_plan_takes_whole_projects_leaves_some_and_retires_the_old_coal_unit(planned):
+    generators, lines = planned.tables["generators"], planned.tables["lines"]
+    assert generators.query("retired_mw > 0")["name"].tolist() == ["Old Quarry Coal"]
+    for assets in (generators, lines):
+        assert set(assets.query("is_candidate")["in_service_share"].round(9)) == {0, 1}
+
+
+def test_long_duration_storage_is_built_and_cycled(results):
+    long = results.tables["storage"].query("energy_mwh >= 12 * power_mw")
+    assert long["built_mw"].sum() > 0
+    assert long["discharged_mwh"].sum() > 5 * long["in_service_mwh"].sum()
+
+
+def test_policies_bind_and_are_met(results):
+    rps, carbon = results.tables["rps"], results.tables["carbon"]
+    assert len(rps) == len(carbon) == 3
+    assert (rps["price_per_mwh"] > 1).all() and (carbon["price_per_t"] > 1).all()
+    assert rps["shortfall_mwh"].sum() < 1 and carbon["excess_t"].sum() < 1
+    assert results.tables["credit_trades"]["credits_mwh"].sum() > 0
+
+
+def test_all_load_is_served_without_a_warning(results):
+    assert results.summary["unserved_mwh"] < 1
+    assert results.summary["warnings"] == []
