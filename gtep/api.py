@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,7 @@ class Model:
     constraints: Constraints | Path | None = None
     folder: Path | None = None
     """The case folder, if there is one: it names the results and may hold a solver's settings"""
+    _given: dict[str, Any] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         tables = ("zones", "generators", "lines", "storage", "hours")
@@ -47,8 +48,10 @@ class Model:
 
     def with_settings(self, **settings: Any) -> Model:
         """Change settings, by the names that `gtep run --set` takes."""
-        earlier = self.settings.model_dump(mode="json", exclude_none=True)
-        return replace(self, settings=make_settings(earlier | settings))
+        # Some defaults depend on which settings are given, so they are resolved again from the start.
+        given = self._given | settings
+        resolved = read_settings(self.folder, given) if self.folder else make_settings(given)
+        return replace(self, settings=resolved, _given=given)
 
     def edit(
         self,
@@ -135,7 +138,7 @@ def load(folder: PathName, **settings: Any) -> Model:
     """Read a HOPE case folder. `settings` override its own."""
     path = Path(folder).expanduser()
     resolved = read_settings(path, settings)
-    return Model(read_case(path), resolved, folder=path.resolve())
+    return Model(read_case(path), resolved, folder=path.resolve(), _given=settings)
 
 
 def from_tables(tables: Mapping[str, pd.DataFrame], **settings: Any) -> Model:
@@ -148,4 +151,5 @@ def from_tables(tables: Mapping[str, pd.DataFrame], **settings: Any) -> Model:
             parameters = table.dropna(axis=1).to_dict("records")[0]
         else:
             raise InputError(f"{name} must be a DataFrame of one row. Or give its values as settings.")
-    return Model(case_from_tables(others), make_settings(parameters | settings))
+    given = parameters | settings
+    return Model(case_from_tables(others), make_settings(given), _given=given)

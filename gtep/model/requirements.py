@@ -60,6 +60,16 @@ def largest_misses(program: Program, name: str) -> tuple[np.ndarray, np.ndarray]
         return np.fmax(lower - least, 0), np.fmax(most - upper, 0)
 
 
+def slack_costs(program: Program, name: str, largest: np.ndarray) -> np.ndarray:
+    """The cost of missing each row by a MW or a dollar: enough that no solver's absolute gap hides a miss."""
+    costs = np.full(program.constraints[name].shape, 1e-3 if name in _BUDGETS else 1e3)
+    if name == "power_balance":
+        # Neighbours could share a surplus in many ways. Leave it with the zone that makes the most.
+        own = largest.reshape(costs.shape).sum(axis=1, keepdims=True)
+        costs *= 1.5 - 0.5 * own / own.max()
+    return costs.ravel() * program.hour_weight.mean()
+
+
 def describe(miss: Miss) -> list[str]:
     """A sentence for each zone, unit or constraint that is missed, the worst first."""
     words = _budget if miss.name in _BUDGETS else _WORDS.get(miss.name, _user_constraint)

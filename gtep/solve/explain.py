@@ -9,7 +9,15 @@ from scipy import sparse
 from gtep.errors import InfeasibleError, SolveError
 from gtep.model.extend import part_of, with_variables
 from gtep.model.program import NO_HOUR, Program
-from gtep.model.requirements import USER_PREFIX, Miss, budgets, describe, largest_misses, requirements
+from gtep.model.requirements import (
+    USER_PREFIX,
+    Miss,
+    budgets,
+    describe,
+    largest_misses,
+    requirements,
+    slack_costs,
+)
 from gtep.solve.data import Clock, Resources, Solution
 from gtep.solve.direct import solve_direct
 
@@ -17,8 +25,6 @@ Solve = Callable[[Program], Solution]
 
 _HEADLINE = "No plan meets every requirement."
 _SIDES = {"below": 1.0, "above": -1.0}
-_SLACK_COST, _BUDGET_SLACK_COST = 1e3, 1e-3
-"""For each MW and each dollar: high enough that a solver's absolute gap hides no miss worth naming."""
 _ROUNDING_ERROR = 1e-6
 _PLAN_GAP, _PLAN_SECONDS = 1e-6, 60
 
@@ -88,9 +94,9 @@ def _elastic(program: Program, names: list[str]) -> Program:
     for name in names:
         block = program.constraints[name]
         rows = block.numbers().ravel()
-        cost = program.hour_weight.mean() * (_BUDGET_SLACK_COST if name in budgets(program) else _SLACK_COST)
         for (side, sign), largest in zip(_SIDES.items(), largest_misses(program, name), strict=True):
             if largest.any():
+                cost = slack_costs(program, name, largest)
                 position = (rows, np.arange(len(rows), dtype=np.int32))
                 entries = sparse.csr_array(
                     (np.full(len(rows), sign), position), (len(program.row_lower), len(rows))

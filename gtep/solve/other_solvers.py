@@ -82,7 +82,7 @@ def solve_with_pyomo(
     objective, duals, warnings = float(program.cost @ values), answer.duals, options.warnings
     is_finished = answer.condition == "optimal" and not answer.ran_out_of_time
     if duals is None:
-        bound = max(answer.bound, dual_bound(program, np.zeros(0)))
+        bound = max(answer.bound, dual_bound(program, np.zeros(len(program.row_lower))))
         if is_finished and not is_mip:
             bound, duals = objective, _duals_from_highs(program, gap, clock)
             warnings += (f"{name} gives Pyomo no duals, so prices come from HiGHS.",)

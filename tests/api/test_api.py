@@ -49,6 +49,8 @@ def test_changes_make_new_models(model):
     costs = [changed.solve().summary["objective"] for changed in (cheaper, larger, whole, model)]
     assert costs == approx([BEST - 100 * 250, 1.5 * BEST, 24 * 100 * 50, BEST])
     assert whole.with_settings(inv_dcs_bin=0).settings == model.settings
+    days = {"representative_days_per_period": 2}
+    assert model.with_settings(**days).settings == gtep.from_tables(TABLES, **POLICIES_OFF, **days).settings
 
 
 def test_a_folder_and_its_tables_give_one_answer(tmp_path):

@@ -84,6 +84,12 @@ def test_a_surplus_is_placed_in_its_zone_and_hour_with_its_sources(why):
     assert "Zone B" not in message
 
 
+def test_a_surplus_is_not_blamed_on_a_neighbour(why):
+    units = [generator("A", 200, 5, Flag_mustrun=1), generator("B", 100, 5, Pmin=60, Flag_RET=1)]
+    message = why(make_tables({"A": 100, "B": 40}, units, lines=[line("A", "B", 90, 90, loss_percent=2)]))
+    assert "up to 60 MW in 24 hours" in message and "Zone B" not in message
+
+
 def test_a_store_takes_what_it_can_of_a_surplus(why):
     tables = make_tables(
         {"A": dips(100, (30, 20))}, [generator("A", 100, 5, Pmin=60)], storage=[store("A", 15, 60)]

@@ -36,13 +36,22 @@ def solve_with(request):
     return lambda source: solve_program(*extended(source, method=request.param, gap=1e-8))
 
 
-@pytest.mark.parametrize("seed", [1, 9, 91])
-def test_the_pyomo_model_has_the_same_optimum(seed):
-    case, settings = random_case(seed, gap=1e-8, method="direct")
+@pytest.fixture(scope="module", params=["relaxed", "binary"])
+def known(request):
+    """A program and its optimum. The binary one would cost less if its decision were read as relaxed."""
+    if request.param == "binary":
+        tables = make_tables({"A": 250}, UNITS, weights=[365])
+        return paper_problem(tables, inv_dcs_bin=1)[0], 200 * 1e5 + 8760 * (100 * 10 + 150 * 30)
+    case, settings = random_case(9, gap=1e-8, method="direct")
     program = program_of(case, settings)
+    return program, solve(program, settings).objective
+
+
+def test_the_pyomo_model_has_the_same_optimum(known):
+    program, optimum = known
     model = to_pyomo(program)
     pyo.SolverFactory("highs").solve(model, options={"mip_rel_gap": 1e-8})
-    assert pyo.value(model.cost) == approx(solve(program, settings).objective, rel=1e-6)
+    assert pyo.value(model.cost) == approx(optimum, rel=1e-6)
 
 
 def test_components_are_named_and_indexed():
@@ -215,15 +224,11 @@ def objective_by(reader, path):
 
 @pytest.mark.parametrize("reader", ["highs", "cbc", "glpsol"])
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
-@pytest.mark.parametrize("seed", [9, 91])
-def test_an_exported_model_has_the_same_optimum(seed, suffix, reader, tmp_path):
-    case, settings = random_case(seed, gap=1e-8, method="direct")
-    program = program_of(case, settings)
+def test_an_exported_model_has_the_same_optimum(known, suffix, reader, tmp_path):
+    program, optimum = known
     export_model(program, tmp_path / f"model{suffix}")
     assert [path.name for path in tmp_path.iterdir()] == [f"model{suffix}"]
-    assert objective_by(reader, tmp_path / f"model{suffix}") == approx(
-        solve(program, settings).objective, rel=1e-6
-    )
+    assert objective_by(reader, tmp_path / f"model{suffix}") == approx(optimum, rel=1e-6)
 
 
 def test_exported_names_are_readable_and_distinct(tmp_path):
