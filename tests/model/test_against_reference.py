@@ -28,7 +28,8 @@ def three_zones(shared_case):
 def test_three_zones_has_its_known_objective(three_zones, row, formulation):
     folder, case, expected = three_zones
     changes = parse_assignments(expected["settings"][row].split())
-    settings = read_settings(folder, changes | EXACT | {"formulation": formulation})
+    method = "decompose" if changes.get("inv_dcs_bin") else "direct"  # Whichever is quicker.
+    settings = read_settings(folder, changes | EXACT | {"formulation": formulation, "method": method})
     solution = solve(program_of(case, settings), settings)
     assert solution.objective == pytest.approx(expected[formulation][row], rel=1e-6)
 

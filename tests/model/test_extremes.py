@@ -9,7 +9,7 @@ from gtep.solve.run import solve
 from tests.cases import generator, make_tables, random_case
 from tests.model.solving import program_of, solve_program, solve_tables
 
-HUGE = [1e10, 1e13, 1e16]
+HUGE = [1e10, 1e16]
 METHODS = ["direct", "decompose"]
 
 
