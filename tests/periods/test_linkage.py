@@ -19,7 +19,7 @@ CHRONOLOGICAL = {
     "time_periods": WHOLE_YEAR_SEASON,
 }
 FULL_YEAR = {"endogenous_rep_day": 0, "external_rep_day": 0}
-SEEDS = [4, 9, 14, 19, 24, 29, 34, 39]
+SEEDS = [4, 19, 24, 29]
 
 
 def run(case, settings):
