@@ -21,9 +21,10 @@ def candidate_content(tables: Tables, is_binary: bool) -> dict[str, Any]:
     candidates = given.assign(
         where=given["zone"].where(given["to_zone"].isna(), given["zone"] + " \u2013 " + given["to_zone"]),
         is_built=given["built_mw"] > VISIBLE_MW,
-        is_needed=_holds_up_the_margin(tables) & is_binary,
+        shown_mw=given["built_mw"].where(given["built_mw"] > VISIBLE_MW, 0.0),
+        is_needed=_holds_up_the_margin(tables) & is_binary & (given["profit_per_mw_yr"] < 0),
         covered=100 * ratio(given["revenue_per_mw_yr"], given["cost_per_mw_yr"], otherwise=np.nan),
-    ).sort_values(["is_built", "covered"], ascending=False)
+    ).sort_values(["shown_mw", "covered"], ascending=False)
     streams = {market.capitalize(): candidates[f"{market}_per_mw_yr"] / 1e3 for market in _MARKETS}
     per_kw = {
         name: values for name, values in streams.items() if name == "Energy" or values.abs().max() >= 0.05
@@ -33,7 +34,7 @@ def candidate_content(tables: Tables, is_binary: bool) -> dict[str, Any]:
         "Name": candidates["name"],
         "Technology": candidates["technology"],
         "Zone": candidates["where"],
-        "Built (MW)": candidates["built_mw"].where(candidates["is_built"], 0.0),
+        "Built (MW)": candidates["shown_mw"],
         "Limit (MW)": candidates["capacity_mw"],
         **per_kw,
         "Covered (%)": candidates["covered"],
@@ -65,7 +66,7 @@ def _chart(candidates: pd.DataFrame) -> Figure:
     for name, symbol, chosen in (
         ("Not built", "circle-open", placed[~placed["is_built"]]),
         ("Built", "circle", placed[placed["is_built"] & ~placed["is_needed"]]),
-        ("Built, and the reserve margin is missed without it", "diamond", placed[placed["is_needed"]]),
+        ("Built at a loss, but the reserve margin needs it", "diamond", placed[placed["is_needed"]]),
     ):
         if chosen.empty:
             continue

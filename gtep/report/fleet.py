@@ -134,7 +134,7 @@ def _technology_charts(assets: pd.DataFrame) -> dict[str, Figure]:
             totals["capacity"], "Capacity", "MW", colour, is_horizontal=True
         ),
         "energy_by_technology": stacked_bars(
-            totals["energy"], "Energy", "MWh per year", colour, is_horizontal=True
+            totals["energy"], "Generation or discharge", "MWh per year", colour, is_horizontal=True
         ),
     }
 

@@ -11,7 +11,10 @@ from gtep.report.layout import has_coordinates, place_zones
 from gtep.report.table import make_table
 from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly, ratio, sum_by
 
-CONGESTED_SHARE = 0.25
+_CONGESTED_SHARE = 0.25
+_ONE_PRICE_PER_MWH = 0.01
+_MOST_MARKED = 20
+"""In a large network most corridors are often full, and marking them all would mark none."""
 _WIDTH, _MARGIN = 960, 56
 
 
@@ -34,6 +37,10 @@ def network_content(tables: Tables) -> dict[str, Any]:
         fill=["#ffffff" if np.isnan(share) else _price_colour(share) for share in warmth],
     )
 
+    fullest = corridors["full_share"].nlargest(_MOST_MARKED)
+    congested_share = max(
+        _CONGESTED_SHARE, np.floor(100 * fullest.min()) / 100 if len(fullest) == _MOST_MARKED else 0
+    )
     total_mw = corridors["existing_mw"] + corridors["new_mw"]
     width = 1 + (7 if count > 12 else 11) * np.sqrt(ratio(total_mw, total_mw.max()))
     ends = {f"{xy}{end}": nodes[xy].to_numpy()[corridors[end]] for xy in "xy" for end in "ab"}
@@ -42,7 +49,7 @@ def network_content(tables: Tables) -> dict[str, Any]:
         name=[f"{names[a]} \u2013 {names[b]}" for a, b in zip(corridors["a"], corridors["b"], strict=True)],
         width=width.round(1),
         is_new=corridors["new_mw"] > VISIBLE_MW,
-        is_congested=corridors["full_share"] >= CONGESTED_SHARE,
+        is_congested=corridors["full_share"] >= congested_share,
     )[total_mw > VISIBLE_MW]
     ranked = corridors.sort_values(["new_mw", "full_share"], ascending=False)
     return {
@@ -52,7 +59,7 @@ def network_content(tables: Tables) -> dict[str, Any]:
         "is_map": has_coordinates(zones),
         "nodes": nodes.to_dict("records"),
         "edges": ranked.iloc[::-1].to_dict("records"),
-        "congested_share": CONGESTED_SHARE,
+        "congested_share": congested_share,
         "price_key": [
             (value, _price_colour(share)) for share, value in enumerate((low, high)) if pd.notna(value)
         ],
@@ -61,7 +68,8 @@ def network_content(tables: Tables) -> dict[str, Any]:
                 "Corridor": ranked["name"],
                 "Existing (MW)": ranked["existing_mw"],
                 "New (MW)": ranked["new_mw"].where(ranked["is_new"]),
-                "Hours at its limit (%)": 100 * ranked["full_share"],
+                "Hours congested (%)": 100 * ranked["full_share"],
+                "Mean price difference ($/MWh)": ranked["spread_per_mwh"],
                 "Energy carried (GWh/yr)": ranked["carried_mwh"] / 1e3,
             }
         ),
@@ -86,13 +94,20 @@ def _corridors(tables: Tables) -> pd.DataFrame:
     down_mw = sum_by(pair, pairs, np.where(runs_up, reverse_mw, forward_mw))
     limit_mw = np.where(flow_mw > 0, up_mw, down_mw)
     is_full = np.abs(flow_mw) > np.maximum(0.999 * limit_mw, NEGLIGIBLE_MW)
+    a, b = np.divmod(pairs.to_numpy(), len(zones))
+    price = hourly(tables, "zone_hours", "price_per_mwh")
+    spread = np.abs(price[a] - price[b])
+    # Between zones of one price, flow is free and the solver may leave it at a limit that does not bind.
+    is_full &= np.isnan(spread) | (spread > _ONE_PRICE_PER_MWH)
+    priced_hours = np.isfinite(price[0]) @ weight or np.nan
     return pd.DataFrame(
         {
-            "a": pairs.to_numpy() // len(zones),
-            "b": pairs.to_numpy() % len(zones),
+            "a": a,
+            "b": b,
             "existing_mw": sum_by(pair, pairs, lines["in_service_mw"] - lines["built_mw"]),
             "new_mw": sum_by(pair, pairs, lines["built_mw"]),
             "full_share": is_full @ weight / weight.sum(),
+            "spread_per_mwh": np.nan_to_num(spread) @ weight / priced_hours,
             "carried_mwh": np.abs(flow_mw) @ weight,
         }
     )

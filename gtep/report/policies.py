@@ -62,6 +62,7 @@ def policy_content(tables: Tables) -> dict[str, Any]:
             | {"Shadow price ($/t)": carbon["price_per_t"]},
             {"Shadow price ($/t)": 2},
         ),
+        "has_carbon_limits": bool(carbon["limit_t"].notna().any()),
         "carbon_chart": _carbon_chart(carbon),
         "adequacy": make_table(
             {
@@ -113,6 +114,9 @@ def _rps_chart(rps: pd.DataFrame) -> Figure:
 
 
 def _carbon_chart(carbon: pd.DataFrame) -> Figure:
+    if carbon["limit_t"].isna().all():
+        emitted = carbon.set_index("state")[["emissions_t"]].set_axis(["Emitted"], axis=1)
+        return stacked_bars(emitted, "Emissions", "t per year", lambda _: GREY, across="State")
     parts = pd.DataFrame(
         {"Within limit": carbon["covered_t"] - carbon["excess_t"], "Excess": carbon["excess_t"]}
     )

@@ -6,17 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.report.colours import SERIES, colour_of, in_stack_order
+from gtep.report.colours import AMBER, BLUE, GREEN, GREY, colour_of, in_stack_order
 from gtep.report.figures import Figure, figure, label, named_axis, points, stacked_bars
 from gtep.report.fleet import COST_NAMES, VISIBLE_MW
 from gtep.report.numbers import percent, unit_for
 from gtep.report.page import write_page
-from gtep.report.sweeps import OUTCOMES, sweep_chart, value_text
+from gtep.report.sweeps import OUTCOMES, base_name, sweep_chart, value_text
 from gtep.report.table import Table, make_table
 from gtep.results.data import NEGLIGIBLE_MW, Tables
 from gtep.results.summary import PENALTIES
 
-_COST_COLOURS = dict(zip(COST_NAMES.values(), SERIES, strict=True))
+_COST_COLOURS = {
+    COST_NAMES["generator_investment"]: BLUE,
+    COST_NAMES["storage_investment"]: colour_of("Battery"),
+    COST_NAMES["line_investment"]: colour_of("Line"),
+    COST_NAMES["generator_operation"]: AMBER,
+    COST_NAMES["storage_operation"]: colour_of("CAES"),
+    COST_NAMES["demand_response"]: GREEN,
+}
 _LONGEST_SCENARIO_LABEL = 60
 
 
@@ -45,7 +52,9 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
             if varied and outcomes[name].abs().max() > VISIBLE_MW
         },
         outcome_titles={name: title for name, (title, _) in OUTCOMES.items()},
-        charts=_side_by_side(tables, solved) if len(solved) else {},
+        charts=_side_by_side(tables, solved, _short_names(given, swept, varied)[is_solved])
+        if len(solved)
+        else {},
     )
 
 
@@ -75,6 +84,8 @@ def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
         f"{row.scenario} has no plan ({row.status}). {row.error if isinstance(row.error, str) else ''}"
         for row in scenarios[scenarios["objective"].isna()].itertuples()
     ]
+    if "audit_passed" in scenarios and len(failed := scenarios["scenario"][scenarios["audit_passed"] == 0]):
+        warnings.insert(0, f"AUDIT FAILED in {', '.join(failed)}. Do not use those plans.")
     for applies, what in (
         (scenarios["status"] == "time_limit", "Stopped before meeting the gap"),
         (outcomes["unserved_mwh"] > NEGLIGIBLE_MW, "Load is shed"),
@@ -88,7 +99,7 @@ def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
 
 
 def _scenario_table(scenarios: pd.DataFrame, swept: list[str], outcomes: pd.DataFrame) -> Table:
-    columns: dict[str, Any] = {"Scenario": scenarios["scenario"]}
+    columns: dict[str, Any] = {"Scenario": [base_name(name, len(swept)) for name in scenarios["scenario"]]}
     # The trailing space keeps a swept value apart from a column of ours with the same header.
     columns |= {f"{name} ": scenarios[name].map(value_text).astype(object) for name in swept}
     columns |= {"Status": scenarios["status"].str.replace("_", " "), "Gap": scenarios["gap"].map(percent)}
@@ -107,15 +118,23 @@ def _scenario_table(scenarios: pd.DataFrame, swept: list[str], outcomes: pd.Data
     return make_table(columns, figures=("Gap",))
 
 
-def _side_by_side(tables: Tables, scenarios: pd.Series) -> dict[str, tuple[str, Figure]]:
+def _short_names(scenarios: pd.DataFrame, swept: list[str], varied: list[str]) -> pd.Series:
+    """Only what tells scenarios apart: their own names, then their swept values."""
+    bases = scenarios["scenario"].map(lambda name: base_name(name, len(swept)))
+    parts = [bases] if bases.nunique() > 1 or not varied else []
+    parts += [scenarios[name].map(value_text) for name in varied]
+    return pd.Series([" \u00b7 ".join(row) for row in zip(*parts, strict=True)])
+
+
+def _side_by_side(tables: Tables, scenarios: pd.Series, names: pd.Series) -> dict[str, tuple[str, Figure]]:
     def spread(table: str, across: str, name: str) -> pd.DataFrame:
         rows = tables[table]
         totals = rows.groupby(["scenario", across])[name].sum(min_count=1).unstack()
-        return totals.reindex(index=scenarios, columns=rows[across].unique()).astype(float)
+        return totals.reindex(index=scenarios, columns=rows[across].unique()).astype(float).set_axis(names)
 
     def bars(frame: pd.DataFrame, measure: str, unit: str, colour: Any) -> Figure:
         chart = stacked_bars(frame.fillna(0.0), measure, unit, colour, is_horizontal=True)
-        chart["layout"]["yaxis"] |= named_axis(scenarios, longest=_LONGEST_SCENARIO_LABEL)
+        chart["layout"]["yaxis"] |= named_axis(names, longest=_LONGEST_SCENARIO_LABEL)
         return chart
 
     def capacity(name: str, measure: str) -> Figure:
@@ -130,7 +149,7 @@ def _side_by_side(tables: Tables, scenarios: pd.Series) -> dict[str, tuple[str, 
                 costs.rename(columns=COST_NAMES),
                 "Cost",
                 "$ per year",
-                lambda name: _COST_COLOURS.get(name, SERIES[-1]),
+                lambda name: _COST_COLOURS.get(name, GREY),
             ),
         ),
         "built": ("What is built", capacity("built_mw", "Capacity built")),

@@ -31,6 +31,11 @@ def value_text(value: object) -> str:
     return f"{value:,.10g}" if isinstance(value, int | float) else str(value)
 
 
+def base_name(scenario: str, sweeps: int) -> str:
+    """A scenario's name without the part that each sweep adds to it."""
+    return scenario.rsplit("__", sweeps)[0]
+
+
 def sweep_chart(scenarios: pd.Series, swept: pd.DataFrame, across: str, outcome: pd.Series) -> Figure:
     """A line for each combination of the other swept values and of named scenario."""
     title, base_unit = OUTCOMES[str(outcome.name)]
@@ -66,9 +71,11 @@ def sweep_chart(scenarios: pd.Series, swept: pd.DataFrame, across: str, outcome:
         }
         for number, (name, rows) in enumerate(_lines(scenarios, swept, across, x))
     ]
+    # Cost moves by a few percent. Other outcomes start from zero, so that a solver's noise looks like none.
+    y_axis = axis(f"{title} ({unit})", rangemode="normal" if base_unit == "$" else "tozero")
     has_legend = 1 < len(traces) <= _MOST_IN_LEGEND
     height = 250 + 20 * len(traces) * has_legend
-    return figure(traces, x_axis, axis(f"{title} ({unit})"), height=height, showlegend=has_legend)
+    return figure(traces, x_axis, y_axis, height=height, showlegend=has_legend)
 
 
 def _lines(
@@ -82,6 +89,6 @@ def _lines(
     for _, rows in texts.groupby([repeat, *others], sort=False):
         parts = [f"{name} = {rows[name].iloc[0]}" for name in others]
         if repeat.any():
-            parts.insert(0, scenarios[rows.index[0]].rsplit("__", len(swept.columns))[0])
+            parts.insert(0, base_name(scenarios[rows.index[0]], len(swept.columns)))
         lines.append((", ".join(parts), x[rows.index].sort_values(kind="stable").index))
     return lines

@@ -4,6 +4,8 @@ Each candidate is run at full size for its own profit, taking prices as given. I
 partly built candidate breaks even, a fully built one gains, and an unbuilt one loses.
 """
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -23,6 +25,8 @@ _MARKETS = {
 }
 """The rows that pay for each service, by the start of their block's name"""
 _STORAGE_BLOCKS = ("charge", "discharge", "storage_")
+_ARBITRAGE_OPTIONS: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+"""Twice as fast as the defaults on a store's chain of hours"""
 _TELLING_MW = 1.0
 """A store built to this size shows by its own dispatch how a larger one would run."""
 
@@ -153,6 +157,7 @@ def _run_storage(
             program.matrix[rows][:, columns],
             program.row_lower[rows] * scale,
             program.row_upper[rows] * scale,
+            **_ARBITRAGE_OPTIONS,
         )
         is_solved = highs.run(solver) == highs.Status.kOptimal
         best[columns] = np.array(solver.getSolution().col_value) / scale if is_solved else np.nan

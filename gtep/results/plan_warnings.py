@@ -10,7 +10,7 @@ import pandas as pd
 from gtep.results.audit_check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly
 
-_NAMES_SHOWN = 4
+_NAMES_SHOWN = 3
 
 
 def plan_warnings(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
@@ -26,7 +26,7 @@ def plan_warnings(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
 
 def amount(value: float) -> str:
     """A number with its thousands marked, and never rounded to nothing."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
+    return f"{value:,.0f}" if 100 <= abs(value) < 1e12 else f"{value:.3g}"
 
 
 def hour_name(tables: Tables, time_structure: str, position: int) -> str:

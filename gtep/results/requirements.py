@@ -99,7 +99,8 @@ def user_constraint_table(solved: Solved) -> pd.DataFrame:
                 "shadow_price": solved.dual(name).ravel() + 0.0,
             }
             parts.append(pd.DataFrame(part).astype(kinds))
-    return pd.concat(parts, ignore_index=True)
+    rows = pd.concat(parts, ignore_index=True)
+    return rows[np.isfinite(rows["lower"]) | np.isfinite(rows["upper"])]  # Skipped hours have no limits.
 
 
 def _dual_if_stated(solved: Solved, name: str) -> np.ndarray:

@@ -176,15 +176,14 @@ def test_users_names_stay_text(report, opened):
         assert {MARKUP, TEMPLATE} <= set(page.locator("#capacity-by-zone .xtick").all_text_contents())
         assert {MARKUP, TEMPLATE} <= set(page.locator("#dispatch .legendtext").all_text_contents())
         assert SCRIPT in page.title() and SCRIPT in page.inner_text("#projects")
-        for chart, name in (
-            ("capacity-by-zone", MARKUP),
-            ("dispatch", MARKUP),
-            ("candidate-chart", TEMPLATE),
+        for chart, trace, name in (
+            ("capacity-by-zone", 0, MARKUP),
+            ("dispatch", 2, MARKUP),
+            ("candidate-chart", 0, SCRIPT[:13]),
         ):
-            page.evaluate("id => Plotly.Fx.hover(id, [{curveNumber: 0, pointNumber: 0}])", chart)
-            assert page.locator(f"#{chart} .hoverlayer").text_content()
+            page.evaluate(f"Plotly.Fx.hover('{chart}', [{{curveNumber: {trace}, pointNumber: 0}}])")
             assert_nothing_was_injected(page)
-            assert name in page.locator(f"#{chart}").text_content()
+            assert name in page.locator(f"#{chart} .hoverlayer").text_content()
 
 
 @pytest.mark.parametrize(
@@ -215,6 +214,13 @@ def test_parallel_lines_are_one_corridor_that_is_full_only_when_all_are():
     )
     (edge,) = network_content(results_of(tables).tables)["edges"]
     assert (edge["existing_mw"], edge["new_mw"], edge["full_share"]) == approx((20, 30, 0.25))
+
+
+def test_a_full_corridor_between_equal_prices_is_not_congested():
+    units = [generator("A", 100, 1), generator("B", 100, 50)]
+    tables = results_of(make_tables({"A": 0, "B": 90}, units, lines=[line("A", "B", 20, 20)])).tables
+    level = tables | {"zone_hours": tables["zone_hours"].assign(price_per_mwh=50.0)}
+    assert [network_content(given)["edges"][0]["is_congested"] for given in (tables, level)] == [True, False]
 
 
 def test_zones_are_placed_by_coordinates_or_else_apart_and_near_their_neighbours():

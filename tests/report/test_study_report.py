@@ -78,3 +78,12 @@ def test_a_study_in_which_nothing_solved_says_why(tmp_path):
     scenarios = [Finished(name, {"mode": name}, tmp_path, "Out of memory.") for name in ("a", "b")]
     text = text_of(study_report(scenarios, tmp_path))
     assert "No scenario has a plan" in text and "b has no plan (failed). Out of memory." in text
+
+
+def test_a_failed_audit_is_the_first_warning(folders, tmp_path):
+    tables = compare_scenarios(
+        [Finished("lost", {}, tmp_path, "Out of memory."), Finished("odd", {}, folders[10, 100])]
+    )
+    tables["scenarios"]["audit_passed"] = [float("nan"), 0.0]
+    write_study_report(tables, [], tmp_path / "report.html")
+    assert "2 warnings AUDIT FAILED in odd. Do not use" in text_of(tmp_path / "report.html")

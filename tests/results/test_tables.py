@@ -156,6 +156,28 @@ def test_a_users_constraint_gets_its_shadow_price():
     assert tables["candidates"]["other_per_mw_yr"][0] == approx(700)
 
 
+def test_hours_that_a_users_constraint_skips_have_no_row():
+    def cap_first_hours(model, case):
+        import pyomo.environ as pyo
+
+        model.cap = pyo.Constraint(
+            ["G1", "G2"],
+            [1, 2],
+            rule=lambda model, name, hour: (
+                pyo.Constraint.Skip if (name, hour) == ("G2", 2) else model.output[name, hour] <= 40
+            ),
+        )
+
+    case = case_from_tables(make_tables({"A": 50}, [generator("A", 100, 10), generator("A", 100, 30)]))
+    stages = solve_case(
+        case,
+        make_settings(POLICIES_OFF | EXACT),
+        extend=lambda program, case: add_user_constraints(program, case, cap_first_hours),
+    )
+    rows = collect_results(*stages).tables["user_constraints"].set_index(["label", "hour"])
+    assert rows["shadow_price"].to_dict() == approx({("G1", 1): -20, ("G1", 2): -20, ("G2", 1): 0})
+
+
 def test_a_plan_without_duals_has_no_prices_but_all_else():
     tables = make_tables({"A": 50}, [generator("A", 100, 10, invest=5)])
     results = results_of(tables, inv_dcs_bin=1, write_shadow_prices=0, planning_reserve_mode=1)

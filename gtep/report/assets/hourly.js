@@ -64,7 +64,7 @@ function show(id, figure) {
 function overTime(traces, time, yaxis, height) {
   const heading = { x: time.x, y: traces[0]?.y, text: time.names, hovertemplate: "<b>%{text}</b><extra></extra>", mode: "none", showlegend: false };
   return {
-    data: traces.length ? [...traces.map((trace) => ({ x: time.x, mode: "lines", ...trace })), heading] : [],
+    data: traces.length ? [heading, ...traces.map((trace) => ({ x: time.x, mode: "lines", ...trace }))] : [],
     layout: {
       xaxis: { ...time.axis, unifiedhovertitle: { text: " " } },
       yaxis,

@@ -2,6 +2,7 @@
 "use strict";
 
 const INK = "#1c2733";
+const NOT_WORTH_FOLDING = 3;
 const AXIS = { automargin: true, ticklabelstandoff: 4, gridcolor: "#e8ebef", zerolinecolor: "#9aa5b1", exponentformat: "none", separatethousands: true };
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
 
@@ -53,12 +54,11 @@ function setUpTable(box) {
 
   function refresh() {
     const wanted = filter && filter.selectedIndex ? filter.selectedOptions[0].textContent : null;
-    let count = 0;
-    for (const row of body.rows) {
-      const matches = wanted === null || row.cells[filterColumn].textContent === wanted;
-      row.hidden = !matches || (++count > folded && !isOpen);
-    }
-    button.hidden = count <= folded;
+    const matching = [...body.rows].filter((row) => wanted === null || row.cells[filterColumn].textContent === wanted);
+    const count = matching.length;
+    button.hidden = count <= folded + NOT_WORTH_FOLDING;
+    const shown = new Set(isOpen || button.hidden ? matching : matching.slice(0, folded));
+    for (const row of body.rows) row.hidden = !shown.has(row);
     button.textContent = isOpen ? "Show fewer" : `First ${folded} of ${count} rows: show all`;
   }
 
