@@ -16,10 +16,11 @@ from gtep.periods.data import full_year
 from gtep.results.collect import collect_results
 from gtep.results.data import Results
 from gtep.settings import Settings
-from gtep.solve.data import Resources
+from gtep.solve.data import Resources, Start
 from gtep.solve.prices import recover_prices
 from gtep.solve.run import solve
 
+_FAR_FROM_PAYING = 0.6
 Extension = Callable[[Program, Case], Program]
 
 
@@ -49,9 +50,12 @@ def run_full_year(
     extend: Extension | None = None,
 ) -> Results:
     """`clustered`, with its plan's check or refinement attached."""
-    mode, plan = settings.full_year, plan_of(clustered)
+    mode = settings.full_year
     try:
-        year = (_refine if mode == "refine" else evaluate_plan)(fleet, settings, plan, resources, extend)
+        if mode == "refine":
+            year = _refine(fleet, settings, clustered, resources, extend)
+        else:
+            year = evaluate_plan(fleet, settings, plan_of(clustered), resources, extend)
     except InfeasibleError as error:
         subject = "No plan can run" if mode == "refine" else "This plan cannot run"
         warning = f"{subject} through the full year. {error}"
@@ -71,14 +75,27 @@ def run_full_year(
 
 
 def _refine(
-    fleet: Fleet, settings: Settings, plan: Plan, resources: Resources | None, extend: Extension | None
+    fleet: Fleet,
+    settings: Settings,
+    clustered: Results,
+    resources: Resources | None,
+    extend: Extension | None,
 ) -> Results:
-    program = _year_program(fleet, settings, extend)
-    start = np.full(len(program.cost), np.nan)
+    program, plan = _year_program(fleet, settings, extend), plan_of(clustered)
+    start = Start(np.full(len(program.cost), np.nan), np.zeros(len(program.cost), dtype=bool))
     for kind, share in zip(KINDS, (plan.generators, plan.lines, plan.storage), strict=True):
-        start[program.variables[f"{kind}_in_service"].span] = share
+        start.values[program.variables[f"{kind}_in_service"].span] = share
+    start.is_unpromising[program.variables["generator_in_service"].span] = _is_far_from_paying(clustered)
     solution = recover_prices(program, solve(program, settings, resources, start), settings, resources)
     return collect_results(fleet, full_year(), settings, program, solution)
+
+
+def _is_far_from_paying(clustered: Results) -> np.ndarray:
+    """Which generators are unbuilt candidates that earned little of their cost on the clustered days."""
+    candidates = clustered.tables["candidates"]
+    is_far = (candidates["kind"] == "generator") & (candidates["built_mw"] == 0)
+    is_far &= candidates["revenue_per_mw_yr"] < _FAR_FROM_PAYING * candidates["cost_per_mw_yr"]
+    return clustered.tables["generators"]["name"].isin(candidates["name"][is_far]).to_numpy()
 
 
 def _year_program(

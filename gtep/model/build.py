@@ -19,7 +19,7 @@ from gtep.settings import Settings
 
 
 def build_model(case: Case, periods: Periods, settings: Settings, plan: Plan | None = None) -> Program:
-    """State the model. With a `plan`, only its dispatch is left to decide, and no budget or margin applies."""
+    """State the model. With a `plan`, only dispatch is left to decide, and no budget or margin applies."""
     modelled = modelled_hours(case, periods)
     require_memory_for(modelled)
     builder = Builder(modelled.hours["period"].to_numpy(), modelled.hours["weight"].to_numpy(float))

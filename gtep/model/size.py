@@ -16,6 +16,6 @@ def require_memory_for(case: Case) -> None:
     if needed_gb / 2 > available_gb:
         raise InputError(
             f"A model of {len(case.hours):,} hours and {len(case.generators):,} generators has {columns:,} "
-            f"columns and needs about {needed_gb:,.0f} GB, but {available_gb:,.0f} GB of memory is available. "
-            "Set resource_aggregation=1, use representative days (with full_year=off), or use a larger machine."
+            f"columns and needs about {needed_gb:,.0f} GB, but only {available_gb:,.0f} GB is available. "
+            "Set resource_aggregation=1, use representative days with full_year=off, or find more memory."
         )

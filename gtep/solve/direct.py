@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gtep.errors import InfeasibleError, SolveError
+from gtep.errors import SolveError
 from gtep.model.program import NO_HOUR, Program
 from gtep.solve import highs
-from gtep.solve.data import Clock, Solution, no_plan_in_time
+from gtep.solve.data import Clock, Solution, no_plan_exists, no_plan_in_time
 from gtep.solve.two_stage import scaled, usable_duals
 
 _LARGEST_ROW_SIZE = 1e6
@@ -38,9 +38,9 @@ def solve_direct(program: Program, gap: float, clock: Clock, **options: Any) -> 
     )
     status = _run_watched(solver, clock, scale)
     if status in highs.INFEASIBLE:
-        raise InfeasibleError("No plan meets every requirement.")
+        raise no_plan_exists()
     is_optimal = status == highs.Status.kOptimal
-    if not is_optimal and status not in (highs.Status.kTimeLimit, highs.Status.kInterrupt):
+    if not is_optimal and status not in highs.STOPPED:
         raise SolveError(f"HiGHS failed: {solver.modelStatusToString(status)}. Try method=decompose.")
     if not is_optimal and not highs.has_feasible_point(solver):
         raise no_plan_in_time()

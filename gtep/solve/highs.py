@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 Status = highspy.HighsModelStatus
+STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 
 

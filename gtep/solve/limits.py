@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gtep.errors import InfeasibleError
+from gtep.solve.data import no_plan_exists
 from gtep.solve.two_stage import extremes, selector
 
 TOLERANCE = 1e-7
@@ -86,4 +86,4 @@ def absorb_limits(
                 is_absorbed[limit.row[limit.row != NO_ROW]] = True
             return low, high, is_absorbed
         may_move = ~crosses[column]
-    raise InfeasibleError("No plan meets every requirement.")
+    raise no_plan_exists()

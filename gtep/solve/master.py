@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gtep.errors import InfeasibleError, SolveError
+from gtep.errors import SolveError
 from gtep.solve import highs
-from gtep.solve.data import Clock
+from gtep.solve.data import Clock, no_plan_exists
 from gtep.solve.subproblem import Cut
 from gtep.solve.two_stage import TwoStage, scaled
 
@@ -32,6 +32,14 @@ _PLAIN_BRANCHING = {
 class Proposal:
     plan: np.ndarray
     value: float
+
+
+@dataclass(frozen=True)
+class Choice:
+    plan: np.ndarray | None
+    bound: float
+    """On every plan in whole steps"""
+    is_finished: bool
 
 
 class Master:
@@ -103,35 +111,34 @@ class Master:
         self._idle = self._idle[~is_idle]
 
     def solve_integer(
-        self, gap: float, clock: Clock, start: np.ndarray | None
-    ) -> tuple[np.ndarray | None, float]:
-        """A plan in whole steps, if one was found in time, and a lower bound on all such plans."""
+        self, gap: float, most_nodes: int, clock: Clock, start: np.ndarray | None, excluded: list[np.ndarray]
+    ) -> Choice:
+        """The best plan in whole steps by the cuts so far, that makes none of the excluded plans' choices."""
         step = self._problem.plan_step
-        unit = np.where(step > 0, step, self._unit)
+        unit, whole = np.where(step > 0, step, self._unit), np.flatnonzero(step).astype(np.int32)
+        limits = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_max_nodes": most_nodes}
         solver = self._new_solver(
-            unit,
-            step > 0,
-            mip_rel_gap=gap,
-            mip_abs_gap=0.0,
-            mip_feasibility_tolerance=1e-7,
-            **_PLAIN_BRANCHING,
+            unit, step > 0, mip_feasibility_tolerance=1e-7, **limits, **_PLAIN_BRANCHING
         )
         self._add_rows(solver, self.cuts, unit)
         solver.changeObjectiveOffset(self._problem.offset / self._cost_unit)
+        for plan in excluded:
+            is_on = (plan / unit)[whole] > 0.5
+            solver.addRow(1.0 - is_on.sum(), np.inf, len(whole), whole, 1.0 - 2 * is_on)
         if start is not None:
-            whole = np.flatnonzero(step).astype(np.int32)
             solver.setSolution(len(whole), whole, (start / unit)[whole].round())
         solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
+
         status = highs.run(solver, max(clock.remaining_s / 2, 1.0))
         if status in highs.INFEASIBLE:
-            raise InfeasibleError("No plan meets every requirement.")
-        bound = solver.getInfo().mip_dual_bound * self._cost_unit
-        if status not in (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kInterrupt):
+            raise no_plan_exists()
+        if status != highs.Status.kOptimal and status not in highs.STOPPED:
             raise SolveError(f"HiGHS failed on the integer master ({status.name}). Try method=direct.")
         if not highs.has_feasible_point(solver):
-            return None, -np.inf
+            return Choice(None, -np.inf, is_finished=False)
         plan = np.array(solver.getSolution().col_value)[: self._plans]
-        return np.where(step > 0, plan.round(), plan) * unit, bound
+        bound = solver.getInfo().mip_dual_bound * self._cost_unit
+        return Choice(np.where(step > 0, plan.round(), plan) * unit, bound, status == highs.Status.kOptimal)
 
     def _value(self, objective: float) -> float:
         return self._problem.offset + objective * self._cost_unit

@@ -12,7 +12,7 @@ import numpy as np
 
 from gtep.errors import SolveError
 from gtep.model.program import NO_HOUR, Program
-from gtep.solve.data import Clock, Solution, relative_gap
+from gtep.solve.data import EXACT_GAP, Clock, Solution, relative_gap
 
 _FIRST_CAP_OVER_HOURLY_COST = 10
 _CAP_GROWTH = 100
@@ -21,8 +21,13 @@ _ROUNDING_ERROR, _ROUNDING_SHARE = 1e-6, 1e-11
 
 
 def solve_with_capped_penalties(
-    program: Program, gap: float, clock: Clock, solve: Callable[[Program, float], Solution]
+    program: Program,
+    gap: float,
+    clock: Clock,
+    solve: Callable[[Program, float], Solution],
+    prove: Callable[[Program, float, float], float],
 ) -> Solution:
+    """`solve(program, gap)` finds a plan. `prove(program, gap, enough)` finds only a lower bound."""
     hours = program.column_hours()
     is_dispatch = (hours != NO_HOUR) & ~program.is_penalty
     weight = np.where(hours == NO_HOUR, 1.0, program.hour_weight[hours])
@@ -46,13 +51,16 @@ def solve_with_capped_penalties(
             note = f"A penalty is being paid. Prices value it at {cap:,.0f} $ a unit, not at its full size."
             best = replace(best, warnings=(note,))
             if relative_gap(lower_bound, best.objective) > gap and not clock.expired:
-                unavoidable = solve(replace(program, cost=excess / excess.max()), gap / 4).lower_bound
+                enough = (best.objective * (1 - gap) - found.lower_bound) / excess.max()
+                with clock.aside("unavoidable penalties", lower_bound, best.objective):
+                    unavoidable = prove(replace(program, cost=excess / excess.max()), gap / 4, enough)
                 lower_bound = max(lower_bound, found.lower_bound + max(unavoidable, 0) * excess.max())
         except SolveError:
             if best is None:
                 raise
             break
-        if relative_gap(lower_bound, best.objective) <= gap + 1e-9 or clock.expired:
+        clock.report("unavoidable penalties", lower_bound, best.objective)
+        if relative_gap(lower_bound, best.objective) <= gap + EXACT_GAP or clock.expired:
             break
         cap *= _CAP_GROWTH
     return replace(best, lower_bound=min(lower_bound, best.objective))

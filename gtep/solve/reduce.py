@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from gtep.errors import InfeasibleError
 from gtep.model.program import NO_HOUR, Program
+from gtep.solve.data import Start, no_plan_exists
 from gtep.solve.limits import NO_ROW, TOLERANCE, Limit, Rows, absorb_limits
 from gtep.solve.parallel_columns import parallel_groups
 from gtep.solve.two_stage import TwoStage, largest_entries, scaled, selector, usable_duals
@@ -35,9 +35,12 @@ class Reduction:
     _rows: np.ndarray
     _row_unit: np.ndarray
 
-    def plan(self, values: np.ndarray) -> np.ndarray:
-        """The problem's plan, from the program's columns."""
-        return values[self._plan_columns] / self._plan_unit
+    def start(self, start: Start, added_columns: int) -> Start:
+        """The same start over the problem's plan, and over columns that were added to it."""
+        values = np.pad(
+            start.values[self._plan_columns] / self._plan_unit, (0, added_columns), constant_values=np.nan
+        )
+        return Start(values, np.pad(start.is_unpromising[self._plan_columns], (0, added_columns)))
 
     def values(self, plan: np.ndarray, dispatch: np.ndarray) -> np.ndarray:
         """The program's columns. The members of a merged column are all loaded to the same share."""
@@ -70,7 +73,8 @@ class Reduction:
 def is_reducible(program: Program) -> bool:
     """Whether the program has the two-stage form. Users' own variables may break it."""
     is_hourly = program.column_hours() != NO_HOUR
-    return bool(np.isfinite(program.lower).all() and not program.is_integer[is_hourly].any())
+    is_binary = ~is_hourly & (program.lower >= 0) & (program.upper <= 1)
+    return bool(np.isfinite(program.lower).all() and is_binary[program.is_integer].all())
 
 
 def reduce(program: Program) -> Reduction:
@@ -133,7 +137,7 @@ def _rows_that_can_bind(problem: TwoStage) -> tuple[TwoStage, np.ndarray]:
     least, most = problem.row_extremes()
     margin = TOLERANCE * (1 + np.minimum(np.abs(least), np.abs(most)))
     if (least > problem.row_upper + margin).any() or (most < problem.row_lower - margin).any():
-        raise InfeasibleError("No plan meets every requirement.")
+        raise no_plan_exists()
     rows = np.flatnonzero(((least < problem.row_lower) | (most > problem.row_upper)) & (least < most))
     hour = problem.row_hour[rows]
     rows = rows[np.lexsort((hour, hour == NO_HOUR))]

@@ -7,27 +7,22 @@ import numpy as np
 from gtep.errors import InfeasibleError
 from gtep.model.program import Program
 from gtep.settings import SolveSettings
-from gtep.solve.data import Clock, Resources, Solution, target_gap
-from gtep.solve.decompose import solve_decomposed
+from gtep.solve.data import EXACT_GAP, Clock, Resources, Solution, Start, status_at, target_gap
+from gtep.solve.decompose import estimate_bound, solve_decomposed
 from gtep.solve.direct import solve_direct
 from gtep.solve.penalties import solve_with_capped_penalties
 from gtep.solve.reduce import is_reducible
 
 _MOST_DIRECT_COLUMNS = 10_000
-_EXACT = 1e-9
-"""A gap this small is rounding error, and meets any target."""
 
 
 def solve(
     program: Program,
     settings: SolveSettings,
     resources: Resources | None = None,
-    start: np.ndarray | None = None,
+    start: Start | None = None,
 ) -> Solution:
-    """Return the best plan found and a bound, or say in a planner's words why there is none.
-
-    `start` holds a plan to go on from, by column, with NaN where it says nothing.
-    """
+    """Return the best plan found and a bound, or say in a planner's words why there is none."""
     resources = resources or Resources()
     try:
         return _solve(program, settings, resources, start)
@@ -40,10 +35,10 @@ def solve(
 
 
 def _solve(
-    program: Program, settings: SolveSettings, resources: Resources, start: np.ndarray | None = None
+    program: Program, settings: SolveSettings, resources: Resources, start: Start | None = None
 ) -> Solution:
     clock = Clock(settings.time_limit, resources)
-    gap = max(target_gap(settings, bool(program.is_integer.any())), _EXACT)
+    gap = max(target_gap(settings, bool(program.is_integer.any())), EXACT_GAP)
 
     def solve_once(capped: Program, gap: float) -> Solution:
         if settings.solver != "highs":
@@ -54,10 +49,15 @@ def _solve(
             return solve_decomposed(capped, gap, clock, resources, start)
         return solve_direct(capped, gap, clock)
 
-    found = solve_with_capped_penalties(program, gap, clock, solve_once)
-    return replace(
-        found, status="optimal" if found.gap <= gap + _EXACT else "time_limit", history=clock.history()
-    )
+    def prove(penalties: Program, gap: float, enough: float) -> float:
+        if settings.solver == "highs" and _should_decompose(penalties, settings.method):
+            bound = estimate_bound(penalties, gap, enough, clock, resources)
+            if bound >= enough or (np.isfinite(bound) and not penalties.is_integer.any()):
+                return bound
+        return solve_once(penalties, gap).lower_bound
+
+    found = solve_with_capped_penalties(program, gap, clock, solve_once, prove)
+    return replace(found, status=status_at(found.gap, gap), history=clock.history())
 
 
 def _should_decompose(program: Program, method: str) -> bool:

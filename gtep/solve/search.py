@@ -42,7 +42,6 @@ class Search:
         self.lower_bound = -np.inf
         self.duals = np.zeros(len(self.problem.row_hour))
         """Those that prove the lower bound, unless it is an integer master's"""
-        self.is_known_feasible = False
         self._new_cuts: list[Cut] = []
 
     @property
@@ -95,7 +94,7 @@ class Search:
         if trial.cost < self.upper_bound and np.abs(steps - steps.round()).max(initial=0) < 1e-12:
             settled = self.blocks.settle(trial)
             if settled and settled.cost < self.upper_bound:
-                self.best, self.is_known_feasible = settled, True
+                self.best = settled
         self.report()
         return trial
 
