@@ -51,8 +51,8 @@ class Benders:
     def is_infeasible(self) -> bool:
         return self._bound > self._search.largest_cost
 
-    def run(self, most_passes: float = np.inf) -> "Benders":
-        while self._should_go_on and self._passes < most_passes:
+    def run(self) -> "Benders":
+        while self._should_go_on:
             proposal = self._propose()
             if proposal and self._should_go_on:
                 self._try(proposal)
@@ -72,7 +72,7 @@ class Benders:
 
     def _propose(self) -> Proposal | None:
         master, centre = self._search.master(), self._search.centre
-        boxed = centre and master.solve(*self._region.limits(centre.plan, self._lower, self._upper))
+        boxed = master.solve(*self._region.limits(centre.plan, self._lower, self._upper)) if centre else None
         promise = relative_gap(boxed.value, self._merit) if boxed else 0.0
         if promise > _BOUND_WHEN_PROMISE_UNDER * self._gap and self._passes % _BOUND_EVERY:
             return boxed
@@ -129,7 +129,7 @@ class Benders:
                 self._bound = np.inf
 
     def _without_costs(self) -> "Benders":
-        """The search for least violation. With no costs, any bound above zero proves that there is no plan."""
+        """The search for least violation, in which any bound above zero proves that there is no plan."""
         search, problem = self._search, self._search.problem
         costless = replace(problem, offset=0.0, cost=0 * problem.cost, plan_cost=0 * problem.plan_cost)
         separation = replace(search.separation, problem=costless)

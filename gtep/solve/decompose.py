@@ -18,7 +18,6 @@ _ROWS_PER_BLOCK = 3000
 _HOURS_PER_DAY, _MOST_DAYS_PER_BLOCK = 24, 7
 _MANY_LINKS = 300
 _FLOPS_PER_COLUMN, _TRIFLING_FLOPS = 1e5, 1e9
-_FEW_LINKS_PER_BLOCK, _SMALL_PLAN, _MANY_COLUMNS = 8, 100, 200_000
 
 
 def solve_decomposed(
@@ -47,8 +46,7 @@ def solve_decomposed(
     )
     with threadpool_limits(1):
         interior = Interior(problem, block_of_hour, clock, resources.cores) if use_estimate else None
-        cuts_first = _suits_cutting_planes(problem, links / len(search.blocks.members))
-        strategy = Strategy(search, interior, cuts_first, estimates_choices=links > _MANY_LINKS)
+        strategy = Strategy(search, interior, estimates_choices=links > _MANY_LINKS)
         strategy.run(gap, start and reduction.start(start, links))
 
     if search.best is None:
@@ -92,9 +90,3 @@ def _estimate_pays(problem: TwoStage, links: int) -> bool:
     """Interior steps grow dear with the size of the plan; cutting planes, with the number of links."""
     affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2)
     return problem.hourly_rows > 0 and step_flops(problem) < max(affordable, _TRIFLING_FLOPS)
-
-
-def _suits_cutting_planes(problem: TwoStage, links_per_block: float) -> bool:
-    """With few columns to coordinate, a few dozen passes are quicker than interior steps on many hours."""
-    is_small = len(problem.plan_cost) <= _SMALL_PLAN and links_per_block <= _FEW_LINKS_PER_BLOCK
-    return is_small and len(problem.cost) > _MANY_COLUMNS

@@ -31,7 +31,7 @@ class Search:
 
         # Links start cheap to violate, which keeps early cuts gentle, and grow as dear as they must.
         costs = np.abs(self.problem.cost[self.problem.cost != 0])
-        median, self.dearest = (np.median(costs), costs.max()) if len(costs) else (1.0, 1.0)
+        median, self.dearest = (float(np.median(costs)), float(costs.max())) if len(costs) else (1.0, 1.0)
         is_link = separation.is_link[: self.problem.hourly_rows]
         self.violation_price = np.where(
             is_link, _FIRST_LINK_PRICE_OVER_MEDIAN_COST * median, 10 * self.dearest

@@ -14,7 +14,6 @@ from gtep.solve.slivers import drop_slivers
 _ESTIMATE_MARGIN = 10
 """The estimate aims this much closer than the gap. Its last steps are quick, and clean the prices."""
 _RELAXATION_GAP_OVER_GAP = 10
-_PASSES_BEFORE_ESTIMATE = 60
 
 
 @dataclass(frozen=True)
@@ -22,8 +21,6 @@ class Strategy:
     search: Search
     interior: Interior | None
     """None where its steps would be too dear"""
-    cuts_first: bool
-    """Whether cutting planes have a chance to finish before the estimate is tried"""
     estimates_choices: bool
     """Whether the LP that each integer choice leaves needs an estimate too"""
 
@@ -35,18 +32,14 @@ class Strategy:
             self._evaluate(start.values, max(gap, 1e-3), ~np.isnan(start.values))
 
         lp_gap = gap * _RELAXATION_GAP_OVER_GAP if has_integers else gap
-        passes = _PASSES_BEFORE_ESTIMATE if self.cuts_first and not start else 0
-        benders = Benders(search, lp_gap).run(passes if self.interior else np.inf)
-        is_estimated = not (benders.is_closed or benders.is_infeasible or search.clock.expired)
-        if self.interior and is_estimated:
+        if self.interior and not (is_resumed and has_integers and search.best):
             self._estimate(self.interior, lp_gap, start)
-            benders = Benders(search, lp_gap).run()
-        if benders.is_infeasible:
+        if Benders(search, lp_gap).run().is_infeasible:
             raise no_plan_exists()
 
         if has_integers:
             search_integers(search, gap, lambda plan, inner: self._evaluate(plan, inner, search.is_integer))
-        elif not (self.interior and is_estimated):
+        elif self.interior is None:
             drop_slivers(search, gap)
         if search.best is None and search.centre is not None:
             search.attempt(search.centre.plan, is_final=True)

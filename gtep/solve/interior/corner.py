@@ -1,4 +1,4 @@
-"""Factorise what couples the pieces: a symmetric, indefinite matrix whose rows differ in size by many orders."""
+"""Factorise what couples the pieces: a symmetric, indefinite matrix with rows of very unequal size."""
 
 from collections.abc import Callable
 

@@ -70,7 +70,7 @@ class EqualityForm:
         return float(self.offset + duals @ self.rhs + dispatch_gain + plan_gain - rounding)
 
     def pinned(self, plan: np.ndarray) -> tuple["EqualityForm", np.ndarray, np.ndarray]:
-        """Fix the plan's columns, but for those that are NaN. Return the form, and the columns and rows left."""
+        """Fix the plan's columns that are not NaN. Return the form, and the columns and rows left."""
         is_free, plan = np.isnan(plan), np.nan_to_num(plan)
         width = self.width[self.dispatch] + self.width_by_plan @ plan
         width_by_plan = self.width_by_plan[:, is_free]
@@ -103,9 +103,9 @@ class EqualityForm:
 
 
 def plan_reach(problem: TwoStage) -> np.ndarray:
-    """Roughly, the share of the hours that read each plan column that is read: all for a project, a day for a level."""
+    """For each plan column that hours read, roughly what share of them do: a day's, for a level."""
     readers = problem.width_by_plan, problem.matrix_by_plan[: problem.hourly_rows]
-    reads = sum(np.bincount(matrix.indices, minlength=len(problem.plan_cost)) for matrix in readers)
+    reads = np.bincount(np.concatenate([matrix.indices for matrix in readers]))
     return np.minimum(1, 2 * reads[reads > 0] / (problem.hour.max(initial=0) + 1))
 
 
@@ -124,7 +124,7 @@ def distant_rows(problem: TwoStage, piece_of_hour: np.ndarray | None = None) -> 
 def equality_form(
     problem: TwoStage, block_of_hour: np.ndarray
 ) -> tuple[EqualityForm, np.ndarray, np.ndarray]:
-    """Return the form, whose plan starts from 0, and where the problem's dispatch columns and rows are in it."""
+    """Return the form, whose plan starts from 0, and where the problem's dispatch and rows are in it."""
     piece_of_hour = _piece_of_hour(problem, block_of_hour)
     is_distant = distant_rows(problem, piece_of_hour)
     rows = np.argsort(is_distant, kind="stable")
@@ -157,7 +157,7 @@ def equality_form(
 
 
 def _piece_of_hour(problem: TwoStage, block_of_hour: np.ndarray) -> np.ndarray:
-    """Runs of blocks small enough for the processor's cache, unless cutting so often would bloat the border."""
+    """Runs of blocks that fit the processor's cache, unless cutting so often would bloat the border."""
     blocks = block_of_hour[-1] + 1
     rows_per_cut = (distant_rows(problem, block_of_hour).sum() - distant_rows(problem).sum()) / blocks
     most = max(_FEWEST_PIECES_FOR_THAT, _MOST_CUT_ROWS / max(rows_per_cut, 1))

@@ -11,7 +11,7 @@ from gtep.solve.interior.equality_form import EqualityForm
 from gtep.solve.two_stage import entry_rows, scaled
 
 COLUMN_SHIFT, ROW_SHIFT = 1e-11, 1e-10
-"""Regularisation. The second holds back the duals of rows with no interior, as of a store anchored at empty."""
+"""Regularisation. The second reins in the duals of rows with no interior, such as an empty store's."""
 
 
 class Piece:
@@ -44,7 +44,7 @@ class Piece:
 class PieceSystem:
     """A piece's step equations at one iterate, with its dispatch and its band eliminated.
 
-    `stiffness` holds each column's floor multiplier over its distance to the floor, then the same for its ceiling.
+    `stiffness` has two rows, for floors and ceilings: each limit's multiplier over its distance.
     """
 
     def __init__(self, piece: Piece, stiffness: np.ndarray) -> None:
@@ -90,7 +90,7 @@ class PieceSystem:
         return border - self._border_transpose @ self._band.solve(self._right)
 
     def expand(self, border: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """From the border's answer: the steps in the distances to floor and ceiling, and in the band's duals."""
+        """From the border's answer: the steps in the distances to the limits, and in the band's duals."""
         piece, own = self._piece, border[self._piece.border]
         duals = self._band.solve(self._right - self._border @ own)
         value = piece.matrix_transpose @ np.concatenate([duals, own[: piece.distant_count]])
