@@ -1,14 +1,12 @@
 """What a command says at the end: the answer first, and the warnings last, where the eye lands."""
 
-import shutil
-from pathlib import Path
 from typing import Any
 
-from gtep.cli.text import dollars, percent, plain, print_error, stdout
+from gtep.cli.failures import failure
+from gtep.cli.text import dollars, percent, plain, print_error, shown_path, stdout
 from gtep.workflow.cache import Cache, read_json
 from gtep.workflow.plan import Plan
 
-_FULL_DISK_BYTES = 50_000_000
 _MOST_NAMES = 3
 
 
@@ -16,7 +14,7 @@ def print_closing(plan: Plan, cache: Cache, is_single_run: bool, warnings: list[
     """Return whether everything that was asked for is written."""
     summaries, errors = {}, {}
     for name, entry in plan.results.items():
-        if error := _failure(plan, cache, entry):
+        if error := failure(plan, cache, entry):
             errors[name] = error
         else:
             summaries[name] = read_json(cache.out / plan.jobs[entry].params["folder"] / "summary.json")
@@ -24,16 +22,18 @@ def print_closing(plan: Plan, cache: Cache, is_single_run: bool, warnings: list[
     if summaries:
         stdout.print()
         _print_run(*summaries.values()) if is_single_run else _print_scenarios(list(plan.results), summaries)
-        stdout.print(plain(f"\nResults: {_shown(cache.out)}"))
+        stdout.print(plain(f"\nResults: {shown_path(cache.out)}"))
         if (cache.out / "report.html").exists():
-            stdout.print(plain(f"Report:  {_shown(cache.out / 'report.html')}"))
+            stdout.print(plain(f"Report:  {shown_path(cache.out / 'report.html')}"))
     _print_warnings(summaries, warnings, is_single_run)
 
     for name, error in errors.items():
         print_error(error if is_single_run else f"scenario {name}: {error}")
     if errors and is_single_run and (cache.out / "summary.json").exists():
-        print_error(f"No plan was written. {_shown(cache.out)} still holds the results of an earlier run.")
-    others = {error for entry in plan.targets if (error := _failure(plan, cache, entry))} - set(
+        print_error(
+            f"No plan was written. {shown_path(cache.out)} still holds the results of an earlier run."
+        )
+    others = {error for entry in plan.targets if (error := failure(plan, cache, entry))} - set(
         errors.values()
     )
     for error in others:
@@ -41,33 +41,15 @@ def print_closing(plan: Plan, cache: Cache, is_single_run: bool, warnings: list[
     return not errors and not others
 
 
-def _failure(plan: Plan, cache: Cache, entry: str) -> str:
-    """Why an entry is not there or holds no result, or nothing if all is well."""
-    if outcome := cache.outcome(entry):
-        return outcome.error
-    for earlier in plan.waits_for(entry):
-        if cache.outcome(earlier) is None:
-            return _failure(plan, cache, earlier)
-    if shutil.disk_usage(cache.root).free < _FULL_DISK_BYTES:
-        return f"The disk that holds {cache.out} is full. Free some space, and the same command carries on."
-    stage, log = plan.jobs[entry].stage, cache.log_file(entry)
-    if not log.exists():
-        return f"The stage {stage} did not start. Snakemake says why in {_shown(cache.launch_log)}."
-    text = log.read_text(encoding="utf-8", errors="replace").strip()
-    if "Traceback (most recent call last)" in text:
-        return f"The stage {stage} failed with {text.splitlines()[-1]}\nIts log is {_shown(log)}."
-    return (
-        f"The stage {stage} was killed, perhaps for lack of memory. The same command carries on from there."
-    )
-
-
 def _print_run(summary: dict[str, Any]) -> None:
     is_optimal = summary["status"] == "optimal"
     heading = "Optimal within the gap" if is_optimal else "Stopped short of the gap, with the best plan found"
+    if summary["plan_is_fixed"]:
+        heading = f"The given plan on the full year{'' if is_optimal else ', stopped short of the gap'}"
     stdout.print(plain(heading, "bold green" if is_optimal else "bold yellow"))
     _print_figures(summary)
-    if year := summary.get("full_year"):
-        refined = summary["settings"]["full_year"] == "refine"
+    if "objective" in (year := summary.get("full_year") or {}):
+        refined = year["mode"] == "refine"
         stdout.print(
             plain("Refined on the full year" if refined else "The same plan on the full year", "bold")
         )
@@ -114,11 +96,3 @@ def _print_warnings(summaries: dict[str, Any], general: list[str], is_single_run
         whose = ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} scenarios"
         label = "WARNING: " if is_single_run else f"WARNING ({whose}): "
         stdout.print(plain(label, "bold reverse yellow") + plain(warning, "yellow"))
-
-
-def _shown(path: Path) -> str:
-    """From the folder in which the command was typed, if it lies within that."""
-    return str(path.relative_to(_STARTED_IN) if path.is_relative_to(_STARTED_IN) else path)
-
-
-_STARTED_IN = Path.cwd()

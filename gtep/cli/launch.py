@@ -7,6 +7,7 @@ from pathlib import Path
 from shutil import which
 
 from gtep.case.yaml_file import read_yaml
+from gtep.cli.failures import record_crashes
 from gtep.cli.session import Session
 from gtep.errors import InputError
 from gtep.study.data import Study
@@ -21,13 +22,16 @@ def launch(study: Study, out: Path, cores: int | None, profile: str | None = Non
     session = Session(study, out)
     session.announce()
     if session.plan.pending:
-        session.begin(may_redraw=True)
+        session.begin(is_alone=True)
         arguments = ["--snakefile", str(bundle.SNAKEFILE), "--config", "planned=True"]
         arguments += [part for folder in profiles for part in ("--profile", str(folder))]
         arguments += ["--workflow-profile", "none", "--local-cores", str(cores or available_cores())]
         if cores or not profile or "executor" not in read_yaml(profiles[-1] / "config.yaml"):
             arguments += ["--cores", str(cores or available_cores())]
+        session.cache.launch_log.unlink(missing_ok=True)
         _run_snakemake(arguments, session)
+        if not session.interrupts.has_given_up and record_crashes(session.plan, session.cache):
+            _run_snakemake(arguments, session)
     is_complete = session.end()
     return 0 if is_complete else INTERRUPTED if session.interrupts.has_given_up else 1
 
@@ -41,7 +45,7 @@ def _run_snakemake(arguments: list[str], session: Session) -> None:
     # In the cache, every path that Snakemake sees is short and plain, whatever the user's folders are called.
     with (
         chdir(session.cache.root),
-        session.cache.launch_log.open("w", encoding="utf-8") as log,
+        session.cache.launch_log.open("a", encoding="utf-8") as log,
         redirect_stdout(log),
         redirect_stderr(log),
         suppress(SystemExit, KeyboardInterrupt),  # The cache tells how each job ended.

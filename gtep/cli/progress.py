@@ -35,13 +35,14 @@ _DOING = {
 class Progress:
     """Prints a line for each job that ends, and keeps a line up to date for each that runs."""
 
-    def __init__(self, plan: Plan, cache: Cache, may_redraw: bool) -> None:
-        self._plan, self._cache = plan, cache
+    def __init__(self, plan: Plan, cache: Cache, is_alone: bool) -> None:
+        """`is_alone` is false where Snakemake prints too, and so already tells which jobs have ended."""
+        self._plan, self._cache, self._is_alone = plan, cache, is_alone
         self._waiting = list(plan.pending)
         self._started: dict[str, float] = {}
         self._logged: dict[str, float] = {}
         self._live = None
-        if may_redraw and stderr.is_terminal:
+        if is_alone and stderr.is_terminal:
             self._live = Live(
                 console=stderr,
                 auto_refresh=False,
@@ -74,7 +75,7 @@ class Progress:
             stage = self._plan.jobs[entry].stage
             if outcome := self._cache.outcome(entry):
                 self._waiting.remove(entry)
-                if stage in outcome.seconds:
+                if self._is_alone and stage in outcome.seconds:
                     ending = "failed" if outcome.error else "done"
                     stderr.print(self._line(entry, outcome.seconds[stage], ending))
             elif (status := read_json(self._cache.status_file(entry))) is not None:

@@ -43,11 +43,11 @@ class Session:
         listed = ", ".join(stage if count == 1 else f"{stage} x{count}" for stage, count in stages.items())
         stderr.print(plain(f"To run: {listed}." if stages else "Nothing to run: the results are up to date."))
 
-    def begin(self, may_redraw: bool) -> None:
+    def begin(self, is_alone: bool) -> None:
         """Call before the first job starts."""
         warm_start.use_for_scripts()
         self.interrupts.listen()
-        self._progress = Progress(self.plan, self.cache, may_redraw)
+        self._progress = Progress(self.plan, self.cache, is_alone)
         self._progress.start()
 
     def end(self) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 import sys
+from pathlib import Path
 
 from rich.console import Console
 from rich.text import Text
@@ -9,6 +10,7 @@ from rich.text import Text
 # Bound now, because Snakemake's own output is sent to a log by replacing sys.stdout and sys.stderr.
 stdout = Console(file=sys.stdout, soft_wrap=True, highlight=False)
 stderr = Console(file=sys.stderr, soft_wrap=True, highlight=False)
+_STARTED_IN = Path.cwd()
 
 
 def plain(message: object, style: str = "") -> Text:
@@ -18,6 +20,11 @@ def plain(message: object, style: str = "") -> Text:
 
 def print_error(message: object) -> None:
     stderr.print(plain("Error: ", "bold red") + plain(message))
+
+
+def shown_path(path: Path) -> str:
+    """From the folder in which the command was typed, if it lies within that."""
+    return str(path.relative_to(_STARTED_IN) if path.is_relative_to(_STARTED_IN) else path)
 
 
 def dollars(amount: float | None) -> str:

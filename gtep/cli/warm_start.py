@@ -17,6 +17,8 @@ from typing import Any
 
 import psutil
 
+from gtep.workflow.cache import Cache
+
 _STAGES = ("clean", "aggregate", "cluster", "build", "solve", "results", "write")
 _PRELOADED = [
     *(f"gtep.workflow.stages.{stage}" for stage in _STAGES),
@@ -81,6 +83,7 @@ def _execute_script(script: Any, fname: str, edit: bool = False) -> None:
     with benchmarked(job.pid, script.bench_record) if script.bench_record else contextlib.nullcontext():
         job.join()
     if job.exitcode:
+        Cache(Path.cwd()).status_file(script.output[0]).unlink(missing_ok=True)
         raise CalledProcessError(job.exitcode, fname)
 
 

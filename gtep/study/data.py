@@ -29,6 +29,12 @@ COMPARISON_COLUMNS = {
 """What each comparison table holds after `scenario` and the swept values."""
 
 
+def swept_column(name: str) -> str:
+    """The comparison's column for a sweep. The setting `gap` has the same name as a result."""
+    is_taken = name == "scenario" or any(name in columns for columns in COMPARISON_COLUMNS.values())
+    return f"{name}_setting" if is_taken else name
+
+
 class Edit(BaseModel):
     """A change to the rows of one input table, under HOPE's names."""
 

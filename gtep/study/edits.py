@@ -186,7 +186,9 @@ def _offer(name: str, known: Iterable[str]) -> str:
 def _value(column: Column, value: Any) -> float | bool:
     """A value in the file's unit, as the Case holds it."""
     if column.kind == "flag":
-        return bool(as_flag(value))
+        if np.isnan(flag := as_flag(value)):
+            raise CellError(f"{column.header} is a flag: give 0 or 1.")
+        return bool(flag)
     number = _number(value, is_share=column.kind == "share")
     if column.name == "loss_share" and number and not str(value).endswith("%"):
         raise CellError(f"a loss of {shown(value)} could be a share or a percentage. Write it as in 2%.")

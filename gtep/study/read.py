@@ -17,7 +17,7 @@ from gtep.case.spelling import suggestion
 from gtep.case.yaml_file import read_yaml
 from gtep.errors import InputError
 from gtep.settings import Settings
-from gtep.study.data import COMPARISON_COLUMNS, Edit, Scenario, Study
+from gtep.study.data import Edit, Scenario, Study, swept_column
 
 MOST_SCENARIOS = 10_000
 _LONGEST_NAME_BYTES = 200
@@ -50,7 +50,7 @@ class _StudyFile(_Changes):
 class _Point(NamedTuple):
     """One value of one sweep."""
 
-    column: str
+    name: str
     value: Any
     label: str
     settings: dict[str, Any]
@@ -101,16 +101,15 @@ def _at(base: Scenario, points: tuple[_Point, ...]) -> Scenario:
         name="__".join(filter(None, [base.name, *(point.label for point in points)])),
         settings=base.settings | {key: value for point in points for key, value in point.settings.items()},
         edits=base.edits + tuple(edit for point in points for edit in point.edits),
-        swept={point.column: point.value for point in points},
+        swept={point.name: point.value for point in points},
     )
 
 
 def _axis(name: str, given: Any, file: str) -> list[_Point]:
     """A setting with a list of values, or an edit with a list for its scale or set."""
     key = canonical_key(name)
-    is_taken = name == "scenario" or any(name in columns for columns in COMPARISON_COLUMNS.values())
     if isinstance(given, dict) and "table" in given:
-        if key or is_taken:
+        if key or swept_column(name) != name:
             raise refusal(file, f"sweep {name}: a setting or a result has this name. Choose another.")
         action = "scale" if "scale" in given else "set"
         return [
@@ -120,8 +119,7 @@ def _axis(name: str, given: Any, file: str) -> list[_Point]:
     if key is None or key not in Settings.model_fields:
         hint = suggestion(name, Settings.model_fields) or " To sweep data, give an edit with a table."
         raise refusal(file, f"sweep: {shown(name)} is not a setting.{hint}")
-    column = f"{key}_setting" if any(key in columns for columns in COMPARISON_COLUMNS.values()) else key
-    return [_Point(column, value, label, {key: value}, ()) for label, value in _labelled(key, given, file)]
+    return [_Point(key, value, label, {key: value}, ()) for label, value in _labelled(key, given, file)]
 
 
 def _labelled(name: str, values: Any, file: str) -> list[tuple[str, Any]]:

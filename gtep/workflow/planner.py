@@ -14,6 +14,7 @@ from gtep.settings import (
     Settings,
     SolveSettings,
 )
+from gtep.study.data import swept_column
 from gtep.workflow.cache import Cache
 from gtep.workflow.digests import code_digest, digest, solver_identity
 from gtep.workflow.plan import Plan, PlannedJob
@@ -171,4 +172,4 @@ def _modelled_hours(settings: Settings) -> int | None:
 def _swept(valid: ValidScenario) -> dict[str, Any]:
     """Swept settings as they were understood, so that 5% is compared as 0.05."""
     understood = valid.settings.model_dump()
-    return {name: understood.get(name, value) for name, value in valid.scenario.swept.items()}
+    return {swept_column(name): understood.get(name, value) for name, value in valid.scenario.swept.items()}

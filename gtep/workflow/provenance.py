@@ -1,6 +1,7 @@
 """What a result was made from: enough to make it again, and to tell when that cannot be done."""
 
 import platform
+from pathlib import Path
 from typing import Any
 
 from gtep.workflow.digests import code_digest, dependencies, solver_identity, versions
@@ -45,5 +46,7 @@ def differences(then: dict[str, Any], now: dict[str, Any]) -> list[str]:
 
 
 def _relative_to_plan(study: ValidStudy) -> dict[str, str]:
-    plan = str(study.study.plan)
-    return {f"plan{path.removeprefix(plan)}": content for path, content in study.plan_files.items()}
+    plan = study.study.plan
+    if plan is None:
+        return {}
+    return {Path(path).relative_to(plan.parent).as_posix(): sha for path, sha in study.plan_files.items()}

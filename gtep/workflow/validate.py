@@ -133,8 +133,12 @@ def _code_file(path: Path | None) -> dict[str, str]:
 def _plan_files(plan: Path, cache: Cache) -> dict[str, str]:
     if plan == cache.out or plan.parent in (cache.out / "output", cache.out / "tables"):
         raise InputError(f"The results would replace the plan in {plan}. Give another folder to --out.")
+    if not plan.exists():
+        raise InputError(f"There is no plan at {plan}. Name a results folder or a plan.csv.")
     if not plan.is_dir():
-        return {str(plan): file_digest(plan)}
+        # HOPE spreads a plan over three files.
+        paths = [plan, plan.with_name("es_capacity.csv"), plan.with_name("line.csv")]
+        return {str(path): file_digest(path) for path in paths if path.is_file()}
     folders = [plan / within / part for within in ("", "full_year") for part in ("", "tables", "output")]
     paths = [path for folder in folders if folder.is_dir() for path in locate.entries(folder)]
     return {str(path): file_digest(path) for path in paths if path.is_file()}

@@ -2,6 +2,7 @@
 # data, settings, code and library versions. gtep validates the study and works out the keys before any job.
 
 import os
+import signal
 from pathlib import Path
 
 from gtep.workflow import sizing
@@ -17,9 +18,6 @@ if not config.get("planned"):
 
         session = open_session(config, workflow.overwrite_configfiles, out)
 
-        onstart:
-            session.begin(may_redraw=False)
-
         onsuccess:
             session.end()
 
@@ -33,6 +31,13 @@ if not config.get("planned"):
     os.chdir(cache_root)  # `workdir` gives way to --directory.
 
 plan = Plan.load(Path.cwd())
+
+
+onstart:
+    # Snakemake's own answer to SIGTERM is to wait for the running solves, which can resume anyway.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    if not config.get("planned"):
+        session.begin(is_alone=False)
 
 
 wildcard_constraints:

@@ -2,6 +2,7 @@
 
 import traceback
 
+from gtep.report.run import write_report
 from gtep.workflow.job import Job
 from gtep.workflow.stages.final_results import final_results
 
@@ -10,9 +11,9 @@ def report(job: Job) -> None:
     results = final_results(job)
     results.summary["provenance"] = {"packages": job.params["packages"]}
     try:
-        from gtep.report.run import write_report
-
         write_report(results, job.folder / "report.html")
+    except OSError:
+        raise
     except Exception:
         # A fault in a chart must not cost the user a plan that took an hour to find.
         traceback.print_exc()

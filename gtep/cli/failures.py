@@ -1,0 +1,42 @@
+"""Why a job left no result."""
+
+import shutil
+from contextlib import suppress
+
+from gtep.cli.text import shown_path
+from gtep.workflow.cache import Cache, Outcome, write_outcome
+from gtep.workflow.plan import Plan
+
+_FULL_DISK_BYTES = 50_000_000
+
+
+def failure(plan: Plan, cache: Cache, entry: str) -> str:
+    """Why an entry is not there or holds no result, or nothing if all is well."""
+    if outcome := cache.outcome(entry):
+        return outcome.error
+    for earlier in plan.waits_for(entry):
+        if cache.outcome(earlier) is None:
+            return failure(plan, cache, earlier)
+    if shutil.disk_usage(cache.root).free < _FULL_DISK_BYTES:
+        return f"The disk that holds {cache.out} is full. Free some space, and the same command carries on."
+    stage, log = plan.jobs[entry].stage, cache.log_file(entry)
+    if not log.exists():
+        return f"The stage {stage} did not start. Snakemake says why in {shown_path(cache.launch_log)}."
+    text = log.read_text(encoding="utf-8", errors="replace").strip()
+    if "Traceback (most recent call last)" in text:
+        return f"The stage {stage} failed with {text.splitlines()[-1]}\nIts log is {shown_path(log)}."
+    return (
+        f"The stage {stage} was killed, perhaps for lack of memory. The same command carries on from there."
+    )
+
+
+def record_crashes(plan: Plan, cache: Cache) -> bool:
+    """Give an outcome to each scenario whose job died, so that the others can be compared. True if any did."""
+    crashed = [entry for entry in plan.results.values() if cache.outcome(entry) is None]
+    if len(crashed) in (0, len(plan.results)):
+        return False
+    with suppress(OSError):
+        for entry in crashed:
+            write_outcome(Outcome(error=failure(plan, cache, entry), is_final=False), cache.root / entry)
+        return True
+    return False
