@@ -8,13 +8,12 @@ The sweep varies cost and policy only. Each separate run is a whole `gtep run` i
 import argparse
 import itertools
 import json
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import yaml
+from timing import measure_gtep
 
 from gtep.case.read_settings import parse_assignments
 
@@ -27,13 +26,7 @@ REPEATS = 3
 
 
 def seconds_for(*arguments: object) -> float:
-    started = time.perf_counter()
-    done = subprocess.run(
-        [sys.executable, "-m", "gtep", *map(str, arguments)], capture_output=True, text=True
-    )
-    if done.returncode:
-        sys.exit(done.stderr)
-    return time.perf_counter() - started
+    return measure_gtep(*arguments).seconds
 
 
 def write_tiny_case(folder: Path) -> Path:
@@ -42,7 +35,8 @@ def write_tiny_case(folder: Path) -> Path:
         "Settings/HOPE_model_settings.yml": "DataCase: Data\nclean_energy_policy: 0\ncarbon_policy: 0\n",
         "Data/zonedata.csv": "Zone_id,Demand (MW),State\nA,100,S\n",
         "Data/gendata.csv": (
-            "Zone,Type,Pmax (MW),Pmin (MW),Cost ($/MWh),EF,CC,Flag_thermal,Flag_VRE,Flag_mustrun,Flag_RPS,Flag_RET\n"
+            "Zone,Type,Pmax (MW),Pmin (MW),Cost ($/MWh),EF,CC,"
+            "Flag_thermal,Flag_VRE,Flag_mustrun,Flag_RPS,Flag_RET\n"
             "A,NGCT,150,0,50,0.5,1,1,0,0,0,0\n"
         ),
         "Data/load_timeseries_regional.csv": "Month,Day,Hours,A\n"

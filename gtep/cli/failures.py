@@ -31,7 +31,7 @@ def failure(plan: Plan, cache: Cache, entry: str) -> str:
 
 
 def record_crashes(plan: Plan, cache: Cache) -> bool:
-    """Give an outcome to each scenario whose job died, so that the others can be compared. True if any did."""
+    """Give each scenario whose job died an outcome, so the others can be compared. True if any did."""
     crashed = [entry for entry in plan.results.values() if cache.outcome(entry) is None]
     if len(crashed) in (0, len(plan.results)):
         return False

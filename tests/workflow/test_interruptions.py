@@ -1,4 +1,4 @@
-"""Ctrl-C, kill -9, a second run and a full disk. None may lose work or leave a result that only looks whole."""
+"""Ctrl-C, kill -9, a second run and a full disk. None may lose work or leave a half-written result."""
 
 import os
 import resource

@@ -1,0 +1,70 @@
+"""Solve a case without gtep's solver, and print the objective.
+
+    python benchmarks/baseline.py METHOD CASE [KEY=VALUE]...
+
+METHOD is simplex, ipx, hipo or mip for HiGHS on the whole matrix, or pypsa-simplex, pypsa-ipx or pypsa-hipo.
+A baseline is given every advantage: moderate penalties, no crossover, gtep's gap as its tolerance where it
+has one, and no results to write.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from gtep.case.aggregate import aggregate_fleet
+from gtep.case.read import read_case
+from gtep.case.read_settings import parse_assignments, read_settings
+from gtep.model.build import build_model
+from gtep.model.program import Program
+from gtep.periods.select import select_periods
+from gtep.solve import highs
+from gtep.solve.data import target_gap
+
+MODERATE_PENALTY_OVER_VOLL = 10
+
+
+def highs_options(method: str, gap: float) -> dict[str, object]:
+    if method == "mip":
+        return {"mip_rel_gap": gap}
+    if method == "simplex":
+        return {"solver": method}
+    return {"solver": method, "run_crossover": "off", "ipm_optimality_tolerance": gap}
+
+
+def solve_whole_matrix(program: Program, options: dict[str, object]) -> float:
+    scale = program.hour_weight.mean()
+    solver = highs.new_solver(
+        program.cost / scale,
+        program.lower,
+        program.upper,
+        program.matrix,
+        program.row_lower,
+        program.row_upper,
+        program.is_integer,
+        **options,
+    )
+    status = highs.run(solver)
+    # Without crossover HiGHS may call its answer unknown. The caller checks the objective.
+    if status not in (highs.Status.kOptimal, highs.Status.kUnknown):
+        sys.exit(solver.modelStatusToString(status))
+    return float(program.cost @ np.array(solver.getSolution().col_value))
+
+
+def main(method: str, folder: Path, assignments: list[str]) -> float:
+    case, settings = read_case(folder), read_settings(folder, parse_assignments(assignments))
+    most = MODERATE_PENALTY_OVER_VOLL * settings.VOLL
+    moderate = {"PT_RPS": min(settings.PT_RPS, most), "PT_emis": min(settings.PT_emis, most)}
+    settings, merged = settings.model_copy(update=moderate), aggregate_fleet(case, settings).case
+    options = highs_options(method.removeprefix("pypsa-"), target_gap(settings, bool(settings.inv_dcs_bin)))
+    if method.startswith("pypsa-"):
+        from pypsa_model import solve_with_pypsa
+
+        return solve_with_pypsa(merged, settings, options)
+    return solve_whole_matrix(build_model(merged, select_periods(case, settings), settings), options)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    print(f"\nobjective {main(sys.argv[1], Path(sys.argv[2]), sys.argv[3:])}")
