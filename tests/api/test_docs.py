@@ -1,13 +1,14 @@
 """The manual's code runs, and its names are the model's."""
 
 import re
+import textwrap
 from pathlib import Path
 
 import pytest
 
 import gtep
-from tests.cases import random_case
-from tests.model.solving import program_of
+from tests.cases import generator, make_tables, random_case
+from tests.model.solving import program_of, solve_tables
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -46,3 +47,27 @@ def test_the_formulation_names_every_block_and_no_other():
     }
     programs = [program_of(*random_case(seed, **on)) for seed in range(5)]
     assert documented == {name for program in programs for name in (*program.variables, *program.constraints)}
+
+
+def test_the_block_on_the_architecture_page_works(monkeypatch):
+    (code,) = re.findall(r"```python\n(.*?) *```", (DOCS / "architecture.md").read_text("utf-8"), re.DOTALL)
+    names = {}
+    exec(textwrap.dedent(code), names)
+    monkeypatch.setattr(
+        "gtep.model.build.add_carbon", lambda model, output: names["add_thermal_floor"](model, output, 0.3)
+    )
+    tables = make_tables({"A": 100}, [generator("A", 100, 50), generator("A", 100, 0, Flag_thermal=0)])
+    solved = solve_tables(tables, carbon_policy=1, method="decompose")
+    assert solved.cost == pytest.approx(24 * 30 * 50)
+    assert solved.dual("thermal_floor") == pytest.approx(50)
+
+
+def test_every_link_between_pages_leads_somewhere():
+    for page in [DOCS.parent / "README.md", *DOCS.glob("*.md")]:
+        for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            if anchor:
+                headings = re.findall(r"^#+ (.+)$", target.read_text("utf-8"), re.MULTILINE)
+                anchors = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
+                assert anchor in anchors, (page.name, name, anchor)
