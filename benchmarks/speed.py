@@ -48,7 +48,7 @@ TRIALS = {
     "maryland-refine": Trial("maryland", ("full_year=refine", "gap=1e-3")),
     "maryland-cold": Trial("maryland", ("endogenous_rep_day=0", "gap=1e-3")),
     "pjm-check": Trial("pjm"),
-    "pjm-refine": Trial("pjm", ("full_year=refine", "gap=1e-2", "time_limit=1800")),
+    "pjm-refine": Trial("pjm", ("full_year=refine", "gap=1e-2")),
     "4-zones-36-days": Trial((4, 36), (), ("simplex", *PYPSA)),
     "40-zones-36-days": Trial((40, 36)),
     "4-zones-1-year": Trial((4, 365)),

@@ -1,7 +1,6 @@
 """The workflow's stages, run one after another in this process."""
 
 import logging
-import os
 import signal
 import threading
 import time
@@ -29,6 +28,7 @@ from gtep.settings import Settings
 from gtep.solve.data import Progress, Resources
 from gtep.solve.prices import recover_prices
 from gtep.solve.run import solve
+from gtep.workflow.sizing import available_cores
 
 _log = logging.getLogger("gtep")
 
@@ -44,8 +44,7 @@ def resources_for(
 ) -> Resources:
     if cores is not None and (not isinstance(cores, int) or cores < 1):
         raise InputError(f"cores is {cores!r}. Give a whole number from 1, or None for all.")
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    resources = Resources(cores=cores or available, solver_options=solver_options)
+    resources = Resources(cores=cores or available_cores(), solver_options=solver_options)
     return replace(resources, on_progress=on_progress) if on_progress else resources
 
 

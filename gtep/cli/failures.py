@@ -25,9 +25,10 @@ def failure(plan: Plan, cache: Cache, entry: str) -> str:
     text = log.read_text(encoding="utf-8", errors="replace").strip()
     if "Traceback (most recent call last)" in text:
         return f"The stage {stage} failed with {text.splitlines()[-1]}\nIts log is {shown_path(log)}."
-    return (
-        f"The stage {stage} was killed, perhaps for lack of memory. The same command carries on from there."
-    )
+    remedy = "The same command carries on from there."
+    if stage == "full_year":
+        remedy += " With full_year=off it writes the plan without that stage."
+    return f"The stage {stage} was killed, perhaps for lack of memory. {remedy}"
 
 
 def record_crashes(plan: Plan, cache: Cache) -> bool:

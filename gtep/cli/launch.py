@@ -1,6 +1,5 @@
 """Running a study through Snakemake, with Snakemake's own output kept in a log."""
 
-import os
 from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +11,7 @@ from gtep.cli.session import Session
 from gtep.errors import InputError
 from gtep.study.data import Study
 from gtep.workflow import bundle
+from gtep.workflow.sizing import available_cores
 
 INTERRUPTED = 130
 
@@ -34,11 +34,6 @@ def launch(study: Study, out: Path, cores: int | None, profile: str | None = Non
             _run_snakemake(arguments, session)
     is_complete = session.end()
     return 0 if is_complete else INTERRUPTED if session.interrupts.has_given_up else 1
-
-
-def available_cores() -> int:
-    """Those that this process may use, which inside a cluster job are fewer than the machine's."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _run_snakemake(arguments: list[str], session: Session) -> None:

@@ -84,7 +84,7 @@ def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
         f"{row.scenario} has no plan ({row.status}). {row.error if isinstance(row.error, str) else ''}"
         for row in scenarios[scenarios["objective"].isna()].itertuples()
     ]
-    if "audit_passed" in scenarios and len(failed := scenarios["scenario"][scenarios["audit_passed"] == 0]):
+    if len(failed := scenarios["scenario"][scenarios["audit_passed"] == 0]):
         warnings.insert(0, f"AUDIT FAILED in {', '.join(failed)}. Do not use those plans.")
     for applies, what in (
         (scenarios["status"] == "time_limit", "Stopped before meeting the gap"),

@@ -114,7 +114,7 @@ def _burnt_energy(tables: Tables, load_mwh: float) -> Iterator[str]:
         ),
     ):
         burnt_mwh = np.where(burnt_mw > NEGLIGIBLE_MW, burnt_mw, 0) @ hour_weights(tables)
-        if burnt_mwh.sum() > 1e-9 * abs(load_mwh):
+        if burnt_mwh.sum() > RELATIVE_TOLERANCE * abs(load_mwh):  # A solver's gap leaves less.
             yield (
                 f"Energy burnt: {amount(burnt_mwh.sum())} MWh a year is lost by {how} "
                 f"({_largest(names, burnt_mwh, 'MWh')}). The model does this to be rid of a surplus, "

@@ -67,8 +67,9 @@ def _tables(scenario: Finished) -> Tables:
     results = read_results(scenario.folder)
     summary, tables = results.summary, results.tables
     row = summary | {f"full_year_{key}": value for key, value in (summary.get("full_year") or {}).items()}
+    audits = [row[key]["passed"] for key in ("audit", "full_year_audit") if key in row]
     return {
-        "scenarios": pd.DataFrame([row | {"error": ""}]),
+        "scenarios": pd.DataFrame([row | {"audit_passed": all(audits), "error": ""}]),
         "costs": tables["costs"],
         "builds": _builds(tables),
         "emissions": tables["carbon"],

@@ -19,6 +19,7 @@ COMPARISON_COLUMNS = {
         "emissions_tons",
         "full_year_objective",
         "full_year_unserved_mwh",
+        "audit_passed",
         "error",
     ),
     "costs": ("component", "cost_usd"),

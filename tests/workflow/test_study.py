@@ -57,6 +57,7 @@ def test_the_comparison_is_tidy_with_the_swept_values_as_columns(swept):
             "retired_mw": 0,
         }
     ]
+    assert list(compared(swept, "scenarios")["audit_passed"].dropna()) == [1, 1]
     costs, emissions = compared(swept, "costs"), compared(swept, "emissions")
     assert list(costs.groupby("wind_cost")["cost_usd"].sum()) == pytest.approx([TINY_OBJECTIVE, 100 * 2400])
     assert list(emissions.groupby("wind_cost")["emissions_t"].sum()) == pytest.approx([40 * 24, 100 * 24])

@@ -10,19 +10,26 @@ from gtep.solve.interior.newton import Measures, NewtonSystem, Parts, Point, inn
 _MOST_CORRECTORS = 2
 _LONG_ENOUGH = 0.8
 _TO_BOUNDARY = 0.9
-_START_SIZE, _START_PRICE = 10, 100
+_START_SIZE, _START_PRICE = 10, 10
+_AIM_RANGE = (1e-3, 0.5)
+"""Of the next complementarity over this one. A few columns can block the predictor and make it too timid."""
 _REFINE_ABOVE = 1e-7
 _CENTRAL_RANGE = (0.1, 10.0)
 
 
 def starting_point(form: EqualityForm, typical_size: float) -> Point:
-    """A generously sized, central point that knows nothing of the rows."""
+    """A generously sized, central point."""
     size, cost = _START_SIZE * typical_size, form.cost[form.dispatch]
     barrier = _START_PRICE * size * max(np.abs(cost).sum() / max(len(cost), 1), 1e-3)
     columns = np.zeros(len(form.cost))
     columns[form.plan] = np.minimum(form.width[form.plan] / 2, 2 * size)
     half = np.minimum(form.room(columns)[form.dispatch] / 2, size)
     columns[form.dispatch] = np.minimum(half, barrier / np.maximum(cost, 1e-30))
+
+    # A column only doubles or so in a step, so yearly amounts start at the size of the rows they must meet.
+    yearly_size = max(size, np.abs(form.row_residual(columns)[form.distant]).max(initial=0))
+    yearly = np.minimum(np.minimum(form.width / 2, yearly_size), barrier / np.maximum(form.cost, 1e-30))
+    columns = np.where(form.is_yearly(), np.maximum(columns, yearly), columns)
     distance = np.stack([columns, form.room(columns)])
     return Point(distance, barrier / distance, np.zeros(len(form.rhs)))
 
@@ -79,7 +86,8 @@ def advance(parts: Parts, point: Point, at: Measures, is_restoring: bool = False
     step = step_for(parts.each(lambda part: -part.multiplier, limits))
     reach = np.minimum(step.reach, 1)
     predicted = sum(parts.each(lambda move: inner(*move.after(*reach)), step.moves))
-    target = max((predicted / at.complementarity) ** 2, 1e-3) * at.complementarity / point.distance.size
+    aim = np.clip((predicted / at.complementarity) ** 2, *_AIM_RANGE)
+    target = aim * at.complementarity / point.distance.size
     damp = min(1.0, 3 * reach.min())  # The second-order term of a step that was cut short is a poor guide.
 
     def centred(move: _Move) -> np.ndarray:

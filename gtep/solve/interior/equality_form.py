@@ -49,6 +49,14 @@ class EqualityForm:
     def distant(self) -> slice:
         return slice(len(self.band_piece), None)
 
+    def is_yearly(self) -> np.ndarray:
+        """Which columns appear in distant rows only."""
+        band, is_yearly = slice(0, self.distant.start), np.ones(len(self.cost), dtype=bool)
+        is_yearly[self.matrix[band].indices] = False
+        for matrix in (self.matrix_by_plan[band], self.width_by_plan):
+            is_yearly[self.plan.start + matrix.indices] = False
+        return is_yearly
+
     def row_residual(self, columns: np.ndarray) -> np.ndarray:
         return self.rhs - self.matrix @ columns[self.dispatch] - self.matrix_by_plan @ columns[self.plan]
 
