@@ -17,8 +17,9 @@ CANDIDATES = [
 
 
 def write_generated_case(folder: Path, zones: int, days: int) -> Path:
-    """Yearly costs are scaled to the days, so that every size has the same kind of optimum."""
-    rng, names, years = np.random.default_rng(0), [f"Z{number}" for number in range(zones)], days / 365
+    """Yearly costs shrink with a part of a year, so that every size has the same kind of optimum."""
+    rng, names = np.random.default_rng(0), [f"Z{number}" for number in range(zones)]
+    years = min(1, days / 365)
     tables = series(rng, names, days) | {
         "zonedata": pd.DataFrame({"Zone_id": names, "Demand (MW)": 1000, "State": "S"}),
         "gendata": generators(rng, names, EXISTING, years).drop(columns="Cost ($/MW/yr)").assign(Flag_RET=0),

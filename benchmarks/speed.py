@@ -53,6 +53,8 @@ TRIALS = {
     "40-zones-36-days": Trial((40, 36)),
     "4-zones-1-year": Trial((4, 365)),
     "4-zones-10-years": Trial((4, 3652)),
+    "1-year-check": Trial((4, 365), ("endogenous_rep_day=1",)),
+    "10-years-check": Trial((4, 3652), ("endogenous_rep_day=1",)),
 }
 
 
