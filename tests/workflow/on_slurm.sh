@@ -54,6 +54,14 @@ NodeName=$node NodeAddr=127.0.0.1 CPUs=8 RealMemory=16000
 PartitionName=main Nodes=ALL Default=YES State=UP
 CONF
 
+# Snakemake's executor clears SLURM_CONF, and a client without it would search the network for a cluster.
+mkdir "$home/bin"
+for client in sacct sacctmgr sbatch scancel scontrol sinfo squeue srun sshare; do
+    printf '#!/bin/sh\nSLURM_CONF=%s exec %s "$@"\n' "$SLURM_CONF" "$(command -v $client)" > "$home/bin/$client"
+    chmod +x "$home/bin/$client"
+done
+export PATH=$home/bin:$PATH
+
 (umask 077; head --bytes=128 /dev/urandom > "$home/munge.key")
 munged --foreground --socket="$home/munge.socket" --key-file="$home/munge.key" \
     --pid-file="$home/munged.pid" --seed-file="$home/munged.seed" > "$home/munged.log" 2>&1 &

@@ -6,6 +6,7 @@ import subprocess
 import pandas as pd
 import pytest
 
+from gtep.case.yaml_file import read_yaml
 from tests.workflow.commands import ROOT, environment, gtep, summary_of, write_study
 
 pytestmark = pytest.mark.skipif(
@@ -49,7 +50,11 @@ def test_a_killed_job_is_retried_with_more_and_resumes_while_an_infeasible_one_i
         },
     )
     out = tmp_path / "my results"
-    print(gtep("study", study, "--out", out, "--profile", "slurm", env=environment(tmp_path), status=1))
+    # This Slurm keeps no accounts, so sacct knows nothing of its jobs.
+    profile = read_yaml(ROOT / "workflow" / "profiles" / "slurm" / "config.yaml")
+    profile |= {"slurm-status-command": "squeue", "slurm-init-seconds-before-status-checks": 3}
+    write_study(tmp_path / "config.yaml", **profile)
+    print(gtep("study", study, "--out", out, "--profile", tmp_path, env=environment(tmp_path), status=1))
 
     assert list(pd.read_csv(out / "comparison" / "scenarios.csv")["status"]) == ["optimal", "infeasible"]
     assert summary_of(out / "scenarios" / "base")["full_year"]["status"] == "optimal"

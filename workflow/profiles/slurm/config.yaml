@@ -5,6 +5,7 @@ jobs: 50
 retries: 2  # Each asks for twice the memory and time, and resumes from the checkpoint.
 latency-wait: 60
 slurm-init-seconds-before-status-checks: 10
+# slurm-status-command: squeue  # Where the cluster has no accounting database for sacct.
 # default-resources:
 #   slurm_account: my_account
 #   slurm_partition: my_partition
