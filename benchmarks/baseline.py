@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gtep.case.aggregate import aggregate_fleet
-from gtep.case.read import read_case
-from gtep.case.read_settings import parse_assignments, read_settings
+from gtep.case.aggregate.merge import aggregate_fleet
+from gtep.case.load import read_case
+from gtep.case.read.settings import parse_assignments, read_settings
+from gtep.lp import highs
+from gtep.lp.program import Program
 from gtep.model.build import build_model
-from gtep.model.program import Program
 from gtep.periods.select import select_periods
-from gtep.solve import highs
 from gtep.solve.data import target_gap
 
 MODERATE_PENALTY_OVER_VOLL = 10

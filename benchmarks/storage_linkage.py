@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY, Case
-from gtep.case.read import case_from_tables
-from gtep.case.read_settings import make_settings
+from gtep.case.load import case_from_tables
+from gtep.case.read.settings import make_settings
 from gtep.model.build import build_model
 from gtep.model.investment import Plan
 from gtep.periods.select import select_periods

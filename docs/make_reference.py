@@ -9,8 +9,9 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from gtep.case import limits, schema
-from gtep.case.setting_values import IGNORED_KEYS, OLDER_KEYS
+from gtep.case import schema
+from gtep.case.formats import limits
+from gtep.case.read.setting_values import IGNORED_KEYS, OLDER_KEYS
 from gtep.settings import Settings
 
 PAGES = [Path(__file__).with_name(name) for name in ("inputs.md", "settings.md")]

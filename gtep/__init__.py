@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from gtep.errors import GtepError, InfeasibleError, InputError, SolveError
 
 if TYPE_CHECKING:
-    from gtep.api import Model, from_tables, load
-    from gtep.api_results import read_results, save_results, write_report
+    from gtep.api.model import Model, from_tables, load
+    from gtep.api.results import read_results, save_results, write_report
     from gtep.case.data import Case
     from gtep.results.data import Results
     from gtep.settings import Settings
@@ -33,8 +33,8 @@ _HOMES = {
     "Case": "gtep.case.data",
     "Results": "gtep.results.data",
     "Settings": "gtep.settings",
-    **dict.fromkeys(["Model", "from_tables", "load"], "gtep.api"),
-    **dict.fromkeys(["read_results", "save_results", "write_report"], "gtep.api_results"),
+    **dict.fromkeys(["Model", "from_tables", "load"], "gtep.api.model"),
+    **dict.fromkeys(["read_results", "save_results", "write_report"], "gtep.api.results"),
 }
 
 

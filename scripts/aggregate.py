@@ -1,4 +1,4 @@
-from gtep.workflow.job import run_job
-from gtep.workflow.stages.aggregate import aggregate
+from gtep.pipeline.job import run_job
+from gtep.pipeline.stages.aggregate import aggregate
 
 run_job(aggregate, snakemake.params.job, snakemake.output[0], snakemake.log[0], snakemake.threads)

@@ -1,4 +1,4 @@
-from gtep.workflow.job import run_job
-from gtep.workflow.stages.build import build
+from gtep.pipeline.job import run_job
+from gtep.pipeline.stages.build import build
 
 run_job(build, snakemake.params.job, snakemake.output[0], snakemake.log[0], snakemake.threads)

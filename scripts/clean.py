@@ -1,4 +1,4 @@
-from gtep.workflow.job import run_job
-from gtep.workflow.stages.clean import clean
+from gtep.pipeline.job import run_job
+from gtep.pipeline.stages.clean import clean
 
 run_job(clean, snakemake.params.job, snakemake.output[0], snakemake.log[0], snakemake.threads)

@@ -1,4 +1,4 @@
-from gtep.workflow.job import run_job
-from gtep.workflow.stages.cluster import cluster
+from gtep.pipeline.job import run_job
+from gtep.pipeline.stages.cluster import cluster
 
 run_job(cluster, snakemake.params.job, snakemake.output[0], snakemake.log[0], snakemake.threads)

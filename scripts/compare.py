@@ -1,5 +1,5 @@
-from gtep.workflow.job import run_job
-from gtep.workflow.stages.compare import compare
+from gtep.pipeline.job import run_job
+from gtep.pipeline.stages.compare import compare
 
 run_job(
     compare,

@@ -1,4 +1,4 @@
-from gtep.workflow.job import run_job
-from gtep.workflow.stages.write import write
+from gtep.pipeline.job import run_job
+from gtep.pipeline.stages.write import write
 
 run_job(write, snakemake.params.job, snakemake.output[0], snakemake.log[0], snakemake.threads)

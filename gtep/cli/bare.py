@@ -7,8 +7,8 @@ from typing import Any
 from gtep.cli.session import Session
 from gtep.cli.text import print_error
 from gtep.errors import GtepError
-from gtep.study.read import read_study
-from gtep.workflow import bundle
+from gtep.pipeline import bundle
+from gtep.pipeline.study.read import read_study
 
 
 def open_session(config: dict[str, Any], configfiles: list[Path], out: Path) -> Session:

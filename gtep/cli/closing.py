@@ -4,8 +4,8 @@ from typing import Any
 
 from gtep.cli.failures import failure
 from gtep.cli.text import dollars, percent, plain, print_error, shown_path, stdout
-from gtep.workflow.cache import Cache, read_json
-from gtep.workflow.plan import Plan
+from gtep.pipeline.cache import Cache, read_json
+from gtep.pipeline.plan import Plan
 
 _MOST_NAMES = 3
 

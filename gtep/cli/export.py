@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-from gtep.case.aggregate import aggregate_fleet
-from gtep.case.check import require_valid
-from gtep.case.read import read_case
-from gtep.case.read_settings import read_settings
+from gtep.case.aggregate.merge import aggregate_fleet
+from gtep.case.load import read_case
+from gtep.case.read.settings import read_settings
+from gtep.case.validate import require_valid
 from gtep.cli.text import plain, stdout
+from gtep.lp.export import export_model
 from gtep.model.build import build_model
 from gtep.periods.select import select_periods
-from gtep.solve.export import export_model
 
 
 def export_case(folder: Path, overrides: dict[str, Any], path: Path) -> None:

@@ -4,8 +4,8 @@ import shutil
 from contextlib import suppress
 
 from gtep.cli.text import shown_path
-from gtep.workflow.cache import Cache, Outcome, write_outcome
-from gtep.workflow.plan import Plan
+from gtep.pipeline.cache import Cache, Outcome, write_outcome
+from gtep.pipeline.plan import Plan
 
 _FULL_DISK_BYTES = 50_000_000
 

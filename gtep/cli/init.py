@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gtep.errors import InputError
 from gtep.files import atomic_file, atomic_folder
-from gtep.workflow import bundle
+from gtep.pipeline import bundle
 
 
 def write_example_study(folder: Path) -> Path:

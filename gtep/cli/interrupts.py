@@ -5,9 +5,9 @@ from types import FrameType
 
 from gtep.cli.text import plain, stderr
 from gtep.cli.warm_start import kill_jobs
-from gtep.workflow.cache import Cache, write_json
-from gtep.workflow.plan import Plan
-from gtep.workflow.sizing import SOLVING_STAGES
+from gtep.pipeline.cache import Cache, write_json
+from gtep.pipeline.plan import Plan
+from gtep.pipeline.sizing import SOLVING_STAGES
 
 
 class Interrupts:

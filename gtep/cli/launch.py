@@ -5,13 +5,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from shutil import which
 
-from gtep.case.yaml_file import read_yaml
+from gtep.case.formats.yaml_file import read_yaml
 from gtep.cli.failures import record_crashes
 from gtep.cli.session import Session
 from gtep.errors import InputError
-from gtep.study.data import Study
-from gtep.workflow import bundle
-from gtep.workflow.sizing import available_cores
+from gtep.pipeline import bundle
+from gtep.pipeline.sizing import available_cores
+from gtep.pipeline.study.data import Study
 
 INTERRUPTED = 130
 

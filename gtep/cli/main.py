@@ -30,7 +30,7 @@ Cores = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to us
 
 def _show_version(is_asked: bool) -> None:
     if is_asked:
-        from gtep.workflow.digests import versions
+        from gtep.pipeline.digests import versions
 
         stdout.print(f"gtep {versions({'gtep'}).get('gtep', '(not installed)')}")
         raise typer.Exit
@@ -49,7 +49,7 @@ def _options(
 def run(case: CaseFolder, out: OutFolder, assignments: Assignments = None, cores: Cores = None) -> None:
     """Find the least-cost plan for a case. Ctrl-C keeps the best plan so far."""
     from gtep.cli.launch import launch
-    from gtep.study.data import single_run
+    from gtep.pipeline.study.data import single_run
 
     raise typer.Exit(launch(single_run(case, _overrides(assignments)), out, cores))
 
@@ -57,7 +57,7 @@ def run(case: CaseFolder, out: OutFolder, assignments: Assignments = None, cores
 @app.command()
 def check(case: CaseFolder, assignments: Assignments = None) -> None:
     """List everything that is wrong with a case, without solving it."""
-    from gtep.case.check import check_folder
+    from gtep.case.validate import check_folder
 
     report = check_folder(case, _overrides(assignments))
     stdout.print(plain(report))
@@ -83,7 +83,7 @@ def study(
     """Run every scenario of a study, and compare them."""
     from gtep.cli.launch import launch
     from gtep.cli.session import Session
-    from gtep.study.read import read_study
+    from gtep.pipeline.study.read import read_study
 
     described, out = read_study(file), out or file.parent / "results"
     if not dry_run:
@@ -114,7 +114,7 @@ def evaluate(
 ) -> None:
     """Dispatch a saved or edited plan over every hour of a case."""
     from gtep.cli.launch import launch
-    from gtep.study.data import single_run
+    from gtep.pipeline.study.data import single_run
 
     raise typer.Exit(launch(single_run(case, _overrides(assignments), plan), out, cores))
 
@@ -132,7 +132,7 @@ def export(
 
 
 def _overrides(assignments: list[str] | None) -> dict[str, Any]:
-    from gtep.case.read_settings import parse_assignments
+    from gtep.case.read.settings import parse_assignments
 
     return parse_assignments(assignments or [])
 

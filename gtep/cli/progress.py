@@ -9,8 +9,8 @@ from rich.live import Live
 from rich.text import Text
 
 from gtep.cli.text import dollars, percent, plain, stderr
-from gtep.workflow.cache import Cache, read_json
-from gtep.workflow.plan import Plan
+from gtep.pipeline.cache import Cache, read_json
+from gtep.pipeline.plan import Plan
 
 _POLL_EVERY_S = 0.2
 _LOG_EVERY_S = 3.0

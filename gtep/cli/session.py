@@ -5,18 +5,18 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from gtep.case.read_settings import settings_notes
+from gtep.case.read.settings import settings_notes
 from gtep.cli import warm_start
 from gtep.cli.closing import print_closing
 from gtep.cli.interrupts import Interrupts
 from gtep.cli.progress import Progress
 from gtep.cli.text import plain, stderr
 from gtep.errors import InputError
-from gtep.study.data import Study
-from gtep.workflow.cache import Cache
-from gtep.workflow.planner import plan_jobs
-from gtep.workflow.provenance import differences
-from gtep.workflow.validate import validate_study
+from gtep.pipeline.cache import Cache
+from gtep.pipeline.planner import plan_jobs
+from gtep.pipeline.provenance import differences
+from gtep.pipeline.study.data import Study
+from gtep.pipeline.validate import validate_study
 
 
 class Session:

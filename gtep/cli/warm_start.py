@@ -17,11 +17,11 @@ from typing import Any
 
 import psutil
 
-from gtep.workflow.cache import Cache
+from gtep.pipeline.cache import Cache
 
 _STAGES = ("clean", "aggregate", "cluster", "build", "solve", "results", "write")
 _PRELOADED = [
-    *(f"gtep.workflow.stages.{stage}" for stage in _STAGES),
+    *(f"gtep.pipeline.stages.{stage}" for stage in _STAGES),
     "gtep.cli.warm_start",
     "gtep.report.run",
     "pandas.core.arrays.arrow.extension_types",
@@ -90,7 +90,7 @@ def _execute_script(script: Any, fname: str, edit: bool = False) -> None:
 def _run(script: str, log: str, threads: int) -> None:
     from threadpoolctl import threadpool_limits
 
-    from gtep.workflow.job import send_output_to
+    from gtep.pipeline.job import send_output_to
 
     send_output_to(Path(log))  # Before the script's imports, which may fail or warn.
     threading.Thread(target=_end_with_launcher, daemon=True).start()

@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gtep.case.cells import CellError, as_number, as_text, decimal_marks
 from gtep.case.data import Fleet
+from gtep.case.formats.cells import CellError, as_number, as_text, decimal_marks
+from gtep.case.formats.raw_table import RawTable
+from gtep.case.formats.text_table import read_text_table
 from gtep.case.problems import Problem, raise_errors, refusal
-from gtep.case.raw_table import RawTable
 from gtep.case.spelling import header_key, suggestion
-from gtep.case.text_table import read_text_table
 from gtep.errors import InputError
 from gtep.model.investment import Plan
 from gtep.results.data import Results
-from gtep.results.write import read_results
+from gtep.results.writers.folder import read_results
 
 KINDS = ("generator", "line", "storage")
 _SIZE, _HOPE_SIZE = "Capacity (MW)", "Capacity_FIN (MW)"

@@ -1,6 +1,7 @@
 """Assemble the blocks that the settings switch on."""
 
 from gtep.case.data import Case
+from gtep.lp.program import Builder, Program
 from gtep.model.adequacy import add_adequacy
 from gtep.model.balance import add_balance
 from gtep.model.carbon import add_carbon
@@ -10,7 +11,6 @@ from gtep.model.formulation import Corrections
 from gtep.model.generators import add_generators
 from gtep.model.investment import Plan, add_investment
 from gtep.model.lines import add_lines
-from gtep.model.program import Builder, Program
 from gtep.model.rps import add_rps
 from gtep.model.size import require_memory_for
 from gtep.model.storage import add_storage

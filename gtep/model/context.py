@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gtep.case.data import Case
+from gtep.lp.program import Builder
 from gtep.model.formulation import Corrections
-from gtep.model.program import Builder
 from gtep.periods.data import Periods
 from gtep.settings import Settings
 

@@ -8,7 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from gtep.files import atomic_file
-from gtep.report import numbers
+from gtep.report.drawing import numbers
 
 
 def write_page(template: str, path: Path, **content: Any) -> None:

@@ -5,17 +5,17 @@ from pathlib import Path
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
-from gtep.report.candidates import candidate_content
-from gtep.report.colours import BLUE
-from gtep.report.days import calendar_content
-from gtep.report.figures import Figure, stacked_bars
-from gtep.report.fleet import fleet_content
-from gtep.report.full_year import change_table, comparison_table, unserved_content
-from gtep.report.hourly import hourly_view
-from gtep.report.network import network_content
+from gtep.report.drawing.colours import BLUE
+from gtep.report.drawing.figures import Figure, stacked_bars
 from gtep.report.page import write_page
-from gtep.report.policies import policy_content
-from gtep.report.proof import proof_content
+from gtep.report.sections.candidates import candidate_content
+from gtep.report.sections.days import calendar_content
+from gtep.report.sections.fleet import fleet_content
+from gtep.report.sections.full_year import change_table, comparison_table, unserved_content
+from gtep.report.sections.hourly import hourly_view
+from gtep.report.sections.network import network_content
+from gtep.report.sections.policies import policy_content
+from gtep.report.sections.proof import proof_content
 from gtep.results.data import Results
 from gtep.results.plan_warnings import plan_warnings
 

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.report.colours import AMBER, BLUE, GREEN, GREY, colour_of, in_stack_order
-from gtep.report.figures import Figure, figure, label, named_axis, points, stacked_bars
-from gtep.report.fleet import COST_NAMES, VISIBLE_MW
-from gtep.report.numbers import percent, unit_for
+from gtep.report.drawing.colours import AMBER, BLUE, GREEN, GREY, colour_of, in_stack_order
+from gtep.report.drawing.figures import Figure, figure, label, named_axis, points, stacked_bars
+from gtep.report.drawing.numbers import percent, unit_for
+from gtep.report.drawing.table import Table, make_table
 from gtep.report.page import write_page
-from gtep.report.sweeps import OUTCOMES, base_name, sweep_chart, value_text
-from gtep.report.table import Table, make_table
+from gtep.report.sections.fleet import COST_NAMES, VISIBLE_MW
+from gtep.report.sections.sweeps import OUTCOMES, base_name, sweep_chart, value_text
 from gtep.results.data import NEGLIGIBLE_MW, Tables
 from gtep.results.summary import PENALTIES
 

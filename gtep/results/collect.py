@@ -4,20 +4,25 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from gtep.case.data import Fleet
-from gtep.model.program import Program
+from gtep.lp.program import Program
 from gtep.periods.data import Periods, modelled_hours
-from gtep.results.assets import generator_tables, line_tables
-from gtep.results.audit import audit
-from gtep.results.candidates import candidate_table
+from gtep.results.audit.rules import audit
 from gtep.results.data import Results
 from gtep.results.plan_warnings import plan_warnings
-from gtep.results.policies import carbon_tables, rps_tables
-from gtep.results.requirements import adequacy_table, budget_table, reserve_table, user_constraint_table
-from gtep.results.solved import Solved
-from gtep.results.storage import demand_response_tables, storage_tables
 from gtep.results.summary import cost_table, summarise
-from gtep.results.units import unit_table
-from gtep.results.zones import time_tables, zone_tables
+from gtep.results.tables.assets import generator_tables, line_tables
+from gtep.results.tables.candidates import candidate_table
+from gtep.results.tables.policies import carbon_tables, rps_tables
+from gtep.results.tables.requirements import (
+    adequacy_table,
+    budget_table,
+    reserve_table,
+    user_constraint_table,
+)
+from gtep.results.tables.solved import Solved
+from gtep.results.tables.storage import demand_response_tables, storage_tables
+from gtep.results.tables.units import unit_table
+from gtep.results.tables.zones import time_tables, zone_tables
 from gtep.settings import Settings
 from gtep.solve.data import Solution
 

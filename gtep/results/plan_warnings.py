@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.results.audit_check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly
 
 _NAMES_SHOWN = 3

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from gtep.results.data import FORMAT_VERSION, Tables, as_json
-from gtep.results.solved import Solved
+from gtep.results.tables.solved import Solved
 
 PENALTIES = ("unserved_energy", "rps_penalty", "carbon_penalty")
 _COMPONENTS = {

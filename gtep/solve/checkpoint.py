@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from gtep.files import atomic_file
-from gtep.solve.two_stage import TwoStage
+from gtep.solve.presolve.two_stage import TwoStage
 
 Arrays = dict[str, np.ndarray]
 _LEAST_INTERVAL_S = 10.0

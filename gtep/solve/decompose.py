@@ -4,15 +4,15 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from gtep.errors import SolveError
-from gtep.model.program import Program
+from gtep.lp.program import Program
+from gtep.solve.benders.search import Search
+from gtep.solve.benders.separate import separate
 from gtep.solve.checkpoint import Checkpoint
 from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, status_at
-from gtep.solve.interior.estimate import Interior, step_flops
-from gtep.solve.reduce import reduce
-from gtep.solve.search import Search
-from gtep.solve.separate import separate
+from gtep.solve.ipm.estimate import Interior, step_flops
+from gtep.solve.presolve.reduce import reduce
+from gtep.solve.presolve.two_stage import TwoStage
 from gtep.solve.strategy import Strategy
-from gtep.solve.two_stage import TwoStage
 
 _ROWS_PER_BLOCK = 3000
 _HOURS_PER_DAY, _MOST_DAYS_PER_BLOCK = 24, 7

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from gtep.errors import SolveError
-from gtep.model.program import NO_HOUR, Program
+from gtep.lp.program import NO_HOUR, Program
 from gtep.solve.data import EXACT_GAP, Clock, Solution, relative_gap
 
 _FIRST_CAP_OVER_HOURLY_COST = 10

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gtep.errors import SolveError
-from gtep.model.program import Program
+from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.data import DEFAULT_GAP, Resources, Solution, target_gap
 from gtep.solve.run import solve

@@ -4,14 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.errors import InfeasibleError
-from gtep.model.program import Program
+from gtep.lp.program import Program
 from gtep.settings import SolveSettings
+from gtep.solve.backends.direct import solve_direct
 from gtep.solve.data import EXACT_GAP, Clock, Resources, Solution, Start, status_at, target_gap
 from gtep.solve.decompose import estimate_bound, solve_decomposed
-from gtep.solve.direct import solve_direct
 from gtep.solve.penalties import solve_with_capped_penalties
-from gtep.solve.reduce import is_reducible
+from gtep.solve.presolve.reduce import is_reducible
 
 _MOST_DIRECT_COLUMNS = 10_000
 
@@ -22,27 +21,14 @@ def solve(
     resources: Resources | None = None,
     start: Start | None = None,
 ) -> Solution:
-    """Return the best plan found and a bound, or say in a planner's words why there is none."""
+    """Return the best plan found, and a bound."""
     resources = resources or Resources()
-    try:
-        return _solve(program, settings, resources, start)
-    except InfeasibleError:
-        from gtep.solve.explain import explain_infeasibility
-
-        quiet = replace(resources, checkpoint=None)
-        why = explain_infeasibility(program, lambda relaxed: _solve(relaxed, settings, quiet))
-        raise InfeasibleError(why) from None
-
-
-def _solve(
-    program: Program, settings: SolveSettings, resources: Resources, start: Start | None = None
-) -> Solution:
     clock = Clock(settings.time_limit, resources)
     gap = max(target_gap(settings, bool(program.is_integer.any())), EXACT_GAP)
 
     def solve_once(capped: Program, gap: float) -> Solution:
         if settings.solver != "highs":
-            from gtep.solve.other_solvers import solve_with_pyomo
+            from gtep.solve.backends.other_solvers import solve_with_pyomo
 
             return solve_with_pyomo(capped, settings, resources, clock)
         if _should_decompose(capped, settings.method):

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtep.solve.benders import Benders
+from gtep.solve.benders.integers import search_integers
+from gtep.solve.benders.loop import Benders
+from gtep.solve.benders.rounding import drop_slivers
+from gtep.solve.benders.search import Search
 from gtep.solve.data import Start, no_plan_exists
-from gtep.solve.integers import search_integers
-from gtep.solve.interior.estimate import Interior
-from gtep.solve.search import Search
-from gtep.solve.slivers import drop_slivers
+from gtep.solve.ipm.estimate import Interior
 
 _ESTIMATE_MARGIN = 10
 """The estimate aims this much closer than the gap. Its last steps are quick, and clean the prices."""

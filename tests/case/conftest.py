@@ -1,6 +1,6 @@
 import pytest
 
-from gtep.case.read import read_case
+from gtep.case.load import read_case
 from tests.case.folders import save, small_tables
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from gtep.case.check import require_valid
-from gtep.case.read import read_case
-from gtep.case.read_settings import read_settings
+from gtep.case.load import read_case
+from gtep.case.read.settings import read_settings
+from gtep.case.validate import require_valid
 from gtep.errors import InputError
 
 LOAD = "load_timeseries_regional"

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gtep.case.aggregate import aggregate_fleet
-from gtep.case.read import case_from_tables
-from gtep.case.read_settings import make_settings
+from gtep.case.aggregate.merge import aggregate_fleet
+from gtep.case.load import case_from_tables
+from gtep.case.read.settings import make_settings
+from gtep.lp.program import Program
 from gtep.model.build import build_model
-from gtep.model.program import Program
 from gtep.periods.data import Periods
 from gtep.periods.select import select_periods
 from gtep.solve.data import Solution

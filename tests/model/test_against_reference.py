@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from gtep.case.check import require_valid
-from gtep.case.read import read_case
-from gtep.case.read_settings import parse_assignments, read_settings
+from gtep.case.load import read_case
+from gtep.case.read.settings import parse_assignments, read_settings
+from gtep.case.validate import require_valid
 from gtep.periods.select import select_periods
 from gtep.solve.run import solve
 from tests.cases import random_case, random_tables, write_case

@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from gtep.case.aggregate import aggregate_fleet
-from gtep.case.check import check_folder
-from gtep.case.read import read_case
-from gtep.case.read_settings import read_settings
-from gtep.full_year.study import run_full_year
+from gtep.case.aggregate.merge import aggregate_fleet
+from gtep.case.load import read_case
+from gtep.case.read.settings import read_settings
+from gtep.case.validate import check_folder
+from gtep.full_year.run import run_full_year
 from gtep.model.build import build_model
 from gtep.periods.select import select_periods
 from gtep.results.collect import collect_results

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from gtep.case.aggregate import aggregate_fleet
-from gtep.case.read import case_from_tables
-from gtep.case.read_settings import make_settings
+from gtep.case.aggregate.merge import aggregate_fleet
+from gtep.case.load import case_from_tables
+from gtep.case.read.settings import make_settings
 from gtep.model.build import build_model
 from gtep.periods.select import select_periods
 from gtep.results.collect import collect_results

@@ -8,8 +8,8 @@ from pandas.testing import assert_frame_equal
 from threadpoolctl import threadpool_limits
 
 from gtep import parquet
-from gtep.case.read import case_from_tables, read_case
-from gtep.case.read_settings import read_settings
+from gtep.case.load import case_from_tables, read_case
+from gtep.case.read.settings import read_settings
 from gtep.errors import InputError
 from gtep.periods.data import Periods, modelled_hours
 from gtep.periods.select import select_periods

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gtep.case.read import case_from_tables
+from gtep.case.load import case_from_tables
 from gtep.periods.select import select_periods
 from gtep.settings import PeriodSettings
 from tests.cases import WHOLE_YEAR_SEASON, flexible_load, generator, make_tables

@@ -9,14 +9,14 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from gtep.full_year.study import run_full_year
+from gtep.full_year.run import run_full_year
 from gtep.model.investment import Plan
-from gtep.report import hourly
-from gtep.report.colours import colour_of
-from gtep.report.layout import place_zones
-from gtep.report.network import network_content
-from gtep.report.numbers import money, percent, quantity
+from gtep.report.drawing.colours import colour_of
+from gtep.report.drawing.layout import place_zones
+from gtep.report.drawing.numbers import money, percent, quantity
 from gtep.report.run import write_report
+from gtep.report.sections import hourly
+from gtep.report.sections.network import network_content
 from gtep.results.collect import collect_results
 from tests.cases import WHOLE_YEAR_SEASON, generator, line, make_tables, store
 from tests.report.pages import (

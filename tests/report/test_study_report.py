@@ -5,9 +5,9 @@ import itertools
 import pytest
 from pytest import approx
 
+from gtep.pipeline.study.compare import Finished, compare_scenarios
 from gtep.report.study import write_study_report
-from gtep.results.write import write_results
-from gtep.study.compare import Finished, compare_scenarios
+from gtep.results.writers.folder import write_results
 from tests.cases import generator, make_tables
 from tests.report.pages import (
     MARKUP,

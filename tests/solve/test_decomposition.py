@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from gtep.case.read import read_case
-from gtep.case.read_settings import read_settings
+from gtep.case.load import read_case
+from gtep.case.read.settings import read_settings
 from gtep.errors import InfeasibleError
+from gtep.solve.backends.direct import dual_bound
 from gtep.solve.data import Resources
-from gtep.solve.direct import dual_bound
-from gtep.solve.reduce import reduce
+from gtep.solve.presolve.reduce import reduce
 from gtep.solve.run import solve
 from tests.cases import generator, line, make_tables, store
 from tests.model.solving import paper_problem, program_of, solve_program
@@ -109,8 +109,8 @@ def test_twins_are_solved_as_one_and_share_the_load():
 @route
 @pytest.mark.parametrize("seed", [1, 7])
 def test_the_answer_does_not_depend_on_the_cores(seed, route, monkeypatch):
-    monkeypatch.setattr("gtep.solve.interior.path._FEWEST_COLUMNS_FOR_THREADS", 0)
-    monkeypatch.setattr("gtep.solve.interior.equality_form._COLUMNS_PER_PIECE", 300)
+    monkeypatch.setattr("gtep.solve.ipm.path._FEWEST_COLUMNS_FOR_THREADS", 0)
+    monkeypatch.setattr("gtep.solve.ipm.equality_form._COLUMNS_PER_PIECE", 300)
     program, exact = known(seed)
     one, three = (decompose(program, 1e-3, route, cores=cores) for cores in (1, 3))
     assert_brackets(program, three, exact.objective, 1e-3)
@@ -118,7 +118,7 @@ def test_the_answer_does_not_depend_on_the_cores(seed, route, monkeypatch):
 
 
 def test_blocks_that_are_unloaded_between_passes_give_the_same_optimum(monkeypatch):
-    monkeypatch.setattr("gtep.solve.blocks._MOST_COLUMNS_KEPT_LOADED", 0)
+    monkeypatch.setattr("gtep.solve.benders.blocks._MOST_COLUMNS_KEPT_LOADED", 0)
     program, exact = known(1)
     assert_brackets(program, decompose(program, 1e-5, "cuts_only"), exact.objective, 1e-5)
 

@@ -5,9 +5,9 @@ import os
 import signal
 from pathlib import Path
 
-from gtep.workflow import sizing
-from gtep.workflow.cache import Cache
-from gtep.workflow.plan import Plan
+from gtep.pipeline import sizing
+from gtep.pipeline.cache import Cache
+from gtep.pipeline.plan import Plan
 
 # The gtep command has planned the jobs and starts Snakemake in the cache. A bare `snakemake` has not.
 if not config.get("planned"):

@@ -1,0 +1,1 @@
+"""Model and Results, for scripts and notebooks."""

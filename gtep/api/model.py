@@ -1,0 +1,155 @@
+"""A case and its settings, to change and to solve from Python."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+from gtep.api import run as api_solve
+from gtep.case import schema
+from gtep.case.data import Case
+from gtep.case.load import case_from_tables, read_case
+from gtep.case.read.settings import make_settings, read_settings, read_solver_options
+from gtep.case.spelling import suggestion
+from gtep.case.validate import require_valid
+from gtep.errors import InputError
+from gtep.lp.export import export_model
+from gtep.pipeline.study.data import Edit
+from gtep.pipeline.study.edits import apply_edits
+from gtep.results.data import Results
+from gtep.settings import Settings
+from gtep.solve.data import Progress
+
+PathName = str | PathLike[str]
+Constraints = Callable[[Any, Case], Any]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Model:
+    """What `load` and `from_tables` return. Each change gives a new Model, and leaves this one as it is."""
+
+    case: Case
+    settings: Settings
+    constraints: Constraints | Path | None = None
+    folder: Path | None = None
+    """The case folder, if there is one: it names the results and may hold a solver's settings"""
+    _given: dict[str, Any] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        tables = ("zones", "generators", "lines", "storage", "hours")
+        sizes = ", ".join(f"{name}={len(getattr(self.case, name))}" for name in tables)
+        return f"Model({sizes}, settings={self.settings.model_dump(exclude_defaults=True)})"
+
+    def with_settings(self, **settings: Any) -> Model:
+        """Change settings, by the names that `gtep run --set` takes."""
+        # Some defaults depend on which settings are given, so they are resolved again from the start.
+        given = self._given | settings
+        resolved = read_settings(self.folder, given) if self.folder else make_settings(given)
+        return replace(self, settings=resolved, _given=given)
+
+    def edit(
+        self,
+        table: str,
+        column: str | None = None,
+        *,
+        where: Mapping[str, Any] | None = None,
+        scale: float | None = None,
+        set: float | str | None = None,
+        drop: bool = False,
+    ) -> Model:
+        """Scale or set a column in the rows that match, or drop them, under the names of the case's files."""
+        try:
+            change = Edit(
+                table=table, column=column, where=dict(where or {}), scale=scale, set=set, drop=drop
+            )
+        except ValidationError as error:
+            raise InputError(
+                f"The edit of {table}: {error.errors()[0]['msg'].removeprefix('Value error, ')}."
+            ) from None
+        return replace(self, case=apply_edits(self.case, [change]))
+
+    def with_tables(self, **tables: pd.DataFrame) -> Model:
+        """Replace tables of `case`, which have gtep's own column names."""
+        known = [name for name, table in vars(self.case).items() if isinstance(table, pd.DataFrame)]
+        for name, table in tables.items():
+            if name not in known:
+                raise InputError(
+                    f"A case has no table {name}.{suggestion(name, known)} It has {', '.join(known)}."
+                )
+            if not isinstance(table, pd.DataFrame):
+                raise InputError(f"{name} is a {type(table).__name__}. Give a DataFrame.")
+        changes: dict[str, Any] = {name: table.reset_index(drop=True) for name, table in tables.items()}
+        return replace(self, case=replace(self.case, **changes))
+
+    def with_constraints(self, source: Constraints | PathName | None) -> Model:
+        """Use the constraints of a function `(model, case)`, or of a file's `add_constraints`, or none."""
+        return replace(
+            self, constraints=source if source is None or callable(source) else Path(source).resolve()
+        )
+
+    def check(self) -> list[str]:
+        """Raise an InputError that lists every mistake in the case, or return the warnings."""
+        return require_valid(self.case, self.settings)
+
+    def solve(
+        self, *, cores: int | None = None, on_progress: Callable[[Progress], None] | None = None
+    ) -> Results:
+        """Find a plan and its prices. On clustered days, go on to the full year as `full_year` says."""
+        return self._run(cores, on_progress).solve()
+
+    def evaluate(
+        self,
+        plan: Results | PathName,
+        *,
+        cores: int | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> Results:
+        """Dispatch a given plan over every hour: that of some results, of their folder, or of a plan.csv."""
+        return self._run(cores, on_progress).evaluate(plan if isinstance(plan, Results) else Path(plan))
+
+    def to_pyomo(self) -> Any:
+        """The whole model as a Pyomo ConcreteModel, with the components of docs/formulation.md."""
+        from gtep.lp.pyomo.model import to_pyomo
+
+        return to_pyomo(self._run().build().program)
+
+    def export(self, path: PathName) -> None:
+        """Write the model as a .mps or .lp file."""
+        export_model(self._run().build().program, Path(path))
+
+    def _run(
+        self, cores: int | None = None, on_progress: Callable[[Progress], None] | None = None
+    ) -> api_solve.Run:
+        folder, solver = self.folder, self.settings.solver
+        options = read_solver_options(folder, solver) if folder and solver != "highs" else {}
+        resources = api_solve.resources_for(cores, on_progress, options)
+        return api_solve.Run(
+            self.case, self.settings, self.constraints, resources, folder.name if folder else None
+        )
+
+
+def load(folder: PathName, **settings: Any) -> Model:
+    """Read a HOPE case folder. `settings` override its own."""
+    path = Path(folder).expanduser()
+    resolved = read_settings(path, settings)
+    return Model(read_case(path), resolved, folder=path.resolve(), _given=settings)
+
+
+def from_tables(tables: Mapping[str, pd.DataFrame], **settings: Any) -> Model:
+    """Make a case from DataFrames that have HOPE's table names and headers."""
+    others, parameters = {}, {}
+    for name, table in tables.items():
+        if schema.find_table(str(name).removesuffix(".csv")) is not schema.PARAMETERS:
+            others[name] = table
+        elif isinstance(table, pd.DataFrame) and len(table) == 1:
+            parameters = table.dropna(axis=1).to_dict("records")[0]
+        else:
+            raise InputError(f"{name} must be a DataFrame of one row. Or give its values as settings.")
+    given = parameters | settings
+    return Model(case_from_tables(others), make_settings(given), _given=given)

@@ -1,0 +1,97 @@
+"""Checks on the values of a Case that hold whatever the settings."""
+
+import numpy as np
+import pandas as pd
+
+from gtep.case import schema
+from gtep.case.checks.places import Places, asset_places, key_column
+from gtep.case.data import Case
+from gtep.case.problems import Problem, Severity, shown, some
+from gtep.case.schema import Column
+from gtep.case.spelling import suggestion
+
+_MOST_FAULTS_IN_A_COLUMN = 20
+
+
+def with_value_problems(case: Case) -> list[Problem]:
+    """What reading found, then what is wrong with the values. A cell that was unreadable is named once."""
+    found = []
+    for name in schema.CASE_TABLES:
+        key, seen = key_column(name), set()
+        for places, part in asset_places(case, name):
+            for position, text in enumerate(places.keys):
+                if text and text in seen:
+                    message = f"{shown(text)} appears twice. Rename or remove the duplicate."
+                    found.append(places.problem("error", message, places.table.column(key), position))
+                seen.add(text)
+            for column in places.table.columns:
+                if column.name in part:
+                    found += _check_column(case, places, column, part[column.name])
+    errors = [problem for problem in case.problems if problem.severity == "error"]
+    unreadable = {(problem.file, problem.row, problem.column) for problem in errors}
+
+    def is_known(problem: Problem) -> bool:
+        cell, column, row = (problem.row, problem.column), (None, problem.column), (problem.row, "")
+        return any((problem.file, *place) in unreadable for place in (cell, column, row))
+
+    return [*case.problems, *(problem for problem in found if not is_known(problem))]
+
+
+def _check_column(case: Case, places: Places, column: Column, values: pd.Series) -> list[Problem]:
+    faults: dict[Severity, np.ndarray]
+    if column.kind == "zone" and len(case.zones):
+        zones = case.zones["zone"].tolist()
+        cells = values.to_numpy(object)
+        faults = {"error": ~values.isin(zones).to_numpy()}
+    elif column.kind in ("number", "share"):
+        cells = values.to_numpy(float, na_value=np.nan)
+        allowed = np.isfinite(cells) & (cells >= column.low) & (cells <= column.high)
+        allowed &= (cells != column.low) | (not column.above_low)
+        allowed |= np.isnan(cells) & (places.table is schema.ZONES and column.default is not None)
+        if any(
+            (p.severity, p.file, p.column) == ("error", places.file, column.header) for p in case.problems
+        ):
+            allowed |= np.isnan(cells)
+        faults = {"error": ~allowed, "warning": allowed & (cells > column.usual_high)}
+    else:
+        return []
+
+    problems = []
+    for severity, wrong in faults.items():
+        positions = np.flatnonzero(wrong)
+        most = _MOST_FAULTS_IN_A_COLUMN if severity == "error" else 1
+        for position in positions[:most]:
+            cell = cells[position]
+            if column.kind == "zone":
+                hint = suggestion(str(cell), zones) or f" Its zones are {some(zones)}."
+                message = f"{shown(cell)} is not a zone of zonedata.{hint}"
+            else:
+                message = _out_of_range(column, cell) if severity == "error" else _unusual(column, cell)
+            if position == positions[:most][-1] and len(positions) > most:
+                message += f" Likewise {places.describe(positions[most:])}."
+            problems.append(places.problem(severity, message, column, position))
+    return problems
+
+
+def _out_of_range(column: Column, value: float) -> str:
+    if not np.isfinite(value):
+        return "the cell has no finite value. Fill it in, or delete the row."
+    if column.name == "loss_share":
+        return f"a loss of {value * 100:g}% is impossible. Give one from 0% to 100%."
+    if column.name == "invest_per_yr":
+        value /= 1e6
+    negative = "is negative" if value < 0 <= column.low else "is out of range"
+    return f"{shown(value)} {negative}: it must be {column.allowed}.{_percentage_hint(column, value)}"
+
+
+def _unusual(column: Column, value: float) -> str:
+    if column.name == "loss_share":
+        return f"the line loses {value * 100:g}% of its flow. Check that this is meant."
+    hint = f" Is it in {column.unit}?" if column.unit else _percentage_hint(column, value)
+    return f"{shown(value)} is above {column.usual_high:g}, which is unusual.{hint}"
+
+
+def _percentage_hint(column: Column, value: float) -> str:
+    if column.kind == "share" and 1 < value <= 100:
+        return f" This is a share: for {value:g} percent, write {value / 100:g} or {value:g}%."
+    return ""

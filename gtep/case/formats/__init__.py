@@ -1,0 +1,1 @@
+"""From bytes to raw tables: encodings, CSV, workbooks and YAML."""

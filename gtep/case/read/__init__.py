@@ -1,0 +1,1 @@
+"""From raw tables to those of a Case, and to Settings."""

@@ -1,0 +1,143 @@
+"""From the zone and asset tables of a case to those of a Case."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gtep.case import schema
+from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES
+from gtep.case.formats.cells import as_text
+from gtep.case.read.inputs import Inputs
+from gtep.case.read.parse import TableParser
+from gtep.case.spelling import header_key, respell
+
+DOLLARS_PER_MILLION = 1e6
+
+
+def read_zones(inputs: Inputs) -> pd.DataFrame:
+    """Case.zones."""
+    parser = inputs.parser(schema.ZONES)
+    zones = parser.frame()
+    first_spelling = {state.casefold(): state for state in reversed(zones["state"].tolist())}
+    zones["state"] = pd.Series(respell(zones["state"], first_spelling.values()), dtype="str")
+    inputs.remember(parser, zones["zone"])
+    inputs.names = {*zones["zone"], *zones["state"]}
+    return zones[["zone", "state", "demand_mw", "reserve_margin", "latitude", "longitude"]]
+
+
+def read_generators(inputs: Inputs, zones: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Case.generators, still without profiles, and Case.generator_extras."""
+    parsers = [inputs.parser(table) for table in schema.CASE_TABLES["generators"]]
+    _explain_cost_in_millions(parsers[1])
+    existing, candidates = (parser.frame() for parser in parsers)
+    parts = [existing.assign(invest_per_mw_yr=0.0), candidates.assign(can_retire=False)]
+    generators = _join(inputs, parsers, parts, "G", zones)
+    known = WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES
+    generators["technology"] = pd.Series(respell(generators["technology"], known), dtype="str")
+
+    extras = {"name": generators["name"].iloc[: len(existing)]}
+    for position, header in parsers[0].spare.items():
+        if header and header not in extras:
+            cells = parsers[0].raw.columns[position]
+            numbers, faults = parsers[0].try_numbers(cells)
+            extras[header] = pd.Series([as_text(cell) for cell in cells], dtype="str") if faults else numbers
+    return generators, pd.DataFrame(extras)
+
+
+def read_lines(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
+    """Case.lines."""
+    parsers = [inputs.parser(table) for table in schema.CASE_TABLES["lines"]]
+    existing, candidates = (_line_table(parser) for parser in parsers)
+    candidates["invest_per_yr"] *= DOLLARS_PER_MILLION
+    return _join(inputs, parsers, [existing.assign(invest_per_yr=0.0), candidates], "L", zones)
+
+
+def read_storage(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
+    """Case.storage."""
+    parsers = [inputs.parser(table) for table in schema.CASE_TABLES["storage"]]
+    _explain_cost_in_millions(parsers[1])
+    existing, candidates = (parser.frame() for parser in parsers)
+    return _join(inputs, parsers, [existing.assign(invest_per_mw_yr=0.0), candidates], "S", zones)
+
+
+def read_demand_response(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
+    """Case.demand_response."""
+    parser = inputs.parser(schema.DEMAND_RESPONSE)
+    return _join(inputs, [parser], [parser.frame()], "DR", zones).drop(columns="is_candidate")
+
+
+def _join(
+    inputs: Inputs, parsers: list[TableParser], parts: list[pd.DataFrame], prefix: str, zones: list[str]
+) -> pd.DataFrame:
+    """Put candidates after existing assets, name the nameless, and spell zones as zonedata does."""
+    assets = pd.concat(parts, ignore_index=True)
+    existing = len(parts[0])
+    names = [name or f"{prefix}{number}" for number, name in enumerate(assets["name"].tolist(), 1)]
+    assets["name"] = pd.Series(names, dtype="str")
+    assets.insert(3, "is_candidate", np.arange(len(assets)) >= existing)
+    for column in parsers[0].table.columns:
+        if column.kind == "zone":
+            assets[column.name] = pd.Series(respell(assets[column.name].tolist(), zones), dtype="str")
+    for parser, keys in zip(parsers, (names[:existing], names[existing:]), strict=False):
+        inputs.remember(parser, keys)
+    return assets
+
+
+def _explain_cost_in_millions(parser: TableParser) -> None:
+    invest = parser.table.column("invest_per_mw_yr")
+    older = [at for at, header in parser.spare.items() if header_key(header) == "cost(m$)"]
+    if older and len(parser) and not parser.has(invest):
+        size = "Pmax (MW)" if parser.table is schema.CANDIDATE_GENERATORS else "Max Power (MW)"
+        message = (
+            "this older table gives the whole project's cost in millions. Replace the column with "
+            f"{invest.header}: the yearly cost in M$, times 1,000,000, divided by {size}."
+        )
+        parser.report("error", message, replace(invest, header="Cost (M$)"))
+        parser.claim(invest, older[0])  # Or it would also be reported as missing.
+
+
+def _line_table(parser: TableParser) -> pd.DataFrame:
+    lines = parser.frame()
+    forward, reverse, both = map(parser.table.column, ("forward_mw", "reverse_mw", "both_ways_mw"))
+    both_ways_mw = lines.pop(both.name)
+    if parser.has(both) and not (parser.has(forward) or parser.has(reverse)):
+        # Later checks would name two columns that this table does not have.
+        unreadable = parser.try_numbers(parser.cells(both), both.kind)[1]
+        for record in np.flatnonzero(~(both_ways_mw >= 0)).tolist():
+            if record not in unreadable:
+                fault = (
+                    f"{both_ways_mw[record]:g} is negative"
+                    if both_ways_mw[record] < 0
+                    else "there is no value"
+                )
+                parser.report("error", f"{fault}: it must be 0 or more.", both, record)
+        both_ways_mw = both_ways_mw.clip(lower=0).fillna(0)
+    for rating, other in ((forward, reverse), (reverse, forward)):
+        if len(lines) and not parser.has(rating) and (parser.has(other) or not parser.has(both)):
+            parser.report_absent(rating, f"Give both directional ratings, or only {both.header}.")
+        lines[rating.name] = lines[rating.name].fillna(both_ways_mw)
+    lines["loss_share"] = _loss_shares(parser, lines["loss_share"].to_numpy())
+    return lines
+
+
+def _loss_shares(parser: TableParser, values: np.ndarray) -> np.ndarray:
+    """Decide, once for the column, whether its plain numbers are percentages or fractions."""
+    column = parser.table.column("loss_share")
+    if not parser.has(column):
+        return values
+    plain = np.array([not as_text(cell).endswith("%") for cell in parser.cells(column)], dtype=bool)
+    largest = np.nanmax(values[plain], initial=0)
+    if largest <= schema.USUAL_LOSS:
+        if largest > 0:
+            message = f"read as fractions, as HOPE does, so {largest:g} is a loss of {largest * 100:g}%."
+            parser.report("note", f"{message} Write {largest:g}% if you mean that.", column)
+        return values
+    message = f"read as percentages, so {largest:g} is a loss of {largest:g}%."
+    if doubtful := values[plain & (values > 0) & (values <= 1)].tolist():
+        message += (
+            f" HOPE would take {max(doubtful):g} for {max(doubtful) * 100:g}%."
+            " Write the % sign in the cells to leave no doubt."
+        )
+    parser.report("warning" if doubtful else "note", message, column)
+    return np.where(plain, values / 100, values)

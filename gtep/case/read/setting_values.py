@@ -1,0 +1,181 @@
+"""From settings as people write them to a valid Settings."""
+
+import math
+import re
+import typing
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from gtep.case import schema
+from gtep.case.formats.cells import CellError, as_flag, as_number
+from gtep.case.problems import Problem, shown
+from gtep.case.spelling import header_key, suggestion, tidy
+from gtep.settings import Settings
+
+OLDER_KEYS = {"representative_day!": "endogenous_rep_day", "aggregated!": "resource_aggregation"}
+IGNORED_KEYS = (
+    "summary_table",
+    "debug",
+    "debug_stage_file",
+    "save_postprocess_snapshot",
+    "unit_commitment",
+    "network_model",
+    "reference_bus",
+    "pcm_additional_grouping_keys",
+    "clustered_thermal_commitment",
+    *schema.PARAMETERS.ignored,
+)
+_KEYS = {header_key(key): key for key in (*Settings.model_fields, *IGNORED_KEYS, "DataCase", "model_mode")}
+_KEYS |= {header_key(older): key for older, key in OLDER_KEYS.items()}
+SHARES = ("planning_reserve_margin", "alpha_storage_anchor", "spin_requirement", "gap")
+
+
+@dataclass(frozen=True)
+class Given:
+    """One setting as it was written, and where. Without a file, it is an override."""
+
+    key: str
+    value: Any
+    file: str = ""
+    row: int | None = None
+
+    def fault(self, message: str) -> Problem:
+        """An error in this setting."""
+        return Problem("error", message, self.file, self.row)
+
+
+def canonical_key(key: str) -> str | None:
+    """The declared spelling of a key, if it is one."""
+    return _KEYS.get(header_key(key))
+
+
+def build_settings(given: Iterable[Given]) -> tuple[Settings, list[Problem]]:
+    """Settings in which later entries win and wrong ones are left out, and what was wrong."""
+    problems = []
+    entries: dict[str, Given] = {}
+    for entry in given:
+        if key := canonical_key(entry.key):
+            entries[key] = entry
+        else:
+            hint = suggestion(entry.key, _KEYS.values()) or " Remove it."
+            problems.append(entry.fault(f"{shown(entry.key)} is not a setting.{hint}"))
+
+    values = {}
+    for key, entry in entries.items():
+        try:
+            if key in Settings.model_fields:
+                values[key] = _valid_value(key, entry)
+            else:
+                _check_other_key(key, entry)
+        except CellError as error:
+            problems.append(entry.fault(str(error)))
+    if not values.keys() & {"time_periods", "representative_days_per_period"}:
+        # Left to choose the days itself, gtep keeps the peaks that plain clusters would average away.
+        values.setdefault("add_extreme_days", 1)
+    settings = Settings(**values)
+    return settings, problems + conflicts(settings)
+
+
+def conflicts(settings: Settings) -> list[Problem]:
+    """Settings that are valid alone and not together."""
+    messages = []
+    if settings.endogenous_rep_day and settings.external_rep_day:
+        messages.append(
+            "endogenous_rep_day and external_rep_day are both 1, but days are either clustered or given. "
+            "Set one of them to 0."
+        )
+    elif settings.storage_linkage == "chronological" and settings.external_rep_day:
+        messages.append(
+            "storage_linkage is chronological, which needs to know the period of each real day, and "
+            "external_rep_day gives no such calendar. Use storage_linkage=predecessor, or cluster a year."
+        )
+    if settings.endogenous_rep_day and settings.feature_mode == "joint_daily":
+        if not (settings.include_load or settings.include_af or settings.include_dr):
+            messages.append(
+                "include_load, include_af and include_dr are all 0. Set one to 1, to compare days by."
+            )
+    elif settings.endogenous_rep_day and not settings.planning_feature_set:
+        messages.append("planning_feature_set is empty. List at least one feature to compare days by.")
+    return [Problem("error", message) for message in messages]
+
+
+def _check_other_key(key: str, entry: Given) -> None:
+    if key == "model_mode" and header_key(str(entry.value)) != "gtep":
+        raise CellError(
+            f"model_mode is {shown(entry.value)}, but gtep only plans expansion (model_mode: GTEP). "
+            "It has no production cost model (PCM): run such a case in HOPE."
+        )
+    if key == "DataCase" and not entry.file:
+        raise CellError("DataCase cannot be overridden. Change it in Settings/HOPE_model_settings.yml.")
+
+
+def _valid_value(key: str, entry: Given) -> Any:
+    kind = Settings.model_fields[key].annotation
+    value = entry.value
+    value = value.tolist() if hasattr(value, "tolist") else value
+    try:
+        value = _seasons(value) if key == "time_periods" else _loosely(value, kind, key in SHARES)
+        value = getattr(Settings.model_validate({key: value}), key)
+    except CellError as error:
+        raise CellError(f"{key}: {error}") from None
+    except ValidationError as error:
+        detail = error.errors()[0]
+        demand = detail["msg"].replace("Input should", "It must")
+        if key in SHARES and detail["type"].startswith("less_than"):
+            demand += _percentage_hint(value)
+        written = "empty" if value is None else shown(detail["input"])
+        raise CellError(f"{key} {'holds' if len(detail['loc']) > 1 else 'is'} {written}. {demand}.") from None
+    if key == "planning_reserve_margin" and entry.file and value > schema.MOST_MARGIN:
+        raise CellError(f"{key} is {value:g}. It is a share of the peak{_percentage_hint(value)}.")
+    return value
+
+
+def _percentage_hint(value: float) -> str:
+    return f": for {value:g} percent, write {value / 100:g} or {value:g}%"
+
+
+def _loosely(value: Any, kind: Any, share: bool = False) -> Any:
+    """The value in the declared type, where it plainly means one. The rest is left for pydantic to refuse."""
+    origin, options = typing.get_origin(kind), typing.get_args(kind)
+    if origin is tuple:
+        if isinstance(value, str):
+            value = [part for part in value.split(",") if part.strip()]
+        if value is None or isinstance(value, list | tuple):
+            return tuple(_loosely(part, options[0]) for part in value or ())
+    if not isinstance(value, str | int | float):
+        return value
+    if kind is str:
+        return tidy(str(value))
+    if origin is Literal and isinstance(options[0], str):
+        word = "off" if value is False else header_key(str(value))  # YAML 1.1 reads `off` as false.
+        return next((option for option in options if header_key(option) == word), value)
+    if origin is Literal:
+        try:
+            return int(as_flag(value))
+        except ValueError:
+            return 2 if str(value).strip() in ("2", "2.0") else value
+    if isinstance(value, bool):
+        raise CellError(f"{value} is not a number.")
+    number = _number(value, share)
+    if math.isnan(number) and type(None) not in options:
+        raise CellError(f"{shown(value)} is not a number.")
+    return None if math.isnan(number) else number
+
+
+def _number(value: str | float, share: bool) -> float:
+    return as_number(value, ".," if "," in str(value) else ".", share)
+
+
+def _seasons(value: Any) -> Any:
+    if not isinstance(value, Mapping) or not value:
+        raise CellError("give each season as `id: [month, day, month, day]`.")
+    seasons = {}
+    for season, bounds in value.items():
+        parts = re.split(r"[\s,]+", bounds.strip("()[] ")) if isinstance(bounds, str) else bounds
+        if not isinstance(parts, list | tuple) or len(parts) != 4:
+            raise CellError(f"season {shown(season)} is {shown(bounds)}. Give [month, day, month, day].")
+        seasons[season] = tuple(parts)
+    return seasons

@@ -1,0 +1,152 @@
+"""Checking a case against its settings, without solving it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from gtep.case import schema
+from gtep.case.aggregate.groups import aggregation_problems
+from gtep.case.checks.calendar import time_problems
+from gtep.case.checks.fleet import fleet_problems, switch_problems
+from gtep.case.checks.series import series_problems
+from gtep.case.checks.shape import shape_problems
+from gtep.case.checks.values import with_value_problems
+from gtep.case.data import Case
+from gtep.case.load import read_leniently
+from gtep.case.problems import Problem, ProblemsError, Severity, bullets, counted, raise_errors, some
+from gtep.case.read import locate
+from gtep.case.read.setting_values import conflicts
+from gtep.case.read.settings import gather_settings
+from gtep.case.spelling import header_key
+from gtep.errors import InputError
+from gtep.settings import Settings
+
+
+@dataclass(frozen=True)
+class CheckReport:
+    """All that a check found. `str(report)` is plain text for a terminal."""
+
+    contents: str
+    """What the case holds, in a line. Empty if it could not be read"""
+    errors: tuple[Problem, ...]
+    warnings: tuple[Problem, ...]
+    notes: tuple[Problem, ...]
+    unused: tuple[Problem, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Whether the case can be run."""
+        return not self.errors
+
+    def __str__(self) -> str:
+        paragraphs = [self.contents] if self.contents else []
+        for title, problems in (
+            ("Errors", self.errors),
+            ("Warnings", self.warnings),
+            ("Notes", self.notes),
+            ("Not used", self.unused),
+        ):
+            if problems:
+                paragraphs.append("\n".join([f"{title}:", *bullets(problems)]))
+        verdict = "The case is ready to run" if self.ok else "The case cannot run"
+        tally = f"{counted(len(self.errors), 'error')}, {counted(len(self.warnings), 'warning')}"
+        return "\n\n".join([*paragraphs, f"{verdict}: {tally}."])
+
+
+def require_valid(case: Case, settings: Settings) -> list[str]:
+    """Raise an InputError that lists every error, or return the warnings."""
+    raise_errors(shape_problems(case))
+    problems = [problem for problem in _all_problems(case, settings) if _applies(problem, settings)]
+    raise_errors(problems)
+    return [str(problem) for problem in problems if problem.severity == "warning"]
+
+
+def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> CheckReport:
+    """Every problem of a case folder and its settings. A fault in the input is reported, never raised."""
+    folder = Path(folder)
+    problems: list[Problem] = []
+    contents = ""
+    try:
+        settings, problems = gather_settings(folder, overrides or {})
+        case = read_leniently(folder)
+        found = _all_problems(case, settings)
+        problems += [problem for problem in found if _applies(problem, settings)]
+        problems += [
+            replace(problem, severity="note", message=f"{problem.message} (Only if {problem.switch} is on.)")
+            for problem in found
+            if problem.severity == "error" and not _applies(problem, settings)
+        ]
+        problems += [Problem("note", note) for note in case.notes]
+        problems = _with_unused_columns_joined(problems, case, settings) + _unused(folder, case, settings)
+        contents = _contents(case)
+    except ProblemsError as error:
+        problems += error.problems
+    except InputError as error:
+        problems.append(Problem("error", str(error)))
+
+    def of(severity: Severity) -> tuple[Problem, ...]:
+        return tuple(dict.fromkeys(problem for problem in problems if problem.severity == severity))
+
+    return CheckReport(contents, of("error"), of("warning"), of("note"), of("unused"))
+
+
+def _all_problems(case: Case, settings: Settings) -> list[Problem]:
+    problems = [
+        *conflicts(settings),
+        *with_value_problems(case),
+        *series_problems(case),
+        *time_problems(case, settings),
+        *fleet_problems(case, settings),
+        *switch_problems(case, settings),
+    ]
+    if not any(problem.severity == "error" and not problem.switch for problem in case.problems):
+        problems += aggregation_problems(case, settings)
+    rank = {file: number for number, file in enumerate(dict.fromkeys(p.file for p in problems))}
+    return sorted(problems, key=lambda problem: (rank[problem.file], problem.row or 0))
+
+
+def _applies(problem: Problem, settings: Settings) -> bool:
+    return not problem.switch or bool(getattr(settings, problem.switch))
+
+
+def _with_unused_columns_joined(problems: list[Problem], case: Case, settings: Settings) -> list[Problem]:
+    """One line for each file's unused columns, leaving out those that aggregation reads."""
+    named = settings.grouping_keys
+    if settings.aggregation_method == "feature_based":
+        named += settings.clustering_feature_columns
+    source = case.sources.get(schema.GENERATORS.name)
+    read = {(source.file, header_key(name)) for name in named if source and settings.resource_aggregation}
+    others = []
+    columns: dict[str, list[str]] = {}
+    for problem in problems:
+        if problem.severity != "unused" or not problem.column:
+            others.append(problem)
+        elif (problem.file, header_key(problem.column)) not in read:
+            columns.setdefault(problem.file, []).append(problem.column)
+    return others + [
+        Problem("unused", f"column{'s' * (len(names) > 1)} {some(names, 30)}", file)
+        for file, names in columns.items()
+    ]
+
+
+def _unused(folder: Path, case: Case, settings: Settings) -> list[Problem]:
+    unused = [
+        Problem("unused", f"{table.switch} is 0", case.sources[table.name].file)
+        for table in schema.TABLES
+        if table.switch and table.name in case.sources and not getattr(settings, table.switch)
+    ]
+    used = [locate.settings_file(folder, stem) for stem in locate.SETTINGS_STEMS]
+    assert used[0]
+    if settings.solver != "highs":
+        used.append(locate.settings_file(folder, f"{settings.solver}_settings"))
+    others = [path.name for path in locate.entries(used[0].parent) if path not in used]
+    return unused + [Problem("unused", "the whole file", f"{used[0].parent.name}/{name}") for name in others]
+
+
+def _contents(case: Case) -> str:
+    parts = [counted(len(case.zones), "zone")]
+    for noun, assets in (("generator", case.generators), ("line", case.lines), ("store", case.storage)):
+        candidates = int(assets["is_candidate"].sum())
+        parts.append(counted(len(assets), noun) + (f" ({candidates:,} to choose from)" if candidates else ""))
+    return f"Read {', '.join(parts)} and {counted(len(case.hours), 'hour')}."

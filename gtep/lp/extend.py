@@ -1,0 +1,92 @@
+"""Add blocks to a finished program, take part of one, and find how far its rows can reach."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from gtep.lp.program import Block, Program
+
+
+def with_variables(
+    program: Program,
+    name: str,
+    shape: Block,
+    entries: sparse.sparray | None = None,
+    *,
+    lower: ArrayLike = 0.0,
+    upper: ArrayLike = np.inf,
+    cost: ArrayLike = 0.0,
+    is_integer: ArrayLike = False,
+) -> Program:
+    """Append columns labelled like `shape`, with these entries in the existing rows."""
+    count = int(np.prod(shape.shape))
+    entries = sparse.csr_array((len(program.row_lower), count)) if entries is None else entries
+
+    def extended(vector: np.ndarray, values: ArrayLike) -> np.ndarray:
+        return np.concatenate([vector, np.broadcast_to(np.asarray(values, vector.dtype), count)])
+
+    return replace(
+        program,
+        cost=extended(program.cost, cost),
+        lower=extended(program.lower, lower),
+        upper=extended(program.upper, upper),
+        is_integer=extended(program.is_integer, is_integer),
+        is_penalty=extended(program.is_penalty, False),
+        matrix=sparse.hstack([program.matrix, sparse.csr_array(entries)], format="csr"),
+        variables=program.variables | {name: replace(shape, start=len(program.cost))},
+    )
+
+
+def with_constraints(
+    program: Program, shapes: dict[str, Block], matrix: sparse.csr_array, lower: np.ndarray, upper: np.ndarray
+) -> Program:
+    """Append the rows of these blocks, in order."""
+    return replace(
+        program,
+        matrix=sparse.vstack([program.matrix, matrix], format="csr"),
+        row_lower=np.concatenate([program.row_lower, lower]),
+        row_upper=np.concatenate([program.row_upper, upper]),
+        constraints=program.constraints | _packed(shapes, len(program.row_lower)),
+    )
+
+
+def part_of(program: Program, variables: Collection[str], constraints: Collection[str]) -> Program:
+    """The program with only these blocks."""
+    column_blocks = {name: program.variables[name] for name in variables}
+    row_blocks = {name: program.constraints[name] for name in constraints}
+    columns, rows = _numbers(column_blocks.values()), _numbers(row_blocks.values())
+    return replace(
+        program,
+        cost=program.cost[columns],
+        lower=program.lower[columns],
+        upper=program.upper[columns],
+        is_integer=program.is_integer[columns],
+        is_penalty=program.is_penalty[columns],
+        matrix=program.matrix[rows][:, columns],
+        row_lower=program.row_lower[rows],
+        row_upper=program.row_upper[rows],
+        variables=_packed(column_blocks),
+        constraints=_packed(row_blocks),
+    )
+
+
+def _numbers(blocks: Collection[Block]) -> np.ndarray:
+    return np.concatenate([np.zeros(0, np.int32), *(block.numbers().ravel() for block in blocks)])
+
+
+def reach(program: Program, rows: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that each of these rows can be, from the limits of its columns alone."""
+    matrix = program.matrix[rows]
+    rises, falls = matrix.maximum(0), matrix.minimum(0)
+    return rises @ program.lower + falls @ program.upper, rises @ program.upper + falls @ program.lower
+
+
+def _packed(blocks: dict[str, Block], start: int = 0) -> dict[str, Block]:
+    packed = {}
+    for name, block in blocks.items():
+        packed[name] = replace(block, start=start)
+        start = packed[name].span.stop
+    return packed

@@ -1,0 +1,1 @@
+"""A program as a Pyomo model, and Pyomo constraints as rows of a program."""

@@ -1,0 +1,1 @@
+"""The stages from a case to its results, and their cached jobs."""

@@ -1,0 +1,1 @@
+"""Studies: scenarios, and their comparison."""

@@ -1,0 +1,91 @@
+"""Tidy tables across the scenarios of a study, with the swept values as columns."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gtep.pipeline.study.data import COMPARISON_COLUMNS
+from gtep.results.data import NEGLIGIBLE_MW, Tables
+from gtep.results.writers.folder import read_results
+
+_TEXT_COLUMNS = {"status", "error", "component", "kind", "technology", "zone", "state"}
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A scenario that has ended, with results in `folder` or with an error."""
+
+    name: str
+    swept: dict[str, Any]
+    folder: Path
+    error: str = ""
+    is_infeasible: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    tables: dict[str, pd.DataFrame]
+
+
+def compare_scenarios(scenarios: list[Finished]) -> Tables:
+    """A scenario with no plan has a row in `scenarios`, and none in the other tables."""
+    swept = pd.DataFrame({"scenario": [scenario.name for scenario in scenarios]})
+    for name in scenarios[0].swept:
+        swept[name] = _one_type([scenario.swept[name] for scenario in scenarios])
+    parts = {scenario.name: _tables(scenario) for scenario in scenarios}
+
+    compared = {}
+    for table, columns in COMPARISON_COLUMNS.items():
+        rows = [
+            row | {"scenario": name}
+            for name, tables in parts.items()
+            if table in tables
+            for row in tables[table].to_dict("records")
+        ]
+        types = {column: "str" if column in _TEXT_COLUMNS else float for column in columns}
+        values = pd.DataFrame(rows, columns=["scenario", *columns]).astype(types | {"scenario": "str"})
+        compared[table] = swept.merge(values, on="scenario")
+    return compared
+
+
+def _one_type(values: list[Any]) -> pd.Series:
+    """Numbers if they all are, and otherwise text."""
+    if all(value is None or isinstance(value, int | float) for value in values):
+        return pd.to_numeric(pd.Series(values))
+    return pd.Series(
+        [value if isinstance(value, str) else json.dumps(value) for value in values], dtype="str"
+    )
+
+
+def _tables(scenario: Finished) -> Tables:
+    if scenario.error:
+        status = "infeasible" if scenario.is_infeasible else "failed"
+        return {"scenarios": pd.DataFrame([{"status": status, "error": scenario.error}])}
+    results = read_results(scenario.folder)
+    summary, tables = results.summary, results.tables
+    row = summary | {f"full_year_{key}": value for key, value in (summary.get("full_year") or {}).items()}
+    audits = [row[key]["passed"] for key in ("audit", "full_year_audit") if key in row]
+    return {
+        "scenarios": pd.DataFrame([row | {"audit_passed": all(audits), "error": ""}]),
+        "costs": tables["costs"],
+        "builds": _builds(tables),
+        "emissions": tables["carbon"],
+        "prices": tables["zones"],
+    }
+
+
+def _builds(tables: Tables) -> pd.DataFrame:
+    """What changes, by technology and zone. A line counts in its From_zone, as its cost does."""
+    lines = tables["lines"]
+    assets = pd.concat(
+        [
+            tables["generators"].assign(kind="generator"),
+            tables["storage"].assign(kind="storage"),
+            lines.assign(kind="line", technology="Line", zone=lines["from_zone"]),
+        ]
+    )
+    totals = assets.groupby(["kind", "technology", "zone"], sort=False)[["built_mw", "retired_mw"]].sum()
+    return totals[totals.max(axis=1) > NEGLIGIBLE_MW].reset_index()

@@ -1,0 +1,1 @@
+"""Figures, tables, colours and numbers."""

@@ -1,0 +1,88 @@
+"""Plotly figures as plain data. The page's script adds the common style and draws them."""
+
+import html
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from gtep.report.drawing.numbers import unit_for
+
+Figure = dict[str, Any]
+_LONGEST_LABEL = 32
+_MOST_TICKS = 100
+
+
+def label(text: object, longest: int = _LONGEST_LABEL) -> str:
+    """Users' text for a chart. Plotly reads a subset of HTML in every label, links included."""
+    plain = " ".join(str(text).split())
+    if len(plain) > longest:
+        plain = plain[: longest // 2] + "\u2026" + plain[1 - longest // 2 :]
+    return html.escape(plain, quote=False)
+
+
+def points(values: ArrayLike) -> list[float | None]:
+    return [
+        float(f"{value:.7g}") if np.isfinite(value) else None for value in np.asarray(values, dtype=float)
+    ]
+
+
+def axis(title: str, **options: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, **options}
+
+
+def named_axis(
+    names: Iterable[object], title: str = "", longest: int = _LONGEST_LABEL, **options: Any
+) -> dict[str, Any]:
+    """Names at the positions 0, 1, ..., so that none is ever taken for a number or a date."""
+    texts = [label(name, longest) for name in names]
+    step = len(texts) // _MOST_TICKS + 1
+    ticks = {"tickvals": list(range(0, len(texts), step)), "ticktext": texts[::step]}
+    size = {"tickfont": {"size": 11 if len(texts) > 30 else 13}}
+    return axis(title, **ticks, **size, showgrid=False, zeroline=False, **options)
+
+
+def figure(traces: Sequence[dict[str, Any]], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
+    return {"data": list(traces), "layout": {"xaxis": x, "yaxis": y, **layout}}
+
+
+def stacked_bars(
+    frame: pd.DataFrame,
+    measure: str,
+    unit: str,
+    colour: Callable[[str], str],
+    *,
+    across: str = "",
+    is_horizontal: bool = False,
+) -> Figure:
+    """A bar for each row of `frame`, stacked from those of its columns that hold anything."""
+    base, _, per = unit.partition(" per ")
+    divisor, name = unit_for(frame.abs().sum(axis=1), base)
+    shown_unit = f"{name} per {per}" if per else name
+    along, size = ("y", "x") if is_horizontal else ("x", "y")
+    hover = f"%{{hovertext}}<br>%{{fullData.name}}: %{{{size}:,.4~r}} {shown_unit}<extra></extra>"
+    traces = [
+        {
+            "type": "bar",
+            "name": label(series),
+            "orientation": "h" if is_horizontal else "v",
+            along: list(range(len(frame))),
+            size: points(values / divisor),
+            "width": 0.72 if len(frame) > 3 or is_horizontal else 0.4,
+            "marker": {"color": colour(str(series))},
+            "hovertext": [label(row, 80) for row in frame.index],
+            "hovertemplate": hover,
+        }
+        for series, values in frame.items()
+        if values.abs().max() > 1e-7 * frame.abs().max().max()
+    ]
+    values_axis, reach = axis(f"{measure} ({shown_unit})"), [-0.6, len(frame) - 0.4]
+    if is_horizontal:
+        names = named_axis(frame.index, range=reach[::-1])
+        return figure(traces, values_axis, names, barmode="relative", height=max(190, 110 + 24 * len(frame)))
+    names = named_axis(frame.index, across, range=reach, tickangle=-90 if len(frame) > 20 else "auto")
+    return figure(
+        traces, names, values_axis, barmode="relative", height=360, showlegend=len(frame.columns) > 1
+    )

@@ -1,0 +1,61 @@
+"""A table of text, ready for the page to escape and show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gtep.report.drawing.colours import colour_of
+from gtep.report.drawing.numbers import MISSING, number
+
+_MOST_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Table:
+    headers: list[str]
+    is_numeric: list[bool]
+    rows: list[list[str]]
+    swatches: list[str]
+    """The colour of each row's technology, if the table has that column"""
+    left_out: int
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+
+def make_table(
+    columns: Mapping[str, object], decimals: Mapping[str, int] | None = None, figures: tuple[str, ...] = ()
+) -> Table:
+    """From columns under their headers. `figures` names columns of text that align like numbers."""
+    whole = pd.DataFrame(columns)
+    frame = whole.head(_MOST_ROWS)
+    is_numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
+    cells = [
+        _numbers(values, (decimals or {}).get(str(header)))
+        if numeric
+        else [
+            MISSING if missing else str(value) for value, missing in zip(values, values.isna(), strict=True)
+        ]
+        for (header, values), numeric in zip(frame.items(), is_numeric, strict=True)
+    ]
+    return Table(
+        headers=list(columns),
+        is_numeric=[
+            numeric or header in figures for header, numeric in zip(columns, is_numeric, strict=True)
+        ],
+        rows=[list(row) for row in zip(*cells, strict=True)],
+        swatches=[colour_of(str(name)) for name in frame.get("Technology", ())],
+        left_out=len(whole) - len(frame),
+    )
+
+
+def _numbers(values: pd.Series, decimals: int | None) -> list[str]:
+    """One number of decimals for the column, so that its digits line up."""
+    values = values.astype(float)
+    if decimals is not None:
+        return [number(value, decimals) for value in values]
+    largest = values.abs().max()
+    decimals = 0 if (values.dropna() % 1 == 0).all() or largest >= 1000 else 1 if largest >= 10 else 2
+    # What is too small for the column's decimals must still not read as nothing.
+    return [number(value, None if 5e-3 < abs(value) <= 0.5 / 10**decimals else decimals) for value in values]

@@ -1,0 +1,107 @@
+"""Why each candidate was built, or how far it was from it."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.report.drawing.colours import INK, colour_of, in_stack_order
+from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis, points
+from gtep.report.drawing.numbers import number
+from gtep.report.drawing.table import make_table
+from gtep.report.sections.fleet import VISIBLE_MW
+from gtep.results.data import Tables, ratio
+
+_MARKETS = ("energy", "capacity", "reserve", "credits", "carbon", "other")
+_CHART_RANGE_PERCENT = (0, 200)
+
+
+def candidate_content(tables: Tables, is_binary: bool) -> dict[str, Any]:
+    given = tables["candidates"]
+    candidates = given.assign(
+        where=given["zone"].where(given["to_zone"].isna(), given["zone"] + " \u2013 " + given["to_zone"]),
+        is_built=given["built_mw"] > VISIBLE_MW,
+        shown_mw=given["built_mw"].where(given["built_mw"] > VISIBLE_MW, 0.0),
+        is_needed=_holds_up_the_margin(tables) & is_binary & (given["profit_per_mw_yr"] < 0),
+        covered=100 * ratio(given["revenue_per_mw_yr"], given["cost_per_mw_yr"], otherwise=np.nan),
+    ).sort_values(["shown_mw", "covered"], ascending=False)
+    streams = {market.capitalize(): candidates[f"{market}_per_mw_yr"] / 1e3 for market in _MARKETS}
+    per_kw = {
+        name: values for name, values in streams.items() if name == "Energy" or values.abs().max() >= 0.05
+    }
+    per_kw |= {"Revenue": candidates["revenue_per_mw_yr"] / 1e3, "Cost": candidates["cost_per_mw_yr"] / 1e3}
+    columns = {
+        "Name": candidates["name"],
+        "Technology": candidates["technology"],
+        "Zone": candidates["where"],
+        "Built (MW)": candidates["shown_mw"],
+        "Limit (MW)": candidates["capacity_mw"],
+        **per_kw,
+        "Covered (%)": candidates["covered"],
+    }
+    return {
+        "table": make_table(columns, dict.fromkeys(per_kw, 1) | {"Covered (%)": 0}),
+        "chart": _chart(candidates.dropna(subset="covered")),
+        "technologies": in_stack_order(candidates["technology"]),
+    }
+
+
+def _holds_up_the_margin(tables: Tables) -> pd.Series:
+    """Which candidates bring more firm capacity than their area has to spare."""
+    candidates, adequacy = tables["candidates"], tables["adequacy"].set_index("area")
+    spare_mw = (adequacy["firm_mw"] - adequacy["required_mw"]).clip(lower=0)
+    own_spare_mw = spare_mw.iloc[0] if len(spare_mw) == 1 else candidates["zone"].map(spare_mw).astype(float)
+    return candidates["built_mw"] * candidates["capacity_credit"] > own_spare_mw + VISIBLE_MW
+
+
+def _chart(candidates: pd.DataFrame) -> Figure:
+    technologies = in_stack_order(candidates["technology"])
+    # Many candidates sit at exactly 100%, so each gets its own height within its row.
+    offset = (candidates.groupby("technology").cumcount() * 0.618034 + 0.5) % 1 - 0.5
+    placed = candidates.assign(
+        row=pd.Index(technologies).get_indexer(candidates["technology"]) + 0.6 * offset
+    )
+    shown = placed["covered"].clip(*_CHART_RANGE_PERCENT)
+    traces: list[dict[str, Any]] = []
+    for name, symbol, chosen in (
+        ("Not built", "circle-open", placed[~placed["is_built"]]),
+        ("Built", "circle", placed[placed["is_built"] & ~placed["is_needed"]]),
+        ("Built at a loss, but the reserve margin needs it", "diamond", placed[placed["is_needed"]]),
+    ):
+        if chosen.empty:
+            continue
+        colours = [colour_of(technology) for technology in chosen["technology"]]
+        outline = {"color": INK, "width": 1.6 if name == "Not built" else 0.7}
+        traces += [
+            {
+                "mode": "markers",
+                "showlegend": False,
+                "x": points(shown[chosen.index]),
+                "y": points(chosen["row"]),
+                "marker": {"symbol": symbol, "size": 9, "color": colours, "line": outline},
+                "hoverinfo": "text",
+                "hovertext": [
+                    f"{label(row.name)} in {label(row.where)}<br>covers {number(row.covered)}% of its cost"
+                    f"<br>{number(row.built_mw)} of {number(row.capacity_mw)} MW built"
+                    for row in chosen.itertuples()
+                ],
+            },
+            {
+                "mode": "markers",
+                "name": name,
+                "x": [None],
+                "y": [None],
+                "marker": {"symbol": symbol, "size": 9, "color": INK},
+            },
+        ]
+    break_even = {"type": "line", "x0": 100, "x1": 100, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    return figure(
+        traces,
+        axis(
+            "Revenue as a share of cost (%; values beyond 0 and 200 are drawn at those ends)",
+            range=[-3, 4 + max(105, shown.max())],
+        ),
+        named_axis(technologies, range=[len(technologies) - 0.4, -0.6]),
+        shapes=[break_even | {"line": {"color": INK, "width": 1, "dash": "dash"}}],
+        height=130 + (48 if len(candidates) > 60 else 32) * len(technologies),
+    )

@@ -1,0 +1,62 @@
+"""The days that were modelled: their names, their calendar and how well they stand for the year."""
+
+import calendar
+from typing import Any
+
+import numpy as np
+
+from gtep.case.data import HOURS_PER_DAY
+from gtep.report.drawing.colours import from_hls
+from gtep.report.drawing.table import make_table
+from gtep.results.data import Results
+
+
+def month_name(month: float) -> str:
+    return calendar.month_abbr[int(month)] if 1 <= month <= 12 else ""
+
+
+def day_names(results: Results) -> list[str]:
+    """A short name for each modelled day."""
+    days, kind = results.tables["hours"].iloc[::HOURS_PER_DAY], results.summary["time_structure"]
+    if kind != "full_year":
+        return [f"Period {period}" for period in days["period"]]
+    dates = [
+        f"{day:.0f} {month_name(month)}"
+        for month, day in zip(days["month"], days["day_of_month"], strict=True)
+    ]
+    if len(set(dates)) == len(dates):
+        return dates
+    return [f"{date} (day {number})" for number, date in enumerate(dates, 1)]
+
+
+def month_ticks(months: np.ndarray) -> dict[str, list[Any]]:
+    """Axis ticks at the start of each month of these days, or at some of them over several years."""
+    starts = np.flatnonzero(np.diff(months, prepend=-1))
+    if len(starts) < 3:
+        starts = np.arange(0, len(months), len(months) // 12 + 1)
+        return {"tickvals": starts.tolist(), "ticktext": [f"Day {day + 1}" for day in starts]}
+    starts = starts[:: len(starts) // 25 + 1]
+    return {"tickvals": starts.tolist(), "ticktext": [month_name(months[day]) for day in starts]}
+
+
+def calendar_content(results: Results) -> dict[str, Any]:
+    days, fidelity = results.tables["calendar"], results.tables["fidelity"]
+    # Steps of the golden ratio keep neighbouring periods far apart in hue.
+    days = days.assign(colour=[from_hls(period * 0.618034 % 1, 0.82, 0.55) for period in days["period"]])
+    months = []
+    for _, month in days.groupby((days["month"].diff() != 0).cumsum()):
+        by_date = {day["day_of_month"]: day for day in month.to_dict("records")}
+        months.append((month_name(month["month"].iloc[0]), [by_date.get(date) for date in range(1, 32)]))
+    series = fidelity["series"].str.replace("_", " ").str.capitalize()
+    errors = {
+        "Yearly energy (%)": "energy_error",
+        "Peak (%)": "peak_error",
+        "Duration curve (%)": "duration_curve_error",
+    }
+    return {
+        "months": months,
+        "fidelity": make_table(
+            {"Series": series} | {header: 100 * fidelity[name] for header, name in errors.items()},
+            dict.fromkeys(errors, 2),
+        ),
+    }

@@ -1,0 +1,195 @@
+"""The series behind the hour-by-hour charts, which the page's script draws for a chosen zone and day."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.case.data import HOURS_PER_DAY
+from gtep.report.drawing.colours import INK, RED, colour_of, in_stack_order
+from gtep.report.drawing.figures import label, points
+from gtep.report.sections.days import day_names, month_ticks
+from gtep.report.sections.fleet import VISIBLE_MW
+from gtep.results.data import Results, Tables, hour_weights, hourly, ratio, sum_by
+
+MOST_ZONAL_VALUES = 600_000
+"""About 2 MB. Beyond it zones keep the hours of a choice of days only; the system keeps them all."""
+_MOST_DAYS_SIDE_BY_SIDE = 48
+_DURATION_SHARES = np.unique(np.concatenate([np.linspace(0, 1, 101), np.geomspace(1e-4, 1e-2, 15)]))
+
+Series = tuple[str, str, str, np.ndarray]
+"""Chart, name, colour, and values by zone and hour"""
+
+
+def hourly_view(results: Results) -> dict[str, Any]:
+    """The whole system, then each zone."""
+    tables, weight = results.tables, hour_weights(results.tables)
+    load_mw, price = hourly(tables, "zone_hours", "load_mw"), hourly(tables, "zone_hours", "price_per_mwh")
+    paying_mw = np.where(load_mw.sum(axis=0) > 0, load_mw, 1.0)
+    system_price = ratio((price * paying_mw).sum(axis=0), paying_mw.sum(axis=0))
+    series = [(chart, name, colour, _with_system(mw)) for chart, name, colour, mw in _zonal_series(tables)]
+    series = _split_imports(series)
+    if results.summary["has_prices"]:
+        series.append(("price", "Price", INK, np.vstack([system_price, price])))
+
+    names, first_hours = day_names(results), tables["hours"].iloc[::HOURS_PER_DAY]
+    is_used = np.array(
+        [(np.abs(values) > VISIBLE_MW).any(axis=1) | (chart == "price") for chart, *_, values in series]
+    )
+    zonal_days = _telling_days(
+        tables, system_price, MOST_ZONAL_VALUES // (HOURS_PER_DAY * max(1, is_used[:, 1:].sum()))
+    )
+    shows_means = len(names) > _MOST_DAYS_SIDE_BY_SIDE or len(zonal_days) < len(names)
+    year_levels = _year_levels(tables)
+
+    areas = []
+    for area in range(len(load_mw) + 1):
+        days = zonal_days if area else np.arange(len(names))
+        used = [(number, values[area]) for number, (*_, values) in enumerate(series) if is_used[number, area]]
+        areas.append(
+            {
+                "days": days.tolist(),
+                "series": [_packed(number, values, days, shows_means) for number, values in used],
+                "duration": _duration_curve(price[area - 1] if area else system_price, weight),
+                "year": [
+                    {
+                        "name": label(name),
+                        "colour": colour_of(name),
+                        "values": _rounded(values[area]).tolist(),
+                    }
+                    for name, values in year_levels.items()
+                    if values[area].max() > VISIBLE_MW
+                ],
+            }
+        )
+
+    is_year = results.summary["time_structure"] == "full_year"
+    step = len(names) // _MOST_DAYS_SIDE_BY_SIDE + 1
+    period_ticks = {
+        "tickvals": list(range(0, len(names), step)),
+        "ticktext": first_hours["period"][::step].tolist(),
+    }
+    return {
+        "title": "Full year" if is_year else "Representative days",
+        "isYear": is_year,
+        "showsMeans": bool(shows_means),
+        "dayNames": names,
+        "dayWeights": points(first_hours["weight_hours"]),
+        "ticks": month_ticks(first_hours["month"].to_numpy()) if is_year else period_ticks,
+        "yearTicks": month_ticks(tables["calendar"]["month"].to_numpy()),
+        "durationShares": points(100 * _DURATION_SHARES),
+        "series": [
+            {"chart": chart, "name": label(name), "colour": colour} for chart, name, colour, _ in series
+        ],
+        "areas": areas,
+    }
+
+
+def _with_system(by_zone: np.ndarray) -> np.ndarray:
+    return np.vstack([by_zone.sum(axis=0), by_zone])
+
+
+def _by_technology(assets: pd.DataFrame, zones: pd.Series, values: np.ndarray) -> dict[str, np.ndarray]:
+    return {
+        name: sum_by(assets["zone"].where(assets["technology"] == name), zones, values)
+        for name in in_stack_order(assets["technology"])
+    }
+
+
+def _zonal_series(tables: Tables) -> list[Series]:
+    zones, generators, storage, lines = (tables[name] for name in ("zones", "generators", "storage", "lines"))
+
+    def by_zone(keys: pd.Series, table: str, name: str) -> np.ndarray:
+        return sum_by(keys, zones["zone"], hourly(tables, table, name))
+
+    def technologies(chart: str, assets: pd.DataFrame, table: str, name: str) -> list[Series]:
+        split = _by_technology(assets, zones["zone"], hourly(tables, table, name))
+        return [(chart, technology, colour_of(technology), values) for technology, values in split.items()]
+
+    imports_mw = hourly(tables, "zone_hours", "net_import_mw").copy()
+    for end, sign in (("to_zone", 1), ("from_zone", -1)):
+        imports_mw += sign * by_zone(lines[end], "line_hours", "flow_mw")
+    loss_mw = sum(by_zone(lines[end], "line_hours", "loss_mw") for end in ("to_zone", "from_zone"))
+    flexible, vre_zones = tables["demand_response"]["zone"], generators["zone"].where(generators["is_vre"])
+    unused_mw = by_zone(vre_zones, "generator_hours", "available_mw") - by_zone(
+        vre_zones, "generator_hours", "output_mw"
+    )
+    return [
+        *technologies("supply", generators, "generator_hours", "output_mw"),
+        *technologies("supply", storage, "storage_hours", "discharge_mw"),
+        ("supply", "Load deferred", "#3c9a6e", by_zone(flexible, "demand_response_hours", "deferred_mw")),
+        ("imports", "", "", imports_mw),
+        ("supply", "Unserved", RED, hourly(tables, "zone_hours", "unserved_mw")),
+        ("supply", "Curtailed", "#f4ecc8", unused_mw),
+        ("use", "Charging", "#efc3db", -by_zone(storage["zone"], "storage_hours", "charge_mw")),
+        ("use", "Load paid back", "#a5d4bd", -by_zone(flexible, "demand_response_hours", "payback_mw")),
+        ("use", "Line losses", "#66717e", -np.asarray(loss_mw) / 2),
+        ("load", "Load", INK, hourly(tables, "zone_hours", "load_mw")),
+        *technologies("level", storage, "storage_hours", "level_mwh"),
+    ]
+
+
+def _split_imports(series: list[Series]) -> list[Series]:
+    """Imports stack above the axis and exports below it. Between zones they cancel in the system's sum."""
+    at = next(number for number, entry in enumerate(series) if entry[0] == "imports")
+    net_mw = series[at][3]
+    both = [
+        ("supply", "Imports", "#c3cad2", net_mw.clip(min=0)),
+        ("use", "Exports", "#dde2e7", net_mw.clip(max=0)),
+    ]
+    return [*series[:at], *both, *series[at + 1 :]]
+
+
+def _telling_days(tables: Tables, system_price: np.ndarray, most: int) -> np.ndarray:
+    """All the days if they fit; otherwise the hardest ones, and others spread through the year."""
+    count = len(system_price) // HOURS_PER_DAY
+    if count <= most:
+        return np.arange(count)
+    unserved_mw, load_mw = (
+        hourly(tables, "zone_hours", name).sum(axis=0) for name in ("unserved_mw", "load_mw")
+    )
+    hardest: list[int] = []
+    for values, share in ((unserved_mw, 4), (load_mw, 10), (np.nan_to_num(system_price), 10)):
+        peak = values.reshape(count, HOURS_PER_DAY).max(axis=1)
+        hardest += [
+            day for day in np.argsort(-peak, kind="stable")[: max(1, most // share)] if peak[day] > VISIBLE_MW
+        ]
+    spread = np.linspace(0, count - 1, max(1, most - len(set(hardest)))).astype(int)
+    return np.union1d(np.array(hardest, dtype=int), spread)
+
+
+def _rounded(values: np.ndarray) -> np.ndarray:
+    """To about three digits of the typical value. The largest may be a price spike far above the rest."""
+    sizes = np.abs(values[np.abs(values) > 1e-3])
+    typical = np.median(sizes) if sizes.size else np.inf
+    return values.round().astype(np.int64) if typical >= 200 else values.round(1 if typical >= 5 else 2) + 0.0
+
+
+def _packed(number: int, values: np.ndarray, days: np.ndarray, with_means: bool) -> dict[str, Any]:
+    """A day that is flat is one number."""
+    by_day = np.nan_to_num(values).reshape(-1, HOURS_PER_DAY)
+    hours = _rounded(by_day[days])
+    flat = (hours == hours[:, :1]).all(axis=1)
+    return {
+        "of": number,
+        "hours": [day[0] if is_flat else day for day, is_flat in zip(hours.tolist(), flat, strict=True)],
+        "means": _rounded(by_day.mean(axis=1)).tolist() if with_means else [],
+    }
+
+
+def _duration_curve(price: np.ndarray, weight: np.ndarray) -> list[float | None]:
+    known = np.isfinite(price)
+    if not known.any():
+        return []
+    curve = np.quantile(price[known], 1 - _DURATION_SHARES, weights=weight[known], method="inverted_cdf")
+    return points(curve.round(2))
+
+
+def _year_levels(tables: Tables) -> dict[str, np.ndarray]:
+    """Daily mean levels under chronological linkage, for the system and each zone."""
+    storage, year = tables["storage"], tables["storage_year"]
+    if year.empty:
+        return {}
+    daily_mwh = year["level_mwh"].to_numpy(float).reshape(len(storage), -1, HOURS_PER_DAY).mean(axis=2)
+    split = _by_technology(storage, tables["zones"]["zone"], daily_mwh)
+    return {name: _with_system(values) for name, values in split.items()}

@@ -1,0 +1,113 @@
+"""The network diagram: zones, and corridors that are new or congested."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.report.drawing.colours import from_hls
+from gtep.report.drawing.layout import has_coordinates, place_zones
+from gtep.report.drawing.table import make_table
+from gtep.report.sections.fleet import VISIBLE_MW
+from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly, ratio, sum_by
+
+_CONGESTED_SHARE = 0.25
+_ONE_PRICE_PER_MWH = 0.01
+_MOST_MARKED = 20
+"""In a large network most corridors are often full, and marking them all would mark none."""
+_WIDTH, _MARGIN = 960, 56
+
+
+def network_content(tables: Tables) -> dict[str, Any]:
+    zones, corridors = tables["zones"], _corridors(tables)
+    count, names = len(zones), zones["zone"].to_numpy(object)
+    height = 170 if count < 3 else 400 if count <= 12 else 720
+    size = np.array([_WIDTH - 2 * _MARGIN, height - 2 * _MARGIN], dtype=float)
+    spacing = min(90.0, 0.7 * np.sqrt(size.prod() / count))
+    position = place_zones(zones, corridors[["a", "b"]].to_numpy(int), size, spacing) + _MARGIN
+
+    price = zones["mean_price_per_mwh"]
+    low, high = price.quantile([0.05, 0.95]) if count > 20 else (price.min(), price.max())
+    warmth = np.clip((price - low) / max(high - low, 0.01), 0, 1)
+    load_share = ratio(zones["peak_load_mw"].clip(lower=0), zones["peak_load_mw"].max())
+    nodes = zones.assign(
+        x=position[:, 0].round(1),
+        y=position[:, 1].round(1),
+        radius=(min(24.0, spacing / 3.4) * (0.3 + 0.7 * np.sqrt(load_share))).round(1),
+        fill=["#ffffff" if np.isnan(share) else _price_colour(share) for share in warmth],
+    )
+
+    fullest = corridors["full_share"].nlargest(_MOST_MARKED)
+    congested_share = max(
+        _CONGESTED_SHARE, np.floor(100 * fullest.min()) / 100 if len(fullest) == _MOST_MARKED else 0
+    )
+    total_mw = corridors["existing_mw"] + corridors["new_mw"]
+    width = 1 + (7 if count > 12 else 11) * np.sqrt(ratio(total_mw, total_mw.max()))
+    ends = {f"{xy}{end}": nodes[xy].to_numpy()[corridors[end]] for xy in "xy" for end in "ab"}
+    corridors = corridors.assign(
+        **ends,
+        name=[f"{names[a]} \u2013 {names[b]}" for a, b in zip(corridors["a"], corridors["b"], strict=True)],
+        width=width.round(1),
+        is_new=corridors["new_mw"] > VISIBLE_MW,
+        is_congested=corridors["full_share"] >= congested_share,
+    )[total_mw > VISIBLE_MW]
+    ranked = corridors.sort_values(["new_mw", "full_share"], ascending=False)
+    return {
+        "width": _WIDTH,
+        "height": height,
+        "font_size": 14 if count <= 12 else 11,
+        "is_map": has_coordinates(zones),
+        "nodes": nodes.to_dict("records"),
+        "edges": ranked.iloc[::-1].to_dict("records"),
+        "congested_share": congested_share,
+        "price_key": [
+            (value, _price_colour(share)) for share, value in enumerate((low, high)) if pd.notna(value)
+        ],
+        "corridors": make_table(
+            {
+                "Corridor": ranked["name"],
+                "Existing (MW)": ranked["existing_mw"],
+                "New (MW)": ranked["new_mw"].where(ranked["is_new"]),
+                "Hours congested (%)": 100 * ranked["full_share"],
+                "Mean price difference ($/MWh)": ranked["spread_per_mwh"],
+                "Energy carried (GWh/yr)": ranked["carried_mwh"] / 1e3,
+            }
+        ),
+    }
+
+
+def _price_colour(share: float) -> str:
+    return from_hls(0.13 - 0.06 * share, 0.9 - 0.48 * share, 0.85)
+
+
+def _corridors(tables: Tables) -> pd.DataFrame:
+    """The lines between each pair of zones as one: it is full only when all of them are."""
+    lines, zones, weight = tables["lines"], pd.Index(tables["zones"]["zone"]), hour_weights(tables)
+    start, end = zones.get_indexer(lines["from_zone"]), zones.get_indexer(lines["to_zone"])
+    pair = pd.Series(np.minimum(start, end) * len(zones) + np.maximum(start, end))
+    pairs, runs_up = pair.drop_duplicates(), (start < end)[:, None]
+    forward_mw, reverse_mw = (
+        column(lines, name) * column(lines, "in_service_share") for name in ("forward_mw", "reverse_mw")
+    )
+    flow_mw = sum_by(pair, pairs, hourly(tables, "line_hours", "flow_mw") * np.where(runs_up, 1, -1))
+    up_mw = sum_by(pair, pairs, np.where(runs_up, forward_mw, reverse_mw))
+    down_mw = sum_by(pair, pairs, np.where(runs_up, reverse_mw, forward_mw))
+    limit_mw = np.where(flow_mw > 0, up_mw, down_mw)
+    is_full = np.abs(flow_mw) > np.maximum(0.999 * limit_mw, NEGLIGIBLE_MW)
+    a, b = np.divmod(pairs.to_numpy(), len(zones))
+    price = hourly(tables, "zone_hours", "price_per_mwh")
+    spread = np.abs(price[a] - price[b])
+    # Between zones of one price, flow is free and the solver may leave it at a limit that does not bind.
+    is_full &= np.isnan(spread) | (spread > _ONE_PRICE_PER_MWH)
+    priced_hours = np.isfinite(price[0]) @ weight or np.nan
+    return pd.DataFrame(
+        {
+            "a": a,
+            "b": b,
+            "existing_mw": sum_by(pair, pairs, lines["in_service_mw"] - lines["built_mw"]),
+            "new_mw": sum_by(pair, pairs, lines["built_mw"]),
+            "full_share": is_full @ weight / weight.sum(),
+            "spread_per_mwh": np.nan_to_num(spread) @ weight / priced_hours,
+            "carried_mwh": np.abs(flow_mw) @ weight,
+        }
+    )

@@ -1,0 +1,74 @@
+"""Why the answer can be trusted: the solver's bounds, the audit and the settings."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.report.drawing.colours import AMBER, BLUE, INK
+from gtep.report.drawing.figures import Figure, axis, figure, points
+from gtep.report.drawing.numbers import unit_for
+from gtep.report.drawing.table import make_table
+from gtep.results.data import Results, as_json
+from gtep.settings import Settings
+
+_MOST_POINTS = 1000
+
+
+def proof_content(results: Results) -> dict[str, Any]:
+    checks, summary = results.tables["audit"].sort_values("passed", kind="stable"), results.summary
+    defaults = as_json(Settings.model_validate({}).model_dump(mode="json"))
+    changed = {
+        key: value for key, value in as_json(summary["settings"]).items() if value != defaults.get(key)
+    }
+    sizes = {
+        header: [f"{value:.2g} {unit}" for value, unit in zip(checks[name], checks["unit"], strict=True)]
+        for header, name in (("Worst violation", "violation"), ("Tolerance", "tolerance"))
+    }
+    return {
+        "convergence": _convergence(results.tables["convergence"], summary["objective"]),
+        "audit": make_table(
+            {"Check": checks["check"], "Result": np.where(checks["passed"], "passed", "FAILED")}
+            | sizes
+            | {"Where": checks["where"].where(~checks["passed"], "")},
+            figures=tuple(sizes),
+        ),
+        "settings": {key: _setting(value) for key, value in changed.items()},
+    }
+
+
+def _setting(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:g}"
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _convergence(history: pd.DataFrame, objective: float) -> dict[str, Figure]:
+    """Nothing for a solve that had a single answer to report."""
+    history = history[np.isfinite(history[["lower_bound", "upper_bound"]].astype(float)).any(axis=1)]
+    if len(history) < 2:
+        return {}
+    history = history.iloc[np.unique(np.linspace(0, len(history) - 1, _MOST_POINTS).astype(int))]
+    divisor, unit = unit_for(objective, "$")
+
+    def line(name: str, values: pd.Series, colour: str) -> dict[str, Any]:
+        style = {"mode": "lines+markers", "marker": {"size": 4}, "line": {"color": colour, "shape": "hv"}}
+        return {"name": name, "x": points(history["seconds"]), "y": points(values), **style}
+
+    bounds = history[["upper_bound", "lower_bound"]] / divisor
+    # The first bounds can be out by orders of magnitude, and would hide the approach.
+    near = bounds.where((bounds - objective / divisor).abs() <= 0.25 * abs(objective) / divisor)
+    time = axis("Time (s)", rangemode="tozero")
+    lines = [line("Best plan", near["upper_bound"], BLUE), line("Lower bound", near["lower_bound"], AMBER)]
+    gap = line("Gap", 100 * history["gap"].clip(lower=1e-8), INK)
+    return {
+        "bounds": figure(lines, time, axis(f"Cost ({unit} per year)"), height=280),
+        "gap": figure(
+            [gap],
+            time,
+            axis("Proven gap (%)", type="log", dtick=1, tickformat="~g"),
+            height=280,
+            showlegend=False,
+        ),
+    }

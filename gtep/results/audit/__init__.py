@@ -1,0 +1,1 @@
+"""Checking results against the model's rules, from their tables alone."""

@@ -1,0 +1,120 @@
+"""Tables of the state policies: renewable portfolio standards and carbon limits."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from gtep.lp import highs
+from gtep.results.data import Tables, ratio, states_of, sum_by
+from gtep.results.tables.solved import Solved
+
+_ROUNDING_ERROR = 1e-6
+"""A smaller shortfall, in MWh or tons a year, is not in use."""
+
+
+def rps_tables(solved: Solved, tables: Tables) -> Tables:
+    settings, zones, generators = solved.settings, tables["zones"], tables["generators"]
+    states = pd.Series(zones["state"].unique() if settings.clean_energy_policy else [], dtype="str")
+    target_share = solved.case.rps_targets.set_index("state")["target_share"].reindex(states, fill_value=0.0)
+    load_mwh = sum_by(zones["state"], states, zones["load_mwh"])
+    target_mwh = target_share.to_numpy(float) * load_mwh
+    earned_mwh = sum_by(
+        states_of(tables, generators), states, generators["energy_mwh"] * generators["is_rps"]
+    )
+    shortfall_mwh = price = credit_price = np.zeros(0)
+    if settings.clean_energy_policy:
+        shortfall_mwh, price = solved.value("rps_shortfall"), solved.dual("rps_target")
+        credit_price = solved.dual("credits_earned")
+
+    trades = solved.case.rps_trades.iloc[:0].assign(credits_mwh=0.0)
+    if settings.clean_energy_policy == 1:
+        needed_mwh = target_mwh - earned_mwh - shortfall_mwh * (settings.PT_RPS > 0)
+        trades = solved.case.rps_trades.assign(credits_mwh=_needed_trades(solved, states, needed_mwh))
+    bought_mwh = sum_by(trades["buyer"], states, trades["credits_mwh"])
+    sold_mwh = sum_by(trades["seller"], states, trades["credits_mwh"])
+    if settings.PT_RPS == 0:  # A free shortfall can take any value in the solution.
+        shortfall_mwh = np.maximum(target_mwh - earned_mwh - bought_mwh + sold_mwh, 0)
+
+    rps = pd.DataFrame(
+        {
+            "state": states,
+            "target_share": target_share.to_numpy(float),
+            "load_mwh": load_mwh,
+            "target_mwh": target_mwh,
+            "earned_mwh": earned_mwh,
+            "bought_mwh": bought_mwh,
+            "sold_mwh": sold_mwh,
+            "shortfall_mwh": shortfall_mwh,
+            "attainment": np.clip(1 - ratio(shortfall_mwh, target_mwh), 0, 1),
+            "penalty_usd": shortfall_mwh * settings.PT_RPS,
+            "price_per_mwh": np.where(shortfall_mwh > _ROUNDING_ERROR, settings.PT_RPS, price + 0.0),
+            "credit_price_per_mwh": credit_price + 0.0,
+        }
+    )
+    return {"rps": rps, "credit_trades": trades}
+
+
+def _needed_trades(solved: Solved, states: pd.Series, needed_mwh: np.ndarray) -> np.ndarray:
+    """The least of the solver's trades that meet the targets: being free, they may run in circles."""
+    program, trades, found_mwh = solved.program, solved.case.rps_trades, solved.value("credits_sold")
+    columns = program.variables["credits_sold"].span
+    user_rows = (block.span for name, block in program.constraints.items() if name.startswith("user_"))
+    if not found_mwh.any() or any(program.matrix[rows][:, columns].nnz for rows in user_rows):
+        return found_mwh
+
+    state = states.to_numpy(object)[:, None]
+    gains = (state == trades["buyer"].to_numpy(object)) * 1.0 - (state == trades["seller"].to_numpy(object))
+    solver = highs.new_solver(
+        np.ones(len(trades)),
+        np.zeros(len(trades)),
+        found_mwh,
+        sparse.csr_array(gains),
+        np.minimum(needed_mwh, gains @ found_mwh) - _ROUNDING_ERROR,
+        np.full(len(states), np.inf),
+    )
+    if highs.run(solver) != highs.Status.kOptimal:
+        return found_mwh
+    least_mwh = np.array(solver.getSolution().col_value)
+    return np.where(least_mwh > len(states) * _ROUNDING_ERROR, least_mwh, 0.0)
+
+
+def carbon_tables(solved: Solved, tables: Tables) -> Tables:
+    """Every state's emissions, and `generators` with each unit's part of its state's allowances."""
+    settings, generators = solved.settings, tables["generators"]
+    states, unit_states = (
+        pd.Series(tables["zones"]["state"].unique(), dtype="str"),
+        states_of(tables, generators),
+    )
+    thermal_t = (generators["emissions_t"] * generators["is_thermal"]).to_numpy(float)
+    covered_t = sum_by(unit_states, states, thermal_t)
+
+    limit_t, price = np.full((2, len(states)), np.nan)
+    excess_t = np.zeros(len(states))
+    if settings.carbon_policy:
+        limited = pd.Index(states).get_indexer(solved.case.carbon_limits["state"])
+        limit_t[limited] = solved.case.carbon_limits["limit_t"]
+        price[limited] = 0.0 - solved.dual("carbon_limit")
+        excess_t[limited] = solved.value("carbon_excess")
+        if settings.PT_emis == 0:  # A free excess can take any value in the solution.
+            excess_t = np.fmax(covered_t - limit_t, 0)
+
+    # Allowances cost nothing, so the solver may hold spare ones. Only those that cover emissions are shown.
+    has_allowances = (settings.carbon_policy == 2) & ~np.isnan(limit_t)
+    allowances_t = np.where(has_allowances, np.maximum(covered_t - excess_t, 0), 0.0)
+    emitted_t = np.maximum(thermal_t, 0)
+    covered_share = ratio(allowances_t, sum_by(unit_states, states, emitted_t))
+
+    carbon = pd.DataFrame(
+        {
+            "state": states,
+            "emissions_t": sum_by(unit_states, states, generators["emissions_t"]),
+            "covered_t": covered_t,
+            "limit_t": limit_t,
+            "allowances_t": allowances_t,
+            "excess_t": excess_t,
+            "penalty_usd": excess_t * settings.PT_emis,
+            "price_per_t": np.where(excess_t > _ROUNDING_ERROR, settings.PT_emis, price),
+        }
+    )
+    unit_allowances_t = emitted_t * covered_share[pd.Index(states).get_indexer(unit_states)]
+    return {"carbon": carbon, "generators": generators.assign(allowances_t=unit_allowances_t)}

@@ -1,0 +1,68 @@
+"""A solved program, read by block name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gtep.case.data import Case
+from gtep.lp.program import Program
+from gtep.model.formulation import Corrections
+from gtep.periods.data import Periods
+from gtep.results.data import ratio
+from gtep.settings import Settings
+from gtep.solve.data import Solution
+
+
+@dataclass(frozen=True)
+class Solved:
+    case: Case
+    """With the modelled hours only"""
+    periods: Periods
+    settings: Settings
+    program: Program
+    solution: Solution
+
+    @property
+    def weight(self) -> np.ndarray:
+        return self.program.hour_weight
+
+    @property
+    def corrections(self) -> Corrections:
+        return Corrections.of(self.settings.formulation)
+
+    @property
+    def is_chronological(self) -> bool:
+        return self.periods.kind == "clustered" and self.settings.storage_linkage == "chronological"
+
+    def value(self, name: str) -> np.ndarray:
+        return self.program.variables[name].of(self.solution.values) + 0.0  # Adding zero turns -0.0 into 0.0.
+
+    def share(self, kind: str) -> np.ndarray:
+        return np.clip(self.value(f"{kind}_in_service"), 0, 1)
+
+    def dual(self, name: str) -> np.ndarray:
+        """The duals of a block of rows, or NaN if the solution has none."""
+        block = self.program.constraints[name]
+        return np.full(block.shape, np.nan) if self.solution.duals is None else block.of(self.solution.duals)
+
+    def hourly_price(self, name: str) -> np.ndarray:
+        """Duals for one real hour. An hour that stands for none has no price."""
+        return ratio(self.dual(name), self.weight, otherwise=np.nan) + 0.0
+
+    def hourly_table(self, labels: pd.Series, **columns: np.ndarray) -> pd.DataFrame:
+        """A row for each label and hour, from arrays of that shape."""
+        return long_table(labels, {"hour": np.arange(1, len(self.weight) + 1)}, columns)
+
+
+def long_table(
+    labels: pd.Series, steps: dict[str, np.ndarray], values: dict[str, np.ndarray]
+) -> pd.DataFrame:
+    length = len(next(iter(steps.values())))
+    codes = np.repeat(np.arange(len(labels), dtype=np.int32), length)
+    return pd.DataFrame(
+        {str(labels.name): pd.Categorical.from_codes(codes, pd.Index(labels, dtype="str"))}
+        | {name: np.tile(step.astype(np.int32), len(labels)) for name, step in steps.items()}
+        | {name: array.ravel() for name, array in values.items()},
+        copy=False,
+    )

@@ -1,0 +1,96 @@
+"""Tables of the assets that carry energy from hour to hour: storage and demand response."""
+
+import numpy as np
+import pandas as pd
+
+from gtep.case.data import HOURS_PER_DAY
+from gtep.model.demand_response import flexible_mw
+from gtep.results.data import Tables, ratio
+from gtep.results.tables.assets import plan_columns
+from gtep.results.tables.solved import Solved, long_table
+
+
+def storage_tables(solved: Solved) -> Tables:
+    given = solved.case.storage
+    plan = plan_columns(given, given["power_mw"], solved.share("storage"))
+    charge_mw, discharge_mw = solved.value("charge"), solved.value("discharge")
+    charged_mwh, discharged_mwh = charge_mw @ solved.weight, discharge_mw @ solved.weight
+    level_mwh, year = _levels(solved, "storage_level", given["name"], "level_mwh")
+    has_reserve = solved.settings.operation_reserve_mode
+
+    storage = given.assign(
+        linkage=pd.array(_linkage(solved), dtype="str"),
+        **plan,
+        in_service_mwh=plan["in_service_share"] * given["energy_mwh"],
+        charged_mwh=charged_mwh,
+        discharged_mwh=discharged_mwh,
+        investment_usd=np.where(given["is_candidate"], plan["built_mw"] * given["invest_per_mw_yr"], 0.0),
+        fixed_om_usd=plan["in_service_mw"] * given["fom_per_mw_yr"],
+        operation_usd=(charged_mwh + discharged_mwh) * given["cost_per_mwh"],
+    )
+    hours = solved.hourly_table(
+        given["name"],
+        charge_mw=charge_mw,
+        discharge_mw=discharge_mw,
+        level_mwh=level_mwh,
+        reserve_mw=solved.value("storage_reserve") if has_reserve else np.zeros(charge_mw.shape),
+    )
+    return {"storage": storage, "storage_hours": hours, "storage_year": year}
+
+
+def demand_response_tables(solved: Solved) -> Tables:
+    if solved.settings.flexible_demand:
+        given, available_mw = solved.case.demand_response, flexible_mw(solved.case)
+        deferred_mw, payback_mw = solved.value("deferred"), solved.value("payback")
+        backlog_mwh, year = _levels(solved, "backlog", given["name"], "backlog_mwh")
+    else:
+        given = solved.case.demand_response.iloc[:0]
+        available_mw = deferred_mw = payback_mw = backlog_mwh = np.zeros((0, len(solved.weight)))
+        year = _year_table(given["name"], "backlog_mwh", np.zeros((0, 0, HOURS_PER_DAY)))
+
+    deferred_mwh, payback_mwh = deferred_mw @ solved.weight, payback_mw @ solved.weight
+    resources = given.assign(
+        peak_available_mw=available_mw.max(axis=1),
+        deferred_mwh=deferred_mwh,
+        payback_mwh=payback_mwh,
+        operation_usd=(deferred_mwh + payback_mwh) * given["cost_per_mwh"],
+    )
+    hours = solved.hourly_table(
+        given["name"],
+        available_mw=available_mw,
+        deferred_mw=deferred_mw,
+        payback_mw=payback_mw,
+        backlog_mwh=backlog_mwh,
+    )
+    return {"demand_response": resources, "demand_response_hours": hours, "demand_response_year": year}
+
+
+def _linkage(solved: Solved) -> list[str]:
+    """What each store's level is at the start of a period."""
+    storage, settings, kind = solved.case.storage, solved.settings, solved.periods.kind
+    if kind == "full_year" or solved.is_chronological:
+        return ["cyclic" if kind == "full_year" else "chronological"] * len(storage)
+    is_short = storage["energy_mwh"] < settings.storage_ld_duration_hours * storage["power_mw"]
+    carried = "predecessor" if kind == "clustered" and settings.link_storage_rep_days else "cyclic"
+    return ["anchored" if short else carried for short in is_short]
+
+
+def _levels(solved: Solved, block: str, names: pd.Series, label: str) -> tuple[np.ndarray, pd.DataFrame]:
+    """The level in each modelled hour and, under chronological linkage, in each hour of the year."""
+    level = solved.value(block)
+    if not solved.is_chronological:
+        return level, _year_table(names, label, np.zeros((len(names), 0, HOURS_PER_DAY)))
+
+    count = len(solved.periods.weights)
+    period_of_day = solved.periods.calendar["period"].to_numpy() - 1
+    floor, by_period = solved.value(f"{block}_floor"), level.reshape(len(names), count, HOURS_PER_DAY)
+    represents = period_of_day[:, None] == np.arange(count)
+    # A representative day shows the mean level of the days that it stands for.
+    mean_floor = ratio(floor @ represents, represents.sum(axis=0))
+    year = _year_table(names, label, floor[:, :, None] + by_period[:, period_of_day])
+    return (mean_floor[:, :, None] + by_period).reshape(level.shape), year
+
+
+def _year_table(names: pd.Series, label: str, level: np.ndarray) -> pd.DataFrame:
+    day, hour = np.divmod(np.arange(level.shape[1] * HOURS_PER_DAY), HOURS_PER_DAY)
+    return long_table(names, {"day": day + 1, "hour_of_day": hour + 1}, {label: level})

@@ -1,0 +1,104 @@
+"""A folder of results: writing one, and reading it back."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from gtep.errors import InputError
+from gtep.files import atomic_file
+from gtep.results.data import FORMAT_VERSION, Results, Tables, as_json
+from gtep.results.writers.csv_file import write_csv
+from gtep.results.writers.hope_csv import write_hope_csv
+from gtep.results.writers.plan_csv import plan_table
+
+SUMMARY_FILE = "summary.json"
+_INDEX_FILE = "index.json"
+"""Names the tables of this result, so that other files in the folder are never taken for them."""
+_AUDIT_FOLDER = "audit_csv"
+
+
+def write_results(results: Results, folder: Path) -> None:
+    """Write into `folder`. The summary goes last, so a folder that has one is complete."""
+    (folder / SUMMARY_FILE).unlink(missing_ok=True)
+    _write_files(results, folder)
+    if results.full_year is not None:
+        _write_files(results.full_year, folder / "full_year")
+    with atomic_file(folder / SUMMARY_FILE) as scratch:
+        text = json.dumps(as_json(results.summary), indent=2, ensure_ascii=False)
+        scratch.write_text(text + "\n", encoding="utf-8")
+
+
+def read_results(folder: Path) -> Results:
+    """Reopen what `write_results` wrote."""
+    path = folder / SUMMARY_FILE
+    if not path.is_file():
+        raise InputError(
+            f"{folder} holds no finished results: it has no {SUMMARY_FILE}. Name a run's --out folder."
+        )
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8"))
+        _require_known_format(summary, path)
+        return _read_files(summary, folder)
+    except (OSError, ValueError, KeyError) as error:
+        raise InputError(
+            f"The results in {folder} are damaged or incomplete ({error}). Run the case again."
+        ) from None
+
+
+def _require_known_format(summary: Any, path: Path) -> None:
+    version = summary.get("format_version") if isinstance(summary, dict) else None
+    if not isinstance(version, int):
+        raise InputError(
+            f"{path} was not written by gtep: it has no format_version. Name a run's --out folder."
+        )
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format_version {version}, and this gtep reads {FORMAT_VERSION}. "
+            "Upgrade gtep, or run the case again."
+        )
+
+
+def _write_files(results: Results, folder: Path) -> None:
+    _write_tables(results.tables, folder / "tables")
+    _write_tables(results.audit_csv, folder / "tables" / _AUDIT_FOLDER)
+    index = {
+        "tables": list(results.tables),
+        "audit_csv": list(results.audit_csv),
+        "has_full_year": results.full_year is not None,
+    }
+    (folder / "tables" / _INDEX_FILE).write_text(json.dumps(index), encoding="utf-8")
+
+    (folder / "output").mkdir(exist_ok=True)
+    write_hope_csv(results.tables, folder / "output")
+    for stem, table in (results.audit_csv | {"plan": plan_table(results.tables)}).items():
+        write_csv(table, folder / "output" / f"{stem}.csv")
+
+
+def _write_tables(tables: Tables, folder: Path) -> None:
+    for name, table in tables.items():
+        folder.mkdir(parents=True, exist_ok=True)
+        repeating = [str(column) for column, dtype in table.dtypes.items() if dtype.kind != "f"]
+        with (folder / f"{name}.parquet").open("wb") as sink:
+            pq.write_table(pa.Table.from_pandas(table, preserve_index=False), sink, use_dictionary=repeating)
+
+
+def _read_files(summary: dict[str, Any], folder: Path) -> Results:
+    index = json.loads((folder / "tables" / _INDEX_FILE).read_text(encoding="utf-8"))
+    return Results(
+        summary,
+        {name: _read_table(folder / "tables" / f"{name}.parquet") for name in index["tables"]},
+        {
+            name: _read_table(folder / "tables" / _AUDIT_FOLDER / f"{name}.parquet")
+            for name in index["audit_csv"]
+        },
+        _read_files(summary["full_year"], folder / "full_year") if index["has_full_year"] else None,
+    )
+
+
+def _read_table(path: Path) -> pd.DataFrame:
+    with pa.OSFile(str(path)) as source:
+        return pq.ParquetFile(source).read().to_pandas()

@@ -1,0 +1,184 @@
+"""Solve through Pyomo with Gurobi, CPLEX, SCIP, CBC or GLPK.
+
+The status that Pyomo reports is not taken on trust: it calls an LP that GLPK left unfinished optimal or
+infeasible. The point is checked against the program, and an LP's bound is worked out from its duals.
+"""
+
+import re
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.log import LoggingIntercept
+
+from gtep.errors import InfeasibleError, InputError, SolveError
+from gtep.lp.extend import reach
+from gtep.lp.program import Program
+from gtep.lp.pyomo.model import to_pyomo_with_positions
+from gtep.settings import SolveSettings
+from gtep.solve.backends.direct import dual_bound, solve_direct
+from gtep.solve.backends.solver_options import SolverOptions, translate
+from gtep.solve.data import Clock, Resources, Solution, no_plan_in_time, relative_gap, target_gap
+
+_INTERFACES = {
+    "gurobi": (("gurobi_direct",), "Run `pip install gurobipy`, and set up its licence"),
+    "cplex": (("cplex_direct", "cplex"), "Install its Python package, or put `cplex` on the PATH"),
+    "scip": (("scip_direct", "scip"), "Run `pip install pyscipopt`, or put `scip` on the PATH"),
+    "cbc": (("cbc",), "Put `cbc` on the PATH (Debian: coinor-cbc; conda-forge: coincbc)"),
+    "glpk": (("glpk",), "Put `glpsol` on the PATH (Debian: glpk-utils; conda-forge: glpk)"),
+}
+_TOLERANCE = 1e-5
+_ROUNDING_ERROR = 1e-7
+"""CBC writes eight digits."""
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """What the solver said, in the program's units."""
+
+    condition: str
+    ran_out_of_time: bool
+    values: np.ndarray | None
+    duals: np.ndarray | None
+    bound: float
+
+
+def find_solver(name: str) -> Any:
+    """Pyomo's interface to an installed solver."""
+    interfaces, remedy = _INTERFACES[name]
+    with LoggingIntercept(module="pyomo"):
+        for interface in interfaces:
+            solver = pyo.SolverFactory(interface)
+            if solver.available(exception_flag=False):
+                return solver
+    raise InputError(f"The solver {name} is not installed. {remedy}. Or use solver=highs, which is built in.")
+
+
+def solve_with_pyomo(
+    program: Program, settings: SolveSettings, resources: Resources, clock: Clock
+) -> Solution:
+    name, is_mip = settings.solver, bool(program.is_integer.any())
+    solver, gap = find_solver(name), target_gap(settings, is_mip)
+    options = translate(name, resources.solver_options, gap, clock.remaining_s, resources.cores)
+    if not options.seconds:
+        raise no_plan_in_time()
+    clock.report(name, -np.inf, np.inf)
+    answer = _ask(solver, name, _without_idle_limits(program), options)
+
+    values = answer.values
+    if values is None or not _is_feasible(program, values):
+        if answer.ran_out_of_time:
+            raise no_plan_in_time()
+        if "infeasible" in answer.condition.lower():
+            raise InfeasibleError("No plan meets every requirement.")
+        raise SolveError(
+            f"{name} ended without a feasible plan (its status: {answer.condition}). Try solver=highs."
+        )
+
+    objective, duals, warnings = float(program.cost @ values), answer.duals, options.warnings
+    is_finished = answer.condition == "optimal" and not answer.ran_out_of_time
+    if duals is None:
+        bound = max(answer.bound, dual_bound(program, np.zeros(len(program.row_lower))))
+        if is_finished and not is_mip:
+            bound, duals = objective, _duals_from_highs(program, gap, clock)
+            warnings += (f"{name} gives Pyomo no duals, so prices come from HiGHS.",)
+        elif is_finished and name == "cbc":
+            # CBC can report its plan as its bound when all that it has proven is the gap.
+            bound = objective - options.gap * abs(objective)
+    else:
+        bound = _bound_from_duals(program, duals)
+        bound = objective if is_finished and relative_gap(bound, objective) <= _TOLERANCE else bound
+    bound = min(bound, objective)
+    clock.report(name, bound, objective)
+    is_optimal = relative_gap(bound, objective) <= gap + 1e-9
+    return Solution(
+        "optimal" if is_optimal else "time_limit",
+        objective,
+        bound,
+        values,
+        duals,
+        name,
+        clock.history(),
+        warnings,
+    )
+
+
+def _without_idle_limits(program: Program) -> Program:
+    """Budgets of 1e16 upset some solvers, and rows that can never be met upset Pyomo's writers."""
+    least, most = reach(program)
+    if (least > program.row_upper + _TOLERANCE * (1 + abs(least))).any() or (
+        most < program.row_lower - _TOLERANCE * (1 + abs(most))
+    ).any():
+        raise InfeasibleError("No plan meets every requirement.")
+    is_idle = (least > program.row_lower) & (most < program.row_upper) | (np.diff(program.matrix.indptr) == 0)
+    return replace(
+        program,
+        row_lower=np.where(is_idle, -np.inf, program.row_lower),
+        row_upper=np.where(is_idle, np.inf, program.row_upper),
+    )
+
+
+def _ask(solver: Any, name: str, program: Program, options: SolverOptions) -> _Answer:
+    scale = float(program.hour_weight.mean()) or 1.0
+    model, variables, constraints = to_pyomo_with_positions(replace(program, cost=program.cost / scale))
+    wants_duals = not program.is_integer.any() and name != "scip"
+    if wants_duals:
+        model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    with TemporaryDirectory(prefix="gtep-") as folder, LoggingIntercept(module="pyomo"):
+        log, started = Path(folder) / "solver.log", time.monotonic()
+        logging = {"logfile": str(log)} if name == "glpk" else {}
+        try:
+            result = solver.solve(model, load_solutions=False, options=options.values, **logging)
+        except Exception as error:
+            raise SolveError(f"{name} failed: {' '.join(str(error).split())}") from error
+        ran_out_of_time = time.monotonic() - started >= options.seconds
+        bound = _glpk_bound(log.read_text(errors="replace")) if name == "glpk" else None
+        bound = result.problem.lower_bound if bound is None else bound
+        condition, has_point = str(result.solver.termination_condition), bool(len(result.solution))
+        if has_point:
+            # Pyomo will not load the point of a solve that it counts as aborted or failed.
+            result.solver.status = pyo.SolverStatus.ok
+            model.solutions.load_from(result)
+
+    values = duals = None
+    if has_point:
+        values = np.clip([variable.value or 0.0 for variable in variables], program.lower, program.upper)
+        values[program.is_integer] = values[program.is_integer].round()
+    if has_point and wants_duals and len(model.dual):
+        duals = np.zeros(len(program.row_lower))
+        duals[list(constraints)] = [scale * model.dual.get(row, 0.0) for row in constraints.values()]
+    bound = scale * float(bound) if isinstance(bound, int | float) and np.isfinite(bound) else -np.inf
+    if name == "cbc":
+        bound -= _TOLERANCE * abs(bound)  # Its log has six digits.
+    return _Answer(condition, ran_out_of_time, values, duals, bound)
+
+
+def _glpk_bound(log: str) -> float | None:
+    """The last bound of an unfinished search, which Pyomo does not read."""
+    bounds = re.findall(r">=\s+(-?\d\.\d+e[-+]\d+)", log)
+    return float(bounds[-1]) if bounds and "INTEGER OPTIMAL SOLUTION FOUND" not in log else None
+
+
+def _is_feasible(program: Program, values: np.ndarray) -> bool:
+    activity = program.matrix @ values
+    margin = _TOLERANCE * (10 + abs(program.matrix) @ np.abs(values))
+    return bool(((activity >= program.row_lower - margin) & (activity <= program.row_upper + margin)).all())
+
+
+def _bound_from_duals(program: Program, duals: np.ndarray) -> float:
+    """A reduced cost within rounding error of zero is zero, or an unlimited column would void the bound."""
+    paid = duals @ program.matrix
+    is_noise = np.abs(program.cost - paid) <= _ROUNDING_ERROR * (np.abs(duals) @ abs(program.matrix))
+    return dual_bound(replace(program, cost=np.where(is_noise, paid, program.cost)), duals)
+
+
+def _duals_from_highs(program: Program, gap: float, clock: Clock) -> np.ndarray | None:
+    try:
+        found = solve_direct(program, gap, clock)
+    except SolveError:
+        return None
+    return found.duals if found.status == "optimal" else None

@@ -1,0 +1,1 @@
+"""Benders decomposition over blocks of time."""

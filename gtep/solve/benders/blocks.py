@@ -1,0 +1,119 @@
+"""Dispatch every block under a trial plan, on all cores, and make a feasible point of the result."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from gtep.lp import highs
+from gtep.solve.benders.separate import Separation
+from gtep.solve.benders.subproblem import Cut, Dispatch, Subproblem
+from gtep.solve.data import Clock
+
+_FEASIBILITY_TOLERANCE = 1e-6
+_MOST_COLUMNS_KEPT_LOADED = 2_000_000
+
+
+@dataclass(frozen=True)
+class Trial:
+    plan: np.ndarray
+    dispatch: np.ndarray
+    cost: float
+    violation: np.ndarray
+    """Of each row of the blocks, or 0 where it is within tolerance"""
+
+    def merit(self, violation_price: np.ndarray) -> float:
+        return self.cost + float(violation_price @ self.violation)
+
+
+class Blocks:
+    def __init__(self, separation: Separation, cores: int) -> None:
+        self._separation, self._cores = separation, cores
+        problem = separation.problem
+        rows = problem.hourly_rows
+        count = int(max(problem.hour.max(initial=0), problem.row_hour.max(initial=0))) + 1
+        self.members = [Subproblem(problem, number, separation.is_link, rows) for number in range(count)]
+
+        self.is_bookkeeping = problem.plan_step == 0
+        for member in self.members:
+            self.is_bookkeeping[member.plan_columns] = False
+        self._plan_rows = problem.matrix_by_plan[rows:], problem.row_lower[rows:], problem.row_upper[rows:]
+
+    def cuts(self, duals: np.ndarray) -> list[Cut]:
+        return [member.cut(duals[member.rows]) for member in self.members]
+
+    def dispatch(
+        self, plan: np.ndarray, violation_price: np.ndarray, clock: Clock | None
+    ) -> tuple[Trial, list[Cut]] | None:
+        """None if the clock ran out. Blocks share nothing, so the answer does not depend on the threads."""
+        problem = self._separation.problem
+
+        def solve(member: Subproblem) -> tuple[Dispatch, Cut] | None:
+            seconds = clock.remaining_s if clock else np.inf
+            found = member.solve(plan, violation_price, seconds) if seconds else None
+            if found is None:
+                return None
+            if len(problem.cost) > _MOST_COLUMNS_KEPT_LOADED:
+                member.release()
+            return found, member.cut(found.duals)
+
+        with ThreadPoolExecutor(self._cores) as pool:
+            solved = [outcome for outcome in pool.map(solve, self.members) if outcome]
+        if len(solved) < len(self.members):
+            return None
+        dispatch = np.concatenate([found.values for found, _ in solved])
+        violation = np.concatenate([found.violation for found, _ in solved])
+        violation[violation < _FEASIBILITY_TOLERANCE] = 0
+        return self._trial(plan, dispatch, violation), [cut for _, cut in solved]
+
+    def settle(self, trial: Trial) -> Trial | None:
+        """The feasible point that a trial's dispatch makes, if any.
+
+        Blocks need not have kept to their shares. The plan columns that no block reads, such as trades and
+        shortfalls, are solved again for the shares that the blocks really took.
+        """
+        separation, problem = self._separation, self._separation.problem
+        violation = trial.violation.copy()
+        violation[separation.share_rows] = 0
+        if violation.any():
+            return None
+        plan, free = trial.plan.copy(), self.is_bookkeeping
+        plan[separation.shares], plan[free] = separation.shares_of(trial.dispatch), 0
+
+        matrix, lower, upper = self._plan_rows
+        used, is_open = matrix @ plan, np.diff(matrix[:, free].indptr) > 0
+        if self._broken_plan_rows(plan)[~is_open].any():
+            return None
+        if free.any():
+            solver = highs.new_solver(
+                problem.plan_cost[free],
+                problem.plan_lower[free],
+                problem.plan_upper[free],
+                matrix[is_open][:, free],
+                (lower - used)[is_open],
+                (upper - used)[is_open],
+                presolve="off",
+                primal_feasibility_tolerance=_FEASIBILITY_TOLERANCE,
+            )
+            if highs.run(solver) != highs.Status.kOptimal:
+                return None
+            plan[free] = solver.getSolution().col_value
+        return self._trial(plan, trial.dispatch, violation)
+
+    def allows(self, plan: np.ndarray) -> bool:
+        """Whether a plan keeps to its own rows."""
+        return not self._broken_plan_rows(plan).any()
+
+    def _broken_plan_rows(self, plan: np.ndarray) -> np.ndarray:
+        matrix, lower, upper = self._plan_rows
+        used, rounding = matrix @ plan, _FEASIBILITY_TOLERANCE + 1e-9 * (abs(matrix) @ np.abs(plan))
+        return np.maximum(lower - used, used - upper) > rounding
+
+    def _trial(self, plan: np.ndarray, dispatch: np.ndarray, violation: np.ndarray) -> Trial:
+        problem = self._separation.problem
+        return Trial(
+            plan,
+            dispatch,
+            problem.offset + float(problem.plan_cost @ plan + problem.cost @ dispatch),
+            violation,
+        )

@@ -1,0 +1,139 @@
+"""Multi-cut Benders decomposition of an LP, stabilised by a trust region and half steps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gtep.solve.benders.master import Proposal
+from gtep.solve.benders.search import Search
+from gtep.solve.benders.trust_region import TrustRegion
+from gtep.solve.checkpoint import Checkpoint
+from gtep.solve.data import relative_gap
+
+_STEP = 0.5
+"""How far toward the master's proposal the next plan lies. Stopping short gives cuts that stay useful."""
+_BOUND_EVERY = 10
+_BOUND_WHEN_PROMISE_UNDER = 0.25
+_PRICE_GROWTH = 4
+_STALL_PASSES = 200
+Limits = tuple[np.ndarray, np.ndarray]
+
+
+class Benders:
+    """Closes the gap of the LP relaxation, from the search's centre.
+
+    With `limits` on the plan, and any `bound` known within them, it is enough to show that no plan there
+    beats the search's best by `gap`.
+    """
+
+    def __init__(
+        self, search: Search, gap: float, limits: Limits | None = None, bound: float = -np.inf
+    ) -> None:
+        self._search, self._gap, self._limits = search, gap, limits
+        self._lower, self._upper = limits or (search.problem.plan_lower, search.problem.plan_upper)
+        self._region = TrustRegion(search.problem.typical_size, search.blocks.is_bookkeeping)
+        self._bound = max(bound, search.lower_bound)
+        self._passes = self._last_progress = 0
+        # A centre from elsewhere may break the plan's own rows, and so may be cheaper than any real plan.
+        self._is_trusted = search.centre is not None and search.blocks.allows(search.centre.plan)
+        self._is_known_feasible = limits is None and search.best is not None
+
+    @property
+    def is_closed(self) -> bool:
+        search = self._search
+        is_relaxation = self._limits is None and search.is_integer.any()
+        return (
+            relative_gap(self._bound, min(search.upper_bound, self._merit if is_relaxation else np.inf))
+            <= self._gap
+        )
+
+    @property
+    def is_infeasible(self) -> bool:
+        return self._bound > self._search.largest_cost
+
+    def run(self) -> "Benders":
+        while self._should_go_on:
+            proposal = self._propose()
+            if proposal and self._should_go_on:
+                self._try(proposal)
+                self._search.save()
+        self._search.report()
+        return self
+
+    @property
+    def _should_go_on(self) -> bool:
+        has_stalled = self._passes - self._last_progress >= _STALL_PASSES
+        return not (self.is_closed or self.is_infeasible or has_stalled or self._search.clock.expired)
+
+    @property
+    def _merit(self) -> float:
+        centre = self._search.centre
+        return centre.merit(self._search.violation_price) if centre and self._is_trusted else np.inf
+
+    def _propose(self) -> Proposal | None:
+        master, centre = self._search.master(), self._search.centre
+        boxed = master.solve(*self._region.limits(centre.plan, self._lower, self._upper)) if centre else None
+        promise = relative_gap(boxed.value, self._merit) if boxed else 0.0
+        if promise > _BOUND_WHEN_PROMISE_UNDER * self._gap and self._passes % _BOUND_EVERY:
+            return boxed
+        unboxed = self._raise_bound()
+        if promise <= self._gap / 10 and relative_gap(self._bound, self._merit) > self._gap:
+            self._region.widen()
+        return boxed or unboxed
+
+    def _raise_bound(self) -> Proposal | None:
+        search, master = self._search, self._search.master()
+        unboxed = master.solve(self._lower, self._upper)
+        proven = unboxed.value if unboxed else np.inf
+        if unboxed and self._limits is None:
+            # Worked out afresh from the duals, so that the bound does not rest on the master's accuracy.
+            duals = master.duals()
+            proven = search.problem.dual_bound(duals)
+            search.raise_bound(proven, duals)
+        if proven > self._bound + 1e-3 * self._gap * abs(proven):
+            self._last_progress = self._passes
+        self._bound = max(self._bound, proven)
+        return unboxed
+
+    def _try(self, proposal: Proposal) -> None:
+        search, centre = self._search, self._search.centre if self._is_trusted else None
+        plan, step = proposal.plan, 1.0
+        if centre:
+            promise = relative_gap(proposal.value, self._merit)
+            if centre.violation.any():  # Only a whole step can remove a violation altogether.
+                if promise <= self._gap or self._merit - proposal.value < (self._merit - centre.cost) / 4:
+                    self._charge_more(centre.violation > 0)
+            elif promise > self._gap / 10:
+                plan, step = centre.plan + _STEP * (plan - centre.plan), _STEP
+
+        trial = search.attempt(plan)
+        self._passes += 1
+        if trial is None:
+            return
+        gain = self._merit - trial.merit(search.violation_price)
+        if centre:
+            self._region.learn(centre.plan, proposal.plan, gain, step * (self._merit - proposal.value))
+        if gain > 0:
+            search.centre, self._is_trusted = trial, True
+        if gain > 1e-3 * self._gap * abs(self._merit):
+            self._last_progress = self._passes
+            if not search.is_integer.any():  # An integer master needs the cuts of every choice it tried.
+                search.master().drop_idle_cuts()
+
+    def _charge_more(self, is_violated: np.ndarray) -> None:
+        search, price = self._search, self._search.violation_price
+        price[is_violated] = np.minimum(_PRICE_GROWTH * price[is_violated], 1e6 * search.dearest)
+        if price[is_violated].max() > 100 * search.dearest and not self._is_known_feasible:
+            self._is_known_feasible = True
+            if self._without_costs().run().is_infeasible:
+                self._bound = np.inf
+
+    def _without_costs(self) -> "Benders":
+        """The search for least violation, in which any bound above zero proves that there is no plan."""
+        search, problem = self._search, self._search.problem
+        costless = replace(problem, offset=0.0, cost=0 * problem.cost, plan_cost=0 * problem.plan_cost)
+        separation = replace(search.separation, problem=costless)
+        inner = Search(separation, search.cores, search.clock, Checkpoint(None, costless), lambda *_: None)
+        benders = Benders(inner, 1e-4, self._limits)
+        benders._is_known_feasible = True
+        return benders

@@ -1,0 +1,137 @@
+"""The dispatch of one block of time under a trial plan, and the cut that its duals give."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from gtep.errors import SolveError
+from gtep.lp import highs
+from gtep.lp.sparse import selector
+from gtep.solve.presolve.two_stage import TwoStage, usable_duals
+
+_MEDIAN_COST = 30.0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A block costs at least constant + slope @ plan[columns], under any plan."""
+
+    block: int
+    constant: float
+    columns: np.ndarray
+    slope: np.ndarray
+    duals: np.ndarray
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    values: np.ndarray
+    violation: np.ndarray
+    """Of each row"""
+    duals: np.ndarray
+
+
+class Subproblem:
+    """Rows may be violated at a price, so that every trial plan has a dispatch and yields a cut.
+
+    At first only rows that link blocks are elastic. The others become so if that proves too few.
+    """
+
+    def __init__(self, problem: TwoStage, number: int, is_link: np.ndarray, hourly_rows: int) -> None:
+        self.number = number
+        self.columns = slice(*np.searchsorted(problem.hour, [number, number + 1]))
+        self.rows = slice(*np.searchsorted(problem.row_hour[:hourly_rows], [number, number + 1]))
+        by_plan, width_by_plan = problem.matrix_by_plan[self.rows], problem.width_by_plan[self.columns]
+        self.plan_columns = np.union1d(by_plan.indices, width_by_plan.indices)
+        self._by_plan, self._width_by_plan = (
+            by_plan[:, self.plan_columns],
+            width_by_plan[:, self.plan_columns],
+        )
+        self._matrix = problem.matrix[self.rows, self.columns]
+        self._cost, self._width = problem.cost[self.columns], problem.width[self.columns]
+        self._lower, self._upper = problem.row_lower[self.rows], problem.row_upper[self.rows]
+        # Tolerances are absolute, so a day of little weight must not be solved in tiny costs.
+        costs = np.abs(self._cost[self._cost != 0])
+        self._cost_unit = float(np.median(costs)) / _MEDIAN_COST if len(costs) else 1.0
+        self._is_elastic = is_link[self.rows]
+        self._solver: Any = None
+        self._basis: Any = None
+
+    def cut(self, duals: np.ndarray) -> Cut:
+        """The Lagrangian bound of these multipliers. It holds however inexact they are."""
+        duals, value = usable_duals(duals, self._lower, self._upper)
+        gain = np.minimum(self._cost - duals @ self._matrix, 0)
+        constant = value + gain @ self._width
+        slope = gain @ self._width_by_plan - duals @ self._by_plan
+        return Cut(self.number, float(constant), self.plan_columns[slope != 0], slope[slope != 0], duals)
+
+    def solve(self, plan: np.ndarray, violation_price: np.ndarray, seconds: float) -> Dispatch | None:
+        """The cheapest dispatch, or None if time ran out."""
+        own_plan = plan[self.plan_columns]
+        width = np.maximum(self._width + self._width_by_plan @ own_plan, 0)
+        shift = self._by_plan @ own_plan
+        lower, upper, price = self._lower - shift, self._upper - shift, violation_price[self.rows]
+
+        if self._solver is None:
+            self._load(width, lower, upper, price)
+        else:
+            self._update(width, lower, upper, price)
+        status = highs.run(self._solver, seconds)
+        if status not in (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kModelEmpty):
+            self._is_elastic, self._basis = np.ones(len(lower), dtype=bool), None
+            self._load(width, lower, upper, price)
+            status = highs.run(self._solver, seconds)
+        if status == highs.Status.kTimeLimit:
+            return None
+        if status not in (highs.Status.kOptimal, highs.Status.kModelEmpty):
+            raise SolveError(f"HiGHS failed on a block of hours ({status.name}). Try method=direct.")
+
+        found = self._solver.getSolution()
+        values = np.clip(np.array(found.col_value)[: len(width)], 0, width)
+        activity = self._matrix @ values
+        return Dispatch(
+            values,
+            np.maximum(0, np.maximum(lower - activity, activity - upper)),
+            np.array(found.row_dual) * self._cost_unit,
+        )
+
+    def release(self) -> None:
+        """Free the solver's memory, keeping the basis for the next solve."""
+        self._basis, self._solver = self._solver.getBasis(), None
+
+    def _load(self, width: np.ndarray, lower: np.ndarray, upper: np.ndarray, price: np.ndarray) -> None:
+        raised = np.flatnonzero(self._is_elastic & np.isfinite(lower))
+        lowered = np.flatnonzero(self._is_elastic & np.isfinite(upper))
+        self._slack_rows = np.concatenate([raised, lowered])
+        count = len(self._slack_rows)
+        signs = np.repeat([1.0, -1.0], [len(raised), len(lowered)])
+        self._solver = highs.new_solver(
+            np.concatenate([self._cost, price[self._slack_rows]]) / self._cost_unit,
+            np.zeros(len(width) + count),
+            np.concatenate([width, np.full(count, np.inf)]),
+            sparse.hstack(
+                [self._matrix, selector(self._slack_rows, np.arange(count), signs, (len(lower), count))]
+            ),
+            lower,
+            upper,
+            solver="simplex",
+            presolve="off",
+            simplex_scale_strategy=0,
+        )
+        if self._basis is not None:
+            self._solver.setBasis(self._basis)
+        self._loaded = width, lower, upper, price.copy()
+
+    def _update(self, width: np.ndarray, lower: np.ndarray, upper: np.ndarray, price: np.ndarray) -> None:
+        old_width, old_lower, old_upper, old_price = self._loaded
+        columns = np.flatnonzero(width != old_width).astype(np.int32)
+        self._solver.changeColsBounds(len(columns), columns, np.zeros(len(columns)), width[columns])
+        rows = np.flatnonzero((lower != old_lower) | (upper != old_upper)).astype(np.int32)
+        self._solver.changeRowsBounds(len(rows), rows, lower[rows], upper[rows])
+        slacks = np.flatnonzero((price != old_price)[self._slack_rows]).astype(np.int32)
+        self._solver.changeColsCost(
+            len(slacks), slacks + len(width), price[self._slack_rows[slacks]] / self._cost_unit
+        )
+        self._loaded = width, lower, upper, price.copy()

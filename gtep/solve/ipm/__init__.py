@@ -1,0 +1,1 @@
+"""A primal-dual interior-point method that exploits the order of hours."""

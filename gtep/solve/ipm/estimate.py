@@ -1,0 +1,132 @@
+"""A first estimate of the plan, seams, shares and duals.
+
+Cutting planes find a few hundred investments quickly, but thousands of seams and shares very slowly. An
+interior-point method moves them all at once, at a cost for each step that is linear in the hours.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gtep.solve.checkpoint import Checkpoint
+from gtep.solve.data import Clock, relative_gap
+from gtep.solve.ipm.barrier import starting_point
+from gtep.solve.ipm.equality_form import distant_rows, equality_form, plan_reach
+from gtep.solve.ipm.newton import Point
+from gtep.solve.ipm.path import Path
+from gtep.solve.presolve.two_stage import TwoStage
+
+_NEAR = 1e-2
+"""Within this gap the duals are good enough to tell which plan columns belong on a limit."""
+_PRICE_EVERY = 4
+
+
+@dataclass(frozen=True)
+class Estimate:
+    plan: np.ndarray
+    dispatch: np.ndarray
+    duals: np.ndarray
+    bound: float
+
+
+def step_flops(problem: TwoStage) -> float:
+    """Roughly, the dense arithmetic in one step."""
+    is_distant = distant_rows(problem)
+    bandwidth = float(np.bincount(problem.row_hour[~is_distant]).max(initial=0))
+    border = float(plan_reach(problem).sum() + np.count_nonzero(np.diff(problem.matrix.indptr)[is_distant]))
+    return np.count_nonzero(~is_distant) * (bandwidth + border) ** 2 + border**3
+
+
+class Interior:
+    """Each estimate gives up once its bound passes `cutoff`, and is None if there was no time for a step."""
+
+    def __init__(self, problem: TwoStage, block_of_hour: np.ndarray, clock: Clock, cores: int) -> None:
+        self._problem, self._path, self._size = problem, Path(clock, cores), problem.typical_size
+        self._form, self._columns, self._rows = equality_form(problem, block_of_hour)
+
+    def bound(self, gap: float, cutoff: float) -> float:
+        """A lower bound on the relaxed problem, with no thought for a plan."""
+        best = -np.inf
+        for _, at in self._path.follow(self._form, starting_point(self._form, self._size), gap, cutoff):
+            best = max(best, at.bound)
+            self._path.clock.report("interior", best, np.inf)
+        return best
+
+    def estimate(
+        self,
+        gap: float,
+        cutoff: float,
+        checkpoint: Checkpoint,
+        on_bound: Callable[[float, np.ndarray], None],
+        is_unpromising: np.ndarray | None = None,
+    ) -> Estimate | None:
+        """Of the relaxed problem. Unpromising plan columns are left out unless the duals show them to pay."""
+        plans = len(self._problem.plan_cost)
+        stored = checkpoint.load("interior")
+        left_out = stored.pop(
+            "left_out", np.zeros(plans, dtype=bool) if is_unpromising is None else is_unpromising[:plans]
+        )
+        start = Point(**stored) if stored else None
+
+        def watch(point: Point, duals: np.ndarray, bound: float, gap_left: float, step: int) -> bool:
+            clock = self._path.clock
+            checkpoint.save(
+                "interior", lambda: point._asdict() | {"left_out": left_out}, now=clock.is_nearly_out
+            )
+            if not left_out.any():
+                on_bound(bound, duals[self._rows])
+            elif step % _PRICE_EVERY == 0 or gap_left < _NEAR:
+                reduced, whole_bound = self._form.priced(duals)
+                on_bound(whole_bound, duals[self._rows])
+                forgone = np.minimum(reduced, 0) * self._form.width[self._form.plan] * left_out
+                is_short = bound > cutoff or -forgone.sum() > gap * abs(bound)
+                if is_short and (bound > cutoff or gap_left < max(gap, _NEAR / 10)):
+                    left_out[reduced < 0.1 * np.abs(self._problem.plan_cost)] = False
+                    return False
+            return True
+
+        while True:
+            before = left_out.sum()
+            found = self._estimate(np.where(left_out, 0, np.nan), start, gap, cutoff, watch)
+            if left_out.sum() == before or self._path.clock.is_nearly_out:
+                return found
+            start = None
+
+    def estimate_fixed(self, plan: np.ndarray, gap: float, cutoff: float) -> Estimate | None:
+        """With the plan's columns fixed, but for those that are NaN. The bound holds for such plans only."""
+        lowest = self._problem.plan_lower
+        return self._estimate(plan[: len(lowest)] - lowest, None, gap, cutoff, lambda *_: True)
+
+    def _estimate(
+        self,
+        fixed: np.ndarray,
+        start: Point | None,
+        gap: float,
+        cutoff: float,
+        watch: Callable[[Point, np.ndarray, float, float, int], bool],
+    ) -> Estimate | None:
+        whole, problem = self._form, self._problem
+        form, kept, rows = (whole, slice(None), slice(None)) if np.isnan(fixed).all() else whole.pinned(fixed)
+        bound, best_duals, is_wanted = -np.inf, np.zeros(len(whole.rhs)), True
+        for step, (point, at) in enumerate(
+            self._path.follow(form, start or starting_point(form, self._size), gap, cutoff)
+        ):
+            duals = np.zeros(len(whole.rhs))
+            duals[rows] = point.duals
+            if at.bound > bound:
+                bound, best_duals = at.bound, duals
+            gap_left = max(
+                relative_gap(bound, at.objective), at.complementarity / max(abs(at.objective), 1) / 10
+            )
+            if not (is_wanted := watch(point, duals, at.bound, gap_left, step)):
+                break
+        if not step and start is None and self._path.clock.is_nearly_out:
+            return None
+
+        columns = np.zeros(len(whole.cost))
+        columns[whole.plan] = np.nan_to_num(fixed)
+        is_worth_tidying = is_wanted and bound <= cutoff and gap_left < _NEAR
+        columns[kept] = self._path.tidy(form, point, at, self._size) if is_worth_tidying else point.columns
+        plan = np.clip(problem.plan_lower + columns[whole.plan], problem.plan_lower, problem.plan_upper)
+        return Estimate(plan, columns[self._columns], best_duals[self._rows], bound)

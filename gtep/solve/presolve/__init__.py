@@ -1,0 +1,1 @@
+"""Exact reductions of a program to a plan and its dispatch."""

@@ -1,1 +1,0 @@
-"""Studies: scenarios of one case, and their comparison."""

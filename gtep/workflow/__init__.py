@@ -1,1 +1,0 @@
-"""The jobs of a study, and the cache of their outputs."""

@@ -1,0 +1,61 @@
+"""The tutorial's commands, run in an empty folder from a wheel that is built from the source archive."""
+
+import os
+import re
+import sys
+import tarfile
+import zipfile
+
+import pandas as pd
+import pytest
+
+from tests.commands import ROOT, run, summary_of
+
+TUTORIAL = ROOT / "docs" / "tutorial.md"
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """An environment whose `gtep` command is the wheel's, and in which the checkout is not."""
+    pytest.importorskip("hatchling")
+    build = [sys.executable, "-m", "hatchling", "build", "--directory", tmp_path, "--target"]
+    run([*build, "sdist"], cwd=ROOT)
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
+        archive.extractall(tmp_path / "source", filter="data")
+    run([*build, "wheel"], cwd=next((tmp_path / "source").iterdir()))
+    site = tmp_path / "site packages"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+
+    (module, function) = re.search(
+        r"gtep = (.+):(.+)", next(site.glob("*/entry_points.txt")).read_text()
+    ).groups()
+    command = tmp_path / "bin" / "gtep"
+    command.parent.mkdir()
+    command.write_text(
+        f"#!{sys.executable}\nfrom {module} import {function}\nif __name__ == '__main__':\n    {function}()\n"
+    )
+    command.chmod(0o755)
+    return os.environ | {"PYTHONPATH": str(site), "PATH": f"{command.parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def test_the_tutorial_runs_from_a_wheel(installed, tmp_path):
+    (home := tmp_path / "home").mkdir()
+    script = "".join(
+        re.findall(r"^```sh\n(.*?)^```", TUTORIAL.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    )
+    run(["bash", "-euc", script], cwd=home, env=installed)
+
+    home /= "demo"
+    assert "site packages/gtep/_bundle" in (home / "first" / ".gtep" / "snakemake.log").read_text()
+    first = summary_of(home / "first")
+    assert first["status"] == "optimal"
+    assert first["audit"]["passed"]
+    assert (home / "first" / "report.html").exists()
+    assert summary_of(home / "edited")["objective"] > first["full_year"]["objective"]
+
+    scenarios = pd.read_parquet(home / "results" / "comparison" / "scenarios.parquet")
+    assert set(scenarios["status"]) == {"optimal"}
+    cost = scenarios.groupby("wind_cost")["objective"].mean()
+    assert len(cost) > 1
+    assert cost.is_monotonic_increasing

@@ -1,0 +1,74 @@
+"""A study on a real Slurm. on_slurm.sh starts one and runs this."""
+
+import os
+import subprocess
+
+import pandas as pd
+import pytest
+
+from gtep.case.formats.yaml_file import read_yaml
+from tests.commands import ROOT, environment, gtep, summary_of, write_study
+
+pytestmark = pytest.mark.skipif(
+    not os.environ.get("GTEP_TEST_SLURM"), reason="needs root: run tests/pipeline/on_slurm.sh"
+)
+
+# Kills the first solve to have a checkpoint, as a node would that ran out of memory.
+KILL_ONCE = """
+import os, pathlib, signal, sys
+
+if sys.orig_argv[-1].endswith(".solve.py"):
+    from gtep.solve import checkpoint
+
+    checkpoint._LEAST_INTERVAL_S = 0
+    save, load, here = checkpoint.Checkpoint.save, checkpoint.Checkpoint.load, pathlib.Path(__file__).parent
+
+    def save_and_die(self, *args, **options):
+        save(self, *args, **options)
+        if self._path and self._path.exists() and not (here / "killed").exists():
+            (here / "killed").touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    def load_and_tell(self, *args):
+        if (arrays := load(self, *args)) and (here / "killed").exists():
+            (here / "resumed").touch()
+        return arrays
+
+    checkpoint.Checkpoint.save, checkpoint.Checkpoint.load = save_and_die, load_and_tell
+"""
+
+
+def test_a_killed_job_is_retried_with_more_and_resumes_while_an_infeasible_one_is_not(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(KILL_ONCE)
+    study = write_study(
+        tmp_path / "study.yaml",
+        case=str(ROOT / "resources" / "example"),
+        settings={"representative_days_per_period": 1, "inv_dcs_bin": 0},
+        scenarios={
+            "base": {"settings": {"method": "decompose"}},
+            "too_safe": {"settings": {"method": "direct", "planning_reserve_margin": 4}},
+        },
+    )
+    out = tmp_path / "my results"
+    # This Slurm keeps no accounts, so sacct knows nothing of its jobs.
+    profile = read_yaml(ROOT / "workflow" / "profiles" / "slurm" / "config.yaml")
+    profile |= {"slurm-status-command": "squeue", "slurm-init-seconds-before-status-checks": 3}
+    write_study(tmp_path / "config.yaml", **profile)
+    print(gtep("study", study, "--out", out, "--profile", tmp_path, env=environment(tmp_path), status=1))
+
+    assert list(pd.read_csv(out / "comparison" / "scenarios.csv")["status"]) == ["optimal", "infeasible"]
+    assert summary_of(out / "scenarios" / "base")["full_year"]["status"] == "optimal"
+    assert (tmp_path / "resumed").exists()
+
+    listed = subprocess.check_output(
+        ["squeue", "--states=all", "--noheader", "--format=%T|%m|%l|%C|%k"], text=True
+    )
+    print(listed)
+    jobs = pd.DataFrame(
+        [line.split("|") for line in listed.splitlines()], columns=["state", "memory", "time", "cpus", "rule"]
+    )
+    # Two groups for each scenario and one retry. The small stages ran outside Slurm.
+    assert sorted(jobs["state"]) == ["COMPLETED"] * 4 + ["FAILED"]
+    memory_mb = jobs["memory"].str.rstrip("M").astype(int)
+    (first_try_mb,) = memory_mb[jobs["state"] == "FAILED"]
+    assert 2 * first_try_mb in list(memory_mb)

@@ -1,0 +1,149 @@
+import json
+import sys
+
+import pandas as pd
+import pytest
+
+from tests.commands import (
+    CLUSTERED,
+    ROOT,
+    TINY_OBJECTIVE,
+    count_jobs,
+    gtep,
+    run,
+    summary_of,
+    tiny_case,
+    write_study,
+)
+
+WIND_COST = {"table": "gendata_candidate", "column": "Cost ($/MW/yr)", "scale": [1, 3]}
+TOO_SAFE = {"settings": {"planning_reserve_mode": 1, "planning_reserve_margin": 1}}
+
+
+@pytest.fixture(scope="module")
+def swept(tmp_path_factory):
+    home = tmp_path_factory.mktemp("study")
+    tiny_case(home / "case")
+    scenarios = {"too_safe": TOO_SAFE, "base": None}
+    study = write_study(
+        home / "study.yaml", case="case", scenarios=scenarios, sweep={"wind_cost": WIND_COST, "gap": ["1%"]}
+    )
+    return home / "results", gtep("study", study, status=1)
+
+
+def compared(swept, name):
+    return pd.read_parquet(swept[0] / "comparison" / f"{name}.parquet")
+
+
+def test_an_infeasible_scenario_does_not_stop_the_others(swept):
+    table = compared(swept, "scenarios")
+    assert list(table["status"]) == ["infeasible", "infeasible", "optimal", "optimal"]
+    assert list(table["objective"][2:]) == pytest.approx([TINY_OBJECTIVE, 100 * 2400])
+    assert "50 MW short" in table["error"][0]
+    assert "50 MW short" in swept[1]
+    assert (swept[0] / "report.html").exists()
+
+
+def test_the_comparison_is_tidy_with_the_swept_values_as_columns(swept):
+    assert compared(swept, "builds").round(6).to_dict("records") == [
+        {
+            "scenario": "base__wind_cost=1__gap=1%",
+            "wind_cost": 1,
+            "gap_setting": 0.01,
+            "kind": "generator",
+            "technology": "WindOn",
+            "zone": "South",
+            "built_mw": 120,
+            "retired_mw": 0,
+        }
+    ]
+    assert list(compared(swept, "scenarios")["audit_passed"].dropna()) == [1, 1]
+    costs, emissions = compared(swept, "costs"), compared(swept, "emissions")
+    assert list(costs.groupby("wind_cost")["cost_usd"].sum()) == pytest.approx([TINY_OBJECTIVE, 100 * 2400])
+    assert list(emissions.groupby("wind_cost")["emissions_t"].sum()) == pytest.approx([40 * 24, 100 * 24])
+    assert list(compared(swept, "prices").query("zone == 'North'")["mean_price_per_mwh"]) == pytest.approx(
+        [50, 50]
+    )
+    assert len(pd.read_csv(swept[0] / "comparison" / "costs.csv")) == len(costs)
+
+
+def test_a_result_is_made_again_from_its_provenance_and_changed_inputs_are_named(swept, tmp_path):
+    original = swept[0] / "scenarios" / "base__wind_cost=3__gap=1%"
+    provenance = json.loads((original / "provenance.json").read_text())
+    assert {"highspy", "pandas", "python"} <= provenance["packages"].keys()
+    provenance["inputs"]["zonedata.csv"] = "another"
+    (tmp_path / "provenance.json").write_text(json.dumps(provenance))
+    printed = gtep("study", tmp_path / "provenance.json", "--out", tmp_path / "again")
+    for name in ("capacity.csv", "power.csv"):
+        assert (tmp_path / "again" / "output" / name).read_text() == (original / "output" / name).read_text()
+    assert summary_of(tmp_path / "again")["settings"] == summary_of(original)["settings"]
+    assert [line for line in printed.splitlines() if "original run" in line] == [
+        "WARNING: The input zonedata.csv is not that of the original run."
+    ]
+
+
+def test_every_scenario_is_validated_before_any_job(tmp_path):
+    tiny_case(tmp_path / "case")
+    (tmp_path / "broken.py").write_text("def (")
+    scenarios = {
+        "fine": {},
+        "typo": {"edits": [{"table": "gendata", "where": {"Zone": "Nort"}, "drop": True}]},
+        "negative": {"edits": [{"table": "gendata", "column": "Pmax (MW)", "set": -1}]},
+        "unknown": {"settings": {"VOL": 1}},
+        "code": {"constraints": "broken.py"},
+    }
+    printed = gtep("study", write_study(tmp_path / "study.yaml", case="case", scenarios=scenarios), status=1)
+    assert [f"In scenario {name}:" in printed for name in scenarios] == [False, True, True, True, True]
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_constraints_file_holds_on_the_full_year_too_and_a_change_to_it_is_noticed(tmp_path):
+    tiny_case(tmp_path / "case", **CLUSTERED, full_year="refine")
+    study = write_study(tmp_path / "study.yaml", case="case", constraints="limit.py")
+    for share in (0.1, 0.2):
+        (tmp_path / "limit.py").write_text(
+            "import pyomo.environ as pyo\n"
+            "def add_constraints(model, case):\n"
+            f"    model.little_wind = pyo.Constraint(expr=model.generator_in_service['Wind'] <= {share})\n"
+        )
+        gtep("study", study)
+        summary, delivered_mw = summary_of(tmp_path / "results" / "scenarios" / "base"), share * 200
+        expected = pytest.approx(delivered_mw * 1000 + (100 - delivered_mw) * 2400)
+        assert (summary["objective"], summary["full_year"]["objective"]) == (expected, expected)
+
+
+def test_a_job_that_dies_leaves_the_others_compared_and_its_old_result_withdrawn(tmp_path):
+    tiny_case(tmp_path / "case")
+    study = write_study(
+        tmp_path / "study.yaml", case="case", scenarios={"a": {}, "b": {"constraints": "b.py"}}
+    )
+    (tmp_path / "b.py").write_text("def add_constraints(model, case): pass")
+    gtep("study", study)
+    (tmp_path / "b.py").write_text("import os; os.kill(os.getpid(), 9)")
+    assert "scenario b: The stage build was killed" in gtep("study", study, status=1)
+    assert list(pd.read_csv(tmp_path / "results" / "comparison" / "scenarios.csv")["status"]) == [
+        "optimal",
+        "failed",
+    ]
+    assert [path.parent.name for path in tmp_path.glob("results/scenarios/*/summary.json")] == ["a"]
+
+
+def test_bare_snakemake_runs_a_study_and_then_has_nothing_to_do(tmp_path):
+    tiny_case(tmp_path / "case")
+    write_study(tmp_path / "study.yaml", case="case")
+    command = [
+        sys.executable,
+        "-m",
+        "snakemake",
+        "-s",
+        ROOT / "Snakefile",
+        "--cores",
+        1,
+        "--configfile",
+        "study.yaml",
+    ]
+    assert count_jobs(run(command, cwd=tmp_path).stdout)["solve"] == 1
+    assert summary_of(tmp_path / "results" / "scenarios" / "base")["objective"] == pytest.approx(
+        TINY_OBJECTIVE
+    )
+    assert count_jobs(run(command, cwd=tmp_path).stdout) == {}
