@@ -14,14 +14,14 @@ from pydantic import ValidationError
 from gtep.api import run as api_solve
 from gtep.case import schema
 from gtep.case.data import Case
+from gtep.case.edits.apply import apply_edits
+from gtep.case.edits.data import Edit
 from gtep.case.load import case_from_tables, read_case
 from gtep.case.read.settings import make_settings, read_settings, read_solver_options
 from gtep.case.spelling import suggestion
 from gtep.case.validate import require_valid
 from gtep.errors import InputError
 from gtep.lp.export import export_model
-from gtep.pipeline.study.data import Edit
-from gtep.pipeline.study.edits import apply_edits
 from gtep.results.data import Results
 from gtep.settings import Settings
 from gtep.solve.data import Progress
@@ -55,7 +55,7 @@ class Model:
 
     def edit(
         self,
-        table: str,
+        table: str | list[str],
         column: str | None = None,
         *,
         where: Mapping[str, Any] | None = None,

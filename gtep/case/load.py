@@ -54,8 +54,11 @@ def case_from_tables(tables: Mapping[str, pd.DataFrame]) -> Case:
     return _require_legible(_assemble(openers, problems))
 
 
-def read_leniently(folder: Path) -> Case:
-    """Read all that can be read. After errors, the Case is only fit for finding more of them."""
+def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = None) -> Case:
+    """Read all that can be read. After errors, the Case is only fit for finding more of them.
+
+    `instead` has tables to read in place of the folder's own, or None for one to leave out.
+    """
     data = locate.data_folder(folder)
     problems = []
     openers: dict[str, Opener]
@@ -88,6 +91,7 @@ def read_leniently(folder: Path) -> Case:
         for name, label in labels.items()
         if name not in (*locate.tables_in_use(labels), schema.PARAMETERS.name)
     ]
+    openers = {name: opener for name, opener in {**openers, **(instead or {})}.items() if opener}
     return replace(_assemble(openers, problems), missing_tables=missing)
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from gtep.case.edits.apply import apply_edits
+from gtep.case.edits.data import Edit
 from gtep.case.load import read_case
 from gtep.case.validate import require_valid
 from gtep.pipeline.digests import digest, require_unchanged
-from gtep.pipeline.study.data import Edit
-from gtep.pipeline.study.edits import apply_edits
 from gtep.pipeline.views import TableDigests, clustering_view
 from gtep.settings import Settings
 

@@ -1,9 +1,9 @@
 """The cleaned case as one scenario has it."""
 
 from gtep.case.data import Case
+from gtep.case.edits.apply import apply_edits
+from gtep.case.edits.data import Edit
 from gtep.pipeline.job import Job
-from gtep.pipeline.study.data import Edit
-from gtep.pipeline.study.edits import apply_edits
 
 
 def edited_case(job: Job) -> Case:

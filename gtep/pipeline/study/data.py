@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, StrictBool, model_validator
-
-Cell = StrictBool | int | float | str
+from gtep.case.edits.data import Edit
 
 COMPARISON_COLUMNS = {
     "scenarios": (
@@ -34,30 +32,6 @@ def swept_column(name: str) -> str:
     """The comparison's column for a sweep. The setting `gap` has the same name as a result."""
     is_taken = name == "scenario" or any(name in columns for columns in COMPARISON_COLUMNS.values())
     return f"{name}_setting" if is_taken else name
-
-
-class Edit(BaseModel):
-    """A change to the rows of one input table, under HOPE's names."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    table: str
-    where: dict[str, Cell | list[Cell]] = {}
-    column: Cell | None = None
-    scale: Cell | None = None
-    set: Cell | None = None
-    drop: bool = False
-
-    @model_validator(mode="after")
-    def _does_one_thing(self) -> Self:
-        if (self.scale is not None) + (self.set is not None) + self.drop != 1:
-            raise ValueError("give exactly one of scale, set and `drop: true`")
-        if self.drop == (self.column is not None):
-            raise ValueError("drop takes no column" if self.drop else "name the column to change")
-        return self
-
-    def as_written(self) -> dict[str, Any]:
-        return self.model_dump(exclude_defaults=True)
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
+from gtep.case.edits.data import Edit
 from gtep.case.formats.yaml_file import read_yaml
 from gtep.case.problems import refusal, shown
 from gtep.case.read.setting_values import canonical_key
 from gtep.case.spelling import suggestion
 from gtep.errors import InputError
-from gtep.pipeline.study.data import Edit, Scenario, Study, swept_column
+from gtep.pipeline.study.data import Scenario, Study, swept_column
 from gtep.settings import Settings
 
 MOST_SCENARIOS = 10_000

@@ -5,10 +5,10 @@ import dataclasses
 import pandas as pd
 import pytest
 
+from gtep.case.edits.apply import apply_edits
+from gtep.case.edits.data import Edit
 from gtep.case.load import case_from_tables
 from gtep.errors import InputError
-from gtep.pipeline.study.data import Edit
-from gtep.pipeline.study.edits import apply_edits
 from gtep.pipeline.views import TableDigests
 from tests.commands import tiny_tables
 
@@ -97,3 +97,19 @@ def test_a_wrong_edit_is_refused(case, edit, message):
     with pytest.raises(InputError) as raised:
         apply_edits(case, [Edit(**edit)])
     assert message in str(raised.value)
+
+
+def test_an_edit_spans_tables_and_each_listed_value_need_only_be_in_one(case):
+    both = {"table": ["gendata", "gendata_candidate"], "column": "Pmax (MW)", "scale": 2}
+
+    def sizes_mw(**where):
+        return list(apply_edits(case, [Edit(**both, where=where)]).generators["capacity_mw"])
+
+    assert sizes_mw(Name=["Gas", "Wind"]) == [300, 800]
+    assert sizes_mw(Zone="South") == [150, 800]
+    with pytest.raises(InputError, match="no row has Name 'Coal'"):
+        sizes_mw(Name=["Gas", "Coal"])
+    with pytest.raises(InputError, match="gendata has no column"):
+        apply_edits(case, [Edit(**both | {"column": "Cost ($/MW/yr)"})])
+    with pytest.raises(InputError, match="listed twice"):
+        apply_edits(case, [Edit(**both | {"table": ["gendata", "GenData.csv"]})])

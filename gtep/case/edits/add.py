@@ -1,0 +1,126 @@
+"""Reading a case together with rows that a scenario adds to its tables."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from gtep.case import schema
+from gtep.case.data import Case
+from gtep.case.edits.data import Cell, Rows
+from gtep.case.formats.raw_table import RawTable
+from gtep.case.formats.workbook import plain_cell
+from gtep.case.load import read_case, read_leniently
+from gtep.case.problems import Problem, raise_errors, refusal, shown, some
+from gtep.case.spelling import header_key, respell, suggestion
+
+_ASSETS = ("generators", "lines", "storage", "demand_response")
+_OPEN = {
+    table.name: name
+    for name in (*_ASSETS, "carbon_limits", "rps_targets")
+    for table in schema.CASE_TABLES[name]
+}
+"""The input tables that take added rows, and the table of a Case that each goes into."""
+_PROFILE_OF = "Profile of"
+
+
+def read_with_rows(folder: Path, added: Rows) -> Case:
+    """The rows are read as a file's would be, but apart from the files, whose profiles go by row number."""
+    case = read_case(folder)
+    if not added:
+        return case
+    rows: Rows = {}
+    for name, given in added.items():
+        table = schema.find_table(name.removesuffix(".csv"))
+        if table is None or table.name not in _OPEN:
+            hint = "" if table else suggestion(name, _OPEN)
+            remedy = hint or f" Add them to {some(_OPEN, 9)}, or give the scenario its own case."
+            raise refusal("add", f"rows cannot be added to {shown(name)}.{remedy}")
+        rows.setdefault(table.name, []).extend(given)
+
+    instead: dict[str, Any] = dict.fromkeys([*_OPEN, schema.AVAILABILITY.name])
+    instead |= {name: partial(_raw_table, name, given) for name, given in rows.items() if given}
+    more = read_leniently(folder, instead)
+    problems = [
+        _no_slip(problem, case)
+        for problem in more.problems
+        if problem.file.startswith("add ") or problem.severity == "error"
+    ]
+    raise_errors(problem for problem in problems if not problem.switch)
+
+    case = _with_assets(_with_policies(case, more), more)
+    for row in (row for name, given in rows.items() if _OPEN[name] == "generators" for row in given):
+        case = _with_borrowed_profile(case, row)
+    return replace(
+        case,
+        notes=(*case.notes, *(note for note in more.notes if note.startswith("add "))),
+        problems=tuple(dict.fromkeys([*case.problems, *problems])),
+        missing_tables=tuple(name for name in case.missing_tables if not rows.get(name)),
+    )
+
+
+def _cell(row: dict[str, Cell], header: str) -> Any:
+    return next((cell for key, cell in row.items() if header_key(key) == header_key(header)), "")
+
+
+def _raw_table(name: str, rows: list[dict[str, Cell]], *_hints: object) -> RawTable:
+    file = f"add {name}"
+    for number, row in enumerate(rows, 1):
+        if _OPEN[name] in _ASSETS and not str(_cell(row, "Name")).strip():
+            raise refusal(file, "the row has no Name. Give it one.", number)
+    headers = {header_key(header): header for row in rows for header in row}
+    if _OPEN[name] == "generators":
+        headers.pop(header_key(_PROFILE_OF), None)
+    columns = [[plain_cell(_cell(row, header)) for row in rows] for header in headers.values()]
+    return RawTable(file, list(headers.values()), columns, range(1, len(rows) + 1))
+
+
+def _no_slip(problem: Problem, case: Case) -> Problem:
+    """A file may carry columns for other uses. An added row has no reason to, unless gendata has them."""
+    if problem.severity != "unused" or problem.column in case.generator_extras:
+        return problem
+    return replace(problem, severity="error", message="the table has no such column. Check its spelling.")
+
+
+def _joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    return pd.concat([first, second], ignore_index=True) if len(second) else first
+
+
+def _with_assets(case: Case, more: Case) -> Case:
+    tables = {
+        name: _joined(getattr(case, name), getattr(more, name)) for name in (*_ASSETS, "generator_extras")
+    }
+    for name in ("generators", "lines", "storage"):
+        tables[name] = tables[name].sort_values("is_candidate", kind="stable", ignore_index=True)
+    for name in ("profiles", "demand_response_share"):
+        known, new = getattr(case, name), getattr(more, name)
+        tables[name] = known.join(new.drop(columns=known.columns, errors="ignore"))
+    return replace(case, **tables)
+
+
+def _with_policies(case: Case, more: Case) -> Case:
+    limits = _joined(case.carbon_limits, more.carbon_limits)
+    targets = _joined(case.rps_targets, more.rps_targets).drop_duplicates(ignore_index=True)
+    if clash := targets["state"][targets.duplicated("state")].tolist():
+        message = f"{shown(clash[0])} already has another target. Give the same one here, and edit it."
+        raise refusal(f"add {schema.RPS.name}", message)
+    return replace(
+        case,
+        carbon_limits=limits.groupby("state", sort=False, as_index=False)[["limit_t"]].sum(),
+        rps_targets=targets,
+        rps_trades=_joined(case.rps_trades, more.rps_trades).drop_duplicates(ignore_index=True),
+    )
+
+
+def _with_borrowed_profile(case: Case, row: dict[str, Cell]) -> Case:
+    if not (lender := str(_cell(row, _PROFILE_OF))):
+        return case
+    generators, columns = case.generators.copy(), ["profile", "availability_factor"]
+    name, lender = respell([str(_cell(row, "Name")).strip(), lender], generators["name"].tolist())
+    if not (is_lender := generators["name"] == lender).any():
+        hint = suggestion(lender, generators["name"]) or " Give a generator's name."
+        raise refusal("add", f"{_PROFILE_OF} is {shown(lender)}, but the case has no such generator.{hint}")
+    generators.loc[generators["name"] == name, columns] = generators.loc[is_lender, columns].iloc[0].tolist()
+    return replace(case, generators=generators)
