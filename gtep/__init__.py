@@ -9,10 +9,12 @@ if TYPE_CHECKING:
     from gtep.api.model import Model, from_tables, load
     from gtep.api.results import read_results, save_results, write_report
     from gtep.case.data import Case
+    from gtep.pipeline.bundle import WORKFLOW
     from gtep.results.data import Results
     from gtep.settings import Settings
 
 __all__ = [
+    "WORKFLOW",
     "Case",
     "GtepError",
     "InfeasibleError",
@@ -30,6 +32,7 @@ __all__ = [
 
 # Imported on first use: every workflow job imports this package, and most need few of these.
 _HOMES = {
+    "WORKFLOW": "gtep.pipeline.bundle",
     "Case": "gtep.case.data",
     "Results": "gtep.results.data",
     "Settings": "gtep.settings",

@@ -6,8 +6,10 @@ one folder, and all else goes into that folder's `fields.json`. Nothing is pickl
 
 import dataclasses
 import json
+import re
 import types
 import typing
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -16,18 +18,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from gtep.files import atomic_folder
-
 T = TypeVar("T")
 FIELDS_FILE = "fields.json"
 _LONGEST_INLINE_ARRAY = 2000
 
 
-def save(record: Any, folder: Path) -> None:
-    """Write a dataclass to `folder`, whole or not at all."""
-    with atomic_folder(folder) as scratch:
-        fields = _encode(record, scratch, "")
-        (scratch / FIELDS_FILE).write_text(json.dumps(fields), encoding="utf-8")
+def save(record: Any, folder: Path, labels: Mapping[str, pd.DataFrame] | None = None) -> None:
+    """Write a dataclass into `folder`. `labels` has, by field, columns to store beside an array's values."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / FIELDS_FILE).write_text(json.dumps(_encode(record, folder, "", labels or {})), encoding="utf-8")
 
 
 def load(kind: type[T], folder: Path) -> T:
@@ -35,9 +34,9 @@ def load(kind: type[T], folder: Path) -> T:
     return _decode(kind, json.loads((folder / FIELDS_FILE).read_text(encoding="utf-8")), folder)
 
 
-def _encode(value: Any, folder: Path, stem: str) -> Any:
+def _encode(value: Any, folder: Path, stem: str, labels: Mapping[str, pd.DataFrame]) -> Any:
     def child(part: Any, name: object) -> Any:
-        return _encode(part, folder, f"{stem}.{name}".lstrip("."))
+        return _encode(part, folder, f"{stem}.{name}".lstrip("."), labels)
 
     file = f"{stem}.parquet"
     if isinstance(value, pd.DataFrame):
@@ -45,10 +44,11 @@ def _encode(value: Any, folder: Path, stem: str) -> Any:
             value.reset_index(drop=True).to_parquet(sink)
         return {"$table": file, "rows": len(value)}
     if isinstance(value, np.ndarray):
-        if value.size <= _LONGEST_INLINE_ARRAY:
+        if value.size <= _LONGEST_INLINE_ARRAY and stem not in labels:
             return {"$list": value.ravel().tolist(), "dtype": value.dtype.str, "shape": value.shape}
+        named = dict(labels[stem].items()) if stem in labels else {}
         with (folder / file).open("wb") as sink:
-            pq.write_table(pa.table({"value": value.ravel()}), sink, use_dictionary=False)
+            pq.write_table(pa.table(named | {"value": value.ravel()}), sink, use_dictionary=list(named))
         return {"$array": file, "shape": value.shape}
     if hasattr(value, "indptr"):
         parts = {name: child(getattr(value, name), name) for name in ("data", "indices", "indptr")}
@@ -58,8 +58,11 @@ def _encode(value: Any, folder: Path, stem: str) -> Any:
             field.name: child(getattr(value, field.name), field.name) for field in dataclasses.fields(value)
         }
     if isinstance(value, dict):
-        # Keys may be users' text, so files are numbered rather than named after them.
-        return {key: child(part, number) for number, (key, part) in enumerate(value.items())}
+        # Keys may be users' text, so only a plain one names its file.
+        names = [
+            key if re.fullmatch("[a-z_]{1,40}", str(key)) else number for number, key in enumerate(value)
+        ]
+        return {key: child(part, name) for name, (key, part) in zip(names, value.items(), strict=True)}
     if isinstance(value, list | tuple):
         return [child(part, number) for number, part in enumerate(value)]
     return value.item() if isinstance(value, np.generic) else value
@@ -83,7 +86,7 @@ def _decode(kind: Any, value: Any, folder: Path) -> Any:
     if "$list" in value:
         return np.array(value["$list"], dtype=value["dtype"]).reshape(value["shape"])
     if "$array" in value:
-        return np.array(_read(folder / value["$array"])["value"]).reshape(value["shape"])
+        return np.array(_read(folder / value["$array"], ["value"])["value"]).reshape(value["shape"])
     if "$csr" in value:
         from scipy.sparse import csr_array
 
@@ -92,6 +95,6 @@ def _decode(kind: Any, value: Any, folder: Path) -> Any:
     return {key: _decode(inner[-1], part, folder) for key, part in value.items()}
 
 
-def _read(path: Path) -> pa.Table:
+def _read(path: Path, columns: list[str] | None = None) -> pa.Table:
     with pq.ParquetFile(pa.OSFile(str(path))) as file:
-        return file.read()
+        return file.read(columns)

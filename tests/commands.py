@@ -76,7 +76,7 @@ def jobs_run(out, *arguments, **options):
 
 
 def count_jobs(log):
-    return dict(Counter(re.findall(r"^(?:local)?rule (?!all:)(\w+):$", log, re.MULTILINE)))
+    return dict(Counter(re.findall(r"^ *(?:local)?rule (?!all:)(\w+):$", log, re.MULTILINE)))
 
 
 def summary_of(folder):

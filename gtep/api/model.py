@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
 from pydantic import ValidationError
 
-from gtep.api import run as api_solve
 from gtep.case import schema
 from gtep.case.data import Case
 from gtep.case.edits.apply import apply_edits
@@ -22,9 +22,12 @@ from gtep.case.spelling import suggestion
 from gtep.case.validate import require_valid
 from gtep.errors import InputError
 from gtep.lp.export import export_model
+from gtep.pipeline.in_process import make
+from gtep.pipeline.jobs.sizing import available_cores
 from gtep.results.data import Results
+from gtep.results.writers.folder import write_results
 from gtep.settings import Settings
-from gtep.solve.data import Progress
+from gtep.solve.data import Progress, Resources
 
 PathName = str | PathLike[str]
 Constraints = Callable[[Any, Case], Any]
@@ -101,7 +104,7 @@ class Model:
         self, *, cores: int | None = None, on_progress: Callable[[Progress], None] | None = None
     ) -> Results:
         """Find a plan and its prices. On clustered days, go on to the full year as `full_year` says."""
-        return self._run(cores, on_progress).solve()
+        return self._make("results", cores, on_progress)
 
     def evaluate(
         self,
@@ -111,27 +114,42 @@ class Model:
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Results:
         """Dispatch a given plan over every hour: that of some results, of their folder, or of a plan.csv."""
-        return self._run(cores, on_progress).evaluate(plan if isinstance(plan, Results) else Path(plan))
+        with TemporaryDirectory(prefix="gtep-") as folder:
+            if isinstance(plan, Results):
+                write_results(plan, Path(folder))
+            return self._make(
+                "results", cores, on_progress, Path(folder if isinstance(plan, Results) else plan)
+            )
 
     def to_pyomo(self) -> Any:
         """The whole model as a Pyomo ConcreteModel, with the components of docs/formulation.md."""
         from gtep.lp.pyomo.model import to_pyomo
 
-        return to_pyomo(self._run().build().program)
+        return to_pyomo(self._make("program"))
 
     def export(self, path: PathName) -> None:
         """Write the model as a .mps or .lp file."""
-        export_model(self._run().build().program, Path(path))
+        export_model(self._make("program"), Path(path))
 
-    def _run(
-        self, cores: int | None = None, on_progress: Callable[[Progress], None] | None = None
-    ) -> api_solve.Run:
+    def _make(
+        self,
+        wanted: str,
+        cores: int | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+        plan: Path | None = None,
+    ) -> Any:
+        if cores is not None and (not isinstance(cores, int) or cores < 1):
+            raise InputError(f"cores is {cores!r}. Give a whole number from 1, or None for all.")
         folder, solver = self.folder, self.settings.solver
         options = read_solver_options(folder, solver) if folder and solver != "highs" else {}
-        resources = api_solve.resources_for(cores, on_progress, options)
-        return api_solve.Run(
-            self.case, self.settings, self.constraints, resources, folder.name if folder else None
-        )
+        resources = Resources(cores=cores or available_cores(), solver_options=options)
+        resources = replace(resources, on_progress=on_progress) if on_progress else resources
+        given: dict[str, Any] = {
+            "constraints": self.constraints,
+            "plan": plan,
+            "name": folder.name if folder else None,
+        }
+        return make(wanted, self.case, self.settings, self.check(), resources=resources, **given)
 
 
 def load(folder: PathName, **settings: Any) -> Model:

@@ -1,31 +1,39 @@
 """What a command says at the end: the answer first, and the warnings last, where the eye lands."""
 
+from collections.abc import Collection
 from typing import Any
 
 from gtep.cli.failures import failure
 from gtep.cli.text import dollars, percent, plain, print_error, shown_path, stdout
-from gtep.pipeline.cache import Cache, read_json
-from gtep.pipeline.plan import Plan
+from gtep.files import read_json
+from gtep.pipeline.cache.store import Cache
+from gtep.pipeline.jobs.plan import Plan
 
 _MOST_NAMES = 3
 
 
-def print_closing(plan: Plan, cache: Cache, is_single_run: bool, warnings: list[str]) -> bool:
-    """Return whether everything that was asked for is written."""
-    summaries, errors = {}, {}
-    for name, entry in plan.results.items():
-        if error := failure(plan, cache, entry):
-            errors[name] = error
-        else:
-            summaries[name] = read_json(cache.out / plan.jobs[entry].params["folder"] / "summary.json")
-
+def print_closing(
+    plan: Plan, cache: Cache, entries: Collection[str], is_single_run: bool, warnings: list[str]
+) -> bool:
+    """Return whether all these entries are there, and free of errors."""
+    failures = {entry: failure(plan, cache, entry) for entry in entries}
+    written = {name: entry for name, entry in plan.results.items() if entry in failures}
+    errors = {name: failures[entry] for name, entry in written.items() if failures[entry]}
+    summaries = {
+        name: read_json(cache.out / plan.jobs[entry].values["destination"] / "summary.json")
+        for name, entry in written.items()
+        if name not in errors
+    }
     if summaries:
         stdout.print()
-        _print_run(*summaries.values()) if is_single_run else _print_scenarios(list(plan.results), summaries)
+        _print_run(*summaries.values()) if is_single_run else _print_scenarios(list(written), summaries)
         stdout.print(plain(f"\nResults: {shown_path(cache.out)}"))
-        if (cache.out / "report.html").exists():
+        if plan.targets[-1] in failures and (cache.out / "report.html").exists():
             stdout.print(plain(f"Report:  {shown_path(cache.out / 'report.html')}"))
-    _print_warnings(summaries, warnings, is_single_run)
+    ran = [outcome for entry in entries if entry not in plan.reusable and (outcome := cache.outcome(entry))]
+    _print_warnings(
+        summaries, [*warnings, *(text for outcome in ran for text in outcome.notices)], is_single_run
+    )
 
     for name, error in errors.items():
         print_error(error if is_single_run else f"scenario {name}: {error}")
@@ -33,12 +41,13 @@ def print_closing(plan: Plan, cache: Cache, is_single_run: bool, warnings: list[
         print_error(
             f"No plan was written. {shown_path(cache.out)} still holds the results of an earlier run."
         )
-    others = {error for entry in plan.targets if (error := failure(plan, cache, entry))} - set(
-        errors.values()
-    )
-    for error in others:
+    for error in dict.fromkeys(
+        error for error in failures.values() if error and error not in errors.values()
+    ):
         print_error(error)
-    return not errors and not others
+    if cache.stop_requests():
+        stdout.print(plain("Run the same command again to carry on.", "yellow"))
+    return not any(failures.values())
 
 
 def _print_run(summary: dict[str, Any]) -> None:
@@ -86,7 +95,7 @@ def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
 
 
 def _print_warnings(summaries: dict[str, Any], general: list[str], is_single_run: bool) -> None:
-    warned: dict[str, list[str]] = {warning: list(summaries) for warning in general}
+    warned: dict[str, list[str]] = {warning: [] for warning in general}
     for name, summary in summaries.items():
         for warning in summary["warnings"]:
             warned.setdefault(warning, []).append(name)
@@ -94,5 +103,5 @@ def _print_warnings(summaries: dict[str, Any], general: list[str], is_single_run
         stdout.print()
     for warning, names in warned.items():
         whose = ", ".join(names) if len(names) <= _MOST_NAMES else f"{len(names)} scenarios"
-        label = "WARNING: " if is_single_run else f"WARNING ({whose}): "
+        label = "WARNING: " if is_single_run or not names else f"WARNING ({whose}): "
         stdout.print(plain(label, "bold reverse yellow") + plain(warning, "yellow"))

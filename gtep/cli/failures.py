@@ -1,11 +1,14 @@
 """Why a job left no result."""
 
 import shutil
+import sys
 from contextlib import suppress
+from pathlib import Path
 
+from gtep.case.spelling import suggestion
 from gtep.cli.text import shown_path
-from gtep.pipeline.cache import Cache, Outcome, write_outcome
-from gtep.pipeline.plan import Plan
+from gtep.pipeline.cache.store import Cache, Outcome
+from gtep.pipeline.jobs.plan import Plan, PlannedJob
 
 _FULL_DISK_BYTES = 50_000_000
 
@@ -19,7 +22,7 @@ def failure(plan: Plan, cache: Cache, entry: str) -> str:
             return failure(plan, cache, earlier)
     if shutil.disk_usage(cache.root).free < _FULL_DISK_BYTES:
         return f"The disk that holds {cache.out} is full. Free some space, and the same command carries on."
-    stage, log = plan.jobs[entry].stage, cache.log_file(entry)
+    stage, log = plan.jobs[entry].stage.name, plan.jobs[entry].log(cache)
     if not log.exists():
         return f"The stage {stage} did not start. Snakemake says why in {shown_path(cache.launch_log)}."
     text = log.read_text(encoding="utf-8", errors="replace").strip()
@@ -38,6 +41,19 @@ def record_crashes(plan: Plan, cache: Cache) -> bool:
         return False
     with suppress(OSError):
         for entry in crashed:
-            write_outcome(Outcome(error=failure(plan, cache, entry), is_final=False), cache.root / entry)
+            Outcome(error=failure(plan, cache, entry), is_final=False).save(entry, cache.root / entry)
+            cache.show(entry, plan.jobs[entry].folders(cache))
         return True
     return False
+
+
+def require_published(cache: Cache, writer: PlannedJob, file: str) -> None:
+    """End this process with an error unless the job wrote that file."""
+    outcome = cache.outcome(writer.entry)
+    assert outcome
+    if outcome.error:
+        sys.exit(f"Error: there is no {file}, as no plan was written. {outcome.error}")
+    names = {Path(name).name for name in outcome.published}
+    if Path(file).resolve() not in {(cache.out / name).resolve() for name in outcome.published}:
+        hint = "" if Path(file).name in names else suggestion(Path(file).name, names)
+        sys.exit(f"Error: with these settings, the results have no {file}.{hint}")

@@ -1,5 +1,6 @@
 """`gtep init`: a working study to start from."""
 
+import json
 import re
 import shutil
 from pathlib import Path
@@ -7,18 +8,34 @@ from pathlib import Path
 from gtep.errors import InputError
 from gtep.files import atomic_file, atomic_folder
 from gtep.pipeline import bundle
+from gtep.pipeline.study.file import json_schema
+
+_STUDY, _SCHEMA = "study.yaml", "study.schema.json"
 
 
 def write_example_study(folder: Path) -> Path:
-    """Return the study file."""
-    study = folder / "study.yaml"
-    copies = {folder / "case": bundle.EXAMPLE_CASE, folder / "slurm": bundle.PROFILES / "slurm"}
-    if taken := [path.name for path in (study, *copies) if path.exists()]:
+    """Return the study file. A Snakefile, profile or schema that is already there stays as it is."""
+    copies = {"case": bundle.EXAMPLE_CASE, "slurm": bundle.PROFILES / "slurm"}
+    if taken := [name for name in (_STUDY, *copies) if (folder / name).exists()]:
         raise InputError(f"{folder} already holds {', '.join(taken)}. Choose another folder.")
-    for target, source in copies.items():
-        with atomic_folder(target) as scratch:
+    for name, source in copies.items():
+        with atomic_folder(folder / name) as scratch:
             shutil.copytree(source, scratch, dirs_exist_ok=True, copy_function=shutil.copyfile)
-    text = re.sub(r"(?m)^case: .*$", "case: case", bundle.EXAMPLE_STUDY.read_text(encoding="utf-8"))
-    with atomic_file(study) as scratch:
-        scratch.write_text(text, encoding="utf-8")
-    return study
+    texts = {
+        "Snakefile": _edited(
+            bundle.SNAKEFILE, "import gtep", f'import gtep\n\nconfig.setdefault("study", "{_STUDY}")'
+        ),
+        "profiles/default/config.yaml": (bundle.DEFAULT_PROFILE / "config.yaml").read_text(encoding="utf-8"),
+        _SCHEMA: json.dumps(json_schema(), indent=2) + "\n",
+        _STUDY: f"# yaml-language-server: $schema={_SCHEMA}\n"
+        + _edited(bundle.EXAMPLE_STUDY, "case: .*", "case: case"),
+    }
+    for name, text in texts.items():
+        if not (folder / name).exists():
+            with atomic_file(folder / name) as scratch:
+                scratch.write_text(text, encoding="utf-8")
+    return folder / _STUDY
+
+
+def _edited(path: Path, line: str, replacement: str) -> str:
+    return re.sub(f"(?m)^{line}$", replacement, path.read_text(encoding="utf-8"))

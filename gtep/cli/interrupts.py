@@ -5,15 +5,15 @@ from types import FrameType
 
 from gtep.cli.text import plain, stderr
 from gtep.cli.warm_start import kill_jobs
-from gtep.pipeline.cache import Cache, write_json
-from gtep.pipeline.plan import Plan
-from gtep.pipeline.sizing import SOLVING_STAGES
+from gtep.files import write_json
+from gtep.pipeline.cache.store import Cache
+from gtep.pipeline.jobs.plan import Plan
 
 
 class Interrupts:
     def __init__(self, plan: Plan, cache: Cache) -> None:
         self._cache = cache
-        self._stoppable = {entry for entry in plan.pending if plan.jobs[entry].stage in SOLVING_STAGES}
+        self._stoppable = {entry for entry, job in plan.jobs.items() if job.stage.solves}
         self._asked: set[str] = set()
         self.has_given_up = False
 

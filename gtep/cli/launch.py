@@ -10,27 +10,36 @@ from gtep.cli.failures import record_crashes
 from gtep.cli.session import Session
 from gtep.errors import InputError
 from gtep.pipeline import bundle
-from gtep.pipeline.sizing import available_cores
+from gtep.pipeline.jobs.sizing import available_cores
 from gtep.pipeline.study.data import Study
 
 INTERRUPTED = 130
+_OPTIONS = [
+    *("--rerun-triggers=mtime", "--drop-metadata", "--ignore-incomplete"),  # The cache says what is stale.
+    *("--workflow-profile=none", "--nolock", "--keep-going", "--scheduler=greedy"),
+]
 
 
 def launch(study: Study, out: Path, cores: int | None, profile: str | None = None) -> int:
     """Return the exit status."""
-    profiles = [bundle.PROFILES / "default", *([_find_profile(profile)] if profile else [])]
+    folder = _find_profile(profile) if profile else None
     session = Session(study, out)
-    session.announce()
-    if session.plan.pending:
+    plan = session.make_plan(locks=True)
+    session.prepare_cache()
+    session.print_notes()
+    session.print_pending()
+    if plan.pending():
+        from gtep.cli.snakefile import LAUNCHED
+
         session.begin(is_alone=True)
-        arguments = ["--snakefile", str(bundle.SNAKEFILE), "--config", "planned=True"]
-        arguments += [part for folder in profiles for part in ("--profile", str(folder))]
-        arguments += ["--workflow-profile", "none", "--local-cores", str(cores or available_cores())]
-        if cores or not profile or "executor" not in read_yaml(profiles[-1] / "config.yaml"):
+        arguments = ["--snakefile", str(bundle.SNAKEFILE), "--config", f"{LAUNCHED}=True", *_OPTIONS]
+        arguments += ["--profile", str(folder)] if folder else []
+        arguments += ["--local-cores", str(cores or available_cores())]
+        if cores or not folder or "executor" not in read_yaml(folder / "config.yaml"):
             arguments += ["--cores", str(cores or available_cores())]
         session.cache.launch_log.unlink(missing_ok=True)
         _run_snakemake(arguments, session)
-        if not session.interrupts.has_given_up and record_crashes(session.plan, session.cache):
+        if not session.interrupts.has_given_up and record_crashes(plan, session.cache):
             _run_snakemake(arguments, session)
     is_complete = session.end()
     return 0 if is_complete else INTERRUPTED if session.interrupts.has_given_up else 1

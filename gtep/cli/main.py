@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from gtep.cli.text import plain, print_error, stdout
-from gtep.errors import GtepError
+from gtep.errors import GtepError, InputError
 
 app = typer.Typer(
     help="Plan generation, transmission and storage for a power system.",
@@ -30,7 +30,7 @@ Cores = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to us
 
 def _show_version(is_asked: bool) -> None:
     if is_asked:
-        from gtep.pipeline.digests import versions
+        from gtep.pipeline.cache.digests import versions
 
         stdout.print(f"gtep {versions({'gtep'}).get('gtep', '(not installed)')}")
         raise typer.Exit
@@ -79,23 +79,25 @@ def study(
         typer.Option(metavar="NAME", help="Run on a cluster: slurm, or a Snakemake profile's folder."),
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Validate, and list what would run.")] = False,
+    assignments: Assignments = None,
 ) -> None:
     """Run every scenario of a study, and compare them."""
     from gtep.cli.launch import launch
     from gtep.cli.session import Session
     from gtep.pipeline.study.read import read_study
 
-    described, out = read_study(file), out or file.parent / "results"
+    described, out = read_study(file, _overrides(assignments)), out or file.parent / "results"
     if not dry_run:
         raise typer.Exit(launch(described, out, cores, profile))
-    session = Session(described, out, is_dry_run=True)
-    stdout.print(plain("\n".join(session.plan.results)))
-    session.announce()
+    session = Session(described, out, may_run=False)
+    stdout.print(plain("\n".join(session.make_plan(locks=False).results)))
+    session.print_notes()
+    session.print_pending()
 
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
-    """Write the example case and a study of it."""
+    """Write the example case, a study of it, and a Snakefile to extend."""
     from gtep.cli.init import write_example_study
 
     path = write_example_study(folder)
@@ -131,6 +133,22 @@ def export(
     export_case(case, _overrides(assignments), out)
 
 
+@app.command()
+def clean(
+    out: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of results.")],
+    everything: Annotated[bool, typer.Option("--all", help="Remove the last run's stages too.")] = False,
+) -> None:
+    """Free the space of cached stages that the last run did not use. The results stay."""
+    from gtep.pipeline.cache import prune
+    from gtep.pipeline.cache.store import Cache
+
+    cache = Cache.of(out)
+    if not cache.root.is_dir():
+        raise InputError(f"{out} holds no cache. Name the --out folder of a run or a study.")
+    with cache.locked():
+        stdout.print(f"Freed {prune.clean(cache, keeps_last_run=not everything) / 1e6:,.1f} MB.")
+
+
 def _overrides(assignments: list[str] | None) -> dict[str, Any]:
     from gtep.case.read.settings import parse_assignments
 
@@ -147,6 +165,8 @@ def main() -> None:
         print_error(error)
     except OSError as error:
         print_error(f"{error.filename}: {error.strerror}." if error.filename else error)
+    if (processes := sys.modules.get("multiprocessing.util")) is not None:
+        processes._run_finalizers()  # Removes the folder of the warm process's socket.
     sys.stdout.flush()
     sys.stderr.flush()
     # All is written. A normal exit would wait for Snakemake's timers, and unload every library.

@@ -9,27 +9,13 @@ from rich.live import Live
 from rich.text import Text
 
 from gtep.cli.text import dollars, percent, plain, stderr
-from gtep.pipeline.cache import Cache, read_json
-from gtep.pipeline.plan import Plan
+from gtep.files import read_json
+from gtep.pipeline.cache.store import Cache
+from gtep.pipeline.jobs.plan import Plan
 
 _POLL_EVERY_S = 0.2
 _LOG_EVERY_S = 3.0
 """Between the lines of one solve, where the output is a file and cannot be redrawn."""
-_DOING = {
-    "clean": "reading the case",
-    "aggregate": "preparing the fleet",
-    "cluster": "choosing the hours",
-    "build": "building the model",
-    "solve": "solving",
-    "prices": "pricing the plan",
-    "results": "auditing the results",
-    "full_year": "running the full year",
-    "evaluate": "running the plan",
-    "report": "drawing the report",
-    "write": "writing the results",
-    "compare": "comparing the scenarios",
-    "study_report": "drawing the comparison",
-}
 
 
 class Progress:
@@ -38,7 +24,8 @@ class Progress:
     def __init__(self, plan: Plan, cache: Cache, is_alone: bool) -> None:
         """`is_alone` is false where Snakemake prints too, and so already tells which jobs have ended."""
         self._plan, self._cache, self._is_alone = plan, cache, is_alone
-        self._waiting = list(plan.pending)
+        self._waiting = plan.pending()
+        self._total = len(self._waiting)
         self._started: dict[str, float] = {}
         self._logged: dict[str, float] = {}
         self._live = None
@@ -73,14 +60,14 @@ class Progress:
         running, now = [], time.monotonic()
         for entry in list(self._waiting):
             stage = self._plan.jobs[entry].stage
-            if outcome := self._cache.outcome(entry):
+            if not self._plan.jobs[entry].is_forced and (outcome := self._cache.outcome(entry)):
                 self._waiting.remove(entry)
-                if self._is_alone and stage in outcome.seconds:
+                if self._is_alone and stage.name in outcome.seconds:
                     ending = "failed" if outcome.error else "done"
-                    stderr.print(self._line(entry, outcome.seconds[stage], ending))
+                    stderr.print(self._line(entry, outcome.seconds[stage.name], ending))
             elif (status := read_json(self._cache.status_file(entry))) is not None:
                 seconds = now - self._started.setdefault(entry, now)
-                running.append(self._line(entry, seconds, _bounds(status) if status else _DOING[stage]))
+                running.append(self._line(entry, seconds, _bounds(status) if status else stage.doing))
                 # The pauses grow, so that a solve of hours does not fill a log.
                 if not self._live and seconds - self._logged.get(entry, 0) > max(_LOG_EVERY_S, seconds / 20):
                     self._logged[entry] = seconds
@@ -89,8 +76,8 @@ class Progress:
             self._live.update(Group(*running), refresh=True)
 
     def _line(self, entry: str, seconds: float, state: str) -> Text:
-        job, total = self._plan.jobs[entry], len(self._plan.pending)
-        count = f"[{total - len(self._waiting):>{len(str(total))}}/{total}] "
+        job, total = self._plan.jobs[entry], self._total
+        count = f"[{total - len(self._waiting):>{len(str(total))}}/{total}] " if self._is_alone else ""
         whose = ""
         if len(self._plan.results) > 1 and job.scenarios:
             whose = (
@@ -98,7 +85,10 @@ class Progress:
             )
         style = {"done": "green", "failed": "bold red"}.get(state, "cyan")
         return Text.assemble(
-            (count, "dim"), f"{job.stage:<12} {seconds:7.1f} s  ", plain(state, style), plain(whose, "dim")
+            (count, "dim"),
+            f"{job.stage.name:<12} {seconds:7.1f} s  ",
+            plain(state, style),
+            plain(whose, "dim"),
         )
 
 

@@ -1,9 +1,9 @@
 """One run of a study on one output folder, whether gtep or a bare `snakemake` launched it."""
 
 from collections import Counter
+from collections.abc import Collection
+from contextlib import ExitStack
 from pathlib import Path
-
-from filelock import FileLock, Timeout
 
 from gtep.case.read.settings import settings_notes
 from gtep.cli import warm_start
@@ -11,47 +11,77 @@ from gtep.cli.closing import print_closing
 from gtep.cli.interrupts import Interrupts
 from gtep.cli.progress import Progress
 from gtep.cli.text import plain, stderr
-from gtep.errors import InputError
-from gtep.pipeline.cache import Cache
-from gtep.pipeline.planner import plan_jobs
-from gtep.pipeline.provenance import differences
+from gtep.pipeline.cache import prune
+from gtep.pipeline.cache.store import Cache
+from gtep.pipeline.jobs.plan import Plan
+from gtep.pipeline.jobs.planner import plan_jobs
+from gtep.pipeline.jobs.provenance import differences
 from gtep.pipeline.study.data import Study
-from gtep.pipeline.validate import validate_study
+from gtep.pipeline.study.validate import validate_study
 
 
 class Session:
-    """Creating one validates every scenario, locks the output folder and plans the jobs."""
+    """Creating one validates every scenario, and writes nothing."""
 
-    def __init__(self, study: Study, out: Path, is_dry_run: bool = False) -> None:
-        if out.exists() and not out.is_dir():
-            raise InputError(f"{out} is a file. Give a folder for the results.")
+    plan: Plan
+    interrupts: Interrupts
+
+    def __init__(self, study: Study, out: Path, may_run: bool = True) -> None:
         self.study, self.cache = study, Cache.of(out)
-        self._valid = validate_study(study, self.cache, (lambda: None) if is_dry_run else warm_start.warm_up)
-        if not is_dry_run:
-            self._lock()
-        self.plan = plan_jobs(self._valid, self.cache)
-        self.interrupts = Interrupts(self.plan, self.cache)
+        self._scenarios = validate_study(study, self.cache, warm_start.warm_up if may_run else lambda: None)
+        self._held = ExitStack()
         self._progress: Progress | None = None
-        if not is_dry_run:
-            self._tidy_cache()
 
-    def announce(self) -> None:
-        notes = [*settings_notes(self.study.case), *self._valid.scenarios[0].facts.notes]
-        for note in dict.fromkeys(notes):
+    def print_notes(self) -> None:
+        first_of_case = {valid.scenario.case: valid for valid in reversed(self._scenarios)}
+        notes = [[*settings_notes(case), *valid.facts.notes] for case, valid in first_of_case.items()]
+        for note in dict.fromkeys(note for part in reversed(notes) for note in part):
             stderr.print(plain(f"Note: {note}", "dim"))
-        stages = Counter(self.plan.jobs[entry].stage for entry in self.plan.pending)
+
+    def make_plan(self, *, locks: bool) -> Plan:
+        if locks:
+            self._held.enter_context(self.cache.locked())
+        self.plan = plan_jobs(self.study, self._scenarios, self.cache)
+        self.interrupts = Interrupts(self.plan, self.cache)
+        return self.plan
+
+    def print_pending(self) -> None:
+        stages = Counter(self.plan.jobs[entry].stage.name for entry in self.plan.pending())
         listed = ", ".join(stage if count == 1 else f"{stage} x{count}" for stage, count in stages.items())
         stderr.print(plain(f"To run: {listed}." if stages else "Nothing to run: the results are up to date."))
 
+    def prepare_cache(self) -> None:
+        """Leave in it only what can be reused, and the plan for jobs that run elsewhere."""
+        cache, used = self.cache, {valid.facts_file for valid in self._scenarios}
+        prune.clear_leftovers(cache)
+        for valid in self._scenarios:
+            valid.remember(cache)
+        for entry, job in self.plan.jobs.items():
+            used |= {
+                entry,
+                job.checkpoint,
+                *(path.relative_to(cache.root).as_posix() for path in job.folders(cache)),
+            }
+            if entry in self.plan.reusable:
+                cache.show(entry, job.folders(cache))
+            elif not (
+                job.is_forced and cache.is_reusable(entry)
+            ):  # Its job may not be among those asked for.
+                cache.discard(entry, [*job.folders(cache), job.log(cache)])
+        prune.remember_run(cache, used)
+        self.plan.save(cache)
+
     def begin(self, is_alone: bool) -> None:
         """Call before the first job starts."""
-        warm_start.use_for_scripts()
+        if self.plan.pending():
+            warm_start.warm_up()
+        warm_start.use_for_our_scripts()
         self.interrupts.listen()
         self._progress = Progress(self.plan, self.cache, is_alone)
         self._progress.start()
 
-    def end(self) -> bool:
-        """Print the closing summary, and return whether every scenario has a plan."""
+    def end(self, asked: Collection[str] | None = None) -> bool:
+        """Print the closing summary of these entries, or of the whole study. Return whether all is well."""
         if self._progress:
             self._progress.stop()
         if self.interrupts.has_given_up:
@@ -62,23 +92,6 @@ class Session:
         warnings = []
         if self.study.repeats:
             (entry,) = self.plan.results.values()
-            warnings = differences(self.study.repeats, self.plan.jobs[entry].params["provenance"])
-        return print_closing(self.plan, self.cache, self.study.is_single_run, warnings)
-
-    def _lock(self) -> None:
-        """The system releases this lock when the process ends, however it ends."""
-        self.cache.root.mkdir(parents=True, exist_ok=True)
-        self._held = FileLock(self.cache.root / "lock")
-        try:
-            self._held.acquire(blocking=False)
-        except Timeout:
-            raise InputError(
-                f"Another run is writing to {self.cache.out}. Wait for it to end, or choose another folder."
-            ) from None
-
-    def _tidy_cache(self) -> None:
-        self.cache.clear_leftovers()
-        for entry in self.plan.jobs.keys() - self.plan.reusable:
-            self.cache.discard(entry)
-        self._valid.remember(self.cache)
-        self.plan.save(self.cache)
+            warnings = differences(self.study.repeats, self.plan.jobs[entry].values["provenance"])
+        entries = self.plan.targets if asked is None else asked
+        return print_closing(self.plan, self.cache, entries, self.study.is_single_run, warnings)

@@ -1,7 +1,7 @@
 """Start jobs from a process that has already imported the libraries.
 
 A fresh interpreter spends about a second on pandas and its kin, which is longer than most stages take.
-Each job still has a process of its own. Where forking is not possible, Snakemake starts scripts as usual.
+Each job still has a process of its own. Where forking is not possible, that process is a fresh one.
 """
 
 import contextlib
@@ -10,20 +10,22 @@ import os
 import runpy
 import signal
 import sys
+import tempfile
 import threading
+from functools import cache
 from pathlib import Path
 from subprocess import CalledProcessError
 from typing import Any
 
 import psutil
 
-from gtep.pipeline.cache import Cache
+from gtep.files import send_output_to
+from gtep.pipeline import bundle
+from gtep.pipeline.stages import SCENARIO_STAGES
 
-_STAGES = ("clean", "aggregate", "cluster", "build", "solve", "results", "write")
 _PRELOADED = [
-    *(f"gtep.pipeline.stages.{stage}" for stage in _STAGES),
+    *(stage.function.partition(":")[0] for stage in SCENARIO_STAGES),
     "gtep.cli.warm_start",
-    "gtep.report.run",
     "pandas.core.arrays.arrow.extension_types",
     "snakemake.iocontainers",
     "snakemake.logging",
@@ -31,12 +33,17 @@ _PRELOADED = [
 ]
 """About as much as can be imported while the launcher validates the study and loads Snakemake."""
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-_CAN_FORK = "forkserver" in multiprocessing.get_all_start_methods()
+_OUR_SCRIPTS = (bundle.SCRIPTS / "run_stage.py", bundle.SCRIPTS / "check_file.py")
+_LONGEST_TEMPORARY_FOLDER = 60
+"""The path of the server's socket, which lies within it, may have about 100 bytes."""
+_start_method = "spawn"
 
 
+@cache
 def warm_up() -> None:
     """Begin the imports in the background."""
-    if not _CAN_FORK:
+    global _start_method
+    if "forkserver" not in multiprocessing.get_all_start_methods():
         return
     from multiprocessing import forkserver
 
@@ -44,22 +51,32 @@ def warm_up() -> None:
     is_ours = "gtep.cli.main" in sys.modules
     forkserver.set_forkserver_preload([*_PRELOADED, "gtep.cli.main" if is_ours else "snakemake.cli"])
     # Jobs inherit this deafness to Ctrl-C, and are told of it through the cache.
-    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    handler, temporary = signal.signal(signal.SIGINT, signal.SIG_IGN), tempfile.gettempdir()
+    tempfile.tempdir = temporary if len(os.fsencode(temporary)) <= _LONGEST_TEMPORARY_FOLDER else "/tmp"
     try:
         # The server looks for modules in its working folder first, which must not be the user's.
-        with contextlib.chdir(Path(__file__).resolve().parents[2]):
+        with contextlib.chdir(Path(__file__).resolve().parents[2]), contextlib.suppress(OSError):
             forkserver.ensure_running()
+            _start_method = "forkserver"
     finally:
         signal.signal(signal.SIGINT, handler)
+        tempfile.tempdir = temporary
 
 
-def use_for_scripts() -> None:
-    """Have Snakemake run the `script:` of each local job in a warm process."""
-    if _CAN_FORK:
-        from snakemake.script import PythonScript
+@cache
+def use_for_our_scripts() -> None:
+    """Have Snakemake run gtep's own scripts in a warm process. Any other goes its usual way."""
+    from snakemake.script import PythonScript
 
-        warm_up()
-        PythonScript.execute_script = _execute_script
+    usual = PythonScript.execute_script
+
+    def execute_script(script: Any, fname: str, edit: bool = False) -> None:
+        if Path(script.path.get_path_or_uri(secret_free=True)).resolve() in _OUR_SCRIPTS:
+            _execute(script, fname)
+        else:
+            usual(script, fname, edit)
+
+    PythonScript.execute_script = execute_script
 
 
 def kill_jobs() -> None:
@@ -74,27 +91,27 @@ def _kill_with_solvers(job: psutil.Process) -> None:
             process.kill()
 
 
-def _execute_script(script: Any, fname: str, edit: bool = False) -> None:
+def _execute(script: Any, fname: str) -> None:
     from snakemake.benchmark import benchmarked
 
-    arguments = (fname, str(script.log[0]), script.threads)
-    job = multiprocessing.get_context("forkserver").Process(target=_run, args=arguments)
+    context: Any = multiprocessing.get_context(_start_method)
+    job = context.Process(target=_run, args=(fname, list(map(str, script.log)), script.threads))
     job.start()
     with benchmarked(job.pid, script.bench_record) if script.bench_record else contextlib.nullcontext():
         job.join()
     if job.exitcode:
-        Cache(Path.cwd()).status_file(script.output[0]).unlink(missing_ok=True)
+        script.params.cache.status_file(script.params.job.entry).unlink(missing_ok=True)
         raise CalledProcessError(job.exitcode, fname)
 
 
-def _run(script: str, log: str, threads: int) -> None:
+def _run(script: str, logs: list[str], threads: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
     from threadpoolctl import threadpool_limits
 
-    from gtep.pipeline.job import send_output_to
-
-    send_output_to(Path(log))  # Before the script's imports, which may fail or warn.
+    for log in logs:
+        send_output_to(Path(log))  # Before the stage's imports, which may fail or warn.
     threading.Thread(target=_end_with_launcher, daemon=True).start()
-    os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
     threadpool_limits(threads)
     runpy.run_path(script, run_name="__main__")
 

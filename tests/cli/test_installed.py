@@ -1,5 +1,6 @@
 """The tutorial's commands, run in an empty folder from a wheel that is built from the source archive."""
 
+import json
 import os
 import re
 import sys
@@ -9,7 +10,8 @@ import zipfile
 import pandas as pd
 import pytest
 
-from tests.commands import ROOT, run, summary_of
+from gtep.pipeline.study.file import json_schema
+from tests.commands import ROOT, count_jobs, run, summary_of
 
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 
@@ -59,3 +61,10 @@ def test_the_tutorial_runs_from_a_wheel(installed, tmp_path):
     cost = scenarios.groupby("wind_cost")["objective"].mean()
     assert len(cost) > 1
     assert cost.is_monotonic_increasing
+
+    # The Snakefile that `gtep init` wrote finds the same study, and the rules in the wheel.
+    printed = run(
+        [sys.executable, "-m", "snakemake", "-n", "--forcerun", "compare"], cwd=home, env=installed
+    ).stdout
+    assert count_jobs(printed) == {"compare": 1, "study_report": 1, "study_file": 2}
+    assert json.loads((home / "study.schema.json").read_text()) == json_schema()

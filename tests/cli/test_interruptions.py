@@ -27,11 +27,11 @@ SOLVE = ("run", ROOT / "resources" / "example", *(f"--set={setting}" for setting
 # Holds the real solve at its first plan until it is asked to stop, so that no test depends on timing.
 HOLD = """
 import math, os, pathlib, time
-from gtep.pipeline.job import Job
+from gtep.pipeline.jobs.run import Job
 
 def report(job, progress, report=Job.report):
     report(job, progress)
-    if job.entry.startswith("solve") and math.isfinite(progress["upper_bound"]):
+    if job.planned.stage.name == "solve" and math.isfinite(progress.upper_bound):
         pathlib.Path(__file__).with_name("held").touch()
         while not job.should_stop():
             time.sleep(0.05)

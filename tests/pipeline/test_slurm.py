@@ -17,7 +17,7 @@ pytestmark = pytest.mark.skipif(
 KILL_ONCE = """
 import os, pathlib, signal, sys
 
-if sys.orig_argv[-1].endswith(".solve.py"):
+if sys.orig_argv[-1].endswith(".run_stage.py"):
     from gtep.solve import checkpoint
 
     checkpoint._LEAST_INTERVAL_S = 0

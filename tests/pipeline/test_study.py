@@ -1,16 +1,14 @@
 import json
-import sys
 
 import pandas as pd
 import pytest
 
+from gtep.pipeline.study.read import read_study
+from tests.cases import generator
 from tests.commands import (
     CLUSTERED,
-    ROOT,
     TINY_OBJECTIVE,
-    count_jobs,
     gtep,
-    run,
     summary_of,
     tiny_case,
     write_study,
@@ -128,22 +126,24 @@ def test_a_job_that_dies_leaves_the_others_compared_and_its_old_result_withdrawn
     assert [path.parent.name for path in tmp_path.glob("results/scenarios/*/summary.json")] == ["a"]
 
 
-def test_bare_snakemake_runs_a_study_and_then_has_nothing_to_do(tmp_path):
+def test_a_scenario_may_have_its_own_case_and_rows_and_a_sweep_may_span_tables(tmp_path):
     tiny_case(tmp_path / "case")
-    write_study(tmp_path / "study.yaml", case="case")
-    command = [
-        sys.executable,
-        "-m",
-        "snakemake",
-        "-s",
-        ROOT / "Snakefile",
-        "--cores",
-        1,
-        "--configfile",
-        "study.yaml",
-    ]
-    assert count_jobs(run(command, cwd=tmp_path).stdout)["solve"] == 1
-    assert summary_of(tmp_path / "results" / "scenarios" / "base")["objective"] == pytest.approx(
-        TINY_OBJECTIVE
+    tiny_case(tmp_path / "cheap blackouts", VOLL=1)
+    peaker = generator("North", 100, 30, invest=48, Name="New gas")
+    fuel = {"table": ["gendata", "gendata_candidate"], "where": {"Zone": "North"}, "column": "Cost ($/MWh)"}
+    study = write_study(
+        tmp_path / "study.yaml",
+        case="case",
+        scenarios={"other": {"case": "cheap blackouts"}, "more": {"add": {"gendata_candidate": [peaker]}}},
+        sweep={"fuel": fuel | {"scale": [2]}},
     )
-    assert count_jobs(run(command, cwd=tmp_path).stdout) == {}
+    gtep("study", study, "--set", "gap=1e-6")
+    other, more = (tmp_path / "results" / "scenarios" / f"{name}__fuel=2" for name in ("other", "more"))
+    assert summary_of(other)["objective"] == pytest.approx(100 * 48)
+    assert summary_of(more)["objective"] == pytest.approx(60 * 1000 + 40 * (48 + 60 * 48))
+    assert summary_of(more)["settings"]["gap"] == 1e-6
+    again = read_study(more / "provenance.json").scenarios[0]
+    assert (again.added, again.edits) == (
+        {"gendata_candidate": [peaker]},
+        read_study(study).scenarios[1].edits,
+    )

@@ -1,6 +1,13 @@
+import re
+from contextlib import nullcontext
+
 import pytest
+import yaml
+from jsonschema import Draft202012Validator
 
 from gtep.errors import InputError
+from gtep.pipeline import bundle
+from gtep.pipeline.study.file import json_schema
 from gtep.pipeline.study.read import read_study
 
 
@@ -24,7 +31,7 @@ sweep:
   carbon_policy: [0, 1]
   fuel: {table: gendata, column: Cost ($/MWh), scale: [0.5, 1, 2]}
 """)
-    assert study.case == tmp_path / "here"
+    assert study.scenarios[0].case == tmp_path / "here"
     assert len(study.scenarios) == 12
     first, last = study.scenarios[0], study.scenarios[-1]
     assert (first.name, last.name) == ("2030__carbon_policy=0__fuel=0.5", "dear__carbon_policy=1__fuel=2")
@@ -64,6 +71,10 @@ def test_values_that_cannot_be_part_of_a_folder_name_are_numbered(study_of):
         ("edits: [{table: gendata, scale: 2}]", "name the column"),
         ("edits: [{table: gendata, column: EF, scale: [1, 2]}]", "scale: give a single value"),
         ("edits: [{table: gendata, colum: EF, scale: 2}]", "Did you mean 'column'"),
+        ("edits: [{table: [], drop: true}]", "table: give a table's name, or a list"),
+        ("add: {gendata: [{Name: [a]}]}", "add, gendata, number 1, Name: give a single value"),
+        ("add: {gendata: {Name: a}}", "add, gendata: it is {'Name': 'a'}. Give a list"),
+        ("sweep: {case: [a]}\nscenarios: {a: {case: b}}", "sets case, which is also swept"),
         ("edits: [{column: EF, scale: 2}]", "`table:` is missing"),
     ],
     ids=lambda text: text[:40],
@@ -73,3 +84,49 @@ def test_a_mistake_is_named(study_of, text, message):
         study_of(text)
     assert str(raised.value).startswith("study.yaml: ")
     assert message in str(raised.value)
+
+
+def test_cases_are_swept_and_every_scenario_needs_one(tmp_path):
+    (path := tmp_path / "study.yaml").write_text("sweep: {case: [dry, years/wet]}")
+    assert [(each.name, each.case) for each in read_study(path).scenarios] == [
+        ("case=dry", tmp_path / "dry"),
+        ("case=no2", tmp_path / "years" / "wet"),
+    ]
+    path.write_text("scenarios: {a: {case: dry}, b: {}}")
+    with pytest.raises(InputError, match="`case:` is missing"):
+        read_study(path)
+
+
+def test_a_command_may_change_a_setting_only_where_no_scenario_or_sweep_has_it(tmp_path):
+    (path := tmp_path / "study.yaml").write_text(
+        "case: here\nsettings: {VOLL: 1}\nscenarios: {a: {settings: {gap: 0.1}}}\nsweep: {carbon_policy: [0]}"
+    )
+    assert read_study(path, {"voll": 2}).scenarios[0].settings["VOLL"] == 2
+    for key, whose in (("gap", "scenario a"), ("carbon_policy", "the sweep")):
+        with pytest.raises(InputError, match=f"{whose} sets {key}"):
+            read_study(path, {key: 1})
+
+
+@pytest.mark.parametrize(
+    ("text", "is_valid"),
+    [
+        (bundle.EXAMPLE_STUDY.read_text(), True),
+        (
+            re.search(r"```yaml\n(.*?)```", (bundle.ROOT / "docs" / "studies.md").read_text(), re.DOTALL)[1],
+            True,
+        ),
+        ("case: a\nedits:\nscenarios: {b: , c: {settings: {gap: 1%, voll: 2}}}", True),
+        ("case: a\nsweeps: {}", False),
+        ("case: a\nscenarios: {b: {VOLL: 5}}", False),
+        ("case: a\nsweep: {VOLL: 5}", False),
+        ("case: a\nsweep: {fuel: {table: gendata, colum: EF, scale: [1]}}", False),
+        ("case: a\nedits: [{table: gendata, column: EF, scale: [1, 2]}]", False),
+    ],
+    ids=lambda text: str(text)[-30:],
+)
+def test_the_json_schema_agrees_with_the_reader(text, is_valid, tmp_path):
+    Draft202012Validator.check_schema(json_schema())
+    assert Draft202012Validator(json_schema()).is_valid(yaml.safe_load(text)) == is_valid
+    (tmp_path / "study.yaml").write_text(text)
+    with nullcontext() if is_valid else pytest.raises(InputError):
+        read_study(tmp_path / "study.yaml")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gtep.case.edits.data import Edit
+from gtep.case.edits.data import Edit, Rows
 
 COMPARISON_COLUMNS = {
     "scenarios": (
@@ -37,17 +37,18 @@ def swept_column(name: str) -> str:
 @dataclass(frozen=True)
 class Scenario:
     name: str
+    case: Path
     settings: dict[str, Any] = field(default_factory=dict)
     """Overrides of the case's own"""
     edits: tuple[Edit, ...] = ()
     constraints: Path | None = None
     """A Python file that adds constraints"""
+    added: Rows = field(default_factory=dict)
     swept: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Study:
-    case: Path
     scenarios: tuple[Scenario, ...]
     is_single_run: bool = False
     """The one scenario's results go straight into the output folder, with no comparison"""
@@ -55,8 +56,13 @@ class Study:
     """A saved plan to evaluate, in place of making one"""
     repeats: dict[str, Any] | None = None
     """The provenance of the result that this study runs again"""
+    file: Path | None = None
+
+    def destination(self, scenario: str) -> str:
+        """Where a scenario's results go, within the output folder."""
+        return "." if self.is_single_run else f"scenarios/{scenario}"
 
 
 def single_run(case: Path, settings: dict[str, Any], plan: Path | None = None) -> Study:
-    scenarios = (Scenario("base", settings),)
-    return Study(case.resolve(), scenarios, is_single_run=True, plan=plan.resolve() if plan else None)
+    scenarios = (Scenario("base", case.resolve(), settings),)
+    return Study(scenarios, is_single_run=True, plan=plan.resolve() if plan else None)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ValidationError
 
 from gtep.case.edits.data import Edit
 from gtep.case.formats.yaml_file import read_yaml
@@ -18,6 +18,7 @@ from gtep.case.read.setting_values import canonical_key
 from gtep.case.spelling import suggestion
 from gtep.errors import InputError
 from gtep.pipeline.study.data import Scenario, Study, swept_column
+from gtep.pipeline.study.file import Changes, StudyFile
 from gtep.settings import Settings
 
 MOST_SCENARIOS = 10_000
@@ -27,27 +28,6 @@ _NAME = re.compile(r"\w([\w .+=%-]*[\w%])?")
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
-class _Changes(BaseModel):
-    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
-
-    settings: dict[str, Any] = {}
-    edits: list[Edit] = []
-    constraints: str | None = None
-
-    @model_validator(mode="before")
-    @classmethod
-    def _empty_means_default(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return {} if given is None else given
-        return {key: part for key, part in given.items() if part is not None or key not in cls.model_fields}
-
-
-class _StudyFile(_Changes):
-    case: str
-    scenarios: dict[str, _Changes] = {}
-    sweep: dict[str, Any] = {}
-
-
 class _Point(NamedTuple):
     """One value of one sweep."""
 
@@ -55,37 +35,52 @@ class _Point(NamedTuple):
     value: Any
     label: str
     settings: dict[str, Any]
-    edits: tuple[Edit, ...]
+    edits: tuple[Edit, ...] = ()
+    case: Path | None = None
 
 
-def read_study(path: Path) -> Study:
-    """Read a study file, or the provenance.json of a result. Its paths start from its own folder."""
+def read_study(path: Path, overrides: dict[str, Any] | None = None) -> Study:
+    """Read a study file, or the provenance.json of a result. Its paths start from its own folder.
+
+    `overrides` are settings from the command line, which replace those that the study gives all scenarios.
+    """
     if not path.is_file():
         raise InputError(f"{path} is not a file. Give a study's YAML file; `gtep init DIR` writes one.")
     content, folder = read_yaml(path), path.resolve().parent
     provenance = content if {"format_version", "study"} <= content.keys() else None
-    file = _parse(_StudyFile, content["study"] if provenance else content, path.name)
-    axes = [_axis(name, values, path.name) for name, values in file.sweep.items()]
-    named = file.scenarios or {"" if axes else "base": _Changes()}
+    file = _parse(StudyFile, content["study"] if provenance else content, path.name)
+    axes = [_axis(name, values, path) for name, values in file.sweep.items()]
+    named = file.scenarios or {"" if axes else "base": Changes()}
     if (count := len(named) * math.prod(map(len, axes))) > MOST_SCENARIOS:
         raise refusal(path.name, f"this makes {count:,} scenarios, past the limit of {MOST_SCENARIOS:,}.")
 
+    overrides, swept = _canonical(overrides or {}), [key for axis in axes for key in axis[0].settings]
+    swept += ["case" for axis in axes if axis[0].case]
     scenarios = []
     for name, changes in named.items():
         own = _canonical(changes.settings)
-        if clash := [key for axis in axes for key in axis[0].settings if key in own]:
+        if clash := [key for key in swept if key in own or (key == "case" and changes.case)]:
             raise refusal(path.name, f"scenario {name} sets {clash[0]}, which is also swept. Keep one.")
+        if clash := [key for key in overrides if key in own or key in swept]:
+            whose = "the sweep" if clash[0] in swept else f"scenario {name}"
+            raise refusal(
+                path.name, f"{whose} sets {clash[0]}, so the command cannot. Change it in the file."
+            )
+        if not (case := changes.case or file.case) and "case" not in swept:
+            raise refusal(path.name, "`case:` is missing. Give one for the study, or for each scenario.")
         constraints = changes.constraints or file.constraints
         base = Scenario(
             name,
-            _canonical(file.settings) | own,
+            _beside(folder, case or ""),
+            _canonical(file.settings) | overrides | own,
             (*file.edits, *changes.edits),
             _beside(folder, constraints) if constraints else None,
+            {table: file.add.get(table, []) + changes.add.get(table, []) for table in file.add | changes.add},
         )
         scenarios += [_at(base, points) for points in itertools.product(*axes)]
     _check_names([scenario.name for scenario in scenarios], path.name)
     plan = _beside(folder, provenance["plan"]) if provenance and provenance.get("plan") else None
-    return Study(_beside(folder, file.case), tuple(scenarios), bool(provenance), plan, provenance)
+    return Study(tuple(scenarios), bool(provenance), plan, provenance, path.resolve())
 
 
 def _beside(folder: Path, path: str) -> Path:
@@ -100,15 +95,21 @@ def _at(base: Scenario, points: tuple[_Point, ...]) -> Scenario:
     return replace(
         base,
         name="__".join(filter(None, [base.name, *(point.label for point in points)])),
+        case=next((point.case for point in points if point.case), base.case),
         settings=base.settings | {key: value for point in points for key, value in point.settings.items()},
         edits=base.edits + tuple(edit for point in points for edit in point.edits),
         swept={point.name: point.value for point in points},
     )
 
 
-def _axis(name: str, given: Any, file: str) -> list[_Point]:
-    """A setting with a list of values, or an edit with a list for its scale or set."""
-    key = canonical_key(name)
+def _axis(name: str, given: Any, path: Path) -> list[_Point]:
+    """A setting or the case with a list of values, or an edit with a list for its scale or set."""
+    key, file = canonical_key(name), path.name
+    if name == "case" and isinstance(given, list):
+        return [
+            _Point(name, str(value), label, {}, case=_beside(path.resolve().parent, str(value)))
+            for label, value in _labelled(name, given, file)
+        ]
     if isinstance(given, dict) and "table" in given:
         if key or swept_column(name) != name:
             raise refusal(file, f"sweep {name}: a setting or a result has this name. Choose another.")
@@ -120,7 +121,7 @@ def _axis(name: str, given: Any, file: str) -> list[_Point]:
     if key is None or key not in Settings.model_fields:
         hint = suggestion(name, Settings.model_fields) or " To sweep data, give an edit with a table."
         raise refusal(file, f"sweep: {shown(name)} is not a setting.{hint}")
-    return [_Point(key, value, label, {key: value}, ()) for label, value in _labelled(key, given, file)]
+    return [_Point(key, value, label, {key: value}) for label, value in _labelled(key, given, file)]
 
 
 def _labelled(name: str, values: Any, file: str) -> list[tuple[str, Any]]:
@@ -158,7 +159,7 @@ def _explain(detail: Any, within: tuple[str, ...]) -> str:
     is_in_edit = "edits" in steps[:-1] or bool(within)
     if detail["type"] == "extra_forbidden":
         key = steps.pop()
-        known = (Edit if is_in_edit else _Changes if steps else _StudyFile).model_fields
+        known = (Edit if is_in_edit else Changes if steps else StudyFile).model_fields
         hint = " Put it under `settings:`." if canonical_key(key) else suggestion(key, known)
         message = f"{shown(key)} is not a key here.{hint or ' The keys are ' + ', '.join(known) + '.'}"
     elif detail["type"] == "missing":
@@ -166,10 +167,16 @@ def _explain(detail: Any, within: tuple[str, ...]) -> str:
     elif detail["type"] == "value_error":
         message = f"{detail['ctx']['error']}."
     elif cell := next(
-        (key for key in ("where", "column", "scale", "set") if is_in_edit and key in steps), None
+        (key for key in ("table", "where", "column", "scale", "set") if is_in_edit and key in steps), None
     ):
         steps = steps[: steps.index(cell) + 1]
-        message = {"where": "give `column: value` or `column: [values]`."}.get(cell, "give a single value.")
+        forms = {
+            "where": "`column: value` or `column: [values]`",
+            "table": "a table's name, or a list of them",
+        }
+        message = f"give {forms.get(cell, 'a single value')}."
+    elif "add" in steps[-5:-4]:
+        steps, message = steps[:-1], "give a single value, or leave the column out."
     else:
         expected = {
             "list_type": "a list",

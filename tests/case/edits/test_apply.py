@@ -9,7 +9,7 @@ from gtep.case.edits.apply import apply_edits
 from gtep.case.edits.data import Edit
 from gtep.case.load import case_from_tables
 from gtep.errors import InputError
-from gtep.pipeline.views import TableDigests
+from gtep.pipeline.cache.views import TableDigests
 from tests.commands import tiny_tables
 
 

@@ -1,0 +1,42 @@
+"""The study that a bare `snakemake` is asked to run. No key on its command line is ignored."""
+
+from pathlib import Path
+from typing import Any
+
+from gtep.case.read.setting_values import canonical_key
+from gtep.case.spelling import suggestion
+from gtep.errors import InputError
+from gtep.pipeline import bundle
+from gtep.pipeline.study.data import Study
+from gtep.pipeline.study.read import read_study
+from gtep.settings import Settings
+
+_OWN_KEYS = ("study", "out", "user")
+
+
+def study_of(config: dict[str, Any], command: Any) -> tuple[Study, Path]:
+    """And its output folder. `command` is Snakemake's record of --config and --configfile."""
+    given, path = command.overwrite_config, config.get("study", bundle.EXAMPLE_STUDY)
+    is_named = isinstance(
+        given.get("study"), str | int | float
+    )  # A provenance.json has a `study` of another kind.
+    if command.configfiles and not is_named:
+        given, path = command.config, command.configfiles[-1]
+        if len(command.configfiles) > 1:
+            raise InputError("Several config files are given. Name the study with --config study=FILE.")
+    settings = {key: value for key, value in given.items() if key not in _OWN_KEYS}
+    for key in settings:
+        if canonical_key(key) not in Settings.model_fields:
+            hint = suggestion(key, [*Settings.model_fields, *_OWN_KEYS])
+            raise InputError(
+                f"--config {key} is not a setting, `study` or `out`.{hint} "
+                f"For rules of your own, write --config 'user={{{key}: VALUE}}', and read config['user']."
+            )
+    out = Path(str(config.get("out", "results")))
+    if ".." in out.parts:
+        out = out.resolve()  # Snakemake backs a file up under its own path, which must not climb.
+    if {"{", "}"} & set(str(out)):
+        raise InputError(
+            f"Snakemake takes the braces in {out} for wildcards. Rename it, or use `gtep study`."
+        )
+    return read_study(Path(str(path)), settings), out

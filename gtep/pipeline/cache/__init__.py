@@ -1,0 +1,1 @@
+"""Keeping what each job made under a key for all that it read."""

@@ -1,0 +1,22 @@
+"""Draw the report."""
+
+import traceback
+from typing import Any
+
+from gtep.errors import GtepError
+from gtep.pipeline.functions.finish import finished
+from gtep.pipeline.jobs.run import Job
+from gtep.report.run import write_report
+from gtep.results.data import Results
+
+
+def report(results: Results, heading: dict[str, Any], packages: dict[str, str], job: Job) -> None:
+    results = finished(results, heading | {"provenance": {"packages": packages}}, job.outcome)
+    try:
+        write_report(results, job.folder / "report.html")
+    except OSError:
+        raise
+    except Exception:
+        # A fault in a chart must not cost the user a plan that took an hour to find.
+        traceback.print_exc()
+        raise GtepError(f"See {job.log}.") from None

@@ -1,0 +1,22 @@
+"""Find the plan, and say so if Ctrl-C cut that short."""
+
+from dataclasses import replace
+
+from gtep.errors import InfeasibleError, SolveError
+from gtep.infeasibility.explain import solve_or_explain
+from gtep.lp.program import Program
+from gtep.settings import SolveSettings
+from gtep.solve.data import Resources, Solution
+
+
+def solve(program: Program, settings: SolveSettings, resources: Resources) -> Solution:
+    try:
+        solution = solve_or_explain(program, settings, resources)
+    except SolveError as error:
+        if resources.should_stop() and not isinstance(error, InfeasibleError):
+            raise SolveError("Ctrl-C came before the solve had found a plan.") from None
+        raise
+    if solution.status == "optimal" or not resources.should_stop():
+        return solution
+    warning = f"Ctrl-C stopped the solve at a gap of {solution.gap:.3%}."
+    return replace(solution, warnings=(warning, *solution.warnings))

@@ -1,0 +1,10 @@
+"""Draw the comparison."""
+
+from gtep.pipeline.jobs.run import Job
+from gtep.pipeline.study.compare import Comparison
+from gtep.report.study import write_study_report
+
+
+def study_report(comparison: Comparison, swept: list[str], job: Job) -> None:
+    write_study_report(comparison.tables, swept, job.staged / "report.html")
+    job.outcome.notices += job.publish(".", last="report.html")

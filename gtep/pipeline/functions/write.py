@@ -1,0 +1,35 @@
+"""Put a scenario's results in the output folder."""
+
+import shutil
+import time
+from pathlib import Path
+from typing import Any
+
+from gtep.files import read_json, write_json
+from gtep.pipeline.functions.finish import finished
+from gtep.pipeline.jobs.run import Job
+from gtep.pipeline.publish import set_aside_warnings
+from gtep.results.data import Results
+from gtep.results.writers.folder import SUMMARY_FILE, write_results
+
+
+def write(
+    results: Results,
+    page: Path,
+    heading: dict[str, Any],
+    provenance: dict[str, Any],
+    destination: str,
+    job: Job,
+) -> None:
+    started, staged = time.monotonic(), job.staged
+    # A full disk then strikes before the earlier result is touched.
+    write_results(finished(results, heading, job.outcome), staged)
+    if (page / "report.html").exists():
+        shutil.copyfile(page / "report.html", staged / "report.html")
+    write_json(provenance | {"cores": job.outcome.cores}, staged / "provenance.json")
+
+    summary = read_json(staged / SUMMARY_FILE)
+    summary["seconds"]["write"] = round(time.monotonic() - started, 3)
+    summary["warnings"] += set_aside_warnings(job.cache.out / destination, staged)
+    write_json(summary, staged / SUMMARY_FILE)
+    job.publish(destination, last=SUMMARY_FILE)

@@ -1,0 +1,88 @@
+"""The stages, run one after another in this process and without a cache."""
+
+import logging
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from gtep.case.data import Case
+from gtep.model.user_constraints import Constraints
+from gtep.pipeline.cache.store import Outcome
+from gtep.pipeline.functions.finish import finished
+from gtep.pipeline.stages import Request, stages_for
+from gtep.settings import Settings
+from gtep.solve.data import Resources
+
+
+def make(
+    wanted: str,
+    case: Case,
+    settings: Settings,
+    warnings: list[str],
+    *,
+    constraints: Constraints | None = None,
+    plan: Path | None = None,
+    resources: Resources | None = None,
+    name: str | None = None,
+) -> Any:
+    """One of the RECORDS, such as the `results`, from a case that was checked and gave these warnings."""
+    known: dict[str, Any] = {
+        "case": case,
+        "settings": settings,
+        "warnings": warnings,
+        "constraints": constraints,
+        "plan": plan,
+    }
+    stages = stages_for(Request(settings, plan is not None, constraints is not None))
+    last = max(number for number, stage in enumerate(stages) if stage.makes == wanted)
+    stages = [stage for stage in stages[: last + 1] if stage.makes not in known]
+    outcome, was_stopped = Outcome(), False
+    while stages:
+        stage, started = stages.pop(0), time.monotonic()
+        if was_stopped and stage.if_left_out:
+            outcome.warnings.append(f"{stage.if_left_out} Ctrl-C stopped it.")
+            continue
+        with _stoppable(stage.solves) as stop:
+            known["resources"] = replace(resources or Resources(), should_stop=stop.is_set)
+            known[stage.makes], warning = stage.call(known, stop.is_set)
+        was_stopped |= stop.is_set()
+        outcome.warnings += [warning] if warning else []
+        outcome.seconds[stage.name] = round(time.monotonic() - started, 3)
+        # The full year needs the memory of the clustered model.
+        needed = {wanted, *(key for later in stages for key in later.inputs)}
+        known = {key: value for key, value in known.items() if key in needed}
+    if wanted != "results":
+        return known[wanted]
+
+    if "solve" in outcome.seconds:
+        outcome.seconds.setdefault("prices", 0.0)  # An LP's come with its solve.
+    results = finished(known[wanted], {"name": name}, outcome)
+    for warning in results.summary["warnings"]:
+        logging.getLogger("gtep").warning(warning)
+    return results
+
+
+@contextmanager
+def _stoppable(is_solve: bool) -> Iterator[threading.Event]:
+    """Ctrl-C, or a notebook's stop button, ends a solve with its best plan. A second one gives up."""
+    stop = threading.Event()
+
+    def interrupt(*_: object) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    may_listen = is_solve and is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if may_listen:
+        signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield stop
+    finally:
+        if may_listen:
+            signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -1,0 +1,1 @@
+"""From scenarios to jobs, and running one."""

@@ -1,0 +1,118 @@
+"""From scenarios to jobs. Scenarios share a job wherever all that it reads is the same."""
+
+from pathlib import Path
+from typing import Any
+
+from gtep.pipeline.cache.digests import code_digest, digest, solver_identity, stage_modules
+from gtep.pipeline.cache.store import Cache
+from gtep.pipeline.jobs.plan import Plan, PlannedJob
+from gtep.pipeline.jobs.provenance import describe
+from gtep.pipeline.stages import STUDY_STAGES, Request, Stage, stages_for
+from gtep.pipeline.study.data import Study, swept_column
+from gtep.pipeline.study.validate import ValidScenario
+from gtep.settings import Settings
+
+_HOURS_PER_DAY = 24
+
+
+def plan_jobs(study: Study, scenarios: list[ValidScenario], cache: Cache) -> Plan:
+    jobs: dict[str, PlannedJob] = {}
+    results = {valid.scenario.name: _add_scenario(jobs, study, valid) for valid in scenarios}
+    targets = list(results.values())
+    if not study.is_single_run:
+        rows = [
+            {"name": name, "swept": _swept(valid), "entry": entry, "destination": study.destination(name)}
+            for valid, (name, entry) in zip(scenarios, results.items(), strict=True)
+        ]
+        values, inputs = (
+            {"scenarios": rows, "swept": list(rows[0]["swept"])},
+            {entry: entry for entry in targets},
+        )
+        for stage in STUDY_STAGES:
+            own = {name: values[name] for name in stage.inputs if name in values}
+            entry = _entry(stage, inputs, own)
+            jobs[entry], inputs = PlannedJob(entry, inputs, own), {stage.makes: entry}
+            targets.append(entry)
+
+    within = sorted(
+        {str(path) for valid in scenarios for path in valid.user_files if path.is_relative_to(cache.out)}
+    )
+    for entry in targets:
+        jobs[entry].values["user_files"] = within
+    plan = Plan(jobs, results, targets)
+    plan.label_jobs()
+    plan.find_reusable(cache)
+    return plan
+
+
+def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenario) -> str:
+    """Plan each of its stages that no other scenario has, and return the last one's entry."""
+    scenario, settings, facts = valid.scenario, valid.settings, valid.facts
+    stages = stages_for(Request(settings, bool(study.plan), bool(scenario.constraints)))
+    given = _values(study, valid, stages)
+    latest: dict[str, str] = {}
+    untimed: dict[str, str] = {}
+    hours = min(facts.hours, _modelled_hours(settings) or facts.hours)
+    for stage in stages:
+        inputs = {name: latest[name] for name in stage.inputs if name in latest}
+        values = {name: given[name] for name in stage.inputs if name in given}
+        values["settings"] = stage.settings_read(settings)
+        files = {name: valid.files[name] for name in values if name in valid.files}
+        # Files are known by name and content, so that moving a case changes no key.
+        reads = values | {
+            name: [(Path(p).name, sha) for p, sha in part.items()] for name, part in files.items()
+        }
+        sources = {"data": facts.view_digests[stage.name]} if stage.view else inputs
+        entry = latest[stage.makes] = _entry(stage, sources, reads)
+        reads["settings"] = values["settings"] | {"time_limit": None}
+        untimed[entry] = digest(
+            stage.name, [untimed.get(e, e) for e in sources.values()], reads, _code(stage)
+        )
+
+        if stage.view:
+            values["edits"] = [edit.as_written() for edit in scenario.edits]
+        hours = facts.hours if stage.is_yearly else hours
+        checkpoint = f"checkpoints/{untimed[entry]}.npz" if stage.solves else ""
+        job = PlannedJob(entry, inputs, values, files, facts.columns_per_hour * hours, checkpoint)
+        jobs.setdefault(entry, job).scenarios.append(scenario.name)
+    return entry
+
+
+def _values(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[str, Any]:
+    """What a stage may name among its inputs, beside what earlier stages make."""
+    scenario, provenance = valid.scenario, describe(study, valid, stages)
+    name = scenario.case.name + ("" if study.is_single_run else f": {scenario.name}")
+    return {
+        "folder": str(scenario.case),
+        "added": scenario.added,
+        "constraints": provenance["study"]["constraints"],
+        "plan": provenance["plan"],
+        "warnings": valid.facts.warnings,
+        "resources": {"options": valid.solver_options, "solver": solver_identity(valid.settings.solver)},
+        "heading": {"name": name, "settings": provenance["study"]["settings"]},
+        "packages": provenance["packages"],
+        "provenance": provenance,
+        "destination": study.destination(scenario.name),
+    }
+
+
+def _entry(stage: Stage, *reads: Any) -> str:
+    return f"{stage.name}/{digest(_code(stage), *reads)}"
+
+
+def _code(stage: Stage) -> str:
+    return code_digest(*stage_modules(stage))
+
+
+def _modelled_hours(settings: Settings) -> int | None:
+    """The most hours that clustering leaves."""
+    days = settings.representative_days_per_period
+    days += settings.add_extreme_days * len(settings.extreme_day_metrics)
+    days += settings.iterative_refinement * settings.iterative_refinement_days_per_period
+    return days * len(settings.time_periods) * _HOURS_PER_DAY if settings.endogenous_rep_day else None
+
+
+def _swept(valid: ValidScenario) -> dict[str, Any]:
+    """Swept settings as they were understood, so that 5% is compared as 0.05."""
+    understood = valid.settings.model_dump()
+    return {swept_column(name): understood.get(name, value) for name, value in valid.scenario.swept.items()}

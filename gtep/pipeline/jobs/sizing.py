@@ -1,0 +1,44 @@
+"""What a job asks of the machine or the cluster. A retry asks for twice the memory and time."""
+
+import math
+import os
+from collections import Counter
+from collections.abc import Iterable
+
+from gtep.pipeline.jobs.plan import PlannedJob
+
+_COLUMNS_PER_THREAD = 250_000
+_MOST_THREADS = 8
+_BASE_MB = 1000
+_BASE_MINUTES = 10
+_PER_MILLION_COLUMNS = {True: (2500, 30), False: (1000, 2)}
+"""MB and minutes, for stages that solve and for those that do not."""
+
+
+def available_cores() -> int:
+    """Those that this process may use, which inside a cluster job are fewer than the machine's."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def cluster_threads(job: PlannedJob) -> int:
+    return min(_MOST_THREADS, max(1, math.ceil(job.columns / _COLUMNS_PER_THREAD)))
+
+
+def local_threads(pending: Iterable[PlannedJob], cores: int) -> int:
+    """Solves side by side use the cores better than one solve does, so the cores are shared out."""
+    solves = Counter(job.stage.name for job in pending if job.stage.solves)
+    return max(1, cores // max(solves.values(), default=1))
+
+
+def memory_mb(job: PlannedJob, attempt: int) -> int:
+    per_million, _ = _PER_MILLION_COLUMNS[job.stage.solves]
+    return math.ceil(_BASE_MB + per_million * job.columns / 1e6) * 2 ** (attempt - 1)
+
+
+def runtime_minutes(job: PlannedJob, attempt: int) -> int:
+    _, per_million = _PER_MILLION_COLUMNS[job.stage.solves]
+    minutes = per_million * job.columns / 1e6
+    if job.stage.solves:
+        # The job must outlast the solver's own limit, or it is killed with a plan in hand.
+        minutes += (job.values["settings"]["time_limit"] or 0) / 60
+    return math.ceil(_BASE_MINUTES + minutes) * 2 ** (attempt - 1)

@@ -1,0 +1,152 @@
+"""The one table of stages. The Python API, the cache keys and the Snakemake rules all follow from it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import Any, Literal, NamedTuple
+
+from pydantic import BaseModel
+
+from gtep.errors import GtepError
+from gtep.settings import (
+    AggregationSettings,
+    FullYearSettings,
+    ModelSettings,
+    Parameters,
+    PeriodSettings,
+    Settings,
+    SolveSettings,
+)
+
+RECORDS = {
+    "case": "gtep.case.data:Case",
+    "fleet": "gtep.case.data:Fleet",
+    "periods": "gtep.periods.data:Periods",
+    "program": "gtep.lp.program:Program",
+    "solution": "gtep.solve.data:Solution",
+    "results": "gtep.results.data:Results",
+    "comparison": "gtep.pipeline.study.compare:Comparison",
+}
+"""The dataclasses that stages hand on. Code is named and not imported, as every job reads this table."""
+
+
+class Request(NamedTuple):
+    """What decides which stages a scenario goes through."""
+
+    settings: Settings
+    has_plan: bool
+    has_constraints: bool
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    doing: str
+    function: str
+    inputs: tuple[str, ...]
+    """The function's arguments, in order: `settings`, the solver's `resources`, the running `job`, what the
+    latest stage to make it made, or a value of the scenario"""
+    makes: str
+    """One of RECORDS. Any other name stands for the stage's folder"""
+    settings: tuple[type[BaseModel], ...] = ()
+    """The groups of settings that it reads"""
+    ignores: tuple[str, ...] = ()
+    applies: Callable[[Request], object] = lambda request: True
+    view: str = ""
+    """Cuts the edited case down to what the stage reads, so that it is keyed by that data alone"""
+    if_left_out: str = ""
+    """If set, a failure is this warning, and the plan is written all the same"""
+    group: Literal["plan", "finish"] | None = None
+    """The cluster job that it is part of. None runs where Snakemake does"""
+    is_yearly: bool = False
+    """Whether it works on every hour, whichever are modelled"""
+    starts_after_stop: bool = True
+    """Whether it still begins after Ctrl-C, on the way to writing the plans in hand"""
+
+    @property
+    def solves(self) -> bool:
+        return "resources" in self.inputs
+
+    def settings_read(self, settings: Settings) -> dict[str, Any]:
+        keys = {key for group in self.settings for key in group.model_fields} - set(self.ignores)
+        if not settings.resource_aggregation:
+            keys -= AggregationSettings.model_fields.keys()
+        if not settings.endogenous_rep_day:
+            keys -= PeriodSettings.model_fields.keys() - {"external_rep_day"}
+        return settings.model_dump(include=keys)
+
+    def call(self, known: Mapping[str, Any], was_stopped: Callable[[], bool]) -> tuple[Any, str]:
+        """What the stage makes, and no warning; or, if it is left out, what it was given and why."""
+        try:
+            return resolve_name(self.function)(*(known[name] for name in self.inputs)), ""
+        except GtepError as error:
+            if not self.if_left_out:
+                raise
+            why = "Ctrl-C stopped it." if was_stopped() else error
+            return known.get(self.makes), f"{self.if_left_out} {why}"
+
+
+def _optimises(request: Request) -> bool:
+    return not request.has_plan
+
+
+def _may_lack_prices(request: Request) -> object:
+    may_be_binary = request.settings.inv_dcs_bin or request.has_constraints
+    return _optimises(request) and may_be_binary and request.settings.write_shadow_prices
+
+
+def _has_year_to_check(request: Request) -> object:
+    return _optimises(request) and request.settings.endogenous_rep_day and request.settings.full_year != "off"
+
+
+_MODEL = (ModelSettings, Parameters)
+_RUN = (AggregationSettings, PeriodSettings, *_MODEL, SolveSettings)
+
+# fmt: off
+SCENARIO_STAGES = (
+    Stage("clean", "reading the case", "gtep.case.edits.add:read_with_rows",
+          inputs=("folder", "added"), makes="case"),
+    Stage("aggregate", "preparing the fleet", "gtep.case.aggregate.merge:aggregate_fleet",
+          inputs=("case", "settings"), makes="fleet", settings=(AggregationSettings,),
+          view="gtep.pipeline.cache.views:data_view"),
+    Stage("cluster", "choosing the hours", "gtep.periods.select:select_periods",
+          inputs=("case", "settings"), makes="periods", settings=(PeriodSettings,), applies=_optimises,
+          view="gtep.pipeline.cache.views:clustering_view"),
+    Stage("build", "building the model", "gtep.pipeline.functions.build:build",
+          inputs=("fleet", "periods", "settings", "constraints"), makes="program", settings=_MODEL,
+          applies=_optimises, group="plan"),
+    Stage("solve", "solving", "gtep.pipeline.functions.solve:solve",
+          inputs=("program", "settings", "resources"), makes="solution", settings=(SolveSettings,),
+          ignores=("write_shadow_prices",), applies=_optimises, group="plan", starts_after_stop=False),
+    Stage("prices", "pricing the plan", "gtep.solve.prices:recover_prices",
+          inputs=("program", "solution", "settings", "resources"), makes="solution",
+          settings=(SolveSettings,), applies=_may_lack_prices, group="plan"),
+    Stage("results", "auditing the results", "gtep.results.collect:collect_results",
+          inputs=("fleet", "periods", "settings", "program", "solution", "warnings"), makes="results",
+          settings=_RUN, applies=_optimises, group="plan"),
+    Stage("full_year", "running the full year", "gtep.pipeline.functions.full_year:full_year",
+          inputs=("fleet", "settings", "results", "resources", "constraints"), makes="results",
+          settings=(*_RUN, FullYearSettings), applies=_has_year_to_check, group="finish", is_yearly=True,
+          if_left_out="The plan was not checked on the full year."),
+    Stage("evaluate", "running the plan", "gtep.pipeline.functions.full_year:evaluate",
+          inputs=("fleet", "settings", "plan", "resources", "constraints", "warnings"), makes="results",
+          settings=_RUN, applies=lambda request: request.has_plan, group="finish", is_yearly=True),
+    Stage("report", "drawing the report", "gtep.pipeline.functions.report:report",
+          inputs=("results", "heading", "packages", "job"), makes="page", group="finish",
+          if_left_out="The report could not be drawn."),
+    Stage("write", "writing the results", "gtep.pipeline.functions.write:write",
+          inputs=("results", "page", "heading", "provenance", "destination", "job"), makes="files",
+          group="finish"),
+)
+STUDY_STAGES = (
+    Stage("compare", "comparing the scenarios", "gtep.pipeline.functions.compare:compare",
+          inputs=("scenarios", "job"), makes="comparison"),
+    Stage("study_report", "drawing the comparison", "gtep.pipeline.functions.study_report:study_report",
+          inputs=("comparison", "swept", "job"), makes="page"),
+)
+# fmt: on
+STAGES = {stage.name: stage for stage in (*SCENARIO_STAGES, *STUDY_STAGES)}
+
+
+def stages_for(request: Request) -> list[Stage]:
+    return [stage for stage in SCENARIO_STAGES if stage.applies(request)]

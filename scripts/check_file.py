@@ -1,0 +1,3 @@
+from gtep.cli.failures import require_published
+
+require_published(snakemake.params.cache, snakemake.params.job, snakemake.output[0])
