@@ -1,4 +1,4 @@
-"""Solve a program by blocks of time: reduce it, estimate it, then dispatch and prove it with Benders."""
+"""Solve a program by blocks of time: presolve, a barrier solve, then Benders decomposition."""
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -9,7 +9,7 @@ from gtep.solve.benders.search import Search
 from gtep.solve.benders.separate import separate
 from gtep.solve.checkpoint import Checkpoint
 from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, status_at
-from gtep.solve.ipm.estimate import Interior, step_flops
+from gtep.solve.ipm.barrier import Barrier, step_flops
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.two_stage import TwoStage
 from gtep.solve.strategy import Strategy
@@ -27,16 +27,16 @@ def solve_decomposed(
     resources: Resources,
     start: Start | None = None,
     *,
-    use_estimate: bool | None = None,
+    use_barrier: bool | None = None,
 ) -> Solution:
-    """`start` is a plan to go on from. `use_estimate` overrides the choice made by size."""
+    """`start` is a plan to go on from. `use_barrier` overrides the choice made by size."""
     reduction = reduce(program)
     problem, unit = reduction.problem, reduction.cost_unit
     block_of_hour = _block_of_hour(program, problem)
     separation = separate(problem, block_of_hour)
     links = len(separation.problem.plan_cost) - len(problem.plan_cost)
-    if use_estimate is None:
-        use_estimate = _estimate_pays(problem, links)
+    if use_barrier is None:
+        use_barrier = _barrier_pays(problem, links)
 
     def report(phase: str, lower_bound: float, upper_bound: float) -> None:
         clock.report(phase, lower_bound * unit, upper_bound * unit)
@@ -45,17 +45,17 @@ def solve_decomposed(
         separation, resources.cores, clock, Checkpoint(resources.checkpoint, separation.problem), report
     )
     with threadpool_limits(1):
-        interior = Interior(problem, block_of_hour, clock, resources.cores) if use_estimate else None
-        strategy = Strategy(search, interior, estimates_choices=links > _MANY_LINKS)
+        barrier = Barrier(problem, block_of_hour, clock, resources.cores) if use_barrier else None
+        strategy = Strategy(search, barrier, barrier_for_choices=links > _MANY_LINKS)
         strategy.run(gap, start and reduction.start(start, links))
 
-    if search.best is None:
+    if search.incumbent is None:
         raise (
             no_plan_in_time()
             if clock.expired
             else SolveError("The decomposition stalled. Try method=direct.")
         )
-    values = reduction.values(*separation.original_point(search.best.plan, search.best.dispatch))
+    values = reduction.values(*separation.original_point(search.incumbent.plan, search.incumbent.dispatch))
     objective = float(program.cost @ values)
     duals = None if program.is_integer.any() else reduction.duals(separation.original_duals(search.duals))
     lower_bound = min(search.lower_bound * unit, objective)
@@ -64,16 +64,16 @@ def solve_decomposed(
     )
 
 
-def estimate_bound(program: Program, gap: float, enough: float, clock: Clock, resources: Resources) -> float:
-    """A lower bound alone, if interior steps can give one cheaply. It is not pushed beyond `enough`."""
+def barrier_bound(program: Program, gap: float, enough: float, clock: Clock, resources: Resources) -> float:
+    """A lower bound alone, if the barrier can give one cheaply. It is not pushed beyond `enough`."""
     reduction = reduce(program)
-    if not _estimate_pays(reduction.problem, _MANY_LINKS):
+    if not _barrier_pays(reduction.problem, _MANY_LINKS):
         return -np.inf
     with threadpool_limits(1):
-        interior = Interior(
+        barrier = Barrier(
             reduction.problem, _block_of_hour(program, reduction.problem), clock, resources.cores
         )
-        return interior.bound(gap, enough / reduction.cost_unit) * reduction.cost_unit
+        return barrier.bound(gap, enough / reduction.cost_unit) * reduction.cost_unit
 
 
 def _block_of_hour(program: Program, problem: TwoStage) -> np.ndarray:
@@ -86,7 +86,7 @@ def _block_of_hour(program: Program, problem: TwoStage) -> np.ndarray:
     return np.cumsum(into_period % length == 0) - 1
 
 
-def _estimate_pays(problem: TwoStage, links: int) -> bool:
-    """Interior steps grow dear with the size of the plan; cutting planes, with the number of links."""
+def _barrier_pays(problem: TwoStage, links: int) -> bool:
+    """Barrier steps grow dear with the size of the plan; cutting planes, with the number of links."""
     affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2)
     return problem.hourly_rows > 0 and step_flops(problem) < max(affordable, _TRIFLING_FLOPS)

@@ -8,7 +8,7 @@ from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.data import EXACT_GAP, Clock, Resources, Solution, Start, status_at, target_gap
-from gtep.solve.decompose import estimate_bound, solve_decomposed
+from gtep.solve.decompose import barrier_bound, solve_decomposed
 from gtep.solve.penalties import solve_with_capped_penalties
 from gtep.solve.presolve.reduce import is_reducible
 
@@ -16,10 +16,7 @@ _MOST_DIRECT_COLUMNS = 10_000
 
 
 def solve(
-    program: Program,
-    settings: SolveSettings,
-    resources: Resources | None = None,
-    start: Start | None = None,
+    program: Program, settings: SolveSettings, resources: Resources | None = None, start: Start | None = None
 ) -> Solution:
     """Return the best plan found, and a bound."""
     resources = resources or Resources()
@@ -37,7 +34,7 @@ def solve(
 
     def prove(penalties: Program, gap: float, enough: float) -> float:
         if settings.solver == "highs" and _should_decompose(penalties, settings.method):
-            bound = estimate_bound(penalties, gap, enough, clock, resources)
+            bound = barrier_bound(penalties, gap, enough, clock, resources)
             if bound >= enough or (np.isfinite(bound) and not penalties.is_integer.any()):
                 return bound
         return solve_once(penalties, gap).lower_bound

@@ -8,7 +8,7 @@ from gtep.solve.run import solve
 from tests.cases import random_case
 from tests.model.solving import assert_feasible, program_of
 
-ROUTES = {"estimate": True, "cuts_only": False}
+ROUTES = {"barrier": True, "cuts_only": False}
 
 
 @cache
@@ -21,9 +21,7 @@ def known(seed, **overrides):
 
 def decompose(program, gap, route, start=None, **resources):
     resources = Resources(**resources)
-    return solve_decomposed(
-        program, gap, Clock(None, resources), resources, start, use_estimate=ROUTES[route]
-    )
+    return solve_decomposed(program, gap, Clock(None, resources), resources, start, use_barrier=ROUTES[route])
 
 
 def assert_brackets(program, found, optimum, gap=None):

@@ -19,7 +19,7 @@ route = pytest.mark.parametrize("route", ROUTES)
 
 @pytest.mark.parametrize(
     ("seed", "route"),
-    [(seed, "estimate") for seed in range(20)] + [(seed, "cuts_only") for seed in range(20, 40)],
+    [(seed, "barrier") for seed in range(20)] + [(seed, "cuts_only") for seed in range(20, 40)],
 )
 def test_a_random_case_agrees_with_the_whole_matrix(seed, route):
     program, exact = known(seed)
@@ -53,7 +53,7 @@ def test_the_peak_hour_pays_for_the_peaker(route):
 
 
 @route
-def test_a_store_cannot_spill_at_a_seam(route):
+def test_a_store_cannot_spill_between_blocks(route):
     """Must-run output is 5 MW above the load for days on end, and only a store that keeps it can take it."""
     load_mw = np.repeat([95.0] * 8 + [105.0] * 8, 24)
     tables = make_tables(
@@ -109,8 +109,8 @@ def test_twins_are_solved_as_one_and_share_the_load():
 @route
 @pytest.mark.parametrize("seed", [1, 7])
 def test_the_answer_does_not_depend_on_the_cores(seed, route, monkeypatch):
-    monkeypatch.setattr("gtep.solve.ipm.path._FEWEST_COLUMNS_FOR_THREADS", 0)
-    monkeypatch.setattr("gtep.solve.ipm.equality_form._COLUMNS_PER_PIECE", 300)
+    monkeypatch.setattr("gtep.solve.ipm.central_path._FEWEST_COLUMNS_FOR_THREADS", 0)
+    monkeypatch.setattr("gtep.solve.ipm.standard_form._COLUMNS_PER_BLOCK", 300)
     program, exact = known(seed)
     one, three = (decompose(program, 1e-3, route, cores=cores) for cores in (1, 3))
     assert_brackets(program, three, exact.objective, 1e-3)
@@ -118,7 +118,7 @@ def test_the_answer_does_not_depend_on_the_cores(seed, route, monkeypatch):
 
 
 def test_blocks_that_are_unloaded_between_passes_give_the_same_optimum(monkeypatch):
-    monkeypatch.setattr("gtep.solve.benders.blocks._MOST_COLUMNS_KEPT_LOADED", 0)
+    monkeypatch.setattr("gtep.solve.benders.second_stage._MOST_COLUMNS_KEPT_LOADED", 0)
     program, exact = known(1)
     assert_brackets(program, decompose(program, 1e-5, "cuts_only"), exact.objective, 1e-5)
 

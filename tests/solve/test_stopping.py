@@ -80,17 +80,17 @@ def test_a_killed_search_resumes_with_its_plan_and_bound(seed, checkpoint):
     assert len(resumed.history) < len(whole.history)
 
 
-def test_a_killed_estimate_resumes_where_it_was(checkpoint):
+def test_a_killed_barrier_solve_resumes_where_it_was(checkpoint):
     program, exact = known(LP)
-    whole = decompose(program, 1e-5, "estimate")
+    whole = decompose(program, 1e-5, "barrier")
 
     def kill_when_close(progress):
         if progress.lower_bound > 0.99 * exact.objective:
             raise KilledError
 
     with pytest.raises(KilledError):
-        decompose(program, 1e-5, "estimate", checkpoint=checkpoint, on_progress=kill_when_close)
-    resumed = decompose(program, 1e-5, "estimate", checkpoint=checkpoint)
+        decompose(program, 1e-5, "barrier", checkpoint=checkpoint, on_progress=kill_when_close)
+    resumed = decompose(program, 1e-5, "barrier", checkpoint=checkpoint)
     assert_brackets(program, resumed, exact.objective, 1e-5)
     assert resumed.history["lower_bound"][0] > 0.99 * exact.objective > whole.history["lower_bound"][0]
 

@@ -8,7 +8,7 @@ from gtep.solve.benders.search import Search
 
 _LOOSEST_MASTER_GAP = 0.01
 _FIRST_NODE_LIMIT = 500
-_TRACE = 0.01
+_NEAR_ZERO = 0.01
 
 
 def search_integers(search: Search, gap: float, evaluate: Callable[[np.ndarray, float], bool]) -> None:
@@ -17,22 +17,22 @@ def search_integers(search: Search, gap: float, evaluate: Callable[[np.ndarray, 
     seen: set[bytes] = set()
     excluded: list[np.ndarray] = []
 
-    if search.centre and search.best is None:  # Rounding the relaxation up gives a first plan at once.
+    if search.centre and search.incumbent is None:  # Rounding the relaxation up gives a first plan at once.
         rounded, step = search.centre.plan.copy(), search.problem.plan_step[is_integer]
-        rounded[is_integer] = np.ceil(rounded[is_integer] / step - _TRACE) * step
+        rounded[is_integer] = np.ceil(rounded[is_integer] / step - _NEAR_ZERO) * step
         evaluate(rounded, max(gap, _LOOSEST_MASTER_GAP))
 
     while search.gap > gap and not search.clock.expired and inner_gap > 1e-4 * gap:
         master_gap = max(inner_gap / 2, min(search.gap / 10, _LOOSEST_MASTER_GAP))
-        start = search.best.plan if search.best else None
+        start = search.incumbent.plan if search.incumbent else None
         choice = search.master().solve_integer(master_gap, most_nodes, search.clock, start, excluded)
         search.raise_bound(choice.bound)
         search.report("integer master")
         key = b"" if choice.plan is None else (choice.plan[is_integer] + 0.0).tobytes()
-        is_news = bool(key) and key not in seen
+        is_new = bool(key) and key not in seen
         if not choice.is_finished:
-            most_nodes = min(int(most_nodes * (1.2 if is_news else 4)), 2**30)
-        elif not is_news:
+            most_nodes = min(int(most_nodes * (1.2 if is_new else 4)), 2**30)
+        elif not is_new:
             inner_gap /= 2
         seen.add(key)
         if choice.plan is not None and search.gap > gap and not evaluate(choice.plan, inner_gap):

@@ -1,4 +1,4 @@
-"""Multi-cut Benders decomposition of an LP, stabilised by a trust region and half steps."""
+"""Multi-cut Benders decomposition of an LP, stabilised by a trust region and in-out separation."""
 
 from dataclasses import replace
 
@@ -10,20 +10,20 @@ from gtep.solve.benders.trust_region import TrustRegion
 from gtep.solve.checkpoint import Checkpoint
 from gtep.solve.data import relative_gap
 
-_STEP = 0.5
+_IN_OUT_STEP = 0.5
 """How far toward the master's proposal the next plan lies. Stopping short gives cuts that stay useful."""
 _BOUND_EVERY = 10
-_BOUND_WHEN_PROMISE_UNDER = 0.25
-_PRICE_GROWTH = 4
+_BOUND_WHEN_PREDICTED_UNDER = 0.25
+_PENALTY_GROWTH = 4
 _STALL_PASSES = 200
 Limits = tuple[np.ndarray, np.ndarray]
 
 
 class Benders:
-    """Closes the gap of the LP relaxation, from the search's centre.
+    """Closes the gap of the LP relaxation, from the search's stability centre.
 
     With `limits` on the plan, and any `bound` known within them, it is enough to show that no plan there
-    beats the search's best by `gap`.
+    beats the incumbent by `gap`.
     """
 
     def __init__(
@@ -31,25 +31,23 @@ class Benders:
     ) -> None:
         self._search, self._gap, self._limits = search, gap, limits
         self._lower, self._upper = limits or (search.problem.plan_lower, search.problem.plan_upper)
-        self._region = TrustRegion(search.problem.typical_size, search.blocks.is_bookkeeping)
+        self._region = TrustRegion(search.problem.typical_size, search.second_stage.is_master_only)
         self._bound = max(bound, search.lower_bound)
         self._passes = self._last_progress = 0
         # A centre from elsewhere may break the plan's own rows, and so may be cheaper than any real plan.
-        self._is_trusted = search.centre is not None and search.blocks.allows(search.centre.plan)
-        self._is_known_feasible = limits is None and search.best is not None
+        self._is_trusted = search.centre is not None and search.second_stage.allows(search.centre.plan)
+        self._is_known_feasible = limits is None and search.incumbent is not None
 
     @property
     def is_closed(self) -> bool:
         search = self._search
         is_relaxation = self._limits is None and search.is_integer.any()
-        return (
-            relative_gap(self._bound, min(search.upper_bound, self._merit if is_relaxation else np.inf))
-            <= self._gap
-        )
+        upper_bound = min(search.upper_bound, self._merit if is_relaxation else np.inf)
+        return relative_gap(self._bound, upper_bound) <= self._gap
 
     @property
     def is_infeasible(self) -> bool:
-        return self._bound > self._search.largest_cost
+        return self._bound > self._search.cost_bound
 
     def run(self) -> "Benders":
         while self._should_go_on:
@@ -68,16 +66,16 @@ class Benders:
     @property
     def _merit(self) -> float:
         centre = self._search.centre
-        return centre.merit(self._search.violation_price) if centre and self._is_trusted else np.inf
+        return centre.merit(self._search.elastic_penalty) if centre and self._is_trusted else np.inf
 
     def _propose(self) -> Proposal | None:
         master, centre = self._search.master(), self._search.centre
         boxed = master.solve(*self._region.limits(centre.plan, self._lower, self._upper)) if centre else None
-        promise = relative_gap(boxed.value, self._merit) if boxed else 0.0
-        if promise > _BOUND_WHEN_PROMISE_UNDER * self._gap and self._passes % _BOUND_EVERY:
+        predicted = relative_gap(boxed.value, self._merit) if boxed else 0.0
+        if predicted > _BOUND_WHEN_PREDICTED_UNDER * self._gap and self._passes % _BOUND_EVERY:
             return boxed
         unboxed = self._raise_bound()
-        if promise <= self._gap / 10 and relative_gap(self._bound, self._merit) > self._gap:
+        if predicted <= self._gap / 10 and relative_gap(self._bound, self._merit) > self._gap:
             self._region.widen()
         return boxed or unboxed
 
@@ -99,31 +97,31 @@ class Benders:
         search, centre = self._search, self._search.centre if self._is_trusted else None
         plan, step = proposal.plan, 1.0
         if centre:
-            promise = relative_gap(proposal.value, self._merit)
+            predicted = relative_gap(proposal.value, self._merit)
             if centre.violation.any():  # Only a whole step can remove a violation altogether.
-                if promise <= self._gap or self._merit - proposal.value < (self._merit - centre.cost) / 4:
-                    self._charge_more(centre.violation > 0)
-            elif promise > self._gap / 10:
-                plan, step = centre.plan + _STEP * (plan - centre.plan), _STEP
+                if predicted <= self._gap or self._merit - proposal.value < (self._merit - centre.cost) / 4:
+                    self._raise_penalty(centre.violation > 0)
+            elif predicted > self._gap / 10:
+                plan, step = centre.plan + _IN_OUT_STEP * (plan - centre.plan), _IN_OUT_STEP
 
         trial = search.attempt(plan)
         self._passes += 1
         if trial is None:
             return
-        gain = self._merit - trial.merit(search.violation_price)
+        decrease = self._merit - trial.merit(search.elastic_penalty)
         if centre:
-            self._region.learn(centre.plan, proposal.plan, gain, step * (self._merit - proposal.value))
-        if gain > 0:
+            self._region.update(centre.plan, proposal.plan, decrease, step * (self._merit - proposal.value))
+        if decrease > 0:
             search.centre, self._is_trusted = trial, True
-        if gain > 1e-3 * self._gap * abs(self._merit):
+        if decrease > 1e-3 * self._gap * abs(self._merit):
             self._last_progress = self._passes
             if not search.is_integer.any():  # An integer master needs the cuts of every choice it tried.
                 search.master().drop_idle_cuts()
 
-    def _charge_more(self, is_violated: np.ndarray) -> None:
-        search, price = self._search, self._search.violation_price
-        price[is_violated] = np.minimum(_PRICE_GROWTH * price[is_violated], 1e6 * search.dearest)
-        if price[is_violated].max() > 100 * search.dearest and not self._is_known_feasible:
+    def _raise_penalty(self, is_violated: np.ndarray) -> None:
+        search, penalty = self._search, self._search.elastic_penalty
+        penalty[is_violated] = np.minimum(_PENALTY_GROWTH * penalty[is_violated], 1e6 * search.max_cost)
+        if penalty[is_violated].max() > 100 * search.max_cost and not self._is_known_feasible:
             self._is_known_feasible = True
             if self._without_costs().run().is_infeasible:
                 self._bound = np.inf

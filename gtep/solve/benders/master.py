@@ -36,7 +36,7 @@ class Proposal:
 
 
 @dataclass(frozen=True)
-class Choice:
+class IntegerProposal:
     plan: np.ndarray | None
     bound: float
     """On every plan in whole steps"""
@@ -52,7 +52,7 @@ class Master:
         self._cost_unit = self._unit * _COST_UNIT_PER_SIZE
         self._own_rows = len(problem.row_hour) - self._first_row
         self._plans = len(problem.plan_cost)
-        least_cost = np.bincount(problem.hour, np.minimum(problem.cost, 0) * problem.largest_width(), blocks)
+        least_cost = np.bincount(problem.hour, np.minimum(problem.cost, 0) * problem.largest_upper(), blocks)
         self._least_cost = least_cost / self._cost_unit
         self.cuts: list[Cut] = []
         self._idle = np.zeros(0, dtype=int)
@@ -113,7 +113,7 @@ class Master:
 
     def solve_integer(
         self, gap: float, most_nodes: int, clock: Clock, start: np.ndarray | None, excluded: list[np.ndarray]
-    ) -> Choice:
+    ) -> IntegerProposal:
         """The best plan in whole steps by the cuts so far, that makes none of the excluded plans' choices."""
         step = self._problem.plan_step
         unit, whole = np.where(step > 0, step, self._unit), np.flatnonzero(step).astype(np.int32)
@@ -136,10 +136,12 @@ class Master:
         if status != highs.Status.kOptimal and status not in highs.STOPPED:
             raise SolveError(f"HiGHS failed on the integer master ({status.name}). Try method=direct.")
         if not highs.has_feasible_point(solver):
-            return Choice(None, -np.inf, is_finished=False)
+            return IntegerProposal(None, -np.inf, is_finished=False)
         plan = np.array(solver.getSolution().col_value)[: self._plans]
         bound = solver.getInfo().mip_dual_bound * self._cost_unit
-        return Choice(np.where(step > 0, plan.round(), plan) * unit, bound, status == highs.Status.kOptimal)
+        return IntegerProposal(
+            np.where(step > 0, plan.round(), plan) * unit, bound, status == highs.Status.kOptimal
+        )
 
     def _value(self, objective: float) -> float:
         return self._problem.offset + objective * self._cost_unit

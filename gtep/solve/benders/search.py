@@ -1,18 +1,18 @@
-"""What a decomposition has learnt so far: its cuts, its best point, and its best bound."""
+"""The state of a decomposition: its cut pool, incumbent, stability centre and lower bound."""
 
 from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from gtep.solve.benders.blocks import Blocks, Trial
 from gtep.solve.benders.master import Master
+from gtep.solve.benders.second_stage import SecondStage, Trial
 from gtep.solve.benders.separate import Separation
 from gtep.solve.benders.subproblem import Cut
 from gtep.solve.checkpoint import Arrays, Checkpoint
 from gtep.solve.data import Clock, relative_gap
 
-_FIRST_LINK_PRICE_OVER_MEDIAN_COST = 10
+_LINK_PENALTY_OVER_MEDIAN_COST = 10
 
 
 class Search:
@@ -26,18 +26,16 @@ class Search:
     ) -> None:
         self.separation, self.problem = separation, separation.problem
         self.cores, self.clock, self.checkpoint, self._report = cores, clock, checkpoint, report
-        self.blocks = Blocks(separation, cores)
+        self.second_stage = SecondStage(separation, cores)
         self.is_integer = self.problem.plan_step > 0
 
         # Links start cheap to violate, which keeps early cuts gentle, and grow as dear as they must.
         costs = np.abs(self.problem.cost[self.problem.cost != 0])
-        median, self.dearest = (float(np.median(costs)), float(costs.max())) if len(costs) else (1.0, 1.0)
+        median, self.max_cost = (float(np.median(costs)), float(costs.max())) if len(costs) else (1.0, 1.0)
         is_link = separation.is_link[: self.problem.hourly_rows]
-        self.violation_price = np.where(
-            is_link, _FIRST_LINK_PRICE_OVER_MEDIAN_COST * median, 10 * self.dearest
-        )
+        self.elastic_penalty = np.where(is_link, _LINK_PENALTY_OVER_MEDIAN_COST * median, 10 * self.max_cost)
 
-        self.best: Trial | None = None
+        self.incumbent: Trial | None = None
         self.centre: Trial | None = None
         self.lower_bound = -np.inf
         self.duals = np.zeros(len(self.problem.row_hour))
@@ -46,22 +44,22 @@ class Search:
 
     @property
     def upper_bound(self) -> float:
-        return self.best.cost if self.best else np.inf
+        return self.incumbent.cost if self.incumbent else np.inf
 
     @property
     def gap(self) -> float:
         return relative_gap(self.lower_bound, self.upper_bound)
 
     @cached_property
-    def largest_cost(self) -> float:
-        return self.problem.largest_cost()
+    def cost_bound(self) -> float:
+        return self.problem.cost_bound()
 
     @cached_property
     def _master(self) -> Master:
-        return Master(self.problem, len(self.blocks.members))
+        return Master(self.problem, len(self.second_stage.members))
 
     def master(self) -> Master:
-        """The master, with every cut so far. It is built on first use, as a good estimate needs none."""
+        """The master, with every cut so far. Built on first use, as a good barrier solution needs none."""
         self._master.add(self._new_cuts)
         self._new_cuts = []
         return self._master
@@ -73,50 +71,50 @@ class Search:
         if bound > self.lower_bound:
             self.lower_bound, self.duals = bound, self.duals if duals is None else duals
 
-    def learn_from(self, duals: np.ndarray) -> None:
+    def add_cuts_from(self, duals: np.ndarray) -> None:
         """Take a cut for each block from duals found elsewhere."""
-        self._new_cuts += self.blocks.cuts(duals)
-        prices = self.violation_price
-        np.maximum(prices, np.minimum(2 * np.abs(duals[: len(prices)]), 100 * self.dearest), out=prices)
+        self._new_cuts += self.second_stage.cuts(duals)
+        penalty = self.elastic_penalty
+        np.maximum(penalty, np.minimum(2 * np.abs(duals[: len(penalty)]), 100 * self.max_cost), out=penalty)
 
     def attempt(self, plan: np.ndarray, *, is_final: bool = False) -> Trial | None:
         """Dispatch a plan, keep its cuts, and keep it too if it is the best. None if time ran out.
 
         A final plan is held to its links, and is dispatched even if time is up.
         """
-        price = self.violation_price + 100 * self.dearest * is_final
-        outcome = self.blocks.dispatch(plan, price, None if is_final else self.clock)
+        penalty = self.elastic_penalty + 100 * self.max_cost * is_final
+        outcome = self.second_stage.dispatch(plan, penalty, None if is_final else self.clock)
         if outcome is None:
             return None
         trial, cuts = outcome
         self._new_cuts += cuts
         steps = plan[self.is_integer] / self.problem.plan_step[self.is_integer]
         if trial.cost < self.upper_bound and np.abs(steps - steps.round()).max(initial=0) < 1e-12:
-            settled = self.blocks.settle(trial)
-            if settled and settled.cost < self.upper_bound:
-                self.best = settled
+            repaired = self.second_stage.repair(trial)
+            if repaired and repaired.cost < self.upper_bound:
+                self.incumbent = repaired
         self.report()
         return trial
 
     def save(self, *, now: bool = False) -> None:
         if self.centre is not None:
-            self.checkpoint.save("benders", self._state, now=now)
+            self.checkpoint.save("search", self._state, now=now)
 
     def resume(self) -> bool:
         """Start from the checkpoint, if there is one."""
-        stored = self.checkpoint.load("benders")
+        stored = self.checkpoint.load("search")
         if not stored:
             return False
-        members = [self.blocks.members[block] for block in stored["cut_blocks"]]
+        members = [self.second_stage.members[block] for block in stored["cut_blocks"]]
         ends = np.cumsum([member.rows.stop - member.rows.start for member in members])
         self._new_cuts = [
             member.cut(duals)
             for member, duals in zip(members, np.split(stored["cut_duals"], ends), strict=False)
         ]
-        self.violation_price = stored["violation_price"]
+        self.elastic_penalty = stored["elastic_penalty"]
         if "best_plan" in stored:
-            violation = np.zeros(len(self.violation_price))
-            self.best = Trial(
+            violation = np.zeros(len(self.elastic_penalty))
+            self.incumbent = Trial(
                 stored["best_plan"], stored["best_dispatch"], float(stored["best_cost"]), violation
             )
         self.raise_bound(float(stored["lower_bound"]), stored["duals"])
@@ -129,16 +127,16 @@ class Search:
         cuts = self.master().cuts
         state = {
             "centre": self.centre.plan,
-            "violation_price": self.violation_price,
+            "elastic_penalty": self.elastic_penalty,
             "cut_blocks": np.array([cut.block for cut in cuts]),
             "cut_duals": np.concatenate([cut.duals for cut in cuts]),
             "lower_bound": np.array(self.lower_bound),
             "duals": self.duals,
         }
-        if self.best:
+        if self.incumbent:
             state |= {
-                "best_plan": self.best.plan,
-                "best_dispatch": self.best.dispatch,
-                "best_cost": np.array(self.best.cost),
+                "best_plan": self.incumbent.plan,
+                "best_dispatch": self.incumbent.dispatch,
+                "best_cost": np.array(self.incumbent.cost),
             }
         return state

@@ -1,7 +1,7 @@
 """Cut a problem into blocks of time that meet only through the plan.
 
-Two kinds of column join the plan: seams, the dispatch columns that a row of another block reads, and
-shares, each block's part of each yearly row.
+Two kinds of column join the plan: linking columns, such as the storage levels that a row of another block
+reads, and allocations, each block's budget in each yearly row.
 """
 
 from dataclasses import dataclass
@@ -17,33 +17,34 @@ from gtep.solve.presolve.two_stage import TwoStage
 @dataclass(frozen=True)
 class Separation:
     problem: TwoStage
-    """Its hours are block numbers. Its plan is the original one, then the seams, then the shares"""
+    """Its hours are block numbers. Its plan is the original one, the linking columns, then the allocations"""
     is_link: np.ndarray
-    """Which rows hold a seam or a share"""
-    share_rows: np.ndarray
-    """The row that defines each share"""
-    _seams: np.ndarray
+    """Which rows hold a linking column or an allocation"""
+    allocation_rows: np.ndarray
+    """The row that defines each allocation"""
+    _linking: np.ndarray
     _inner: np.ndarray
-    _share_matrix: sparse.csr_array
+    _usage: sparse.csr_array
     _source_row: np.ndarray
     """For each row, the original row whose dual it has at the optimum, or -1"""
     _row_of_source: np.ndarray
 
     @property
-    def shares(self) -> slice:
-        return slice(len(self.problem.plan_cost) - len(self.share_rows), None)
+    def allocations(self) -> slice:
+        return slice(len(self.problem.plan_cost) - len(self.allocation_rows), None)
 
     def separated_plan(self, plan: np.ndarray, dispatch: np.ndarray) -> np.ndarray:
-        return np.concatenate([plan, dispatch[self._seams], self.shares_of(dispatch[self._inner])])
+        return np.concatenate([plan, dispatch[self._linking], self.allocations_of(dispatch[self._inner])])
 
-    def shares_of(self, inner_dispatch: np.ndarray) -> np.ndarray:
-        return self._share_matrix @ inner_dispatch
+    def allocations_of(self, inner_dispatch: np.ndarray) -> np.ndarray:
+        return self._usage @ inner_dispatch
 
     def original_point(self, plan: np.ndarray, inner_dispatch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        first_seam = self.shares.start - len(self._seams)
-        dispatch = np.empty(len(self._seams) + len(self._inner))
-        dispatch[self._inner], dispatch[self._seams] = inner_dispatch, plan[first_seam : self.shares.start]
-        return plan[:first_seam], dispatch
+        first_linking = self.allocations.start - len(self._linking)
+        dispatch = np.empty(len(self._linking) + len(self._inner))
+        dispatch[self._inner] = inner_dispatch
+        dispatch[self._linking] = plan[first_linking : self.allocations.start]
+        return plan[:first_linking], dispatch
 
     def separated_duals(self, duals: np.ndarray) -> np.ndarray:
         return np.append(duals, 0.0)[self._source_row]
@@ -57,62 +58,58 @@ def separate(problem: TwoStage, block_of_hour: np.ndarray) -> Separation:
     column_block = block_of_hour[problem.hour]
     row_block = np.where(problem.row_hour == NO_HOUR, NO_HOUR, block_of_hour[problem.row_hour])
     reader = row_block[entry_rows(problem.matrix)]
-    is_seam = np.zeros(len(problem.cost), dtype=bool)
-    is_seam[
-        problem.matrix.indices[(reader != NO_HOUR) & (reader != column_block[problem.matrix.indices])]
-    ] = True
-    seams, inner = np.flatnonzero(is_seam), np.flatnonzero(~is_seam)
-    matrix, by_seam, column_block = problem.matrix[:, inner], problem.matrix[:, seams], column_block[inner]
-    width, width_by_plan, largest = (
-        problem.width[inner],
-        problem.width_by_plan[inner],
-        problem.largest_width(),
-    )
+    is_linking = np.zeros(len(problem.cost), dtype=bool)
+    read = problem.matrix.indices
+    is_linking[read[(reader != NO_HOUR) & (reader != column_block[read])]] = True
+    linking, inner = np.flatnonzero(is_linking), np.flatnonzero(~is_linking)
+    matrix, by_linking = problem.matrix[:, inner], problem.matrix[:, linking]
+    upper, upper_by_plan = problem.upper[inner], problem.upper_by_plan[inner]
+    largest, column_block = problem.largest_upper(), column_block[inner]
 
     hourly, blocks = problem.hourly_rows, int(block_of_hour.max()) + 1
     yearly = matrix[hourly:].tocoo()
-    pairs, share_of_entry = np.unique(
+    pairs, owner = np.unique(
         yearly.row.astype(np.int64) * blocks + column_block[yearly.col], return_inverse=True
     )
-    parent, shares = hourly + pairs // blocks, len(pairs)
-    share_matrix = selector(share_of_entry, yearly.col, yearly.data, (shares, len(inner)))
-    least_share, most_share = extremes(share_matrix, np.zeros(len(inner)), largest[inner])
+    parent, count = hourly + pairs // blocks, len(pairs)
+    usage = selector(owner, yearly.col, yearly.data, (count, len(inner)))
+    least_usage, most_usage = extremes(usage, np.zeros(len(inner)), largest[inner])
     matrix.resize((hourly, len(inner)))
     matrix.resize((rows, len(inner)))
 
-    # The master knows from the start that a seam fits its limit, and that a share needs capacity behind it.
-    sized = np.flatnonzero(np.diff(problem.width_by_plan[seams].indptr))
-    rising = share_matrix.maximum(0)
-    reach = rising @ width_by_plan
-    backed = np.flatnonzero(np.diff(reach.indptr) * np.isfinite(problem.row_lower[parent]))
+    # Valid inequalities for the master: a linking column fits its bound, and an allocation needs capacity.
+    sized = np.flatnonzero(np.diff(problem.upper_by_plan[linking].indptr))
+    rising = usage.maximum(0)
+    usage_by_plan = rising @ upper_by_plan
+    backed = np.flatnonzero(np.diff(usage_by_plan.indptr) * np.isfinite(problem.row_lower[parent]))
     known = len(sized) + len(backed)
 
-    def unit_rows(columns: np.ndarray, count: int) -> sparse.csr_array:
-        return selector(np.arange(len(columns)), columns, 1.0, (len(columns), count))
+    def unit_rows(columns: np.ndarray, size: int) -> sparse.csr_array:
+        return selector(np.arange(len(columns)), columns, 1.0, (len(columns), size))
 
     by_plan = sparse.block_array(
         [
-            [problem.matrix_by_plan, by_seam, selector(parent, np.arange(shares), 1.0, (rows, shares))],
-            [sparse.csr_array((shares, plans)), None, -unit_rows(np.arange(shares), shares)],
-            [-problem.width_by_plan[seams[sized]], unit_rows(sized, len(seams)), None],
-            [-reach[backed], None, unit_rows(backed, shares)],
+            [problem.matrix_by_plan, by_linking, selector(parent, np.arange(count), 1.0, (rows, count))],
+            [sparse.csr_array((count, plans)), None, -unit_rows(np.arange(count), count)],
+            [-problem.upper_by_plan[linking[sized]], unit_rows(sized, len(linking)), None],
+            [-usage_by_plan[backed], None, unit_rows(backed, count)],
         ],
         format="csr",
     )
-    matrix = sparse.vstack([matrix, share_matrix, sparse.csr_array((known, len(inner)))], format="csr")
-    lower = np.concatenate(
+    matrix = sparse.vstack([matrix, usage, sparse.csr_array((known, len(inner)))], format="csr")
+    row_lower = np.concatenate(
         [
             problem.row_lower,
             np.where(np.isfinite(problem.row_lower[parent]), 0, -np.inf),
             np.full(known, -np.inf),
         ]
     )
-    upper = np.concatenate(
+    row_upper = np.concatenate(
         [
             problem.row_upper,
             np.where(np.isfinite(problem.row_upper[parent]), 0, np.inf),
-            problem.width[seams[sized]],
-            (rising @ width)[backed],
+            problem.upper[linking[sized]],
+            (rising @ upper)[backed],
         ]
     )
     block = np.concatenate([row_block, pairs % blocks, np.full(known, NO_HOUR)])
@@ -120,33 +117,33 @@ def separate(problem: TwoStage, block_of_hour: np.ndarray) -> Separation:
     order = np.lexsort((block, block == NO_HOUR))
     position = np.argsort(order)
 
-    added = len(seams) + shares
-    width_by_plan.resize((len(inner), plans + added))
+    added = len(linking) + count
+    upper_by_plan.resize((len(inner), plans + added))
     by_plan = by_plan[order]
     separated = TwoStage(
         offset=problem.offset,
-        plan_cost=np.concatenate([problem.plan_cost, problem.cost[seams], np.zeros(shares)]),
-        plan_lower=np.concatenate([problem.plan_lower, np.zeros(len(seams)), least_share]),
-        plan_upper=np.concatenate([problem.plan_upper, largest[seams], most_share]),
+        plan_cost=np.concatenate([problem.plan_cost, problem.cost[linking], np.zeros(count)]),
+        plan_lower=np.concatenate([problem.plan_lower, np.zeros(len(linking)), least_usage]),
+        plan_upper=np.concatenate([problem.plan_upper, largest[linking], most_usage]),
         plan_step=np.pad(problem.plan_step, (0, added)),
         plan_is_penalty=np.pad(problem.plan_is_penalty, (0, added)),
         cost=problem.cost[inner],
         hour=column_block,
-        width=width,
-        width_by_plan=width_by_plan,
+        upper=upper,
+        upper_by_plan=upper_by_plan,
         matrix=matrix[order],
         matrix_by_plan=by_plan,
-        row_lower=lower[order],
-        row_upper=upper[order],
+        row_lower=row_lower[order],
+        row_upper=row_upper[order],
         row_hour=block[order],
     )
     return Separation(
         separated,
         is_link=np.diff(by_plan[:, plans:].indptr) > 0,
-        share_rows=position[rows : rows + shares],
-        _seams=seams,
+        allocation_rows=position[rows : rows + count],
+        _linking=linking,
         _inner=inner,
-        _share_matrix=share_matrix,
+        _usage=usage,
         _source_row=np.concatenate([np.arange(rows), parent, np.full(known, -1)])[order],
         _row_of_source=position[:rows],
     )

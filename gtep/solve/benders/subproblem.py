@@ -34,7 +34,7 @@ class Dispatch:
 
 
 class Subproblem:
-    """Rows may be violated at a price, so that every trial plan has a dispatch and yields a cut.
+    """Elastic rows may be violated at a penalty, so every plan has a dispatch and an optimality cut.
 
     At first only rows that link blocks are elastic. The others become so if that proves too few.
     """
@@ -43,15 +43,13 @@ class Subproblem:
         self.number = number
         self.columns = slice(*np.searchsorted(problem.hour, [number, number + 1]))
         self.rows = slice(*np.searchsorted(problem.row_hour[:hourly_rows], [number, number + 1]))
-        by_plan, width_by_plan = problem.matrix_by_plan[self.rows], problem.width_by_plan[self.columns]
-        self.plan_columns = np.union1d(by_plan.indices, width_by_plan.indices)
-        self._by_plan, self._width_by_plan = (
-            by_plan[:, self.plan_columns],
-            width_by_plan[:, self.plan_columns],
-        )
+        by_plan, upper_by_plan = problem.matrix_by_plan[self.rows], problem.upper_by_plan[self.columns]
+        self.plan_columns = np.union1d(by_plan.indices, upper_by_plan.indices)
+        self._by_plan = by_plan[:, self.plan_columns]
+        self._upper_by_plan = upper_by_plan[:, self.plan_columns]
         self._matrix = problem.matrix[self.rows, self.columns]
-        self._cost, self._width = problem.cost[self.columns], problem.width[self.columns]
-        self._lower, self._upper = problem.row_lower[self.rows], problem.row_upper[self.rows]
+        self._cost, self._upper = problem.cost[self.columns], problem.upper[self.columns]
+        self._row_lower, self._row_upper = problem.row_lower[self.rows], problem.row_upper[self.rows]
         # Tolerances are absolute, so a day of little weight must not be solved in tiny costs.
         costs = np.abs(self._cost[self._cost != 0])
         self._cost_unit = float(np.median(costs)) / _MEDIAN_COST if len(costs) else 1.0
@@ -61,27 +59,27 @@ class Subproblem:
 
     def cut(self, duals: np.ndarray) -> Cut:
         """The Lagrangian bound of these multipliers. It holds however inexact they are."""
-        duals, value = usable_duals(duals, self._lower, self._upper)
-        gain = np.minimum(self._cost - duals @ self._matrix, 0)
-        constant = value + gain @ self._width
-        slope = gain @ self._width_by_plan - duals @ self._by_plan
+        duals, value = usable_duals(duals, self._row_lower, self._row_upper)
+        upper_duals = np.minimum(self._cost - duals @ self._matrix, 0)
+        constant = value + upper_duals @ self._upper
+        slope = upper_duals @ self._upper_by_plan - duals @ self._by_plan
         return Cut(self.number, float(constant), self.plan_columns[slope != 0], slope[slope != 0], duals)
 
-    def solve(self, plan: np.ndarray, violation_price: np.ndarray, seconds: float) -> Dispatch | None:
+    def solve(self, plan: np.ndarray, elastic_penalty: np.ndarray, seconds: float) -> Dispatch | None:
         """The cheapest dispatch, or None if time ran out."""
         own_plan = plan[self.plan_columns]
-        width = np.maximum(self._width + self._width_by_plan @ own_plan, 0)
+        upper = np.maximum(self._upper + self._upper_by_plan @ own_plan, 0)
         shift = self._by_plan @ own_plan
-        lower, upper, price = self._lower - shift, self._upper - shift, violation_price[self.rows]
+        lhs, rhs, penalty = self._row_lower - shift, self._row_upper - shift, elastic_penalty[self.rows]
 
         if self._solver is None:
-            self._load(width, lower, upper, price)
+            self._load(upper, lhs, rhs, penalty)
         else:
-            self._update(width, lower, upper, price)
+            self._update(upper, lhs, rhs, penalty)
         status = highs.run(self._solver, seconds)
         if status not in (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kModelEmpty):
-            self._is_elastic, self._basis = np.ones(len(lower), dtype=bool), None
-            self._load(width, lower, upper, price)
+            self._is_elastic, self._basis = np.ones(len(lhs), dtype=bool), None
+            self._load(upper, lhs, rhs, penalty)
             status = highs.run(self._solver, seconds)
         if status == highs.Status.kTimeLimit:
             return None
@@ -89,49 +87,46 @@ class Subproblem:
             raise SolveError(f"HiGHS failed on a block of hours ({status.name}). Try method=direct.")
 
         found = self._solver.getSolution()
-        values = np.clip(np.array(found.col_value)[: len(width)], 0, width)
+        values = np.clip(np.array(found.col_value)[: len(upper)], 0, upper)
         activity = self._matrix @ values
-        return Dispatch(
-            values,
-            np.maximum(0, np.maximum(lower - activity, activity - upper)),
-            np.array(found.row_dual) * self._cost_unit,
-        )
+        violation = np.maximum(0, np.maximum(lhs - activity, activity - rhs))
+        return Dispatch(values, violation, np.array(found.row_dual) * self._cost_unit)
 
     def release(self) -> None:
         """Free the solver's memory, keeping the basis for the next solve."""
         self._basis, self._solver = self._solver.getBasis(), None
 
-    def _load(self, width: np.ndarray, lower: np.ndarray, upper: np.ndarray, price: np.ndarray) -> None:
-        raised = np.flatnonzero(self._is_elastic & np.isfinite(lower))
-        lowered = np.flatnonzero(self._is_elastic & np.isfinite(upper))
+    def _load(self, upper: np.ndarray, lhs: np.ndarray, rhs: np.ndarray, penalty: np.ndarray) -> None:
+        raised = np.flatnonzero(self._is_elastic & np.isfinite(lhs))
+        lowered = np.flatnonzero(self._is_elastic & np.isfinite(rhs))
         self._slack_rows = np.concatenate([raised, lowered])
         count = len(self._slack_rows)
         signs = np.repeat([1.0, -1.0], [len(raised), len(lowered)])
         self._solver = highs.new_solver(
-            np.concatenate([self._cost, price[self._slack_rows]]) / self._cost_unit,
-            np.zeros(len(width) + count),
-            np.concatenate([width, np.full(count, np.inf)]),
+            np.concatenate([self._cost, penalty[self._slack_rows]]) / self._cost_unit,
+            np.zeros(len(upper) + count),
+            np.concatenate([upper, np.full(count, np.inf)]),
             sparse.hstack(
-                [self._matrix, selector(self._slack_rows, np.arange(count), signs, (len(lower), count))]
+                [self._matrix, selector(self._slack_rows, np.arange(count), signs, (len(lhs), count))]
             ),
-            lower,
-            upper,
+            lhs,
+            rhs,
             solver="simplex",
             presolve="off",
             simplex_scale_strategy=0,
         )
         if self._basis is not None:
             self._solver.setBasis(self._basis)
-        self._loaded = width, lower, upper, price.copy()
+        self._loaded = upper, lhs, rhs, penalty.copy()
 
-    def _update(self, width: np.ndarray, lower: np.ndarray, upper: np.ndarray, price: np.ndarray) -> None:
-        old_width, old_lower, old_upper, old_price = self._loaded
-        columns = np.flatnonzero(width != old_width).astype(np.int32)
-        self._solver.changeColsBounds(len(columns), columns, np.zeros(len(columns)), width[columns])
-        rows = np.flatnonzero((lower != old_lower) | (upper != old_upper)).astype(np.int32)
-        self._solver.changeRowsBounds(len(rows), rows, lower[rows], upper[rows])
-        slacks = np.flatnonzero((price != old_price)[self._slack_rows]).astype(np.int32)
+    def _update(self, upper: np.ndarray, lhs: np.ndarray, rhs: np.ndarray, penalty: np.ndarray) -> None:
+        old_upper, old_lhs, old_rhs, old_penalty = self._loaded
+        columns = np.flatnonzero(upper != old_upper).astype(np.int32)
+        self._solver.changeColsBounds(len(columns), columns, np.zeros(len(columns)), upper[columns])
+        rows = np.flatnonzero((lhs != old_lhs) | (rhs != old_rhs)).astype(np.int32)
+        self._solver.changeRowsBounds(len(rows), rows, lhs[rows], rhs[rows])
+        slacks = np.flatnonzero((penalty != old_penalty)[self._slack_rows]).astype(np.int32)
         self._solver.changeColsCost(
-            len(slacks), slacks + len(width), price[self._slack_rows[slacks]] / self._cost_unit
+            len(slacks), slacks + len(upper), penalty[self._slack_rows[slacks]] / self._cost_unit
         )
-        self._loaded = width, lower, upper, price.copy()
+        self._loaded = upper, lhs, rhs, penalty.copy()

@@ -1,134 +1,131 @@
-"""One primal-dual interior-point step: Mehrotra's predictor-corrector, with Gondzio's correctors."""
+"""A barrier solve of the LP relaxation, which gives Benders its first plan, cuts and bound.
 
+Cutting planes find a few hundred investments quickly, but thousands of linking columns very slowly. An
+interior-point method moves them all at once, at a cost for each step that is linear in the hours.
+"""
+
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from gtep.solve.ipm.equality_form import EqualityForm
-from gtep.solve.ipm.newton import Measures, NewtonSystem, Parts, Point, inner
+from gtep.solve.checkpoint import Checkpoint
+from gtep.solve.data import Clock, relative_gap
+from gtep.solve.ipm.central_path import CentralPath
+from gtep.solve.ipm.newton import Iterate
+from gtep.solve.ipm.predictor_corrector import starting_point
+from gtep.solve.ipm.standard_form import linking_rows, plan_density, standard_form
+from gtep.solve.presolve.two_stage import TwoStage
 
-_MOST_CORRECTORS = 2
-_LONG_ENOUGH = 0.8
-_TO_BOUNDARY = 0.9
-_START_SIZE, _START_PRICE = 10, 10
-_AIM_RANGE = (1e-3, 0.5)
-"""Of the next complementarity over this one. A few columns can block the predictor and make it too timid."""
-_REFINE_ABOVE = 1e-7
-_CENTRAL_RANGE = (0.1, 10.0)
-
-
-def starting_point(form: EqualityForm, typical_size: float) -> Point:
-    """A generously sized, central point."""
-    size, cost = _START_SIZE * typical_size, form.cost[form.dispatch]
-    barrier = _START_PRICE * size * max(np.abs(cost).sum() / max(len(cost), 1), 1e-3)
-    columns = np.zeros(len(form.cost))
-    columns[form.plan] = np.minimum(form.width[form.plan] / 2, 2 * size)
-    half = np.minimum(form.room(columns)[form.dispatch] / 2, size)
-    columns[form.dispatch] = np.minimum(half, barrier / np.maximum(cost, 1e-30))
-
-    # A column only doubles or so in a step, so yearly amounts start at the size of the rows they must meet.
-    yearly_size = max(size, np.abs(form.row_residual(columns)[form.distant]).max(initial=0))
-    yearly = np.minimum(np.minimum(form.width / 2, yearly_size), barrier / np.maximum(form.cost, 1e-30))
-    columns = np.where(form.is_yearly(), np.maximum(columns, yearly), columns)
-    distance = np.stack([columns, form.room(columns)])
-    return Point(distance, barrier / distance, np.zeros(len(form.rhs)))
-
-
-class _Limits:
-    """The floors and ceilings of one part's columns at the current point."""
-
-    def __init__(self, point: Point, columns: slice) -> None:
-        self.columns = columns
-        self.distance, self.multiplier = point.distance[:, columns], point.multiplier[:, columns]
-        self.per_distance = 1 / self.distance
-        self.stiffness = self.multiplier * self.per_distance
-
-    def move(self, push: np.ndarray, distance: np.ndarray) -> "_Move":
-        """The move that changes each distance * multiplier, to first order, by push * distance."""
-        multiplier = push - self.stiffness * distance
-        closing = (distance * self.per_distance).min(initial=0), (multiplier / self.multiplier).min(initial=0)
-        return _Move(self, push, distance, multiplier, closing)
+_NEAR = 1e-2
+"""Within this gap the duals are good enough to tell which plan columns belong on a bound."""
+_PRICE_EVERY = 4
 
 
 @dataclass(frozen=True)
-class _Move:
-    start: _Limits
-    push: np.ndarray
-    distance: np.ndarray
-    multiplier: np.ndarray
-    closing: tuple[float, float]
-    """The most negative relative change in a distance, and in a multiplier"""
-
-    def after(self, primal: float, dual: float) -> tuple[np.ndarray, np.ndarray]:
-        return self.start.distance + primal * self.distance, self.start.multiplier + dual * self.multiplier
+class BarrierSolution:
+    plan: np.ndarray
+    dispatch: np.ndarray
+    duals: np.ndarray
+    bound: float
 
 
-class _Step:
-    def __init__(self, moves: list[_Move], duals: np.ndarray) -> None:
-        self.moves, self.duals = moves, duals
-        self.reach = 1 / np.maximum(_TO_BOUNDARY, -np.min([move.closing for move in moves], axis=0))
-        """How much of the step the primal and the dual side can take before they meet a limit"""
+def step_flops(problem: TwoStage) -> float:
+    """Roughly, the dense arithmetic in one step."""
+    is_linking = linking_rows(problem)
+    bandwidth = float(np.bincount(problem.row_hour[~is_linking]).max(initial=0))
+    border = float(plan_density(problem).sum() + np.count_nonzero(np.diff(problem.matrix.indptr)[is_linking]))
+    return np.count_nonzero(~is_linking) * (bandwidth + border) ** 2 + border**3
 
 
-def advance(parts: Parts, point: Point, at: Measures, is_restoring: bool = False) -> Point:
-    """A restoring step only clears the residuals, and keeps each distance * multiplier as it is."""
-    limits = parts.each(lambda columns: _Limits(point, columns), parts.columns)
-    system = NewtonSystem(parts, [part.stiffness for part in limits])
+class Barrier:
+    """Each solve gives up once its bound passes `cutoff`, and is None if there was no time for a step."""
 
-    def step_for(push: list[np.ndarray]) -> _Step:
-        moved, duals = system.solve(at.row_residual, at.column_residual, push)
-        return _Step(parts.each(_Limits.move, limits, push, moved), duals)
+    def __init__(self, problem: TwoStage, subproblem_of_hour: np.ndarray, clock: Clock, cores: int) -> None:
+        self._problem, self._path, self._size = problem, CentralPath(clock, cores), problem.typical_size
+        self._form, self._columns, self._rows = standard_form(problem, subproblem_of_hour)
 
-    if is_restoring:
-        step = step_for([np.zeros(part.distance.shape) for part in limits])
-        return _take(parts, point, _refined(parts, system, at, step))
+    def bound(self, gap: float, cutoff: float) -> float:
+        """A lower bound on the relaxed problem, with no thought for a plan."""
+        best = -np.inf
+        for _, at in self._path.follow(self._form, starting_point(self._form, self._size), gap, cutoff):
+            best = max(best, at.bound)
+            self._path.clock.report("interior", best, np.inf)
+        return best
 
-    step = step_for(parts.each(lambda part: -part.multiplier, limits))
-    reach = np.minimum(step.reach, 1)
-    predicted = sum(parts.each(lambda move: inner(*move.after(*reach)), step.moves))
-    aim = np.clip((predicted / at.complementarity) ** 2, *_AIM_RANGE)
-    target = aim * at.complementarity / point.distance.size
-    damp = min(1.0, 3 * reach.min())  # The second-order term of a step that was cut short is a poor guide.
+    def solve(
+        self,
+        gap: float,
+        cutoff: float,
+        checkpoint: Checkpoint,
+        on_bound: Callable[[float, np.ndarray], None],
+        is_unpromising: np.ndarray | None = None,
+    ) -> BarrierSolution | None:
+        """Of the relaxed problem. Unpromising plan columns are left out unless the duals show them to pay."""
+        plans = len(self._problem.plan_cost)
+        stored = checkpoint.load("barrier")
+        left_out = stored.pop(
+            "left_out", np.zeros(plans, dtype=bool) if is_unpromising is None else is_unpromising[:plans]
+        )
+        start = Iterate(**stored) if stored else None
 
-    def centred(move: _Move) -> np.ndarray:
-        return (target - damp * move.distance * move.multiplier) * move.start.per_distance + move.push
+        def watch(point: Iterate, duals: np.ndarray, bound: float, gap_left: float, step: int) -> bool:
+            clock = self._path.clock
+            checkpoint.save(
+                "barrier", lambda: point._asdict() | {"left_out": left_out}, now=clock.is_nearly_out
+            )
+            if not left_out.any():
+                on_bound(bound, duals[self._rows])
+            elif step % _PRICE_EVERY == 0 or gap_left < _NEAR:
+                reduced, whole_bound = self._form.price_plan(duals)
+                on_bound(whole_bound, duals[self._rows])
+                forgone = np.minimum(reduced, 0) * self._form.upper[self._form.plan] * left_out
+                is_short = bound > cutoff or -forgone.sum() > gap * abs(bound)
+                if is_short and (bound > cutoff or gap_left < max(gap, _NEAR / 10)):
+                    left_out[reduced < 0.1 * np.abs(self._problem.plan_cost)] = False
+                    return False
+            return True
 
-    def corrected(move: _Move) -> np.ndarray:
-        least, most = (target * end for end in _CENTRAL_RANGE)
-        products = np.multiply(*move.after(*np.minimum(1, 1.3 * step.reach + 0.2)))
-        return move.push + np.maximum(products.clip(least, most) - products, -most) * move.start.per_distance
+        while True:
+            before = left_out.sum()
+            found = self._solve(np.where(left_out, 0, np.nan), start, gap, cutoff, watch)
+            if left_out.sum() == before or self._path.clock.is_nearly_out:
+                return found
+            start = None
 
-    step = step_for(parts.each(centred, step.moves))
-    for _ in range(_MOST_CORRECTORS):
-        if step.reach.min() > _LONG_ENOUGH:
-            break
-        trial = step_for(parts.each(corrected, step.moves))
-        if trial.reach.sum() < 1.02 * step.reach.sum():
-            break
-        step = trial
-    return _take(parts, point, _refined(parts, system, at, step))
+    def solve_fixed(self, plan: np.ndarray, gap: float, cutoff: float) -> BarrierSolution | None:
+        """With the plan's columns fixed, but for those that are NaN. The bound holds for such plans only."""
+        lowest = self._problem.plan_lower
+        return self._solve(plan[: len(lowest)] - lowest, None, gap, cutoff, lambda *_: True)
 
+    def _solve(
+        self,
+        fixed: np.ndarray,
+        start: Iterate | None,
+        gap: float,
+        cutoff: float,
+        watch: Callable[[Iterate, np.ndarray, float, float, int], bool],
+    ) -> BarrierSolution | None:
+        whole, problem = self._form, self._problem
+        is_whole = np.isnan(fixed).all()
+        form, kept, rows = (whole, slice(None), slice(None)) if is_whole else whole.with_fixed(fixed)
+        bound, best_duals, is_wanted = -np.inf, np.zeros(len(whole.rhs)), True
+        iterates = self._path.follow(form, start or starting_point(form, self._size), gap, cutoff)
+        for step, (point, at) in enumerate(iterates):
+            duals = np.zeros(len(whole.rhs))
+            duals[rows] = point.duals
+            if at.bound > bound:
+                bound, best_duals = at.bound, duals
+            complementarity = at.complementarity / max(abs(at.objective), 1)
+            gap_left = max(relative_gap(bound, at.objective), complementarity / 10)
+            if not (is_wanted := watch(point, duals, at.bound, gap_left, step)):
+                break
+        if not step and start is None and self._path.clock.is_nearly_out:
+            return None
 
-def _refined(parts: Parts, system: NewtonSystem, at: Measures, step: _Step) -> _Step:
-    """Near the end, rounding error makes a step miss the rows. One more solve removes most of that."""
-    missed = at.row_residual - parts.form.matrix_by_plan @ step.moves[-1].distance[0]
-    used = parts.each(lambda piece, move: piece.matrix @ move.distance[0], parts.pieces, step.moves)
-    for piece, rows in zip(parts.pieces, used, strict=True):
-        missed[piece.rows] -= rows
-    if np.abs(missed).max(initial=0) <= max(_REFINE_ABOVE, at.infeasibility / 10):
-        return step
-    nothing = [np.broadcast_to(0.0, move.push.shape) for move in step.moves]
-    extra, duals = system.solve(missed, [part[0] for part in nothing], nothing)
-    moves = parts.each(lambda move, more: move.start.move(move.push, move.distance + more), step.moves, extra)
-    return _Step(moves, step.duals + duals)
-
-
-def _take(parts: Parts, point: Point, step: _Step) -> Point:
-    primal, dual = np.minimum(1, _TO_BOUNDARY * step.reach)
-    distance, multiplier = np.empty(point.distance.shape), np.empty(point.distance.shape)
-
-    def fill(move: _Move) -> None:
-        distance[:, move.start.columns], multiplier[:, move.start.columns] = move.after(primal, dual)
-
-    parts.each(fill, step.moves)
-    return Point(distance, multiplier, point.duals + dual * step.duals)
+        columns = np.zeros(len(whole.cost))
+        columns[whole.plan] = np.nan_to_num(fixed)
+        is_near = is_wanted and bound <= cutoff and gap_left < _NEAR
+        columns[kept] = self._path.round_to_bounds(form, point, at, self._size) if is_near else point.columns
+        plan = np.clip(problem.plan_lower + columns[whole.plan], problem.plan_lower, problem.plan_upper)
+        return BarrierSolution(plan, columns[self._columns], best_duals[self._rows], bound)

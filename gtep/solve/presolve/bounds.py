@@ -1,4 +1,4 @@
-"""Turn rows that hold a single dispatch column into limits on that column."""
+"""Turn singleton rows, which hold one dispatch column, into (variable) bounds on that column."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,7 @@ NO_ROW = -1
 
 
 @dataclass(frozen=True)
-class Limit:
+class VariableBound:
     """constant + by_plan @ x for each dispatch column, and the row that says so."""
 
     constant: np.ndarray
@@ -36,12 +36,12 @@ class Rows:
     upper: np.ndarray
 
 
-def absorb_limits(
+def absorb_singleton_rows(
     rows: Rows, lower: np.ndarray, upper: np.ndarray, plan_box: tuple[np.ndarray, np.ndarray]
-) -> tuple[Limit, Limit, np.ndarray]:
-    """Return each dispatch column's lower and upper limit, and which rows those limits replace.
+) -> tuple[VariableBound, VariableBound, np.ndarray]:
+    """Return each dispatch column's lower and upper bound, and which rows those bounds replace.
 
-    A limit may move with the plan, provided that no plan within `plan_box` makes the two limits cross.
+    A bound may move with the plan, provided that no plan within `plan_box` makes the two bounds cross.
     """
     single = np.flatnonzero(np.diff(rows.by_dispatch.indptr) == 1)
     column = rows.by_dispatch.indices[rows.by_dispatch.indptr[single]]
@@ -50,16 +50,16 @@ def absorb_limits(
     least, most = np.minimum(*ends), np.maximum(*ends)
     is_constant = np.diff(rows.by_plan.indptr)[single] == 0
     is_one_sided = np.isinf(least) | np.isinf(most)
-    reach = [end[single] / -coefficient for end in extremes(rows.by_plan, *plan_box)]
+    plan_range = [end[single] / -coefficient for end in extremes(rows.by_plan, *plan_box)]
 
-    def tightest(bound: np.ndarray, end: np.ndarray, sign: int, may_move: np.ndarray) -> Limit:
-        """`sign` is 1 for upper limits and -1 for lower ones."""
+    def tightest(bound: np.ndarray, end: np.ndarray, sign: int, may_move: np.ndarray) -> VariableBound:
+        """`sign` is 1 for upper bounds and -1 for lower ones."""
         constant, source = sign * bound, np.full(len(bound), NO_ROW, dtype=np.int32)
         np.minimum.at(constant, column[is_constant], sign * end[is_constant])
         setting = np.flatnonzero(is_constant & (sign * end == constant[column]))
         source[column[setting]] = setting
 
-        loosest = sign * end + np.maximum(sign * reach[0], sign * reach[1])
+        loosest = sign * end + np.maximum(sign * plan_range[0], sign * plan_range[1])
         is_tighter = loosest <= constant[column] + 1e-12 * np.abs(constant[column])
         moving = np.flatnonzero(may_move & ~is_constant & is_one_sided & is_tighter)
         source[column[moving]] = moving
@@ -71,7 +71,7 @@ def absorb_limits(
         pick = selector(limited, single[chosen], -1 / coefficient[chosen], (len(bound), len(rows.lower)))
         factor = np.ones(len(bound))
         source[limited], factor[limited] = single[chosen], coefficient[chosen]
-        return Limit(constant, pick @ rows.by_plan, source, factor)
+        return VariableBound(constant, pick @ rows.by_plan, source, factor)
 
     may_move = np.ones(len(single), dtype=bool)
     for _ in range(2):

@@ -1,4 +1,4 @@
-"""Find columns that differ only in their limits or direction: parallel lines, or like units of one zone."""
+"""Find columns that differ only in their bounds or direction: parallel lines, or like units of one zone."""
 
 import numpy as np
 import pandas as pd

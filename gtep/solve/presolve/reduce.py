@@ -1,6 +1,6 @@
 """Exact reductions from a labelled program to a scaled `TwoStage`, and the way back.
 
-Fixed columns leave, single-column rows become limits, parallel columns merge, and rows that cannot bind go.
+Fixed columns leave, singleton rows become bounds, parallel columns merge, and redundant rows go.
 """
 
 from dataclasses import dataclass, replace
@@ -11,11 +11,11 @@ from scipy import sparse
 from gtep.lp.program import NO_HOUR, Program
 from gtep.lp.sparse import largest_entries, scaled, selector
 from gtep.solve.data import Start, no_plan_exists
-from gtep.solve.presolve.bounds import NO_ROW, TOLERANCE, Limit, Rows, absorb_limits
+from gtep.solve.presolve.bounds import NO_ROW, TOLERANCE, Rows, VariableBound, absorb_singleton_rows
 from gtep.solve.presolve.parallel_columns import parallel_groups
 from gtep.solve.presolve.two_stage import TwoStage, usable_duals
 
-# Cuts need finite limits. These stand in for missing upper ones, far beyond any power system.
+# Cuts need finite bounds. These stand in for missing upper ones, far beyond any power system.
 _LARGEST_DISPATCH = 1e9
 _LARGEST_PLAN = 1e13
 
@@ -29,8 +29,8 @@ class Reduction:
     _plan_columns: np.ndarray
     _plan_unit: np.ndarray
     _dispatch_columns: np.ndarray
-    _low: Limit
-    _high: Limit
+    _low: VariableBound
+    _high: VariableBound
     _merge: sparse.csr_array
     """Groups by dispatch columns: each member's direction"""
     _rows: np.ndarray
@@ -45,9 +45,9 @@ class Reduction:
 
     def values(self, plan: np.ndarray, dispatch: np.ndarray) -> np.ndarray:
         """The program's columns. The members of a merged column are all loaded to the same share."""
-        width = self.problem.width + self.problem.width_by_plan @ plan
-        loading = np.clip(np.divide(dispatch, width, out=np.zeros(len(width)), where=width > 0), 0, 1)
-        is_reversed = np.ones(len(width)) @ self._merge < 0
+        span = self.problem.upper + self.problem.upper_by_plan @ plan
+        loading = np.clip(np.divide(dispatch, span, out=np.zeros(len(span)), where=span > 0), 0, 1)
+        is_reversed = np.ones(len(span)) @ self._merge < 0
         share = is_reversed + loading @ self._merge
 
         program = self._program
@@ -60,7 +60,7 @@ class Reduction:
         return values
 
     def duals(self, row_duals: np.ndarray) -> np.ndarray:
-        """The program's duals. A row that became a limit takes its column's reduced cost."""
+        """The program's duals. A row that became a bound takes its column's reduced cost."""
         duals = np.zeros(len(self._program.row_lower))
         row_duals, _ = usable_duals(row_duals, self.problem.row_lower, self.problem.row_upper)
         duals[self._rows] = row_duals * self.cost_unit / self._row_unit
@@ -93,20 +93,20 @@ def reduce(program: Program) -> Reduction:
     )
     box = program.lower[plan], np.minimum(program.upper[plan], _LARGEST_PLAN)
     upper = np.minimum(program.upper[dispatch], _LARGEST_DISPATCH)
-    low, high, is_absorbed = absorb_limits(rows, program.lower[dispatch], upper, box)
+    low, high, is_absorbed = absorb_singleton_rows(rows, program.lower[dispatch], upper, box)
 
     kept = np.flatnonzero(~is_absorbed)
     matrix, cost = rows.by_dispatch[kept], program.cost[dispatch]
-    width, width_by_plan = high.constant - low.constant, high.by_plan - low.by_plan
-    free = np.flatnonzero((width > 0) | (np.diff(width_by_plan.indptr) > 0))
+    span, span_by_plan = high.constant - low.constant, high.by_plan - low.by_plan
+    free = np.flatnonzero((span > 0) | (np.diff(span_by_plan.indptr) > 0))
     group, direction, first = parallel_groups(matrix[:, free], cost[free], hours[dispatch[free]])
     merge, leaders = selector(group, free, direction, (len(first), len(dispatch))), free[first]
 
-    # Each column is measured from its lower limit, or down from its upper one if it runs against its group.
+    # Each column is measured from its lower bound, or down from its upper one if it runs against its group.
     is_reversed = np.zeros(len(dispatch))
     is_reversed[free] = direction < 0
-    origin = low.constant + is_reversed * width
-    origin_by_plan = low.by_plan + scaled(width_by_plan, rows=is_reversed)
+    origin = low.constant + is_reversed * span
+    origin_by_plan = low.by_plan + scaled(span_by_plan, rows=is_reversed)
     origin_part, merged = matrix @ origin, matrix[:, leaders]
     problem = TwoStage(
         offset=float(program.cost @ fixed_values + cost @ origin),
@@ -117,15 +117,15 @@ def reduce(program: Program) -> Reduction:
         plan_is_penalty=program.is_penalty[plan],
         cost=cost[leaders],
         hour=hours[dispatch[leaders]],
-        width=abs(merge) @ width,
-        width_by_plan=abs(merge) @ width_by_plan,
+        upper=abs(merge) @ span,
+        upper_by_plan=abs(merge) @ span_by_plan,
         matrix=merged,
         matrix_by_plan=rows.by_plan[kept] + matrix @ origin_by_plan,
         row_lower=rows.lower[kept] - origin_part,
         row_upper=rows.upper[kept] - origin_part,
         row_hour=np.where(np.diff(merged.indptr) > 0, program.row_hours()[kept], NO_HOUR),
     )
-    problem, binding = _rows_that_can_bind(problem)
+    problem, binding = _without_redundant_rows(problem)
     cost_unit = float(program.hour_weight.mean()) or 1.0
     problem, plan_unit, row_unit = _scale(problem, cost_unit)
     return Reduction(
@@ -133,8 +133,8 @@ def reduce(program: Program) -> Reduction:
     )
 
 
-def _rows_that_can_bind(problem: TwoStage) -> tuple[TwoStage, np.ndarray]:
-    """Keep those rows, in order of hour, and say which they were."""
+def _without_redundant_rows(problem: TwoStage) -> tuple[TwoStage, np.ndarray]:
+    """Keep the rows that can bind, in order of hour, and say which they were."""
     least, most = problem.row_extremes()
     margin = TOLERANCE * (1 + np.minimum(np.abs(least), np.abs(most)))
     if (least > problem.row_upper + margin).any() or (most < problem.row_lower - margin).any():
@@ -160,7 +160,7 @@ def _scale(problem: TwoStage, cost_unit: float) -> tuple[TwoStage, np.ndarray, n
     row_unit = np.where(has_dispatch & (problem.row_hour == NO_HOUR), by_dispatch, 1.0)
 
     hourly = problem.matrix_by_plan[: problem.hourly_rows]
-    size = np.maximum(largest_entries(problem.width_by_plan, axis=0), largest_entries(hourly, axis=0))
+    size = np.maximum(largest_entries(problem.upper_by_plan, axis=0), largest_entries(hourly, axis=0))
     # A column that never meets an hour is a yearly amount, or a decision that only yearly rows see.
     yearly_size = np.where(problem.plan_upper <= 1, problem.typical_size, 1 / cost_unit)
     plan_unit = 1 / np.where(size > 0, size, yearly_size)
@@ -175,7 +175,7 @@ def _scale(problem: TwoStage, cost_unit: float) -> tuple[TwoStage, np.ndarray, n
         plan_upper=problem.plan_upper / plan_unit,
         plan_step=problem.plan_step / plan_unit,
         cost=problem.cost / cost_unit,
-        width_by_plan=scaled(problem.width_by_plan, columns=plan_unit),
+        upper_by_plan=scaled(problem.upper_by_plan, columns=plan_unit),
         matrix=scaled(problem.matrix, rows=1 / row_unit),
         matrix_by_plan=scaled(by_plan, rows=1 / row_unit),
         row_lower=problem.row_lower / row_unit,

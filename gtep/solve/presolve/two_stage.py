@@ -14,7 +14,7 @@ class TwoStage:
     """Minimise offset + plan_cost @ x + cost @ y over a plan x and dispatch y, subject to
 
         plan_lower <= x <= plan_upper
-        0 <= y <= width + width_by_plan @ x
+        0 <= y <= upper + upper_by_plan @ x
         row_lower <= matrix @ y + matrix_by_plan @ x <= row_upper
 
     Dispatch columns are in order of hour. So are rows, and those of no hour come last.
@@ -29,8 +29,8 @@ class TwoStage:
     plan_is_penalty: np.ndarray
     cost: np.ndarray
     hour: np.ndarray
-    width: np.ndarray
-    width_by_plan: sparse.csr_array
+    upper: np.ndarray
+    upper_by_plan: sparse.csr_array
     matrix: sparse.csr_array
     matrix_by_plan: sparse.csr_array
     row_lower: np.ndarray
@@ -50,26 +50,26 @@ class TwoStage:
         limits = limits[np.isfinite(limits) & (limits > 0)]
         return float(limits.mean()) if len(limits) else 1.0
 
-    def largest_width(self) -> np.ndarray:
-        return self.width + extremes(self.width_by_plan, self.plan_lower, self.plan_upper)[1]
+    def largest_upper(self) -> np.ndarray:
+        return self.upper + extremes(self.upper_by_plan, self.plan_lower, self.plan_upper)[1]
 
-    def largest_cost(self) -> float:
+    def cost_bound(self) -> float:
         """More than any point can cost, so that a lower bound above it proves infeasibility."""
         plan = np.maximum(self.plan_cost * self.plan_lower, self.plan_cost * self.plan_upper).sum()
-        largest = self.offset + plan + np.maximum(self.cost, 0) @ self.largest_width()
+        largest = self.offset + plan + np.maximum(self.cost, 0) @ self.largest_upper()
         return float(largest + 1e-6 * abs(largest) + 1e-3)
 
     def dual_bound(self, duals: np.ndarray) -> float:
-        """The lower bound that these row multipliers prove, whatever they are."""
+        """The Lagrangian bound of these row multipliers, which holds whatever they are."""
         duals, value = usable_duals(duals, self.row_lower, self.row_upper)
-        gain = np.minimum(self.cost - duals @ self.matrix, 0)
-        reduced = self.plan_cost - duals @ self.matrix_by_plan + gain @ self.width_by_plan
+        upper_duals = np.minimum(self.cost - duals @ self.matrix, 0)
+        reduced = self.plan_cost - duals @ self.matrix_by_plan + upper_duals @ self.upper_by_plan
         plan = np.where(reduced > 0, self.plan_lower, self.plan_upper)
-        return float(self.offset + value + gain @ self.width + reduced @ plan)
+        return float(self.offset + value + upper_duals @ self.upper + reduced @ plan)
 
     def row_extremes(self) -> tuple[np.ndarray, np.ndarray]:
-        """The least and the most that each row can be, from the limits of its columns alone."""
-        by_dispatch = extremes(self.matrix, np.zeros(len(self.cost)), self.largest_width())
+        """The least and the most that each row can be, from the bounds of its columns alone."""
+        by_dispatch = extremes(self.matrix, np.zeros(len(self.cost)), self.largest_upper())
         by_plan = extremes(self.matrix_by_plan, self.plan_lower, self.plan_upper)
         return by_dispatch[0] + by_plan[0], by_dispatch[1] + by_plan[1]
 

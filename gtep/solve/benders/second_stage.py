@@ -22,11 +22,11 @@ class Trial:
     violation: np.ndarray
     """Of each row of the blocks, or 0 where it is within tolerance"""
 
-    def merit(self, violation_price: np.ndarray) -> float:
-        return self.cost + float(violation_price @ self.violation)
+    def merit(self, elastic_penalty: np.ndarray) -> float:
+        return self.cost + float(elastic_penalty @ self.violation)
 
 
-class Blocks:
+class SecondStage:
     def __init__(self, separation: Separation, cores: int) -> None:
         self._separation, self._cores = separation, cores
         problem = separation.problem
@@ -34,23 +34,23 @@ class Blocks:
         count = int(max(problem.hour.max(initial=0), problem.row_hour.max(initial=0))) + 1
         self.members = [Subproblem(problem, number, separation.is_link, rows) for number in range(count)]
 
-        self.is_bookkeeping = problem.plan_step == 0
+        self.is_master_only = problem.plan_step == 0
         for member in self.members:
-            self.is_bookkeeping[member.plan_columns] = False
+            self.is_master_only[member.plan_columns] = False
         self._plan_rows = problem.matrix_by_plan[rows:], problem.row_lower[rows:], problem.row_upper[rows:]
 
     def cuts(self, duals: np.ndarray) -> list[Cut]:
         return [member.cut(duals[member.rows]) for member in self.members]
 
     def dispatch(
-        self, plan: np.ndarray, violation_price: np.ndarray, clock: Clock | None
+        self, plan: np.ndarray, elastic_penalty: np.ndarray, clock: Clock | None
     ) -> tuple[Trial, list[Cut]] | None:
         """None if the clock ran out. Blocks share nothing, so the answer does not depend on the threads."""
         problem = self._separation.problem
 
         def solve(member: Subproblem) -> tuple[Dispatch, Cut] | None:
             seconds = clock.remaining_s if clock else np.inf
-            found = member.solve(plan, violation_price, seconds) if seconds else None
+            found = member.solve(plan, elastic_penalty, seconds) if seconds else None
             if found is None:
                 return None
             if len(problem.cost) > _MOST_COLUMNS_KEPT_LOADED:
@@ -66,19 +66,19 @@ class Blocks:
         violation[violation < _FEASIBILITY_TOLERANCE] = 0
         return self._trial(plan, dispatch, violation), [cut for _, cut in solved]
 
-    def settle(self, trial: Trial) -> Trial | None:
+    def repair(self, trial: Trial) -> Trial | None:
         """The feasible point that a trial's dispatch makes, if any.
 
-        Blocks need not have kept to their shares. The plan columns that no block reads, such as trades and
-        shortfalls, are solved again for the shares that the blocks really took.
+        Blocks need not have kept to their allocations. The plan columns that no block reads, such as trades
+        and shortfalls, are solved again for what the blocks really used.
         """
         separation, problem = self._separation, self._separation.problem
         violation = trial.violation.copy()
-        violation[separation.share_rows] = 0
+        violation[separation.allocation_rows] = 0
         if violation.any():
             return None
-        plan, free = trial.plan.copy(), self.is_bookkeeping
-        plan[separation.shares], plan[free] = separation.shares_of(trial.dispatch), 0
+        plan, free = trial.plan.copy(), self.is_master_only
+        plan[separation.allocations], plan[free] = separation.allocations_of(trial.dispatch), 0
 
         matrix, lower, upper = self._plan_rows
         used, is_open = matrix @ plan, np.diff(matrix[:, free].indptr) > 0
@@ -111,9 +111,5 @@ class Blocks:
 
     def _trial(self, plan: np.ndarray, dispatch: np.ndarray, violation: np.ndarray) -> Trial:
         problem = self._separation.problem
-        return Trial(
-            plan,
-            dispatch,
-            problem.offset + float(problem.plan_cost @ plan + problem.cost @ dispatch),
-            violation,
-        )
+        cost = problem.offset + float(problem.plan_cost @ plan + problem.cost @ dispatch)
+        return Trial(plan, dispatch, cost, violation)

@@ -1,0 +1,176 @@
+"""A `TwoStage` with equality rows, in diagonal blocks of time that can be worked on side by side."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from gtep.lp.program import NO_HOUR
+from gtep.lp.sparse import entry_rows, selector
+from gtep.solve.presolve.two_stage import TwoStage
+
+_COLUMNS_PER_BLOCK = 40_000
+_MOST_LOCAL_PLAN_COLUMNS = 100
+_MOST_CUT_ROWS, _FEWEST_BLOCKS_FOR_THAT = 800, 8
+
+
+@dataclass(frozen=True)
+class StandardForm:
+    """Minimise offset + cost @ u, where u is dispatch and slack y followed by the plan x, subject to
+
+    matrix @ y + matrix_by_plan @ x = rhs, and 0 <= u <= upper + (upper_by_plan @ x, 0).
+
+    Band rows come first, in order of hour. Each holds columns of one block, from its own hour or the one
+    before. All other rows are linking rows, and form a border to the band with the plan.
+    """
+
+    offset: float
+    cost: np.ndarray
+    is_penalty: np.ndarray
+    upper: np.ndarray
+    upper_by_plan: sparse.csr_array
+    matrix: sparse.csr_array
+    matrix_by_plan: sparse.csr_array
+    rhs: np.ndarray
+    column_block: np.ndarray
+    """For each of y, in rising order"""
+    band_block: np.ndarray
+    """For each band row"""
+
+    @property
+    def plan(self) -> slice:
+        return slice(len(self.column_block), None)
+
+    @property
+    def dispatch(self) -> slice:
+        return slice(0, len(self.column_block))
+
+    @property
+    def linking(self) -> slice:
+        return slice(len(self.band_block), None)
+
+    def is_yearly(self) -> np.ndarray:
+        """Which columns appear in linking rows only."""
+        band, is_yearly = slice(0, self.linking.start), np.ones(len(self.cost), dtype=bool)
+        is_yearly[self.matrix[band].indices] = False
+        for matrix in (self.matrix_by_plan[band], self.upper_by_plan):
+            is_yearly[self.plan.start + matrix.indices] = False
+        return is_yearly
+
+    def row_residual(self, columns: np.ndarray) -> np.ndarray:
+        return self.rhs - self.matrix @ columns[self.dispatch] - self.matrix_by_plan @ columns[self.plan]
+
+    def upper_slack(self, columns: np.ndarray) -> np.ndarray:
+        """How far each column is below its upper bound."""
+        slack = self.upper - columns
+        slack[self.dispatch] += self.upper_by_plan @ columns[self.plan]
+        return slack
+
+    def price_plan(self, duals: np.ndarray) -> tuple[np.ndarray, float]:
+        """Each plan column's cost less its worth at these duals, and the lower bound that they prove."""
+        upper_duals = np.minimum(self.cost[self.dispatch] - duals @ self.matrix, 0)
+        reduced = self.cost[self.plan] - duals @ self.matrix_by_plan + upper_duals @ self.upper_by_plan
+        return reduced, self.bound(duals, float(upper_duals @ self.upper[self.dispatch]), reduced)
+
+    def bound(self, duals: np.ndarray, upper_value: float, plan_reduced_cost: np.ndarray) -> float:
+        plan_value = np.minimum(plan_reduced_cost, 0) @ self.upper[self.plan]
+        rounding = np.finfo(float).eps * (np.abs(duals) @ self._row_size)
+        return float(self.offset + duals @ self.rhs + upper_value + plan_value - rounding)
+
+    def with_fixed(self, plan: np.ndarray) -> tuple["StandardForm", np.ndarray, np.ndarray]:
+        """Fix the plan's columns that are not NaN. Return the form, and the columns and rows left."""
+        is_free, plan = np.isnan(plan), np.nan_to_num(plan)
+        upper = self.upper[self.dispatch] + self.upper_by_plan @ plan
+        upper_by_plan = self.upper_by_plan[:, is_free]
+        is_open = (upper > 1e-12) | (np.diff(upper_by_plan.indptr) > 0)
+        matrix, by_plan = self.matrix[:, is_open], self.matrix_by_plan[:, is_free]
+        has_dispatch = np.diff(matrix.indptr) > 0
+        band = np.flatnonzero(has_dispatch[: self.linking.start])
+        is_linking = has_dispatch | (np.diff(by_plan.indptr) > 0)
+        is_linking[band] = False
+        rows, kept = np.concatenate([band, np.flatnonzero(is_linking)]), np.concatenate([is_open, is_free])
+        form = StandardForm(
+            offset=self.offset + float(self.cost[self.plan] @ plan),
+            cost=self.cost[kept],
+            is_penalty=self.is_penalty[kept],
+            upper=np.concatenate([upper, self.upper[self.plan]])[kept],
+            upper_by_plan=upper_by_plan[is_open],
+            matrix=matrix[rows],
+            matrix_by_plan=by_plan[rows],
+            rhs=(self.rhs - self.matrix_by_plan @ plan)[rows],
+            column_block=self.column_block[is_open],
+            band_block=self.band_block[band],
+        )
+        return form, kept, rows
+
+    @cached_property
+    def _row_size(self) -> np.ndarray:
+        largest_plan = self.upper[self.plan]
+        largest = self.upper[self.dispatch] + abs(self.upper_by_plan) @ largest_plan
+        return np.abs(self.rhs) + abs(self.matrix) @ largest + abs(self.matrix_by_plan) @ largest_plan
+
+
+def plan_density(problem: TwoStage) -> np.ndarray:
+    """For each plan column that hours read, roughly what share of them do: a day's, for a level."""
+    readers = problem.upper_by_plan, problem.matrix_by_plan[: problem.hourly_rows]
+    reads = np.bincount(np.concatenate([matrix.indices for matrix in readers]))
+    return np.minimum(1, 2 * reads[reads > 0] / (problem.hour.max(initial=0) + 1))
+
+
+def linking_rows(problem: TwoStage, block_of_hour: np.ndarray | None = None) -> np.ndarray:
+    """Which rows reach beyond their own hour and the one before, or into another block."""
+    rows = entry_rows(problem.matrix)
+    reader, read = problem.row_hour[rows], problem.hour[problem.matrix.indices]
+    is_far = (read > reader) | (read < reader - 1)
+    if block_of_hour is not None:
+        is_far |= block_of_hour[reader] != block_of_hour[read]
+    is_linking = problem.row_hour == NO_HOUR
+    is_linking[rows[is_far]] = True
+    return is_linking
+
+
+def standard_form(
+    problem: TwoStage, subproblem_of_hour: np.ndarray
+) -> tuple[StandardForm, np.ndarray, np.ndarray]:
+    """Return the form, whose plan starts from 0, and where the problem's dispatch and rows are in it."""
+    block_of_hour = _diagonal_blocks(problem, subproblem_of_hour)
+    is_linking = linking_rows(problem, block_of_hour)
+    rows = np.argsort(is_linking, kind="stable")
+
+    least, most = problem.row_extremes()
+    row_lower, row_upper, has_lower = problem.row_lower, problem.row_upper, np.isfinite(problem.row_lower)
+    # Twice the range that a slack can use, so that its upper bound never binds.
+    span = np.minimum(row_upper - row_lower, 2 * np.where(has_lower, most - row_lower, row_upper - least))
+    loose = np.flatnonzero(span > 0)
+    slack = selector(loose, np.arange(len(loose)), np.where(has_lower[loose], -1, 1), (len(span), len(loose)))
+    slack_block = np.where(is_linking[loose], block_of_hour[-1] + 1, block_of_hour[problem.row_hour[loose]])
+    column_block = np.concatenate([block_of_hour[problem.hour], slack_block])
+    columns = np.argsort(column_block, kind="stable")
+
+    lowest, no_plan = problem.plan_lower, sparse.csr_array((len(loose), len(problem.plan_cost)))
+    upper = np.concatenate([problem.upper + problem.upper_by_plan @ lowest, span[loose]])
+    form = StandardForm(
+        offset=problem.offset + float(problem.plan_cost @ lowest),
+        cost=np.concatenate([np.pad(problem.cost, (0, len(loose)))[columns], problem.plan_cost]),
+        is_penalty=np.pad(problem.plan_is_penalty, (len(columns), 0)),
+        upper=np.concatenate([upper[columns], problem.plan_upper - lowest]),
+        upper_by_plan=sparse.vstack([problem.upper_by_plan, no_plan], format="csr")[columns],
+        matrix=sparse.hstack([problem.matrix, slack], format="csr")[rows][:, columns],
+        matrix_by_plan=problem.matrix_by_plan[rows],
+        rhs=(np.where(has_lower, row_lower, row_upper) - problem.matrix_by_plan @ lowest)[rows],
+        column_block=column_block[columns],
+        band_block=block_of_hour[problem.row_hour[~is_linking]],
+    )
+    return form, np.argsort(columns, kind="stable")[: len(problem.cost)], np.argsort(rows, kind="stable")
+
+
+def _diagonal_blocks(problem: TwoStage, subproblem_of_hour: np.ndarray) -> np.ndarray:
+    """Runs of subproblems that fit the processor's cache, unless cutting so often would bloat the border."""
+    count = subproblem_of_hour[-1] + 1
+    rows_per_cut = (linking_rows(problem, subproblem_of_hour).sum() - linking_rows(problem).sum()) / count
+    most = max(_FEWEST_BLOCKS_FOR_THAT, _MOST_CUT_ROWS / max(rows_per_cut, 1))
+    if np.count_nonzero(plan_density(problem) < 0.25) > _MOST_LOCAL_PLAN_COLUMNS:
+        return subproblem_of_hour
+    pairs = round(min(len(problem.cost) / _COLUMNS_PER_BLOCK, most) / 2)
+    return subproblem_of_hour * min(max(1, 2 * pairs), count) // count
