@@ -97,7 +97,7 @@ def test_any_start_leads_to_the_optimum_even_with_every_candidate_left_out(seed)
     for kind in ("generator", "storage", "line"):
         columns = program.variables[f"{kind}_in_service"].span
         start.values[columns], start.is_unpromising[columns] = program.lower[columns], True
-    for route in ("estimate", "cuts_only"):
+    for route in ("barrier", "cuts_only"):
         assert_brackets(program, decompose(program, 1e-4, route, start), exact.objective, 1e-4)
 
 
