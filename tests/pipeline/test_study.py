@@ -9,6 +9,7 @@ from tests.commands import (
     CLUSTERED,
     TINY_OBJECTIVE,
     gtep,
+    jobs_run,
     summary_of,
     tiny_case,
     write_study,
@@ -117,7 +118,7 @@ def test_a_job_that_dies_leaves_the_others_compared_and_its_old_result_withdrawn
     )
     (tmp_path / "b.py").write_text("def add_constraints(model, case): pass")
     gtep("study", study)
-    (tmp_path / "b.py").write_text("import os; os.kill(os.getpid(), 9)")
+    (tmp_path / "b.py").write_text("import os; os._exit(137)")
     assert "scenario b: The stage build was killed" in gtep("study", study, status=1)
     assert list(pd.read_csv(tmp_path / "results" / "comparison" / "scenarios.csv")["status"]) == [
         "optimal",
@@ -147,3 +148,36 @@ def test_a_scenario_may_have_its_own_case_and_rows_and_a_sweep_may_span_tables(t
         {"gendata_candidate": [peaker]},
         read_study(study).scenarios[1].edits,
     )
+
+
+def test_a_constraints_file_reads_its_neighbours_and_its_own_binary_variable_leaves_prices(tmp_path):
+    tiny_case(tmp_path / "case")
+    (own := tmp_path / "my rules").mkdir()
+    (own / "wind_names.py").write_text("WIND = 'Wind'")
+    (own / "rules.py").write_text(
+        "import pandas as pd, pyomo.environ as pyo\n"
+        "from wind_names import WIND\n"
+        "def add_constraints(model, case):\n"
+        "    share, model.permit = pd.read_csv('limits.csv')['share'][0], pyo.Var(domain=pyo.Binary)\n"
+        "    model.cap = pyo.Constraint(expr=model.generator_in_service[WIND] <= share * model.permit)\n"
+    )
+    command, base = ("study", tmp_path / "study.yaml"), tmp_path / "out" / "scenarios" / "base"
+
+    def solves(share, declared):
+        (own / "limits.csv").write_text(f"share\n{share}")
+        inputs = [f"my rules/{name}" for name in declared]
+        write_study(command[1], case="case", constraints="my rules/rules.py", constraints_inputs=inputs)
+        jobs = jobs_run(tmp_path / "out", *command)
+        assert summary_of(base)["objective"] == pytest.approx(share * 200 * 1000 + (100 - share * 200) * 2400)
+        return "solve" in jobs, [
+            text for text in summary_of(base)["warnings"] if "constraints_inputs" in text
+        ]
+
+    (warning,) = solves(0.1, ["wind_names.py"])[1]
+    assert "limits.csv" in warning
+    assert solves(0.2, ["wind_names.py"])[0]
+    assert solves(0.2, ["wind_names.py", "limits.csv"]) == (True, [])
+    assert solves(0.2, ["wind_names.py", "limits.csv"]) == (False, [])
+    assert solves(0.1, ["wind_names.py", "limits.csv"]) == (True, [])
+    assert pd.read_parquet(base / "tables" / "zones.parquet")["mean_price_per_mwh"][0] == pytest.approx(50)
+    assert sorted(path.name for path in own.iterdir()) == ["limits.csv", "rules.py", "wind_names.py"]

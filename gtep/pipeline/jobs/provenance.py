@@ -17,6 +17,7 @@ def describe(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[st
     """The content of provenance.json. Its `study` is a study of this one scenario, with every setting."""
     scenario, modules = valid.scenario, {stage.name: stage_modules(stage) for stage in stages}
     libraries = {"gtep", "snakemake"}.union(*(dependencies(*names)[1] for names in modules.values()))
+    optional = {"add": scenario.added, "constraints_inputs": list(map(str, scenario.constraints_inputs))}
     return {
         "format_version": FORMAT_VERSION,
         "study": {
@@ -25,7 +26,7 @@ def describe(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[st
             "edits": [edit.as_written() for edit in scenario.edits],
             "constraints": str(scenario.constraints) if scenario.constraints else None,
         }
-        | ({"add": scenario.added} if scenario.added else {}),
+        | {key: value for key, value in optional.items() if value},
         "plan": str(study.plan) if study.plan else None,
         "solver_options": valid.solver_options,
         "inputs": {

@@ -2,7 +2,7 @@
 
 import math
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from pkgutil import resolve_name
@@ -17,12 +17,17 @@ from gtep.lp.labels import solution_labels
 from gtep.pipeline.cache.digests import require_unchanged
 from gtep.pipeline.cache.store import STAGED, Cache, Outcome
 from gtep.pipeline.jobs.plan import PlannedJob
+from gtep.pipeline.jobs.user_code import beside
 from gtep.pipeline.publish import publish
 from gtep.pipeline.stages import RECORDS
 from gtep.settings import Settings
 from gtep.solve.data import Progress, Resources
 
 _POLL_EVERY_S = 0.1
+_UNDECLARED = (
+    "The constraints read {}, of which the cache does not know, so every run solves again. "
+    "List it under `constraints_inputs:` in the study."
+)
 
 
 def run_job(cache: Cache, planned: PlannedJob, wildcard: str, cores: int) -> None:
@@ -126,18 +131,25 @@ class Job:
 
     def _make(self) -> None:
         planned, stage, known = self.planned, self.planned.stage, self._arguments()
-        made, warning = stage.call(known, lambda: self._was_stopped)
+        code = known.get("constraints")
+        with beside(code, self.cache.root) if code else nullcontext(set[Path]()) as read:
+            made, warning = stage.call(known, lambda: self._was_stopped)
         for files in planned.files.values():
             require_unchanged(files)
-        if warning:
-            self.outcome.warnings.append(warning)
+        declared = {Path(path) for files in planned.files.values() for path in files}
+        for text in filter(None, [warning, *(_UNDECLARED.format(path) for path in sorted(read - declared))]):
+            self.outcome.warnings += [] if text in self.outcome.warnings else [text]
             self.outcome.is_final = False
         if stage.makes in RECORDS:
             parquet.save(
                 made, self.folder, solution_labels(known["program"]) if stage.makes == "solution" else {}
             )
-        if planned.checkpoint and self.outcome.is_final and not self._was_stopped:
-            (self.cache.root / planned.checkpoint).unlink(missing_ok=True)
+        if stage.solves and not warning:
+            # A later solve carries on from one that ended short of its gap.
+            summary = vars(made) if stage.makes == "solution" else made.summary.get("full_year", made.summary)
+            self.outcome.is_final &= summary["status"] != "stalled"
+            if summary["status"] == "optimal":
+                (self.cache.root / planned.checkpoint).unlink(missing_ok=True)
 
     def _read(self) -> dict[str, str]:
         """The entries that the stage takes as arguments."""

@@ -44,6 +44,7 @@ class Scenario:
     constraints: Path | None = None
     """A Python file that adds constraints"""
     added: Rows = field(default_factory=dict)
+    constraints_inputs: tuple[Path, ...] = ()
     swept: dict[str, Any] = field(default_factory=dict)
 
 

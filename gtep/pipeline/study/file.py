@@ -23,6 +23,8 @@ class Changes(BaseModel):
     """Changes to rows, in order, after any are added."""
     constraints: str | None = None
     """A Python file that defines add_constraints(model, case)."""
+    constraints_inputs: list[str] = []
+    """The files that it opens or imports, so that a change to one is noticed."""
 
     @model_validator(mode="before")
     @classmethod

@@ -76,6 +76,7 @@ def read_study(path: Path, overrides: dict[str, Any] | None = None) -> Study:
             (*file.edits, *changes.edits),
             _beside(folder, constraints) if constraints else None,
             {table: file.add.get(table, []) + changes.add.get(table, []) for table in file.add | changes.add},
+            tuple(_beside(folder, name) for name in (*file.constraints_inputs, *changes.constraints_inputs)),
         )
         scenarios += [_at(base, points) for points in itertools.product(*axes)]
     _check_names([scenario.name for scenario in scenarios], path.name)

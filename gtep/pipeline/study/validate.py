@@ -96,7 +96,9 @@ def validate_study(
         raise_errors(dict.fromkeys(problems))
         options = {} if settings.solver == "highs" else read_solver_options(scenario.case, settings.solver)
         files = {"folder": data} | plan_files
-        files |= {"constraints": _code_files(scenario.constraints)} if scenario.constraints else {}
+        if scenario.constraints:
+            read = {str(path): file_digest(path) for path in scenario.constraints_inputs}
+            files["constraints"] = _code_file(scenario.constraints) | read
         user_files = {Path(path) for part in files.values() for path in part} | (
             {study.file} if study.file else set()
         )
@@ -120,7 +122,7 @@ def _blame(fault: str, names: list[str], study: Study) -> str:
     return f"In scenario{'s' if len(names) > 1 else ''} {some(names, most=3)}: {fault}"
 
 
-def _code_files(path: Path) -> dict[str, str]:
+def _code_file(path: Path) -> dict[str, str]:
     digests = {str(path): file_digest(path)}
     try:
         ast.parse(path.read_bytes())
