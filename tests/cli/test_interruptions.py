@@ -1,7 +1,6 @@
 """Ctrl-C, kill -9, a second run and a full disk. None may lose work or leave a half-written result."""
 
 import os
-import resource
 import signal
 import subprocess
 import time
@@ -20,6 +19,8 @@ from tests.commands import (
     summary_of,
     tiny_case,
 )
+
+resource = pytest.importorskip("resource", reason="these tests use POSIX signals and limits")
 
 SETTINGS = ("representative_days_per_period=1", "add_extreme_days=0", "method=decompose", "full_year=off")
 SOLVE = ("run", ROOT / "resources" / "example", *(f"--set={setting}" for setting in SETTINGS))

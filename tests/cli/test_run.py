@@ -70,13 +70,36 @@ def test_an_edited_plan_is_evaluated_and_unserved_energy_is_the_last_thing_said(
     assert "3,840" in summary["warnings"][0]
 
 
-def test_results_are_not_evaluated_into_their_own_folder(finished):
+@pytest.mark.parametrize(
+    "plan", [".", "output/plan.csv", "full_year/output/plan.csv", "full_year/output/capacity.csv"]
+)
+def test_no_plan_is_evaluated_into_the_results_that_hold_it(plan, finished):
     case, out, _ = finished
-    assert "would replace the plan" in gtep("evaluate", case, "--plan", out, "--out", out, status=1)
+    assert "would replace the plan" in gtep("evaluate", case, "--plan", out / plan, "--out", out, status=1)
+    assert (out / plan).exists()
+
+
+def test_a_result_is_not_made_again_over_its_own_provenance(finished):
+    out = finished[1]
+    assert "would replace" in gtep("study", out / "provenance.json", "--out", out, status=1)
+
+
+def test_an_edited_result_is_set_aside_by_the_next_run(finished, tmp_path):
+    out = shutil.copytree(finished[1], tmp_path / "moved")
+    plan = out / "output" / "plan.csv"
+    written = plan.read_text()
+    plan.write_text("mine")
+    printed = gtep("run", finished[0], "--set", "inv_dcs_bin=1", "--out", out)
+    assert "WARNING: Changes had been made to output/plan.csv" in printed
+    assert (plan.read_text(), (out / "before-gtep" / "output" / "plan.csv").read_text()) == (written, "mine")
 
 
 def test_an_exported_model_has_the_same_optimum(tmp_path):
-    gtep("export", tiny_case(tmp_path / "case"), "--out", tmp_path / "model.mps")
+    (tmp_path / "model.mps").write_text("mine")
+    assert "already held model.mps" in gtep(
+        "export", tiny_case(tmp_path / "case"), "--out", tmp_path / "model.mps"
+    )
+    assert (tmp_path / "before-gtep" / "model.mps").read_text() == "mine"
     solver = highspy.Highs()
     solver.silent()
     solver.readModel(str(tmp_path / "model.mps"))

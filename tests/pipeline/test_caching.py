@@ -6,10 +6,18 @@ import shutil
 import pandas as pd
 import pytest
 
+from gtep import read_results
+from gtep.pipeline.cache import prune
+from gtep.pipeline.cache.store import Cache
+from gtep.pipeline.jobs.planner import plan_jobs
+from gtep.pipeline.study.data import single_run
+from gtep.pipeline.study.validate import validate_study
 from tests.commands import (
     CLUSTERED,
     ROOT,
+    TINY_OBJECTIVE,
     environment,
+    gtep,
     jobs_run,
     summary_of,
     tiny_case,
@@ -114,3 +122,59 @@ def test_a_new_solver_version_solves_again(tmp_path):
     jobs = jobs_run(tmp_path / "out", *command, env=environment(tmp_path / "site"))
     # The clustering has HiGHS among its libraries, for k-medoids, and the model follows from the clustering.
     assert jobs == each(1, "cluster build solve results report write")
+
+
+def test_damaged_files_are_made_again(home):
+    cache = home / "out" / ".gtep"
+    cost = next(cache.glob("build/*/fields.json"))
+    for path in [*cache.glob("aggregate/*/units.parquet"), *cache.glob("validated/*"), *cache.glob("*.json")]:
+        path.write_bytes(path.read_bytes()[:20])
+    # The same size and time, as after a fault of the disk.
+    before = cost.stat()
+    cost.write_bytes(cost.read_bytes().replace(b"100.0", b"999.0"))
+    os.utime(cost, ns=(before.st_atime_ns, before.st_mtime_ns))
+
+    write_study(home / "study.yaml", case="case", scenarios=SCENARIOS, settings={"gap": 0.01})
+    assert rerun(home) == {"build": 1} | each(2, "aggregate solve results report write") | COMPARISON
+    assert summary_of(home / "out" / "scenarios" / "base")["objective"] == pytest.approx(TINY_OBJECTIVE)
+
+
+def test_clean_keeps_the_last_run_or_nothing_and_leaves_the_results(home):
+    write_study(home / "study.yaml", case="case", scenarios={"base": {}})
+    rerun(home)
+    cache = home / "out" / ".gtep"
+    assert len(list(cache.glob("solve/*"))) == 2
+    assert "Freed" in gtep("clean", home / "out")
+    assert len(list(cache.glob("solve/*"))) == 1
+    assert rerun(home) == {}
+    gtep("clean", home / "out", "--all")
+    assert [path.name for path in cache.iterdir() if path.name != "lock"] == []
+    assert read_results(home / "out" / "scenarios" / "cheap_wind").summary["status"] == "optimal"
+    assert "holds no cache" in gtep("clean", home / "case", status=1)
+
+
+def test_the_cache_keeps_only_the_last_few_runs(tmp_path):
+    cache, names = Cache(tmp_path), [f"solve/{number}" for number in range(prune.RUNS_KEPT + 2)]
+    (tmp_path / "notes.txt").touch()
+    for name in (*names[:2], names[0], *names[2:-1], names[-2]):
+        (tmp_path / name).mkdir(parents=True, exist_ok=True)
+        prune.remember_run(cache, [name])
+    kept = {path.relative_to(tmp_path).as_posix() for path in tmp_path.glob("solve/*")}
+    assert kept == {names[0], *names[2:-1]}
+    assert (tmp_path / "notes.txt").exists()
+
+
+def test_a_solve_with_another_time_limit_is_handed_the_same_checkpoint(tmp_path):
+    case, cache = tiny_case(tmp_path / "case", **CLUSTERED), Cache(tmp_path / "cache")
+
+    def solves(**settings):
+        study = single_run(case, settings)
+        jobs = plan_jobs(study, validate_study(study, cache), cache).jobs.values()
+        return {job.entry for job in jobs if job.stage.solves}, {
+            job.checkpoint for job in jobs if job.stage.solves
+        }
+
+    (short, kept), (long, found), (_, other) = solves(time_limit=1), solves(time_limit=9), solves(VOLL=5)
+    assert short.isdisjoint(long)
+    assert kept == found
+    assert len(kept) == 2 and kept.isdisjoint(other)
