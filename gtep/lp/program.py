@@ -1,7 +1,7 @@
 """A sparse linear program whose columns and rows come in named, labelled blocks."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -73,15 +73,38 @@ def _hours(blocks: Iterable[Block], size: int) -> np.ndarray:
     return hours
 
 
+@dataclass(frozen=True)
+class Term:
+    """coefficient * columns, in the rows of a constraint that `labels` and `steps` pick by position or mask.
+
+    Rows, columns and coefficient broadcast, and whatever falls in one row is summed. So columns by asset and
+    hour are summed over assets in a row for the system, and over hours in a row that has no steps.
+    """
+
+    coefficient: ArrayLike
+    columns: np.ndarray
+    labels: np.ndarray | slice = field(default_factory=lambda: slice(None))
+    steps: np.ndarray | slice = field(default_factory=lambda: slice(None))
+
+    def entries(self, block_rows: np.ndarray) -> list[np.ndarray]:
+        """The rows, columns and values of its nonzeros."""
+        rows, columns = block_rows[self.labels][..., self.steps], self.columns
+        if rows.ndim != columns.ndim:
+            rows, columns = (part if part.ndim == 2 else part[:, None] for part in (rows, columns))
+        parts = np.broadcast_arrays(rows, columns, np.asarray(self.coefficient, dtype=float))
+        is_nonzero = parts[2] != 0
+        return [part[is_nonzero] for part in parts]
+
+
 class Builder:
-    """Collects blocks and coefficients. Array arguments broadcast against the block's shape."""
+    """Collects blocks of variables and constraints. Array arguments broadcast against the block's shape."""
 
     def __init__(self, hour_period: np.ndarray, hour_weight: np.ndarray) -> None:
         self._hour_period, self._hour_weight = hour_period, hour_weight
         self._variables: dict[str, Block] = {}
         self._constraints: dict[str, Block] = {}
         self._columns: list[list[np.ndarray]] = []
-        self._rows: list[list[np.ndarray]] = []
+        self._row_bounds: dict[str, list[np.ndarray]] = {}
         self._entries: list[list[np.ndarray]] = []
 
     def variables(
@@ -108,26 +131,31 @@ class Builder:
         labels: Iterable[str],
         steps: np.ndarray | None = None,
         *,
+        terms: Iterable[Term],
         axis: Axis = "hour",
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
         equals: ArrayLike | None = None,
-    ) -> np.ndarray:
-        """Add a block of empty rows, and return their numbers."""
+    ) -> None:
+        """Add a block of rows: lower <= the sum of the terms <= upper."""
         block = _append(self._constraints, name, labels, axis, steps)
-        self._rows.append(_spread(block, lower, upper) if equals is None else _spread(block, equals, equals))
-        return block.numbers()
+        self._row_bounds[name] = _spread(block, *((lower, upper) if equals is None else (equals, equals)))
+        rows = block.numbers()
+        self._entries += [term.entries(rows) for term in terms]
 
-    def add(self, rows: np.ndarray, columns: np.ndarray, coefficients: ArrayLike = 1.0) -> None:
-        """Add coefficient * column to each row."""
-        parts = np.broadcast_arrays(rows, columns, np.asarray(coefficients, dtype=float))
-        self._entries.append([part[parts[2] != 0] for part in parts])
+    def finish(self, first: Sequence[str] = ()) -> Program:
+        """Columns and rows are in the order stated, but for the constraints named in `first`."""
+        constraints: dict[str, Block] = {}
+        position = np.empty(_size(self._constraints), dtype=np.int32)
+        for name in sorted(self._constraints, key=lambda name: name not in first):
+            constraints[name] = replace(self._constraints[name], start=_size(constraints))
+            position[self._constraints[name].span] = constraints[name].numbers().ravel()
 
-    def finish(self) -> Program:
         cost, lower, upper, is_integer, is_penalty = map(np.concatenate, zip(*self._columns, strict=True))
-        row_lower, row_upper = map(np.concatenate, zip(*self._rows, strict=True))
+        row_lower, row_upper = map(np.concatenate, zip(*map(self._row_bounds.get, constraints), strict=True))
         rows, columns, values = map(np.concatenate, zip(*self._entries, strict=True))
-        matrix = sparse.csr_array((values, (rows, columns)), shape=(len(row_lower), len(cost)))
+        self._entries.clear()
+        matrix = sparse.csr_array((values, (position[rows], columns)), shape=(len(row_lower), len(cost)))
         matrix.eliminate_zeros()
         return Program(
             cost=cost,
@@ -139,7 +167,7 @@ class Builder:
             row_lower=row_lower,
             row_upper=row_upper,
             variables=self._variables,
-            constraints=self._constraints,
+            constraints=constraints,
             hour_period=self._hour_period,
             hour_weight=self._hour_weight,
         )
@@ -150,9 +178,12 @@ def _append(
 ) -> Block:
     if name in blocks:
         raise ValueError(f"block {name!r} is stated twice")
-    start = next(reversed(blocks.values())).span.stop if blocks else 0
-    blocks[name] = Block(start, tuple(labels), None if steps is None else axis, steps)
+    blocks[name] = Block(_size(blocks), tuple(labels), None if steps is None else axis, steps)
     return blocks[name]
+
+
+def _size(blocks: dict[str, Block]) -> int:
+    return next(reversed(blocks.values())).span.stop if blocks else 0
 
 
 def _spread(block: Block, *values: ArrayLike) -> list[np.ndarray]:

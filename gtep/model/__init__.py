@@ -1,1 +1,1 @@
-"""The planning model, a module per block of equations."""
+"""The planning model, a module per block. Each constraint stands under its formula in docs/formulation.md."""

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import Case
+from gtep.lp.program import Term
 from gtep.model.context import Context
 from gtep.model.demand_response import flexible_mw
 from gtep.model.investment import Assets
@@ -51,6 +52,9 @@ def add_adequacy(model: Context, assets: Assets, whole_year: Case) -> None:
         credit_mw = flexible["capacity_credit"].to_numpy(float) * flexible_mw(case).max(axis=1)
         np.subtract.at(remaining_mw, area(flexible), credit_mw)
 
-    rows = builder.constraints("adequacy", needed.areas, lower=remaining_mw)
-    builder.add(rows[area(generators)], assets.generators.column, generator_mw * ~always_counts)
-    builder.add(rows[area(storage)], assets.storage.column, storage["capacity_credit"] * storage["power_mw"])
+    # Σ CC × Pmax × x + Σ CC × Power × z + Σ CC × the largest limit on df ≥ (1 + margin) × peak load
+    terms = [
+        Term(generator_mw * ~always_counts, assets.generators.column, area(generators)),
+        Term(storage["capacity_credit"] * storage["power_mw"], assets.storage.column, area(storage)),
+    ]
+    builder.constraints("adequacy", needed.areas, terms=terms, lower=remaining_mw)

@@ -1,26 +1,22 @@
 """The hourly requirements that assets supply: power in each zone (C2) and spinning reserve (C7)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from gtep.case.data import Case
+from gtep.lp.program import Term
 from gtep.model.context import Context
 from gtep.model.formulation import Corrections
 from gtep.periods.data import Periods
 
 
 @dataclass(frozen=True)
-class Balance:
-    """Rows that each block adds its own terms to."""
+class Supply:
+    """The terms that one kind of asset has in the power balance of its zones, and in the spinning reserve."""
 
-    case: Case
-    power: np.ndarray
-    reserve: np.ndarray | None
-
-    def power_in(self, zones: pd.Series) -> np.ndarray:
-        return self.power[self.case.zone_numbers(zones)]
+    power: list[Term]
+    reserve: list[Term] = field(default_factory=list)
 
 
 def net_import_supply_mw(case: Case, periods: Periods, corrections: Corrections) -> np.ndarray:
@@ -29,19 +25,23 @@ def net_import_supply_mw(case: Case, periods: Periods, corrections: Corrections)
     return case.net_import_mw if is_supply else -case.net_import_mw
 
 
-def add_balance(model: Context) -> Balance:
-    builder, case, settings = model.builder, model.case, model.settings
-    zones, load_mw = case.zones["zone"], case.load_mw
-
-    imports_mw = net_import_supply_mw(case, model.periods, model.corrections)
-    power = builder.constraints("power_balance", zones, model.hours, equals=load_mw - imports_mw)
-    shed = builder.variables(
-        "load_shed", zones, model.hours, upper=np.maximum(load_mw, 0), cost=settings.VOLL * model.weight
+def add_load_shed(model: Context) -> Supply:
+    zones, most_mw = model.case.zones["zone"], np.maximum(model.case.load_mw, 0)
+    cost = model.settings.VOLL * model.weight
+    return Supply(
+        [Term(1, model.builder.variables("load_shed", zones, model.hours, upper=most_mw, cost=cost))]
     )
-    builder.add(power, shed)
 
-    reserve = None
-    if settings.operation_reserve_mode:
-        required_mw = settings.spin_requirement * load_mw.sum(axis=0)
-        reserve = builder.constraints("spinning_reserve", ["system"], model.hours, lower=required_mw)
-    return Balance(case, power, reserve)
+
+def add_balance(model: Context, supplies: list[Supply]) -> None:
+    builder, case = model.builder, model.case
+    # Σ p + Σ (d − c) + Σ f in − Σ f out − Σ Loss × a / 2 + Σ (df − pb) + u = load − net imports
+    terms = [term for supply in supplies for term in supply.power]
+    net_load_mw = case.load_mw - net_import_supply_mw(case, model.periods, model.corrections)
+    builder.constraints("power_balance", case.zones["zone"], model.hours, terms=terms, equals=net_load_mw)
+
+    if model.settings.operation_reserve_mode:
+        # Σ (A × Pmax × x − p) + Σ r ≥ spin_requirement × system load
+        terms = [term for supply in supplies for term in supply.reserve]
+        required_mw = model.settings.spin_requirement * case.load_mw.sum(axis=0)
+        builder.constraints("spinning_reserve", ["system"], model.hours, terms=terms, lower=required_mw)

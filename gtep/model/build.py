@@ -3,7 +3,7 @@
 from gtep.case.data import Case
 from gtep.lp.program import Builder, Program
 from gtep.model.adequacy import add_adequacy
-from gtep.model.balance import add_balance
+from gtep.model.balance import add_balance, add_load_shed
 from gtep.model.carbon import add_carbon
 from gtep.model.context import Context
 from gtep.model.demand_response import add_demand_response
@@ -17,6 +17,9 @@ from gtep.model.storage import add_storage
 from gtep.periods.data import Periods, modelled_hours
 from gtep.settings import Settings
 
+FIRST_ROWS = ("generator_budget", "line_budget", "storage_budget", "power_balance", "spinning_reserve")
+"""The order of rows sways which of several equally cheap solutions a solver returns, so it stays fixed."""
+
 
 def build_model(case: Case, periods: Periods, settings: Settings, plan: Plan | None = None) -> Program:
     """State the model. With a `plan`, only dispatch is left to decide, and no budget or margin applies."""
@@ -26,16 +29,16 @@ def build_model(case: Case, periods: Periods, settings: Settings, plan: Plan | N
     model = Context(builder, modelled, periods, settings, Corrections.of(settings.formulation))
 
     assets = add_investment(model, plan)
-    balance = add_balance(model)
-    output = add_generators(model, assets.generators, balance)
-    add_lines(model, assets.lines, balance)
-    add_storage(model, assets.storage, balance)
+    shed = add_load_shed(model)
+    output, generation = add_generators(model, assets.generators)
+    supplies = [shed, generation, add_lines(model, assets.lines), add_storage(model, assets.storage)]
     if settings.flexible_demand:
-        add_demand_response(model, balance)
+        supplies.append(add_demand_response(model))
+    add_balance(model, supplies)
     if settings.planning_reserve_mode and plan is None:
         add_adequacy(model, assets, whole_year=case)
     if settings.clean_energy_policy:
         add_rps(model, output)
     if settings.carbon_policy:
         add_carbon(model, output)
-    return builder.finish()
+    return builder.finish(first=FIRST_ROWS)

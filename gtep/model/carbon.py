@@ -1,4 +1,4 @@
-"""State limits on emissions (C9).
+"""State limits on emissions (C9): the excess v, and allowances q.
 
 Allowances move freely among a state's units, so they are counted by state and not by unit.
 """
@@ -6,6 +6,7 @@ Allowances move freely among a state's units, so they are counted by state and n
 import numpy as np
 import pandas as pd
 
+from gtep.lp.program import Term
 from gtep.model.context import Context, per_asset
 
 
@@ -16,17 +17,15 @@ def add_carbon(model: Context, output: np.ndarray) -> None:
     counted = generators["is_thermal"].to_numpy(bool) & (state_of_unit >= 0)
     units = generators[counted]
 
-    has_allowances = model.settings.carbon_policy == 2
-    cap = builder.constraints("carbon_limit", states, upper=0 if has_allowances else limit_t)
     tons_per_mw = per_asset(units["emission_t_per_mwh"]) * model.weight
-    builder.add(cap[state_of_unit[counted], None], output[counted], tons_per_mw)
-
     flat_out_t = np.abs(tons_per_mw).sum(axis=1) * units["capacity_mw"]
     most_t = 2 * np.bincount(state_of_unit[counted], flat_out_t, minlength=len(states))
     excess = builder.variables(
         "carbon_excess", states, upper=most_t, cost=model.settings.PT_emis, is_penalty=True
     )
-    builder.add(cap, excess, -1)
 
-    if has_allowances:
-        builder.add(cap, builder.variables("allowances", states, upper=np.minimum(limit_t, most_t)), -1)
+    # Σ w × EF × p − v ≤ the limit, or ≤ q
+    terms = [Term(tons_per_mw, output[counted], state_of_unit[counted]), Term(-1, excess)]
+    if has_allowances := model.settings.carbon_policy == 2:
+        terms.append(Term(-1, builder.variables("allowances", states, upper=np.minimum(limit_t, most_t))))
+    builder.constraints("carbon_limit", states, terms=terms, upper=0 if has_allowances else limit_t)

@@ -1,12 +1,13 @@
 """What every block of the model is written against."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gtep.case.data import Case
-from gtep.lp.program import Builder
+from gtep.lp.program import Builder, Term
 from gtep.model.formulation import Corrections
 from gtep.periods.data import Periods
 from gtep.settings import Settings
@@ -52,8 +53,29 @@ class Context:
         return np.append(self.first_hours[1:], len(self.case.hours)) - 1
 
     @property
-    def is_chronological(self) -> bool:
-        return self.periods.kind == "clustered" and self.settings.storage_linkage == "chronological"
+    def linkage(self) -> Literal["full_year", "chronological", "predecessor", "plain_order"]:
+        """How a level passes from one period to the next."""
+        kind, settings = self.periods.kind, self.settings
+        if kind != "clustered":
+            return "full_year" if kind == "full_year" else "plain_order"
+        if settings.storage_linkage == "chronological":
+            return "chronological"
+        return "predecessor" if settings.link_storage_rep_days else "plain_order"
+
+    def hour_before(
+        self, factor: ArrayLike, columns: np.ndarray, opening: list[Term] | None = None
+    ) -> list[Term]:
+        """`factor`, a number or one per asset, times what the hourly `columns` were an hour before.
+
+        Each period wraps round, unless `opening` gives what precedes its first hour, by asset and period.
+        """
+        first, factors = self.first_hours, np.broadcast_to(factor, (len(columns), 1))
+        later = np.setdiff1d(self.hours, first)
+        opening = [Term(1, columns[:, self.last_hours])] if opening is None else opening
+        return [Term(factors, columns[:, later - 1], steps=later)] + [
+            Term(factors[term.labels] * term.coefficient, term.columns, term.labels, first[term.steps])
+            for term in opening
+        ]
 
     def dispatch(
         self,
@@ -83,10 +105,10 @@ class Context:
         )
 
         def scale(suffix: str, assets: np.ndarray, limit: np.ndarray, least: float, most: float) -> None:
-            labels = service.names[assets]
-            rows = self.builder.constraints(f"{name}_{suffix}", labels, self.hours, lower=least, upper=most)
-            self.builder.add(rows, columns[assets])
-            self.builder.add(rows, service.column[assets, None], -limit[assets])
+            terms = [Term(1, columns[assets]), Term(-limit[assets], service.column[assets])]
+            self.builder.constraints(
+                f"{name}_{suffix}", service.names[assets], self.hours, terms=terms, lower=least, upper=most
+            )
 
         scale("max", is_decided, high, -np.inf, 0)
         if np.ndim(lower):

@@ -1,10 +1,11 @@
-"""Load that is deferred and paid back later (C10)."""
+"""Flexible load (C10): what is deferred df, what is paid back pb, and the backlog b."""
 
 import numpy as np
 
 from gtep.case.data import Case
-from gtep.model.balance import Balance
-from gtep.model.chronology import add_chronology
+from gtep.lp.program import Term
+from gtep.model.balance import Supply
+from gtep.model.chronology import Chronology
 from gtep.model.context import Context, per_asset
 
 
@@ -14,37 +15,36 @@ def flexible_mw(case: Case) -> np.ndarray:
     return case.demand_response_share[resources["zone"]].to_numpy(float).T * per_asset(resources["power_mw"])
 
 
-def add_demand_response(model: Context, balance: Balance) -> None:
-    builder, resources = model.builder, model.case.demand_response
+def add_demand_response(model: Context) -> Supply:
+    builder, resources, hours = model.builder, model.case.demand_response, model.hours
     names, limit_mw = resources["name"].to_numpy(object), flexible_mw(model.case)
     cost = per_asset(resources["cost_per_mwh"]) * model.weight
+    most_mwh = per_asset(resources["max_defer_hours"]) * limit_mw.max(axis=1, keepdims=True)
+    is_chronological = model.linkage == "chronological"
+    is_balanced = is_chronological or model.corrections.backlog_first_hour_balanced
+    is_unbalanced = np.isin(hours, model.first_hours) & (not is_balanced)
+    is_empty = is_unbalanced | np.isin(hours, model.last_hours) & (not is_chronological)
 
-    deferred = builder.variables("deferred", names, model.hours, upper=limit_mw, cost=cost)
-    payback = builder.variables("payback", names, model.hours, upper=limit_mw, cost=cost)
-    builder.add(balance.power_in(resources["zone"]), deferred)
-    builder.add(balance.power_in(resources["zone"]), payback, -1)
+    deferred = builder.variables("deferred", names, hours, upper=limit_mw, cost=cost)
+    payback = builder.variables("payback", names, hours, upper=limit_mw, cost=cost)
+    backlog = builder.variables("backlog", names, hours, upper=np.where(is_empty, 0, most_mwh))
+    days = Chronology(model, "backlog", names, backlog, most_mwh) if is_chronological else None
 
-    largest_mwh = per_asset(resources["max_defer_hours"]) * limit_mw.max(axis=1, keepdims=True)
-    upper_mwh, slack = np.repeat(largest_mwh, len(model.hours), axis=1), np.zeros(limit_mw.shape)
-    if not model.is_chronological:
-        upper_mwh[:, model.last_hours] = 0
-        if not model.corrections.backlog_first_hour_balanced:
-            upper_mwh[:, model.first_hours] = 0
-            slack[:, model.first_hours] = np.inf
-    backlog = builder.variables("backlog", names, model.hours, upper=upper_mwh)
+    # b = b an hour before + df − pb × Shift_Efficiency
+    terms = [
+        Term(1, backlog),
+        *model.hour_before(-1, backlog, opening=[Term(1, days.intra_opening)] if days else []),
+        Term(-1, deferred),
+        Term(per_asset(resources["shift_efficiency"]), payback),
+    ]
+    slack = np.where(is_unbalanced, np.inf, 0)
+    builder.constraints("backlog_energy", names, hours, terms=terms, lower=-slack, upper=slack)
 
-    # backlog - backlog an hour earlier - deferred + payback * efficiency = 0
-    owed = builder.constraints("backlog_energy", names, model.hours, lower=-slack, upper=slack)
-    builder.add(owed, backlog)
-    builder.add(owed, deferred, -1)
-    builder.add(owed, payback, per_asset(resources["shift_efficiency"]))
-    later_hours = np.setdiff1d(model.hours, model.first_hours)
-    builder.add(owed[:, later_hours], backlog[:, later_hours - 1], -1)
-
-    if model.is_chronological:
-        days = add_chronology(model, "backlog", names, backlog, largest_mwh, is_cyclic=False)
-        builder.add(owed[:, model.first_hours], days.opening, -1)
-        capacity = builder.variables(
-            "backlog_capacity", names, lower=largest_mwh[:, 0], upper=largest_mwh[:, 0]
-        )
-        builder.add(days.top, capacity[:, None], -1)
+    if days:
+        capacity = builder.variables("backlog_capacity", names, lower=most_mwh[:, 0], upper=most_mwh[:, 0])
+        days.link(minus_capacity=Term(-1, capacity))
+        # inter + intra opening ≤ 0
+        terms = [Term(1, days.inter[:, 0]), Term(1, days.intra_opening[:, days.period_of_day[0]])]
+        builder.constraints("backlog_starts_empty", names, terms=terms, upper=0)
+    zone = model.case.zone_numbers(resources["zone"])
+    return Supply([Term(1, deferred, zone), Term(-1, payback, zone)])

@@ -1,26 +1,29 @@
-"""Line flows (C3) and their losses (C2)."""
+"""Lines: flow f (C3) and its size a, on which losses fall (C2), for the share y in service."""
 
 import numpy as np
 
-from gtep.model.balance import Balance
+from gtep.lp.program import Term
+from gtep.model.balance import Supply
 from gtep.model.context import Context, Service, per_asset
 
 
-def add_lines(model: Context, service: Service, balance: Balance) -> None:
+def add_lines(model: Context, service: Service) -> Supply:
     builder, lines = model.builder, model.case.lines
     forward_mw, reverse_mw = per_asset(lines["forward_mw"]), per_asset(lines["reverse_mw"])
-    sending, receiving = balance.power_in(lines["from_zone"]), balance.power_in(lines["to_zone"])
+    sending, receiving = (model.case.zone_numbers(lines[end]) for end in ("from_zone", "to_zone"))
 
+    # f ≤ Forward Capacity × y, and f ≥ −Reverse Capacity × y
     flow = model.dispatch("flow", service, lower=-reverse_mw, upper=forward_mw)
-    builder.add(sending, flow, -1)
-    builder.add(receiving, flow)
+    power = [Term(1, flow, receiving), Term(-1, flow, sending)]
+    if not model.settings.transmission_loss:
+        return Supply(power)
 
-    if model.settings.transmission_loss:
-        lossy = (lines["loss_share"] > 0).to_numpy()
-        size = model.dispatch("flow_size", service[lossy], upper=np.maximum(forward_mw, reverse_mw)[lossy])
-        for direction, sign in (("forward", 1), ("reverse", -1)):
-            covers = builder.constraints(f"flow_size_{direction}", service.names[lossy], model.hours, lower=0)
-            builder.add(covers, size)
-            builder.add(covers, flow[lossy], -sign)
-        for end in (sending, receiving):
-            builder.add(end[lossy], size, -per_asset(lines["loss_share"])[lossy] / 2)
+    lossy = (lines["loss_share"] > 0).to_numpy()
+    # a ≤ the larger rating × y
+    size = model.dispatch("flow_size", service[lossy], upper=np.maximum(forward_mw, reverse_mw)[lossy])
+    for direction, sign in (("forward", 1), ("reverse", -1)):
+        # a ≥ f, and a ≥ −f
+        terms = [Term(1, size), Term(-sign, flow[lossy])]
+        builder.constraints(f"flow_size_{direction}", service.names[lossy], model.hours, terms=terms, lower=0)
+    half_loss = per_asset(lines["loss_share"])[lossy] / 2
+    return Supply(power + [Term(-half_loss, size, end[lossy]) for end in (sending, receiving)])

@@ -1,4 +1,4 @@
-"""Renewable portfolio standards and the trade in credits (C8).
+"""Renewable portfolio standards and the trade in credits (C8): credits k, sales t and shortfall s.
 
 Credits of one state are all alike, so they are counted by state and not by unit.
 """
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import earns_credits
+from gtep.lp.program import Term
 from gtep.model.context import Context
 
 
@@ -17,28 +18,25 @@ def add_rps(model: Context, output: np.ndarray) -> None:
     target_mwh = target_share.to_numpy(float) * np.bincount(state_of_zone, case.load_mw @ model.weight)
     most_mwh = target_mwh.sum()  # No use can be found for more, and a finite bound helps the solver.
 
-    eligible = earns_credits(case.generators)
-    state_of_unit = state_of_zone[case.zone_numbers(case.generators["zone"])]
     credits = builder.variables("credits", states, upper=2 * most_mwh)
-    earned = builder.constraints("credits_earned", states, lower=0)
-    builder.add(earned[state_of_unit[eligible], None], output[eligible], model.weight)
-    builder.add(earned, credits, -1)
-
     shortfall = builder.variables(
         "rps_shortfall", states, upper=2 * target_mwh, cost=model.settings.PT_RPS, is_penalty=True
     )
-    target = builder.constraints("rps_target", states, lower=target_mwh)
-    builder.add(target, credits)
-    builder.add(target, shortfall)
-
-    if model.settings.clean_energy_policy == 1:
-        trades = case.rps_trades
-        seller, buyer = states.get_indexer(trades["seller"]), states.get_indexer(trades["buyer"])
-        labels = [f"{pair.seller} to {pair.buyer}" for pair in trades.itertuples()]
+    sales, purchases = [], []
+    if has_trade := model.settings.clean_energy_policy == 1:
+        labels = [f"{pair.seller} to {pair.buyer}" for pair in case.rps_trades.itertuples()]
         sold = builder.variables("credits_sold", labels, upper=2 * most_mwh)
-        builder.add(target[buyer], sold)
-        builder.add(target[seller], sold, -1)
+        sales = [Term(-1, sold, states.get_indexer(case.rps_trades["seller"]))]
+        purchases = [Term(1, sold, states.get_indexer(case.rps_trades["buyer"]))]
 
-        own_credits_only = builder.constraints("credits_for_sale", states, lower=0)
-        builder.add(own_credits_only, credits)
-        builder.add(own_credits_only[seller], sold, -1)
+    # Σ w × p ≥ k
+    eligible = earns_credits(case.generators)
+    state_of_unit = state_of_zone[case.zone_numbers(case.generators["zone"])]
+    terms = [Term(model.weight, output[eligible], state_of_unit[eligible]), Term(-1, credits)]
+    builder.constraints("credits_earned", states, terms=terms, lower=0)
+    # k + Σ t bought − Σ t sold + s ≥ RPS × Σ w × load
+    terms = [Term(1, credits), *purchases, *sales, Term(1, shortfall)]
+    builder.constraints("rps_target", states, terms=terms, lower=target_mwh)
+    if has_trade:
+        # k ≥ Σ t sold
+        builder.constraints("credits_for_sale", states, terms=[Term(1, credits), *sales], lower=0)

@@ -1,92 +1,81 @@
-"""Storage operation, and how its level passes between periods (C5)."""
+"""Storage (C5): charge c, discharge d, level e and spinning reserve r, for the share z in service."""
 
 import numpy as np
 
-from gtep.model.balance import Balance
-from gtep.model.chronology import add_chronology
+from gtep.lp.program import Term
+from gtep.model.balance import Supply
+from gtep.model.chronology import Chronology
 from gtep.model.context import Context, Service, per_asset
 
 
-def add_storage(model: Context, service: Service, balance: Balance) -> None:
-    builder, storage = model.builder, model.case.storage
+def add_storage(model: Context, service: Service) -> Supply:
+    builder, settings, storage = model.builder, model.settings, model.case.storage
+    names, hours, zone = service.names, model.hours, model.case.zone_numbers(storage["zone"])
     power_mw, energy_mwh = per_asset(storage["power_mw"]), per_asset(storage["energy_mwh"])
     charge_mw = per_asset(storage["charge_rate"]) * power_mw
     discharge_mw = per_asset(storage["discharge_rate"]) * power_mw
-    cost_per_mwh = per_asset(storage["cost_per_mwh"])
+    cost_per_mwh, anchor_mwh = per_asset(storage["cost_per_mwh"]), settings.alpha_storage_anchor * energy_mwh
+    is_short = (energy_mwh < settings.storage_ld_duration_hours * power_mw).ravel()
+    anchored = is_short & (model.linkage in ("predecessor", "plain_order"))
+    is_balanced = model.corrections.storage_first_hour_balanced
 
+    # c ≤ Charging Rate × Power × z
     charge = model.dispatch("charge", service, upper=charge_mw, cost_per_mwh=cost_per_mwh)
+    # d ≤ Discharging Rate × Power × z
     discharge = model.dispatch("discharge", service, upper=discharge_mw, cost_per_mwh=cost_per_mwh)
-    if model.is_chronological:  # The limit is then on each real day's level, in storage_level_top.
-        level = builder.variables("storage_level", service.names, model.hours, upper=energy_mwh)
+    if model.linkage == "chronological":
+        level = builder.variables("storage_level", names, hours, upper=energy_mwh)
+        days = Chronology(model, "storage_level", names, level, energy_mwh)
+        opening = [Term(1, days.intra_opening)]
     else:
+        # e ≤ Capacity × z
         level = model.dispatch("storage_level", service, upper=energy_mwh)
-    builder.add(balance.power_in(storage["zone"]), discharge)
-    builder.add(balance.power_in(storage["zone"]), charge, -1)
+        opening = [Term(anchor_mwh[anchored], service.column[anchored], anchored)] if is_balanced else []
+        opening.append(_carried_over(model, level, ~anchored))
 
-    is_short = (energy_mwh < model.settings.storage_ld_duration_hours * power_mw).ravel()
-    is_anchored = is_short & (model.periods.kind != "full_year") & (not model.is_chronological)
-    slack = np.zeros(level.shape)
-    if not model.corrections.storage_first_hour_balanced:
-        slack[np.ix_(is_anchored, model.first_hours)] = np.inf
+    # e = e an hour before + c × Charging efficiency − d / Discharging efficiency
+    terms = [
+        Term(1, level),
+        *model.hour_before(-1, level, opening),
+        Term(-per_asset(storage["charge_efficiency"]), charge),
+        Term(1 / per_asset(storage["discharge_efficiency"]), discharge),
+    ]
+    slack = np.where(np.outer(anchored & (not is_balanced), np.isin(hours, model.first_hours)), np.inf, 0)
+    builder.constraints("storage_energy", names, hours, terms=terms, lower=-slack, upper=slack)
 
-    # level - level an hour earlier - charge * efficiency + discharge / efficiency = 0
-    energy = builder.constraints("storage_energy", service.names, model.hours, lower=-slack, upper=slack)
-    builder.add(energy, level)
-    builder.add(energy, charge, -per_asset(storage["charge_efficiency"]))
-    builder.add(energy, discharge, 1 / per_asset(storage["discharge_efficiency"]))
-    later_hours = np.setdiff1d(model.hours, model.first_hours)
-    builder.add(energy[:, later_hours], level[:, later_hours - 1], -1)
-
-    opening = energy[:, model.first_hours]
-    if model.is_chronological:
-        days = add_chronology(model, "storage_level", service.names, level, energy_mwh, is_cyclic=True)
-        builder.add(opening, days.opening, -1)
-        builder.add(days.top, service.column[:, None], -energy_mwh)
+    if model.linkage == "chronological":
+        days.link(minus_capacity=Term(-energy_mwh, service.column))
     else:
-        _anchor(
-            model, service[is_anchored], opening[is_anchored], level[is_anchored], energy_mwh[is_anchored]
-        )
-        _link(model, service[~is_anchored], opening[~is_anchored], level[~is_anchored][:, model.last_hours])
+        # e = alpha_storage_anchor × Capacity × z
+        pinned = model.last_hours if is_balanced else np.union1d(model.first_hours, model.last_hours)
+        terms = [Term(1, level[anchored][:, pinned]), Term(-anchor_mwh[anchored], service.column[anchored])]
+        builder.constraints("storage_anchor", names[anchored], pinned, terms=terms, equals=0)
 
-    if balance.reserve is not None:
-        reserve = builder.variables("storage_reserve", service.names, model.hours, upper=discharge_mw)
-        builder.add(balance.reserve, reserve)
+    if model.linkage == "plain_order" and model.corrections.long_storage_weighted_cycle:
+        # Σ weight × (closing e − opening e) = 0
+        weight, closing = model.weight[model.first_hours], level[~anchored][:, model.last_hours]
+        terms = [Term(weight, closing), Term(-weight, np.roll(closing, 1, axis=1))]
+        builder.constraints("storage_weighted_cycle", names[~anchored], terms=terms, equals=0)
 
-        headroom = builder.constraints("storage_reserve_power", service.names, model.hours, upper=0)
-        builder.add(headroom, discharge)
-        builder.add(headroom, reserve)
-        builder.add(headroom, service.column[:, None], -discharge_mw)
+    power = [Term(1, discharge, zone), Term(-1, charge, zone)]
+    if not settings.operation_reserve_mode:
+        return Supply(power)
 
-        backing = builder.constraints("storage_reserve_energy", service.names, model.hours, upper=0)
-        builder.add(backing, reserve, model.settings.delta_spin)
-        builder.add(backing, level, -1)
-
-
-def _anchor(
-    model: Context, service: Service, opening: np.ndarray, level: np.ndarray, energy_mwh: np.ndarray
-) -> None:
-    """Start and end each period at a set share of the energy capacity."""
-    builder, anchor_mwh = model.builder, model.settings.alpha_storage_anchor * energy_mwh
-    if model.corrections.storage_first_hour_balanced:
-        pinned_hours = model.last_hours
-        builder.add(opening, service.column[:, None], -anchor_mwh)
-    else:
-        pinned_hours = np.union1d(model.first_hours, model.last_hours)
-    pinned = builder.constraints("storage_anchor", service.names, pinned_hours, equals=0)
-    builder.add(pinned, level[:, pinned_hours])
-    builder.add(pinned, service.column[:, None], -anchor_mwh)
+    reserve = builder.variables("storage_reserve", names, hours, upper=discharge_mw)
+    # d + r ≤ Discharging Rate × Power × z
+    terms = [Term(1, discharge), Term(1, reserve), Term(-discharge_mw, service.column)]
+    builder.constraints("storage_reserve_power", names, hours, terms=terms, upper=0)
+    # delta_spin × r ≤ e
+    terms = [Term(settings.delta_spin, reserve), Term(-1, level)]
+    builder.constraints("storage_reserve_energy", names, hours, terms=terms, upper=0)
+    return Supply(power, [Term(1, reserve)])
 
 
-def _link(model: Context, service: Service, opening: np.ndarray, closing: np.ndarray) -> None:
-    """Start each period from the closing level of those before it. A full year follows itself."""
-    builder = model.builder
-    if model.periods.kind == "clustered" and model.settings.link_storage_rep_days:
-        links = model.periods.predecessors()
-        builder.add(opening[:, links["period"] - 1], closing[:, links["predecessor"] - 1], -links["weight"])
-        return
-
-    builder.add(opening, np.roll(closing, 1, axis=1), -1)
-    if model.periods.kind != "full_year" and model.corrections.long_storage_weighted_cycle:
-        weight = model.weight[model.first_hours]
-        cycle = builder.constraints("storage_weighted_cycle", service.names, equals=0)
-        builder.add(cycle[:, None], closing, weight - np.roll(weight, -1))
+def _carried_over(model: Context, level: np.ndarray, stores: np.ndarray) -> Term:
+    """The level that opens each period, from those that close the ones before. A full year follows itself."""
+    closing = level[stores][:, model.last_hours]
+    if model.linkage != "predecessor":
+        return Term(1, np.roll(closing, 1, axis=1), stores)
+    links = model.periods.predecessors()
+    period, predecessor = (links[name].to_numpy() - 1 for name in ("period", "predecessor"))
+    return Term(links["weight"].to_numpy(), closing[:, predecessor], stores, period)
