@@ -18,7 +18,7 @@ from gtep.case.data import HOURS_PER_DAY, Case
 from gtep.case.load import case_from_tables
 from gtep.case.read.settings import make_settings
 from gtep.model.build import build_model
-from gtep.model.investment import Plan
+from gtep.model.investment import SharesInService
 from gtep.periods.select import select_periods
 from gtep.solve.run import solve
 
@@ -78,22 +78,24 @@ def rebuilt_year(case: Case, days_per_season: int) -> Case:
     return replace(case, load_share=load_share, profiles=profiles)
 
 
-def optimise(case: Case, overrides: dict[str, object], plan: Plan | None = None) -> tuple[float, Plan]:
+def optimise(
+    case: Case, overrides: dict[str, object], plan: SharesInService | None = None
+) -> tuple[float, SharesInService]:
     settings = make_settings({**SETTINGS, "gap": 1e-6, **overrides})
     program = build_model(case, select_periods(case, settings), settings, plan)
     solution = solve(program, settings)
     blocks = (program.variables[f"{kind}_in_service"] for kind in ("generator", "line", "storage"))
-    return solution.objective, Plan(*(block.of(solution.values) for block in blocks))
+    return solution.objective, SharesInService(*(block.of(solution.values) for block in blocks))
 
 
 def main(days_per_season: list[int]) -> None:
     case = seasonal_case()
     optimum, best = optimise(case, {})
 
-    def seasonal_gwh(plan: Plan) -> str:
+    def seasonal_gwh(plan: SharesInService) -> str:
         return f"{plan.storage[1:] @ case.storage['energy_mwh'][1:] / 1e3:,.0f}"
 
-    def report(days: int, linkage: str, estimate: float, plan: Plan) -> None:
+    def report(days: int, linkage: str, estimate: float, plan: SharesInService) -> None:
         errors = [f"{cost / optimum - 1:+.2%}" for cost in (estimate, optimise(case, {}, plan)[0])]
         print(
             f"| {min(4 * days, 365)} | {linkage} | {' | '.join(errors)} | {seasonal_gwh(plan)} |", flush=True

@@ -13,7 +13,7 @@ from gtep.case.formats.text_table import read_text_table
 from gtep.case.problems import Problem, raise_errors, refusal
 from gtep.case.spelling import header_key, suggestion
 from gtep.errors import InputError
-from gtep.model.investment import Plan
+from gtep.model.investment import SharesInService
 from gtep.results.data import Results
 from gtep.results.writers.folder import read_results
 
@@ -25,17 +25,17 @@ Entry = tuple[str, str, float, Problem]
 """An asset's kind, name and MW in service, and where that was read"""
 
 
-def plan_of(results: Results) -> Plan:
+def plan_of(results: Results) -> SharesInService:
     """The plan of results that were made from the very fleet it will be used with."""
     tables = (results.tables[name] for name in ("generators", "lines", "storage"))
-    return Plan(*(table["in_service_share"].to_numpy(float) for table in tables))
+    return SharesInService(*(table["in_service_share"].to_numpy(float) for table in tables))
 
 
 def full_sizes_mw(generators: pd.DataFrame, lines: pd.DataFrame, storage: pd.DataFrame) -> list[pd.Series]:
     return [generators["capacity_mw"], lines[["forward_mw", "reverse_mw"]].max(axis=1), storage["power_mw"]]
 
 
-def read_plan(path: Path, fleet: Fleet) -> Plan:
+def read_plan(path: Path, fleet: Fleet) -> SharesInService:
     """Assets that the plan leaves out stay as they are today: candidates unbuilt, and the rest in service."""
     if not path.exists():
         raise InputError(f"There is no plan at {path}. Name a results folder or a plan.csv.")
@@ -60,7 +60,7 @@ def read_plan(path: Path, fleet: Fleet) -> Plan:
         given_mw = np.array([chosen_mw.get((kind, name), np.nan) for name in table["name"]])
         share = (given_mw / size_mw.where(size_mw > 0)).to_numpy(float)
         shares.append(np.clip(np.where(np.isnan(share), today, share), 0, 1))
-    return Plan(_by_resource(shares[0], fleet), *shares[1:])
+    return SharesInService(_by_resource(shares[0], fleet), *shares[1:])
 
 
 def _fault(

@@ -12,7 +12,7 @@ from gtep.full_year.plan import KINDS, plan_of
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
 from gtep.model.build import build_model
-from gtep.model.investment import Plan
+from gtep.model.investment import SharesInService
 from gtep.periods.data import full_year
 from gtep.results.collect import collect_results
 from gtep.results.data import Results
@@ -27,7 +27,7 @@ Extension = Callable[[Program, Case], Program]
 def evaluate_plan(
     fleet: Fleet,
     settings: Settings,
-    plan: Plan,
+    plan: SharesInService,
     resources: Resources | None = None,
     extend: Extension | None = None,
 ) -> Results:
@@ -101,7 +101,7 @@ def _is_far_from_paying(clustered: Results) -> np.ndarray:
 
 
 def _year_program(
-    fleet: Fleet, settings: Settings, extend: Extension | None, plan: Plan | None = None
+    fleet: Fleet, settings: Settings, extend: Extension | None, plan: SharesInService | None = None
 ) -> Program:
     program = build_model(fleet.case, full_year(), settings, plan)
     return extend(program, fleet.case) if extend else program

@@ -9,7 +9,7 @@ from gtep.model.context import Context
 from gtep.model.demand_response import add_demand_response
 from gtep.model.formulation import Corrections
 from gtep.model.generators import add_generators
-from gtep.model.investment import Plan, add_investment
+from gtep.model.investment import SharesInService, add_investment
 from gtep.model.lines import add_lines
 from gtep.model.rps import add_rps
 from gtep.model.size import require_memory_for
@@ -21,7 +21,9 @@ FIRST_ROWS = ("generator_budget", "line_budget", "storage_budget", "power_balanc
 """The order of rows sways which of several equally cheap solutions a solver returns, so it stays fixed."""
 
 
-def build_model(case: Case, periods: Periods, settings: Settings, plan: Plan | None = None) -> Program:
+def build_model(
+    case: Case, periods: Periods, settings: Settings, plan: SharesInService | None = None
+) -> Program:
     """State the model. With a `plan`, only dispatch is left to decide, and no budget or margin applies."""
     modelled = modelled_hours(case, periods)
     require_memory_for(modelled)

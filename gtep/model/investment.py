@@ -10,7 +10,7 @@ from gtep.model.context import Context, Service
 
 
 @dataclass(frozen=True)
-class Plan:
+class SharesInService:
     """The share in service of each row of a case's asset tables."""
 
     generators: np.ndarray
@@ -25,11 +25,11 @@ class Assets:
     storage: Service
 
 
-def add_investment(model: Context, plan: Plan | None) -> Assets:
+def add_investment(model: Context, plan: SharesInService | None) -> Assets:
     builder, settings = model.builder, model.settings
     generators, lines, storage = model.case.generators, model.case.lines, model.case.storage
     may_retire = generators["can_retire"] & ~generators["is_must_run"]
-    shares = plan or Plan(
+    shares = plan or SharesInService(
         generators=np.where(generators["is_candidate"] | may_retire, np.nan, 1.0),
         lines=np.where(lines["is_candidate"], np.nan if settings.transmission_expansion else 0.0, 1.0),
         storage=np.where(storage["is_candidate"], np.nan, 1.0),

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 from gtep.full_year.run import run_full_year
-from gtep.model.investment import Plan
+from gtep.model.investment import SharesInService
 from gtep.report.drawing.colours import colour_of
 from gtep.report.drawing.layout import place_zones
 from gtep.report.drawing.numbers import money, percent, quantity
@@ -202,7 +202,7 @@ def test_lopsided_cases_have_a_working_report(report, opened, load_mw, units, se
 
 def test_an_evaluated_plan_is_not_presented_as_advice(report):
     tables = make_tables({"A": 10}, [generator("A", 100, 1, invest=1)])
-    results = results_of(tables, Plan(np.array([0.5]), np.zeros(0), np.zeros(0)))
+    results = results_of(tables, SharesInService(np.array([0.5]), np.zeros(0), np.zeros(0)))
     assert "The given plan builds 50.0 MW of generation" in text_of(report(results))
 
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 from gtep.case.load import case_from_tables
 from gtep.case.read.settings import make_settings
-from gtep.model.investment import Plan
+from gtep.model.investment import SharesInService
 from gtep.model.user_constraints import add_user_constraints
 from gtep.results.collect import collect_results
 from gtep.results.data import hourly
@@ -224,7 +224,7 @@ def test_a_gap_that_was_not_met_is_a_warning(bound_share, told):
 
 def test_a_fixed_plan_that_misses_its_margin_and_budget_warns_but_passes_the_audit():
     tables = make_tables({"A": 100}, [generator("A", 100, 10), generator("A", 100, 90, invest=500)])
-    plan = Plan(np.array([1, 0.05]), np.zeros(0), np.zeros(0))
+    plan = SharesInService(np.array([1, 0.05]), np.zeros(0), np.zeros(0))
     settings = {
         "planning_reserve_mode": 2,
         "planning_reserve_margin": 0.2,
