@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST ?= .venv-lowest
 BIN := $(VENV)/bin
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml
 
-.PHONY: run study test lint lock clean
+.PHONY: run study test test-lowest lint docs lock clean
 
 run: $(VENV)/installed  ## Plan the example case
 	$(BIN)/gtep run resources/example --out results/example
@@ -14,18 +15,28 @@ study: $(VENV)/installed  ## Run the example sweep
 test: $(VENV)/installed-dev
 	$(BIN)/pytest $(PYTEST_ARGS)
 
+# Needs uv. Only gtep's own dependencies are at their floors; the test tools that follow are not.
+test-lowest:
+	uv venv --quiet --clear --python $(PYTHON) $(LOWEST)
+	uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable ".[scip]"
+	uv pip install --quiet --python $(LOWEST) --editable ".[dev]"
+	$(LOWEST)/bin/pytest $(PYTEST_ARGS)
+
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: $(VENV)/installed-dev  ## Build the manual into site/. A broken link is an error
+	$(BIN)/zensical build --strict --clean
+
 lock:  ## Needs uv
 	$(COMPILE) --output-file requirements.lock
 	$(COMPILE) --extra dev --constraint requirements.lock --output-file requirements-dev.lock
 
 clean:
-	rm -rf $(VENV) .snakemake
+	rm -rf $(VENV) $(LOWEST) .snakemake site
 
 $(VENV)/installed: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("gtep needs Python 3.11 or newer, as in: make PYTHON=python3.12")'

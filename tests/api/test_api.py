@@ -1,7 +1,6 @@
 """The public Python API, used as a notebook would."""
 
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -90,7 +89,7 @@ def test_constraints_hold_in_the_full_year_too(clustered):
 def test_ctrl_c_keeps_the_plan_and_skips_the_full_year(clustered):
     def interrupt_once_solved(progress):
         if progress.gap < 1e-6 and not sent:
-            sent.append(os.kill(os.getpid(), signal.SIGINT))
+            sent.append(signal.raise_signal(signal.SIGINT))
 
     sent, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
     try:

@@ -71,3 +71,8 @@ def test_every_link_between_pages_leads_somewhere():
                 headings = re.findall(r"^#+ (.+)$", target.read_text("utf-8"), re.MULTILINE)
                 anchors = [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings]
                 assert anchor in anchors, (page.name, name, anchor)
+
+
+def test_the_site_lists_every_page():
+    listed = re.findall(r"[\w-]+\.md", (DOCS.parent / "mkdocs.yml").read_text("utf-8"))
+    assert {page.name for page in DOCS.glob("*.md")} <= set(listed)
