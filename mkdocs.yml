@@ -23,6 +23,7 @@ nav:
       - representative-days.md
       - full-year.md
       - studies.md
+      - snakemake.md
       - python.md
   - Reference:
       - inputs.md
