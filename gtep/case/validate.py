@@ -8,6 +8,7 @@ from typing import Any
 from gtep.case import schema
 from gtep.case.aggregate.groups import aggregation_problems
 from gtep.case.checks.calendar import time_problems
+from gtep.case.checks.credit import credit_problems
 from gtep.case.checks.fleet import fleet_problems, switch_problems
 from gtep.case.checks.series import series_problems
 from gtep.case.checks.shape import shape_problems
@@ -98,6 +99,7 @@ def _all_problems(case: Case, settings: Settings) -> list[Problem]:
         *series_problems(case),
         *time_problems(case, settings),
         *fleet_problems(case, settings),
+        *credit_problems(case, settings),
         *switch_problems(case, settings),
     ]
     if not any(problem.severity == "error" and not problem.switch for problem in case.problems):
