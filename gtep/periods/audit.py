@@ -16,9 +16,17 @@ _METHOD_SUFFIX = {"extreme_day": "_extreme", "refinement_day": "_iterative"}
 
 def external_audit(periods: Periods, given_numbers: np.ndarray) -> dict[str, pd.DataFrame]:
     weights = _weights(periods)
+    days = weights["WeightDays"]
+    summary = {
+        "NumRepresentativePeriods": len(days),
+        "TotalWeightDays": days.sum(),
+        "AverageWeightDays": days.mean(),
+    }
     return {
         "representative_period_weights": weights,
         "representative_period_metadata": weights.assign(Method="external_input", TimePeriod=given_numbers),
+        "representative_period_weight_summary": pd.DataFrame(summary.items(), columns=["Metric", "Value"]),
+        "representative_period_weights_input": pd.DataFrame({"Time Period": given_numbers, "Weight": days}),
     }
 
 

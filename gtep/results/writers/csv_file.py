@@ -17,20 +17,25 @@ _HOURLY_DECIMALS = 6
 
 
 def write_csv(
-    table: pd.DataFrame, path: Path, hourly: np.ndarray | None = None, hourly_headers: Sequence[str] = ()
+    table: pd.DataFrame,
+    path: Path,
+    hourly: np.ndarray | None = None,
+    hourly_headers: Sequence[str] = (),
+    last: Sequence[str] = (),
 ) -> None:
-    """Write `table` as UTF-8, each row followed by the same row of `hourly` if that is given.
+    """Write `table` as UTF-8, with the same row of `hourly`, if given, before its columns named in `last`.
 
     Text that a spreadsheet would run as a formula gets a leading apostrophe. Missing values are empty.
     """
-    columns = [_cells(values) for _, values in table.items()]
+    first = [header for header in table.columns if header not in last]
+    columns = [_cells(table[header]) for header in (*first, *last)]
     step = max(1, _CELLS_AT_ONCE // max(1, len(columns) + len(hourly_headers)))
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.write(",".join([*(_text(str(header)) for header in table.columns), *hourly_headers]) + "\n")
+        file.write(",".join([*(_text(str(header)) for header in first), *hourly_headers, *last]) + "\n")
         for start in range(0, len(table) if columns else 0, step):
             parts = [cells[start : start + step] for cells in columns]
             if hourly is not None:
-                parts.append(_joined_rows(hourly[start : start + step]))
+                parts.insert(len(first), _joined_rows(hourly[start : start + step]))
             file.write("\n".join(pc.binary_join_element_wise(*parts, ",").to_pylist()) + "\n")
 
 

@@ -10,6 +10,10 @@ from gtep.results.audit.check import ABSOLUTE_TOLERANCE
 from gtep.results.data import NEGLIGIBLE_MW, Tables, hour_weights, hourly, sum_by
 from gtep.results.writers.csv_file import write_csv
 
+_FORWARD, _REVERSE = "Forward Capacity (MW)", "Reverse Capacity (MW)"
+_NEWER_COLUMNS = (_FORWARD, _REVERSE, "Resource")
+"""Today's HOPE has these. They go last, so that scripts for its older files find each column in its place."""
+
 
 def write_hope_csv(tables: Tables, folder: Path) -> None:
     for stem, table in _yearly_files(tables).items():
@@ -17,7 +21,8 @@ def write_hope_csv(tables: Tables, folder: Path) -> None:
     hours = [f"t{period}h{hour}" for period, hour in tables["hours"][["period", "hour"]].to_numpy()]
     for stem, labels, total, prefix, values in _hourly_files(tables):
         table = labels.assign(**{total: values @ hour_weights(tables)}) if total else labels
-        write_csv(table, folder / f"{stem}.csv", values, [prefix + hour for hour in hours])
+        last = [header for header in _NEWER_COLUMNS if header in table]
+        write_csv(table, folder / f"{stem}.csv", values, [prefix + hour for hour in hours], last)
 
 
 def _labels(assets: pd.DataFrame) -> pd.DataFrame:
@@ -35,6 +40,11 @@ def _labels(assets: pd.DataFrame) -> pd.DataFrame:
             New_Build=(assets["built_mw"] > NEGLIGIBLE_MW).astype(int),
         )
     )
+
+
+def _ratings(lines: pd.DataFrame) -> dict[str, pd.Series]:
+    share = lines["in_service_share"]
+    return {_FORWARD: lines["forward_mw"] * share, _REVERSE: lines["reverse_mw"] * share}
 
 
 def _yearly_files(tables: Tables) -> Tables:
@@ -56,7 +66,7 @@ def _yearly_files(tables: Tables) -> Tables:
         "es_capacity": _labels(storage).assign(**storage_size),
         "line": _labels(new_lines)
         .drop(columns="EC_Category")
-        .assign(**{"Capacity (MW)": new_lines["built_mw"]}),
+        .assign(**{"Capacity (MW)": new_lines["built_mw"]}, **_ratings(new_lines)),
         "system_cost": _system_cost(tables),
         "emissions_zone": pd.DataFrame(
             {"Zone": zones["zone"], "State": zones["state"], "Emissions_ton": zones["emissions_t"]}
@@ -101,7 +111,8 @@ def _hourly_files(tables: Tables) -> Iterator[tuple[str, pd.DataFrame, str, str,
     unused_mw = hourly(tables, "generator_hours", "available_mw")[is_vre] - output_mw[is_vre]
     yield "power", generators, "AnnSum", "", output_mw
     yield "power_renewable_curtailment", generators[is_vre], "AnnSum", "", np.maximum(unused_mw, 0)
-    yield "power_flow", _labels(tables["lines"]), "AnnSum", "", hourly(tables, "line_hours", "flow_mw")
+    lines = _labels(tables["lines"]).assign(**_ratings(tables["lines"]))
+    yield "power_flow", lines, "AnnSum", "", hourly(tables, "line_hours", "flow_mw")
 
     zones = tables["zones"]["zone"]
     yield (
@@ -118,6 +129,7 @@ def _hourly_files(tables: Tables) -> Iterator[tuple[str, pd.DataFrame, str, str,
     yield "es_power_soc", storage, "", "soc_", hourly(tables, "storage_hours", "level_mwh")
 
     flexible = tables["demand_response"][["zone", "technology"]].set_axis(["Zone", "Technology"], axis=1)
+    flexible["Resource"] = np.arange(len(flexible)) + 1
     deferred_mw, payback_mw, backlog_mwh = (
         hourly(tables, "demand_response_hours", name) for name in ("deferred_mw", "payback_mw", "backlog_mwh")
     )

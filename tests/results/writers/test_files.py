@@ -19,6 +19,8 @@ from gtep.results.writers.folder import read_results, write_results
 from tests.cases import flexible_load, generator, line, make_tables, store
 from tests.results.runs import random_results, results_of
 
+RATINGS = ["Forward Capacity (MW)", "Reverse Capacity (MW)"]
+
 
 def rows_of(path):
     with path.open(encoding="utf-8", newline="") as file:
@@ -61,8 +63,38 @@ def test_capacity_files(output):
     assert capacity.iloc[:, 3:].to_numpy() == approx(
         np.array([[0, 70, 0, 70], [0, 20, 20, 0], [1, 0, 0, 60]])
     )
-    assert rows_of(output / "line.csv")[1:] == [["A", "B", "1", "30"]]
+    assert rows_of(output / "line.csv")[1][:4] == ["A", "B", "1", "30"]
     assert rows_of(output / "es_capacity.csv")[1:] == [["Battery", "A", "Candidate", "0", "0", "0"]]
+
+
+def test_the_columns_of_todays_hope_come_last(output, tmp_path):
+    tables = make_tables(
+        {"A": 20, "B": 0},
+        [generator("B", 50, 1)],
+        lines=[line("A", "B", 7, 5), line("A", "B", 100, 60, invest=10)],
+    )
+    write_results(results_of(tables), tmp_path)
+    built, flow = (pd.read_csv(tmp_path / "output" / name) for name in ("line.csv", "power_flow.csv"))
+    assert list(built)[3:] == ["Capacity (MW)", *RATINGS]
+    assert built.iloc[0, 3:].tolist() == approx([25, 25, 15])
+    assert list(flow)[-3:] == ["t1h24", *RATINGS]
+    assert flow.iloc[:, -3:].to_numpy() == approx(np.array([[-5, 7, 5], [-15, 25, 15]]))
+    for stem in ("dr_power", "dr_df_power", "dr_pb_power", "dr_backlog"):
+        assert [row[-1] for row in rows_of(output / f"{stem}.csv")] == ["Resource", "1"]
+
+
+def test_given_days_have_hopes_files_of_weights(output):
+    assert rows_of(output / "representative_period_weights_input.csv") == [
+        ["Time Period", "Weight"],
+        ["1", "100"],
+        ["2", "265"],
+    ]
+    assert rows_of(output / "representative_period_weight_summary.csv") == [
+        ["Metric", "Value"],
+        ["NumRepresentativePeriods", "2"],
+        ["TotalWeightDays", "365"],
+        ["AverageWeightDays", "182.5"],
+    ]
 
 
 def test_the_plan_file_lists_what_can_be_decided(output):
@@ -102,7 +134,7 @@ def test_headers_are_those_of_hopes_own_output(output, shared_case):
     for sample in samples:
         ours = rows_of(output / sample.name.replace(".head", ""))[0]
         theirs = [header for header in rows_of(sample)[0] if not re.search(r"t([3-9]|\d\d)h", header)]
-        assert ours == theirs
+        assert ours == theirs + RATINGS * sample.name.startswith(("line", "power_flow"))
 
 
 def test_a_lopsided_case_has_every_table_and_file(tmp_path, output):
