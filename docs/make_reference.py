@@ -9,8 +9,10 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from gtep.case import schema
+from gtep.case import schema, technologies
 from gtep.case.formats import limits
+from gtep.case.headers import declared, split_unit
+from gtep.case.read import defaults
 from gtep.case.read.setting_values import IGNORED_KEYS, OLDER_KEYS
 from gtep.settings import Settings
 
@@ -22,6 +24,7 @@ _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusi
 def filled(page: str) -> str:
     """The page with each generated block as the declarations now have it."""
     blocks = {"tables": tables, "limits": size_limits, "settings": settings, "other_keys": other_keys}
+    blocks["types"] = types
     return _BLOCK.sub(lambda match: f"{match[1]}{blocks[match[2]]()}\n{match[3]}", page)
 
 
@@ -39,10 +42,34 @@ def tables() -> str:
         sections += [f"### {table.name}", " ".join(facts)]
         if table.hourly:
             sections.append(f"It has the [time columns](#time-columns). {table.hourly}")
-        if own := [column for column in table.columns if column not in schema.TIME_COLUMNS]:
+        if own := [
+            column for column in table.columns if column.meaning and column not in schema.TIME_COLUMNS
+        ]:
             sections.append(_columns(own))
     rows = [(_codes([c.header, *c.aliases]), c.meaning) for c in schema.TIME_COLUMNS]
     return "\n\n".join([*sections, "### Time columns", _markdown(("Column", "Meaning"), rows)])
+
+
+def types() -> str:
+    def figure(value: float | None) -> str:
+        return "" if value is None else f"{value:g}"
+
+    rows = [
+        (
+            kind.name,
+            ", ".join(kind.words.split()).replace("+", " + "),
+            *map(figure, (kind.emission_t_per_mwh, kind.capacity_credit, kind.round_trip_efficiency)),
+            "yes" * kind.is_renewable,
+        )
+        for kind in (*technologies.GENERATOR_FAMILIES, *technologies.STORE_FAMILIES)
+    ]
+    table = _markdown(("Taken as", "Words", "EF, t/MWh", "CC", "Round trip", "Earns RPS credits"), rows)
+    others = ", ".join(technologies.OTHER_WORDS.split()).replace("+", " + ")
+    return (
+        f"{table}\n\nThe first row that fits is taken. A Type that names two sources, as `Solar + storage`, "
+        f"has no defaults, nor has one with any of: {others}. A store's `CC` is {defaults.FIRM_STORE_CREDIT:g} "
+        f"from {defaults.FIRM_STORE_HOURS} hours of duration, and in proportion below that."
+    )
 
 
 def size_limits() -> str:
@@ -95,11 +122,14 @@ def _columns(columns: Iterable[schema.Column]) -> str:
             values = f"share, {values}"
         if column.default is None:
             default = "required"
+        elif column.assumed:
+            default = column.assumed
         elif isinstance(column.default, str) or math.isnan(column.default):
             default = "none"
         else:
             default = f"{column.default:g}"
-        rows.append((_codes([column.header, *column.aliases]), column.meaning, column.unit, values, default))
+        unit = column.unit if declared(column, column.header).factor == 1 else split_unit(column.header)[1]
+        rows.append((_codes([column.header, *column.aliases]), column.meaning, unit, values, default))
     return _markdown(("Column", "Meaning", "Unit", "Values", "Default"), rows)
 
 

@@ -1,6 +1,6 @@
 """A case in gtep's own terms, after reading and before any modelling."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,9 @@ from gtep.case.problems import Problem
 HOURS_PER_DAY = 24
 WIND_TECHNOLOGIES = ("WindOn", "WindOff")
 SOLAR_TECHNOLOGIES = ("SolarPV",)
+"""HOPE's names. Only these earn credits whatever their flag."""
+FALLBACK = "fallback "
+"""Starts the name of a regional profile that stands in for a column of gen_availability_timeseries."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class Source:
     """The row of the file for each record or, in a series, for each hour"""
     keys: tuple[str, ...]
     """The name, zone, state or period of each record. Empty for a series"""
+    headers: dict[str, str] = field(default_factory=dict)
+    """The file's own header for each declared one that it gives in another unit"""
 
 
 @dataclass(frozen=True)
@@ -65,11 +70,11 @@ class Case:
     notes: tuple[str, ...] = ()
     """How the files were read, for the log"""
     problems: tuple[Problem, ...] = ()
-    """What reading found, for the checks: warnings, unused columns, and errors that depend on a switch"""
+    """What reading found, for the checks: warnings, unused columns, and all that depends on a switch"""
     sources: dict[str, Source] = field(default_factory=dict)
     """By the name of the input table, so that the checks can name file and row"""
     missing_tables: tuple[str, ...] = ()
-    """The input tables that the case's folder lacks"""
+    """The input tables that the case's folder lacks, and that a switch may need"""
 
     @property
     def load_mw(self) -> np.ndarray:
@@ -103,6 +108,17 @@ def earns_credits(generators: pd.DataFrame) -> np.ndarray:
     """Which units count toward an RPS: the flagged ones, and all wind and solar."""
     by_type = generators["technology"].isin(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)
     return (generators["is_rps"] | by_type).to_numpy(bool)
+
+
+def as_formulated(case: Case, formulation: str) -> Case:
+    """HOPE gives a unit with no column its AF, where gtep would let it follow a regional series."""
+    if formulation != "hope":
+        return case
+    profile, names = case.generators["profile"].astype("str"), case.profiles.columns.astype("str")
+    if not (is_fallback := names.str.startswith(FALLBACK)).any():
+        return case
+    generators = case.generators.assign(profile=profile.mask(profile.str.startswith(FALLBACK), ""))
+    return replace(case, generators=generators, profiles=case.profiles.loc[:, ~is_fallback])
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
+from gtep.case.checks.places import under_own_headers
 from gtep.case.checks.series import series_problems
 from gtep.case.checks.values import with_value_problems
 from gtep.case.data import Case
@@ -19,6 +20,7 @@ from gtep.case.formats.workbook import Workbook, plain_cell
 from gtep.case.problems import Problem, raise_errors, refusal, shown
 from gtep.case.read import assets, locate, policies, series
 from gtep.case.read.inputs import Inputs, Opener
+from gtep.case.read.profiles import read_profiles
 from gtep.case.spelling import nearest, suggestion
 from gtep.errors import InputError
 
@@ -51,7 +53,7 @@ def case_from_tables(tables: Mapping[str, pd.DataFrame]) -> Case:
     if schema.PARAMETERS.name in openers:
         message = "the table was not used. Give its values as settings."
         problems.append(Problem("warning", message, schema.PARAMETERS.name))
-    return _require_legible(_assemble(openers, problems))
+    return _require_legible(_assemble(openers, {}, problems))
 
 
 def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = None) -> Case:
@@ -62,20 +64,23 @@ def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = N
     data = locate.data_folder(folder)
     problems = []
     openers: dict[str, Opener]
-    if path := locate.find_entry(data, schema.WORKBOOK):
+    if path := locate.workbook(folder):
         book = Workbook(path)
         openers = {name: partial(_from_sheet, book, name) for name in book.sheets}
         labels = {name: book.label(sheet) for name, sheet in book.sheets.items()}
         strays = {sheet: book.label(sheet) for sheet in book.other_sheets}
-        passed_over = [entry.name for entry in locate.entries(data) if entry != path]
+        neighbours = [] if path == folder else locate.data_entries(folder)
+        passed_over = [entry.name for entry in neighbours if entry != path]
         absence, suffix = f"{book.file} has no such sheet", ""
-        beside = ", and the CSV files beside it are not used" if locate.table_files(data) else ""
+        beside = (
+            ", and the CSV files beside it are not used" if neighbours and locate.table_files(data) else ""
+        )
         problems.append(Problem("note", f"the case is read from this workbook{beside}.", book.file))
     else:
         files = locate.table_files(data)
         openers = {name: partial(_from_file, path) for name, path in files.items()}
         labels = {name: path.name for name, path in files.items()}
-        strays = {path.name: path.name for path in locate.entries(data) if path not in files.values()}
+        strays = {path.name: path.name for path in locate.data_entries(folder) if path not in files.values()}
         passed_over = []
         absence, suffix = f"{data.name} has neither this file nor {schema.WORKBOOK}", ".csv"
 
@@ -86,13 +91,10 @@ def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = N
             problems.append(Problem("error", f"{absence}, and a case needs it.{hint}", table.name + suffix))
     problems += [_stray_problem(name, label, missing, suffix) for name, label in strays.items()]
     problems += [Problem("unused", "the workbook takes its place", name) for name in passed_over]
-    problems += [
-        Problem("unused", f"{schema.AVAILABILITY.name} takes its place", label)
-        for name, label in labels.items()
-        if name not in (*locate.tables_in_use(labels), schema.PARAMETERS.name)
-    ]
+    if locate.settings_folder(folder) is None:  # Then nobody has asked for a policy that has no table.
+        missing = tuple(name for name in missing if name not in (schema.CARBON.name, schema.RPS.name))
     openers = {name: opener for name, opener in {**openers, **(instead or {})}.items() if opener}
-    return replace(_assemble(openers, problems), missing_tables=missing)
+    return replace(_assemble(openers, labels, problems), missing_tables=missing)
 
 
 def _stray_problem(name: str, label: str, missing: tuple[str, ...], suffix: str) -> Problem:
@@ -106,8 +108,8 @@ def _stray_problem(name: str, label: str, missing: tuple[str, ...], suffix: str)
     return Problem("error" if is_unreadable_form else "warning", message, label, switch=meant.switch)
 
 
-def _assemble(openers: Mapping[str, Opener], problems: list[Problem]) -> Case:
-    inputs = Inputs({name: openers[name] for name in locate.tables_in_use(openers)})
+def _assemble(openers: Mapping[str, Opener], labels: Mapping[str, str], problems: list[Problem]) -> Case:
+    inputs = Inputs(openers, labels)
     inputs.problems += problems
 
     zones = assets.read_zones(inputs)
@@ -119,10 +121,9 @@ def _assemble(openers: Mapping[str, Opener], problems: list[Problem]) -> Case:
     carbon_limits = policies.read_carbon_limits(inputs, states)
     rps_targets, rps_trades = policies.read_rps(inputs, states)
     period_weights = policies.read_period_weights(inputs)
-    hours, load_share = series.read_load(inputs, zones)
-    generators, profiles = series.read_profiles(inputs, generators, zone_names, hours)
-    response_share = series.read_response_share(inputs, demand_response, zone_names, hours)
-    hours = hours.assign(period=hours.get("period", 1))
+    zones, timeline, hours, load_share = series.read_load(inputs, zones)
+    generators, profiles = read_profiles(inputs, generators, zone_names, timeline)
+    response_share = series.read_response_share(inputs, demand_response, zone_names, timeline)
     return Case(
         zones=zones,
         generators=generators,
@@ -134,19 +135,22 @@ def _assemble(openers: Mapping[str, Opener], problems: list[Problem]) -> Case:
         rps_targets=rps_targets,
         rps_trades=rps_trades,
         period_weights=period_weights,
-        hours=hours[["period", "month", "day", "hour", "net_import_mw"]],
+        hours=hours,
         load_share=load_share,
         profiles=profiles,
         demand_response_share=response_share,
         notes=tuple(str(problem) for problem in inputs.problems if problem.severity == "note"),
-        problems=tuple(problem for problem in inputs.problems if problem.severity != "note"),
+        problems=tuple(
+            problem for problem in inputs.problems if problem.severity != "note" or problem.switch
+        ),
         sources=inputs.sources,
     )
 
 
 def _require_legible(case: Case) -> Case:
     if any(problem.severity == "error" and not problem.switch for problem in case.problems):
-        raise_errors(p for p in (*with_value_problems(case), *series_problems(case)) if not p.switch)
+        problems = under_own_headers(case, [*with_value_problems(case), *series_problems(case)])
+        raise_errors(problem for problem in problems if not problem.switch)
     return case
 
 

@@ -1,5 +1,6 @@
 """Every input table and column, declared once: HOPE's header, gtep's name, type, unit, default and range."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import inf, nan
 from typing import Literal
@@ -9,7 +10,7 @@ from gtep.case.spelling import header_key
 WORKBOOK = "GTEP_input_total.xlsx"
 MOST_AVAILABILITY = 2.0
 """Real profiles go a little above 1, and are clipped. Past this, they are in another unit."""
-MOST_LOAD_SHARE = 5.0
+USUAL_LOAD_SHARE, MOST_LOAD_SHARE = 1.5, 5.0
 MOST_MARGIN = 5.0
 USUAL_LOSS = 0.25
 
@@ -24,14 +25,20 @@ class Column:
     """A share is a number that may be written as 5%"""
     meaning: str
     unit: str = ""
+    """As the Case holds it. A header in any multiple of it is converted"""
     default: float | str | None = None
     """For an absent column or an empty cell. None makes the column required"""
+    assumed: str = ""
+    """If set, reading notes where the default is taken. With a default of NaN, it says what stands in"""
     low: float = 0
     high: float = inf
     above_low: bool = False
     """The value may not equal `low`"""
+    usual_low: float = 0
     usual_high: float = inf
-    """A value above this is allowed, with a warning"""
+    """A value outside these two, other than 0, is allowed with a warning"""
+    slips: tuple[str, ...] = ()
+    """Other units that its values are often in"""
     aliases: tuple[str, ...] = ()
     switch: str = ""
     """If set, the column only matters while this setting is on"""
@@ -68,83 +75,111 @@ class Table:
 
     @property
     def header_keys(self) -> set[str]:
-        """Every header that the table declares, in the form in which headers are compared."""
-        return {header_key(text) for column in self.columns for text in (column.header, *column.aliases)}
+        """What tells the table's header row: its headers and their names without a unit, as keys."""
+        return header_keys(self.columns)
+
+
+def header_keys(columns: Iterable[Column]) -> set[str]:
+    """`Table.header_keys` for any columns."""
+    spellings = [text for column in columns for text in (column.header, *column.aliases)]
+    return {header_key(part) for text in spellings for part in (text, text.partition(" (")[0])}
 
 
 # fmt: off
 _NAME = Column("Name", "name", "text", "A name for the results, unique among existing and candidate rows",
                default="")
-_ZONE = Column("Zone", "zone", "zone", "Where it is")
-_TYPE = Column("Type", "technology", "text", "Technology")
-_COST = Column("Cost ($/MWh)", "cost_per_mwh", "number", "Variable cost", "$/MWh", low=-inf)
+_ZONE = Column("Zone", "zone", "zone", "Where it is", aliases=("Zone_id",))
+_TYPE = Column("Type", "technology", "text", "Technology", aliases=("Technology",))
+_COST = Column("Cost ($/MWh)", "cost_per_mwh", "number", "Variable cost", "$/MWh", low=-inf,
+               usual_high=15_000, slips=("$/kWh", "$/GWh"),
+               aliases=("Variable cost ($/MWh)", "Marginal cost ($/MWh)"))
+_BY_TYPE = "by Type"
 _CREDIT = Column("CC", "capacity_credit", "share", "Capacity that counts toward the planning reserve",
-                 high=1.5, usual_high=1)
+                 default=nan, assumed=_BY_TYPE, high=1.5, usual_high=1, aliases=("Capacity credit",))
+_FIXED_COST_SLIPS = ("$/kW/yr", "M$/MW/yr", "$/GW/yr")
 _FOM = Column("FOM ($/MW/yr)", "fom_per_mw_yr", "number", "Fixed cost of capacity in service", "$/MW/yr", 0,
-              aliases=("FOM",))
-_INVEST = Column("Cost ($/MW/yr)", "invest_per_mw_yr", "number", "Annualised cost of building", "$/MW/yr")
+              usual_low=500, usual_high=3e6, slips=_FIXED_COST_SLIPS, aliases=("FOM",))
+_INVEST = Column("Cost ($/MW/yr)", "invest_per_mw_yr", "number", "Annualised cost of building", "$/MW/yr",
+                 usual_low=1000, usual_high=1e7, slips=_FIXED_COST_SLIPS,
+                 aliases=("Investment cost ($/MW/yr)",))
 
 ZONES = Table("zonedata", "A row for each zone.", required=True, columns=(
     Column("Zone_id", "zone", "text", "The zone's name", aliases=("Zone",)),
-    Column("Demand (MW)", "demand_mw", "number", "What the zone's load series is a share of", "MW"),
-    Column("State", "state", "text", "The state whose policies apply"),
+    Column("Demand (MW)", "demand_mw", "number", "What the zone's load series is a share of", "MW", nan,
+           assumed="the peak of a load in MW", aliases=("Peak load (MW)",)),
+    Column("State", "state", "text", "The state whose policies apply", default="", assumed="the zone's name"),
     Column("Zonal PRM", "reserve_margin", "share", "Zonal reserve margin; if empty, planning_reserve_margin",
            default=nan, low=-1, high=MOST_MARGIN, usual_high=1),
-    Column("Latitude", "latitude", "number", "For the report's map", "degrees", nan, -90, 90,
+    Column("Latitude", "latitude", "number", "For the report's map", "degrees", nan, low=-90, high=90,
            aliases=("Lat",)),
-    Column("Longitude", "longitude", "number", "For the report's map", "degrees", nan, -180, 360,
+    Column("Longitude", "longitude", "number", "For the report's map", "degrees", nan, low=-180, high=360,
            aliases=("Lon",)),
 ))
 
 _GENERATOR = (
     _NAME, _ZONE,
     replace(_TYPE, meaning="Technology. WindOn, WindOff and SolarPV always earn RPS credits"),
-    Column("Pmax (MW)", "capacity_mw", "number", "Capacity, or the most that may be built", "MW"),
-    Column("Pmin (MW)", "min_output_mw", "number", "Least output in every hour", "MW"),
+    Column("Pmax (MW)", "capacity_mw", "number", "Capacity, or the most that may be built", "MW",
+           aliases=("Capacity (MW)", "Size (MW)")),
+    Column("Pmin (MW)", "min_output_mw", "number", "Least output in every hour", "MW", 0, assumed="0"),
     _COST,
-    Column("EF", "emission_t_per_mwh", "number", "Emissions", "t/MWh", low=-inf, usual_high=5),
+    Column("EF", "emission_t_per_mwh", "number", "Emissions", "t/MWh", nan, assumed=_BY_TYPE, low=-inf,
+           usual_low=0.002, usual_high=5, slips=("kg/MWh", "t/kWh"), aliases=("Emission factor",)),
     _CREDIT,
     Column("AF", "availability_factor", "share", "Availability where no hourly series gives it", default=1,
            high=MOST_AVAILABILITY),
     Column("FOR", "outage_rate", "share", "Forced outage rate", default=0, high=1),
-    Column("Flag_thermal", "is_thermal", "flag", "Counts toward carbon limits"),
-    Column("Flag_VRE", "is_vre", "flag", "Is a variable renewable"),
-    Column("Flag_mustrun", "is_must_run", "flag", "Produces all that is available, and cannot retire"),
-    Column("Flag_RPS", "is_rps", "flag", "Earns RPS credits"),
+    Column("Flag_thermal", "is_thermal", "flag", "Counts toward carbon limits", default=nan,
+           assumed="1 if it burns fuel or emits"),
+    Column("Flag_VRE", "is_vre", "flag", "Is a variable renewable", default=nan, assumed=_BY_TYPE),
+    Column("Flag_mustrun", "is_must_run", "flag", "Produces all that is available, and cannot retire",
+           default=0, assumed="0"),
+    Column("Flag_RPS", "is_rps", "flag", "Earns RPS credits", default=nan, assumed=_BY_TYPE),
     _FOM,
 )
+_RETIRE = Column("Flag_RET", "can_retire", "flag", "May retire", default=0, assumed="0")
 GENERATORS = Table("gendata", "Existing generators. Other columns may be named in the aggregation settings.",
-                   (*_GENERATOR, Column("Flag_RET", "can_retire", "flag", "May retire")))
+                   (*_GENERATOR, _RETIRE))
 CANDIDATE_GENERATORS = Table("gendata_candidate", "Generators that may be built.", (*_GENERATOR, _INVEST))
 
 _LINE = (
     _NAME,
-    Column("From_zone", "from_zone", "zone", "Where forward flow starts"),
-    Column("To_zone", "to_zone", "zone", "Where forward flow ends"),
+    Column("From_zone", "from_zone", "zone", "Where forward flow starts", aliases=("From",)),
+    Column("To_zone", "to_zone", "zone", "Where forward flow ends", aliases=("To",)),
     Column("Forward Capacity (MW)", "forward_mw", "number", "Rating from From_zone", "MW", nan),
     Column("Reverse Capacity (MW)", "reverse_mw", "number", "Rating from To_zone", "MW", nan),
     Column("Capacity (MW)", "both_ways_mw", "number", "Rating both ways, in place of those two", "MW", nan),
     Column("Loss (%)", "loss_share", "share", "Flow that is lost: see Line losses", default=0, high=1,
-           usual_high=USUAL_LOSS, switch="transmission_loss"),
+           usual_high=USUAL_LOSS, switch="transmission_loss",
+           aliases=("Loss_pct", "Loss Factor", "Line_Loss_Percentage")),
 )
 LINES = Table("linedata", "Existing lines. Each needs both directional ratings, or Capacity (MW).", _LINE)
 CANDIDATE_LINES = Table("linedata_candidate", "Lines that may be built, rated as in linedata.", (
-    *_LINE, Column("Cost (M$)", "invest_per_yr", "number", "Yearly cost of the whole line", "M$/yr"),
+    *_LINE, Column("Cost (M$)", "invest_per_yr", "number", "Yearly cost of the whole line", "$/yr",
+                   slips=("$", "k$", "bn$")),
 ))
 
 _STORE = (
     _NAME, _ZONE, _TYPE,
-    Column("Capacity (MWh)", "energy_mwh", "number", "Energy capacity", "MWh"),
-    Column("Max Power (MW)", "power_mw", "number", "Power capacity", "MW"),
+    Column("Capacity (MWh)", "energy_mwh", "number", "Energy capacity", "MWh", slips=("GWh", "kWh"),
+           aliases=("Energy (MWh)",)),
+    Column("Max Power (MW)", "power_mw", "number", "Power capacity", "MW",
+           aliases=("Power (MW)", "Capacity (MW)")),
     Column("Charging efficiency", "charge_efficiency", "share", "Energy stored per unit drawn",
-           high=1, above_low=True),
+           default=nan, assumed="from the round trip", high=1, above_low=True),
     Column("Discharging efficiency", "discharge_efficiency", "share", "Energy given per unit released",
-           high=1, above_low=True),
-    Column("Charging Rate", "charge_rate", "share", "Most charging, over Max Power", high=10),
-    Column("Discharging Rate", "discharge_rate", "share", "Most discharging, over Max Power", high=10),
-    replace(_COST, meaning="Cost of charging, and of discharging"),
-    _CREDIT, _FOM,
+           default=nan, assumed="from the round trip", high=1, above_low=True),
+    Column("Charging Rate", "charge_rate", "share", "Most charging, over Max Power", default=1, assumed="1",
+           high=10),
+    Column("Discharging Rate", "discharge_rate", "share", "Most discharging, over Max Power", default=1,
+           assumed="1", high=10),
+    replace(_COST, meaning="Cost of charging, and of discharging", default=0, assumed="0"),
+    replace(_CREDIT, assumed="by duration"),
+    _FOM,
 )
+ROUND_TRIP = Column("Round-trip efficiency", "round_trip", "share", "", default=nan, high=1, above_low=True,
+                    aliases=("Efficiency", "RTE"))
+"""Read only for stores that lack one of their two efficiencies"""
 STORAGE = Table("storagedata", "Existing storage.", _STORE, ignored=("EF",), aliases=("Estoragedata",))
 CANDIDATE_STORAGE = Table("storagedata_candidate", "Storage that may be built. Power and energy scale alike.",
                           (*_STORE, _INVEST), ignored=("EF",), aliases=("Estoragedata_candidate",))
@@ -154,16 +189,17 @@ DEMAND_RESPONSE = Table("flexddata", "Load that may be deferred.", switch="flexi
     Column("Max Power (MW)", "power_mw", "number", "What dr_timeseries_regional is a share of", "MW"),
     Column("Cost ($/MW)", "cost_per_mwh", "number", "Cost of shifting load", "$/MWh", low=-inf,
            aliases=("Cost ($/MWh)",)),
-    replace(_CREDIT, default=1),
+    replace(_CREDIT, default=1, assumed="", aliases=()),
     Column("Shift_Efficiency", "shift_efficiency", "share", "Backlog cleared per unit paid back", default=1,
-           high=1, above_low=True),
-    Column("Max_Defer_Hours", "max_defer_hours", "number", "Largest backlog, over peak power", "h", 24),
+           high=1, above_low=True, aliases=("Payback_Efficiency",)),
+    Column("Max_Defer_Hours", "max_defer_hours", "number", "Largest backlog, over peak power", "h", 24,
+           aliases=("Backlog_Multiplier",)),
 ))
 
 CARBON = Table("carbonpolicies", "A state's yearly limit is the sum of its rows.", switch="carbon_policy",
                ignored=("Time Period",), columns=(
     Column("State", "state", "text", "A State of zonedata"),
-    Column("Allowance (tons)", "limit_t", "number", "Emissions allowed", "t"),
+    Column("Allowance (tons)", "limit_t", "number", "Emissions allowed", "t/yr", slips=("kt", "Mt")),
 ))
 RPS = Table("rpspolicies", "Renewable targets, and who may sell credits to whom.",
             switch="clean_energy_policy", columns=(
@@ -188,23 +224,31 @@ TIME_COLUMNS = (
            default="", aliases=("Datetime", "Date", "Date/Time", "Time", "Snapshot")),
 )
 NET_IMPORTS = Column("NI", "net_import_mw", "number", "The system's net imports, shared out by Demand (MW)",
-                     "MW", 0, -inf, aliases=("Net imports", "Net imports (MW)", "NI (MW)"))
+                     "MW", 0, low=-inf, aliases=("Net imports", "NI (MW)"))
 LOAD = Table("load_timeseries_regional", "Hourly load. It sets the hours that other series follow.",
              (*TIME_COLUMNS, NET_IMPORTS), required=True,
-             hourly="A column for each zone: its load as a share of its Demand (MW).")
+             hourly="A column for each zone: its load in MW, or as a share of its Demand (MW).")
 AVAILABILITY = Table("gen_availability_timeseries", "Hourly availability of generators.", TIME_COLUMNS,
                      hourly="Any of G1 to Gn, counted through gendata and on through gendata_candidate, "
-                            "or the units' Names. A missing column or cell takes the unit's AF.")
-WIND = Table("wind_timeseries_regional", "Used only where there is no gen_availability_timeseries.",
-             TIME_COLUMNS, hourly="A column for each zone: the availability of its WindOn and WindOff units.")
+                            "or the units' Names, or a wind or solar Type. An empty cell takes the AF.")
+WIND = Table("wind_timeseries_regional", "For the units that have no column of their own.",
+             TIME_COLUMNS, hourly="A column for each zone: the availability of its wind units.")
 SOLAR = Table("solar_timeseries_regional", WIND.meaning, TIME_COLUMNS,
-              hourly="A column for each zone: the availability of its SolarPV units.")
+              hourly="A column for each zone: the availability of its solar units.")
 RESPONSE_SHARE = Table("dr_timeseries_regional", "Hourly availability of demand response.", TIME_COLUMNS,
                        switch="flexible_demand",
                        hourly="A column for each zone in flexddata: the share of Max Power (MW) available.")
 
-PARAMETERS = Table("single_parameter", "One row of values: see [Settings](settings.md).", (),
-                   ignored=("BigM",))
+# Their meanings, defaults and ranges are those of the settings that they give.
+PARAMETERS = Table("single_parameter", "One row of values: see [Settings](settings.md).", (
+    *(Column(key, key, "number", "", unit) for key, unit in (
+        ("VOLL", "$/MWh"), ("PT_RPS", "$/MWh"), ("PT_emis", "$/t"), ("Inv_bugt_gen", "$/yr"),
+        ("Inv_bugt_line", "$/yr"), ("Inv_bugt_storage", "$/yr"), ("delta_spin", "h"),
+    )),
+    *(Column(key, key, "share", "")
+      for key in ("planning_reserve_margin", "alpha_storage_anchor", "spin_requirement")),
+), ignored=("BigM", "reg_up_requirement", "reg_dn_requirement", "nspin_requirement", "delta_reg",
+            "delta_nspin", "theta_max", "delta_theta_max", "PT_NI_DEV"))
 # fmt: on
 
 TABLES = (
@@ -244,12 +288,3 @@ def find_table(name: str) -> Table | None:
     """The table that a file stem or sheet name stands for."""
     key = header_key(name)
     return next((t for t in TABLES if key in map(header_key, (t.name, *t.aliases))), None)
-
-
-def plain_name(case_table: str, header: str) -> str | None:
-    """The column of a Case's table that a HOPE header, or a plain name, stands for."""
-    for table in CASE_TABLES[case_table]:
-        for column in table.columns:
-            if header_key(header) in map(header_key, (column.header, column.name, *column.aliases)):
-                return column.name
-    return None

@@ -8,12 +8,15 @@ from typing import Any
 from gtep.case import schema
 from gtep.case.aggregate.groups import aggregation_problems
 from gtep.case.checks.calendar import time_problems
+from gtep.case.checks.clock import clock_problems
 from gtep.case.checks.credit import credit_problems
-from gtep.case.checks.fleet import fleet_problems, switch_problems
+from gtep.case.checks.fleet import fleet_problems, idle_inputs, switch_problems
+from gtep.case.checks.magnitudes import magnitude_problems
+from gtep.case.checks.places import under_own_headers
 from gtep.case.checks.series import series_problems
 from gtep.case.checks.shape import shape_problems
 from gtep.case.checks.values import with_value_problems
-from gtep.case.data import Case
+from gtep.case.data import Case, as_formulated
 from gtep.case.load import read_leniently
 from gtep.case.problems import Problem, ProblemsError, Severity, bullets, counted, raise_errors, some
 from gtep.case.read import locate
@@ -63,6 +66,12 @@ def require_valid(case: Case, settings: Settings) -> list[str]:
     return [str(problem) for problem in problems if problem.severity == "warning"]
 
 
+def reading_notes(case: Case, settings: Settings) -> list[str]:
+    """How the case was read and what was assumed, as far as that bears on a run with these settings."""
+    idle = {str(problem) for problem in case.problems if not _applies(problem, settings)}
+    return [note for note in case.notes if note not in idle] + list(map(str, idle_inputs(case, settings)))
+
+
 def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> CheckReport:
     """Every problem of a case folder and its settings. A fault in the input is reported, never raised."""
     folder = Path(folder)
@@ -72,13 +81,14 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
         settings, problems = gather_settings(folder, overrides or {})
         case = read_leniently(folder)
         found = _all_problems(case, settings)
-        problems += [problem for problem in found if _applies(problem, settings)]
+        read = {note for note in under_own_headers(case, case.problems) if note.severity == "note"}
+        problems += [p for p in found if _applies(p, settings) and p not in read]
         problems += [
             replace(problem, severity="note", message=f"{problem.message} (Only if {problem.switch} is on.)")
             for problem in found
             if problem.severity == "error" and not _applies(problem, settings)
         ]
-        problems += [Problem("note", note) for note in case.notes]
+        problems += [Problem("note", note) for note in reading_notes(case, settings)]
         problems = _with_unused_columns_joined(problems, case, settings) + _unused(folder, case, settings)
         contents = _contents(case)
     except ProblemsError as error:
@@ -93,10 +103,13 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
 
 
 def _all_problems(case: Case, settings: Settings) -> list[Problem]:
+    case = as_formulated(case, settings.formulation)
     problems = [
         *conflicts(settings),
         *with_value_problems(case),
         *series_problems(case),
+        *magnitude_problems(case, settings),
+        *clock_problems(case),
         *time_problems(case, settings),
         *fleet_problems(case, settings),
         *credit_problems(case, settings),
@@ -105,7 +118,7 @@ def _all_problems(case: Case, settings: Settings) -> list[Problem]:
     if not any(problem.severity == "error" and not problem.switch for problem in case.problems):
         problems += aggregation_problems(case, settings)
     rank = {file: number for number, file in enumerate(dict.fromkeys(p.file for p in problems))}
-    return sorted(problems, key=lambda problem: (rank[problem.file], problem.row or 0))
+    return sorted(under_own_headers(case, problems), key=lambda p: (rank[p.file], p.row or 0))
 
 
 def _applies(problem: Problem, settings: Settings) -> bool:
@@ -139,7 +152,8 @@ def _unused(folder: Path, case: Case, settings: Settings) -> list[Problem]:
         if table.switch and table.name in case.sources and not getattr(settings, table.switch)
     ]
     used = [locate.settings_file(folder, stem) for stem in locate.SETTINGS_STEMS]
-    assert used[0]
+    if not used[0]:
+        return unused
     if settings.solver != "highs":
         used.append(locate.settings_file(folder, f"{settings.solver}_settings"))
     others = [path.name for path in locate.entries(used[0].parent) if path not in used]

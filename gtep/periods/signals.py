@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY, SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, Case
+from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.technologies import source_of
 
 _PROFILES_AT_ONCE = 64
 
@@ -34,8 +35,8 @@ class Signals:
 
 def measure_signals(case: Case) -> Signals:
     units = case.generators
-    wind = units[units["technology"].isin(WIND_TECHNOLOGIES)]
-    solar = units[units["technology"].isin(SOLAR_TECHNOLOGIES)]
+    source = units["technology"].map(source_of)
+    wind, solar = units[source == "wind"], units[source == "sun"]
     existing = pd.concat([wind, solar]).query("not is_candidate")
     wind_share, system_wind_share = _available_share(case, wind)
     solar_share, system_solar_share = _available_share(case, solar)

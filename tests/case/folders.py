@@ -2,8 +2,11 @@
 
 import csv
 import dataclasses
+import datetime
 import io
+import re
 
+import openpyxl
 import pandas as pd
 import pytest
 import yaml
@@ -59,7 +62,9 @@ def small_tables():
         "storagedata": rows(_STORE, "North,Battery,400,100,0.9,0.95,0.5,1,1,1"),
         "storagedata_candidate": rows(f"{_STORE},Cost ($/MW/yr)", "North,PHS,8000,400,0.8,0.9,0,1,1,1,90000"),
         "flexddata": rows("Zone,Type,Max Power (MW),Cost ($/MW)", "North,Shift,50,4.5"),
-        "carbonpolicies": rows("State,Time Period,Allowance (tons)", "A,1,1000.5", "A,2,2000", "B,1,500"),
+        "carbonpolicies": rows(
+            "State,Time Period,Allowance (tons)", "A,1,100000.5", "A,2,200000", "B,1,50000"
+        ),
         "rpspolicies": rows("From_state,To_state,RPS", "A,B,0.35", "B,B,0.07"),
         "rep_period_weights": rows("Time Period,Weight", "1,200.5", "2,164.5"),
         "single_parameter": rows("VOLL,planning_reserve_margin,BigM", "9000,0.15,1e13"),
@@ -101,10 +106,36 @@ def drop(table, *headers):
     ]
 
 
-def assert_same_case(found, expected):
+def headed(table, header, new, factor=1):
+    """Give a column another header, and multiply its values."""
+    at = table[0].index(header)
+    table[0][at] = new
+    for row in table[1:] if factor != 1 else ():
+        row[at] = f"{float(row[at]) * factor:.15g}"
+
+
+def stamped(table, write, start=datetime.datetime(2030, 1, 1)):
+    body = drop(table, "Month", "Day", "Hours")
+    stamps = [write(start + datetime.timedelta(hours=hour)) for hour in range(len(table) - 1)]
+    return [[stamp, *row] for stamp, row in zip(["Timestamp", *stamps], body, strict=True)]
+
+
+def write_workbook(path, tables):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, table in tables.items():
+        sheet = book.create_sheet(name)
+        for row in table:
+            sheet.append([float(c) if re.fullmatch(r"-?[\d.]+", str(c)) else c for c in row])
+    book.save(path)
+    return path
+
+
+def assert_same_case(found, expected, exact=True):
     for field in dataclasses.fields(expected):
         if isinstance(table := getattr(expected, field.name), pd.DataFrame):
-            pd.testing.assert_frame_equal(getattr(found, field.name), table, check_exact=True, obj=field.name)
+            tolerance = {"check_exact": True} if exact else {"rtol": 1e-12, "atol": 0}
+            pd.testing.assert_frame_equal(getattr(found, field.name), table, obj=field.name, **tolerance)
 
 
 def warnings_of(folder):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.data import Case
+from gtep.case.headers import plain_name
 from gtep.case.problems import Problem, counted, shown, some
 from gtep.case.spelling import header_key, respell, suggestion
 from gtep.settings import AggregationSettings
@@ -46,7 +47,7 @@ def aggregation_problems(case: Case, settings: AggregationSettings) -> list[Prob
                 f"gendata has no column {shown(key)}.{suggestion(key, headers)} Add it, or drop the key."
             )
             problems.append(Problem("error", message, "grouping_keys"))
-    if "zone" not in (schema.plain_name("generators", key) for key in settings.grouping_keys):
+    if "zone" not in (plain_name("generators", key) for key in settings.grouping_keys):
         message = "Zone is not listed, but units of different zones stay apart, as merging would move them."
         problems.append(Problem("warning", message, "grouping_keys"))
     if settings.aggregation_method == "feature_based":
@@ -78,13 +79,12 @@ def aggregation_problems(case: Case, settings: AggregationSettings) -> list[Prob
 
 def _column(case: Case, header: str) -> pd.Series | None:
     """A column of gendata by any spelling of its header, with a row for every generator."""
-    if name := schema.plain_name("generators", header):
-        return case.generators[name]
     extras = case.generator_extras.drop_duplicates("name").set_index("name")
     for name, values in extras.items():
         if header_key(str(name)) == header_key(header):
             return values.reindex(case.generators["name"]).reset_index(drop=True)
-    return None
+    name = plain_name("generators", header)
+    return case.generators[name] if name else None
 
 
 def _keyed_groups(case: Case, settings: AggregationSettings) -> np.ndarray:
@@ -105,7 +105,7 @@ def _features(case: Case, settings: AggregationSettings) -> np.ndarray:
         values = _column(case, header)
         if values is None:
             continue
-        if schema.plain_name("generators", header) == "availability_factor":
+        if plain_name("generators", header) == "availability_factor":
             # The model uses a unit's profile in place of its AF.
             values = case.generators["profile"].map(case.profiles.mean()).astype(float).fillna(values)
         columns.append(values.to_numpy(float))

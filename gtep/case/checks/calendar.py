@@ -113,6 +113,8 @@ def _given_period_problems(case: Case) -> list[Problem]:
             f"the weights add up to {total:g} days, which is not a year, yet investment costs and limits are "
             "yearly. Give each Weight in days, so that they add up to 365."
         )
+        if 364.5 <= total / HOURS_PER_DAY <= 366.5:
+            message += " If they are in hours, head the column Weight (h)."
         problems.append(Problem("warning", message, places.file, column="Weight"))
     return problems
 

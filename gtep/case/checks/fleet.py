@@ -5,9 +5,11 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places
-from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, Case
+from gtep.case.data import Case
 from gtep.case.problems import Problem, Severity, counted, shown, some
+from gtep.case.read.numbering import SLID
 from gtep.case.schema import Table
+from gtep.case.technologies import source_of
 from gtep.settings import Settings
 
 _MOST_LISTED = 20
@@ -46,19 +48,29 @@ def switch_problems(case: Case, settings: Settings) -> list[Problem]:
             problems.append(Problem("error", message, table.name))
         return bool(missing)
 
-    def warn(table: Table, message: str) -> None:
+    def warn(table: Table, content: pd.DataFrame, message: str) -> None:
         file = Places(case, table, ()).file
+        # With neither a table nor its switch given, nothing suggests that one was forgotten.
+        is_given = len(content) or table.name in case.sources or table.switch in settings.model_fields_set
         if not any(problem.file == file and problem.severity == "error" for problem in case.problems):
-            problems.append(Problem("warning", message, file, switch=table.switch))
+            problems.append(Problem("warning" if is_given else "note", message, file, switch=table.switch))
 
     report_missing(schema.WEIGHTS, case.period_weights)
     unlimited = sorted(set(case.zones["state"]) - {"", *case.carbon_limits["state"]})
     if not report_missing(schema.CARBON, case.carbon_limits) and unlimited:
-        warn(schema.CARBON, f"there is no row for {some(unlimited)}, so emissions there have no limit.")
+        warn(
+            schema.CARBON,
+            case.carbon_limits,
+            f"there is no row for {some(unlimited)}, so emissions there have no limit.",
+        )
     if not report_missing(schema.RPS, case.rps_targets) and case.rps_targets.empty:
-        warn(schema.RPS, "no state has a target, so clean_energy_policy has no effect.")
+        warn(schema.RPS, case.rps_targets, "no state has a target, so clean_energy_policy has no effect.")
     if not report_missing(schema.DEMAND_RESPONSE, case.demand_response) and case.demand_response.empty:
-        warn(schema.DEMAND_RESPONSE, "there is no demand response, so flexible_demand has no effect.")
+        warn(
+            schema.DEMAND_RESPONSE,
+            case.demand_response,
+            "there is no demand response, so flexible_demand has no effect.",
+        )
     shares = case.demand_response_share
     was_given = schema.RESPONSE_SHARE.name in case.sources or shares.to_numpy().any()
     if unserved := sorted(set(case.demand_response["zone"]) - set(shares.columns if was_given else ())):
@@ -69,6 +81,16 @@ def switch_problems(case: Case, settings: Settings) -> list[Problem]:
         message = f"planning_reserve_margin is {margin:g}, which asks for {margin:.0%} above the peak."
         problems.append(Problem("warning", f"{message} For {margin:g} percent, write {margin / 100:g}."))
     return problems
+
+
+def idle_inputs(case: Case, settings: Settings) -> list[Problem]:
+    """Notes on losses that are given and switched off."""
+    message = "not used, as transmission_loss is 0. Set that to 1 to charge these losses."
+    return [
+        Problem("note", message, places.file, column=places.header(places.table.column("loss_share")))
+        for places, lines in asset_places(case, "lines")
+        if (lines["loss_share"] > 0).any() and not settings.transmission_loss
+    ]
 
 
 def _minimum_output_problems(
@@ -119,6 +141,7 @@ def _outcome_of_unreachable_minimum(unit: pd.Series, settings: Settings) -> tupl
 
 def _missing_profile_problems(case: Case, places: Places, units: pd.DataFrame) -> list[Problem]:
     weather_driven = units["technology"].astype("str").str.contains("wind|solar|^pv$", case=False)
+    weather_driven |= units["technology"].map(source_of).isin(["wind", "sun"])
     flat = np.flatnonzero(weather_driven & (units["profile"] == "") & (units["availability_factor"] > 0))
     hourly = (schema.LOAD, schema.AVAILABILITY, schema.WIND, schema.SOLAR)
     files = {case.sources[table.name].file for table in hourly if table.name in case.sources}
@@ -126,6 +149,7 @@ def _missing_profile_problems(case: Case, places: Places, units: pd.DataFrame) -
         not len(flat)
         or case.hours.empty
         or any(p.severity == "error" and not p.switch and p.file in files for p in case.problems)
+        or any(SLID in problem.message for problem in case.problems)
     ):
         return []
     if schema.AVAILABILITY.name in case.sources:
@@ -133,7 +157,7 @@ def _missing_profile_problems(case: Case, places: Places, units: pd.DataFrame) -
     else:
         remedy = (
             f"Give each zone a column in {schema.WIND.name} or {schema.SOLAR.name}, "
-            f"which serve the Types {some(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)}."
+            f"which serve Types such as Wind and Solar, or each unit one in {schema.AVAILABILITY.name}."
         )
     message = (
         f"no hourly profile for {counted(len(flat), 'wind or solar unit')} ({places.describe(flat)}), "

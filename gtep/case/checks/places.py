@@ -1,6 +1,7 @@
 """Tracing a row of a Case back to the row of the file that it came from."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import pandas as pd
@@ -36,6 +37,10 @@ class Places:
         file = self.file if row is not None else f"{self.file}, {self.keys[position]}"
         return Problem(severity, message, file, row, column.header, column.switch or self.table.switch)
 
+    def header(self, column: Column) -> str:
+        """A column's header, in the file's own unit."""
+        return self._source.headers.get(column.header, column.header) if self._source else column.header
+
     def describe(self, positions: Iterable[int]) -> str:
         """'rows 3, 4 and 12 more'."""
         rows = [self.keys[at] if self._rows[at] is None else self._rows[at] for at in positions]
@@ -48,6 +53,17 @@ def asset_places(case: Case, name: str) -> Iterator[tuple[Places, pd.DataFrame]]
     for is_candidate, table in enumerate(tables):
         part = frame[frame["is_candidate"] == bool(is_candidate)] if len(tables) > 1 else frame
         yield Places(case, table, part[key_column(name)]), part
+
+
+def under_own_headers(case: Case, problems: Iterable[Problem]) -> list[Problem]:
+    """Findings name a column as it is declared. Where the file has it in another unit, name that too."""
+    headers = {source.file: source.headers for source in case.sources.values()}
+    return [
+        replace(problem, column=f"{own}, read as {problem.column}")
+        if (own := headers.get(problem.file, {}).get(problem.column))
+        else problem
+        for problem in problems
+    ]
 
 
 def key_column(name: str) -> str:

@@ -6,10 +6,9 @@ from gtep.case import schema
 from gtep.case.checks.places import hour_problem
 from gtep.case.data import Case
 from gtep.case.problems import Problem, Severity, counted, shown
-from gtep.case.read.series import profile_origin
+from gtep.case.read.profiles import profile_origin
 from gtep.case.schema import Table
 
-_USUAL_LOAD_SHARE = 1.5
 _LEAST_AVAILABILITY = -0.1
 """Metered wind and solar dip a little below zero, and are clipped."""
 
@@ -53,17 +52,18 @@ class _SeriesCheck:
         if demand_mw > 1 and (values > schema.MOST_LOAD_SHARE).any():
             message = (
                 f"is too large for a share of the zone's Demand (MW). "
-                f"If the column is in MW, divide it by {demand_mw:g}; if in percent, by 100."
+                f"If the column is in MW, head it {zone} (MW), with a Demand (MW) near its peak or none; "
+                f"if in percent, {zone} (%)."
             )
             self.flag("error", schema.LOAD, zone, values, values > schema.MOST_LOAD_SHARE, message)
         elif demand_mw > 1:
             message = "times the zone's Demand (MW) is an unusual load. Check that it is meant."
-            self.flag("warning", schema.LOAD, zone, values, values > _USUAL_LOAD_SHARE, message)
+            self.flag("warning", schema.LOAD, zone, values, values > schema.USUAL_LOAD_SHARE, message)
 
     def share(self, table: Table, column: str, values: np.ndarray, whole: str, least: float) -> None:
         self.flag_gaps(table, column, values)
         self.flag("error", table, column, values, values < least, f"is negative. Give a share of {whole}.")
-        message = f"is too large for a share of {whole}. Give 0 to 1, not MW or percent."
+        message = f"is too large for a share of {whole}. Give 0 to 1, or put the unit in the header."
         self.flag("error", table, column, values, values > schema.MOST_AVAILABILITY, message)
 
     def flag_gaps(self, table: Table, column: str, values: np.ndarray) -> None:

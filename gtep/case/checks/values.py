@@ -6,6 +6,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places, key_column
 from gtep.case.data import Case
+from gtep.case.headers import declared
 from gtep.case.problems import Problem, Severity, shown, some
 from gtep.case.schema import Column
 from gtep.case.spelling import suggestion
@@ -47,12 +48,12 @@ def _check_column(case: Case, places: Places, column: Column, values: pd.Series)
         cells = values.to_numpy(float, na_value=np.nan)
         allowed = np.isfinite(cells) & (cells >= column.low) & (cells <= column.high)
         allowed &= (cells != column.low) | (not column.above_low)
-        allowed |= np.isnan(cells) & (places.table is schema.ZONES and column.default is not None)
+        allowed |= np.isnan(cells) & (places.table is schema.ZONES and not column.assumed)
         if any(
             (p.severity, p.file, p.column) == ("error", places.file, column.header) for p in case.problems
         ):
             allowed |= np.isnan(cells)
-        faults = {"error": ~allowed, "warning": allowed & (cells > column.usual_high)}
+        faults = {"error": ~allowed, "warning": allowed & (cells > column.usual_high) & (not column.slips)}
     else:
         return []
 
@@ -78,8 +79,7 @@ def _out_of_range(column: Column, value: float) -> str:
         return "the cell has no finite value. Fill it in, or delete the row."
     if column.name == "loss_share":
         return f"a loss of {value * 100:g}% is impossible. Give one from 0% to 100%."
-    if column.name == "invest_per_yr":
-        value /= 1e6
+    value /= declared(column, column.header).factor
     negative = "is negative" if value < 0 <= column.low else "is out of range"
     return f"{shown(value)} {negative}: it must be {column.allowed}.{_percentage_hint(column, value)}"
 
@@ -87,8 +87,9 @@ def _out_of_range(column: Column, value: float) -> str:
 def _unusual(column: Column, value: float) -> str:
     if column.name == "loss_share":
         return f"the line loses {value * 100:g}% of its flow. Check that this is meant."
-    hint = f" Is it in {column.unit}?" if column.unit else _percentage_hint(column, value)
-    return f"{shown(value)} is above {column.usual_high:g}, which is unusual.{hint}"
+    return (
+        f"{shown(value)} is above {column.usual_high:g}, which is unusual.{_percentage_hint(column, value)}"
+    )
 
 
 def _percentage_hint(column: Column, value: float) -> str:

@@ -26,8 +26,9 @@ class RawTable:
 
 
 def header_score(cells: Iterable[Any], known: Collection[str]) -> int:
-    """How many of the known header keys a row holds."""
-    return len({header_key(cell) for cell in cells if isinstance(cell, str)}.intersection(known))
+    """How many of the known header keys a row holds, in whatever unit."""
+    keys = {header_key(cell) for cell in cells if isinstance(cell, str)}
+    return sum(key in known or re.split(r"[(\[]", key)[0] in known for key in keys)
 
 
 def check_size(file: str, rows: int, columns: int, most_cells: int = limits.TABLE_CELLS) -> None:
@@ -88,7 +89,7 @@ def _without_units_or_totals(
     body: list[tuple[int, Sequence[Any]]], table: RawTable
 ) -> list[tuple[int, Sequence[Any]]]:
     """Report such a row once, by what it is, rather than cell by cell."""
-    if len(body) > 1 and not any(re.match(r"\W*\d", as_text(cell)) for cell in body[0][1]):
+    if len(body) > 1 and _is_text_above_numbers(body[0][1], [cells for _, cells in body[1:4]]):
         message = "the row holds no number. If it gives units or more headers, delete it."
         table.problems.append(Problem("error", message, table.file, body[0][0]))
         body = body[1:]
@@ -100,6 +101,15 @@ def _without_units_or_totals(
             table.problems.append(Problem("error", "this is a row of totals. Delete it.", table.file, number))
             body = body[:-1]
     return body
+
+
+def _is_text_above_numbers(first: Sequence[Any], below: list[Sequence[Any]]) -> bool:
+    def is_number(cell: Any) -> bool:
+        return re.match(r"\W*\d", as_text(cell)) is not None
+
+    return not any(map(is_number, first)) and any(
+        as_text(top) and all(map(is_number, cells)) for top, *cells in zip(first, *below, strict=False)
+    )
 
 
 def _misfit(cells: Sequence[Any], width: int, delimiter: str) -> str | None:

@@ -11,11 +11,12 @@ from gtep.case.problems import shown
 MONTHS = {name.casefold(): number for number, name in enumerate(calendar.month_name) if name}
 MONTHS |= {name[:3]: number for name, number in MONTHS.items()} | {"sept": 9}
 
+_OFFSET = r"(?P<sign>[-+])(?P<offset_hours>\d\d?):?(?P<offset_minutes>\d\d)?"
 _STAMP = re.compile(
     r"(?:[a-z]{3,9}day,? |(?:mon|tue|wed|thu|fri|sat|sun),? )?"
     r"(?P<a>\d{1,4}|[a-z]{3,9})[-/., ]+(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{1,4})"
     r"(?:,?[t ](?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?)? ?(?P<half>[ap]m)?"
-    r" ?(?:z|utc|gmt|(?P<sign>[-+])(?P<offset_hours>\d\d):?(?P<offset_minutes>\d\d)?)?)?"
+    rf" ?(?P<utc>z|utc|gmt)?(?:{_OFFSET})?)?"
 )
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
@@ -28,11 +29,22 @@ class TimestampError(ValueError):
         self.record = record
 
 
-def read_timestamps(texts: Sequence[str]) -> list[datetime]:
-    """The moments of a column, to the minute, on a clock that does not change if offsets are given."""
+def is_timestamp(text: str) -> bool:
+    """Whether a cell has the form of a date with a time of day."""
+    return ":" in text and _STAMP.fullmatch(text.casefold()) is not None
+
+
+def header_offset(header: str) -> timedelta | None:
+    """The offset from UTC that a header states, as in `Time (UTC-5)`."""
+    match = re.search(rf"(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:{_OFFSET})?", header.casefold())
+    return _offset(match) if match else None
+
+
+def read_timestamps(texts: Sequence[str]) -> tuple[list[datetime], timedelta | None]:
+    """The moments of a column, to the minute, on the clock of its first row; and that clock's offset."""
     if all(re.fullmatch(r"\d{5}([.,]\d+)?", text) for text in texts):  # Dates that lost their cell format.
         days = [float(text.replace(",", ".")) for text in texts]
-        return [_EXCEL_EPOCH + timedelta(hours=round(day * 96) / 4) for day in days]
+        return [_EXCEL_EPOCH + timedelta(hours=round(day * 96) / 4) for day in days], None
     parts = []
     for record, text in enumerate(texts):
         if not (match := _STAMP.fullmatch(text.casefold())):
@@ -57,7 +69,8 @@ def read_timestamps(texts: Sequence[str]) -> list[datetime]:
             raise TimestampError(record, message)
 
     offsets = [_offset(match) for match in parts]
-    return [moment - (offset - offsets[0]) for moment, offset in zip(readings[0], offsets, strict=True)]
+    moments = [moment - (offset - offsets[0]) for moment, offset in zip(readings[0], offsets, strict=True)]
+    return moments, offsets[0] if parts[0]["utc"] or parts[0]["sign"] else None
 
 
 def _unreadable(text: str) -> str:

@@ -8,17 +8,19 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES
 from gtep.case.formats.cells import as_text
+from gtep.case.read import defaults
 from gtep.case.read.inputs import Inputs
 from gtep.case.read.parse import TableParser
 from gtep.case.spelling import header_key, respell
 
-DOLLARS_PER_MILLION = 1e6
-
 
 def read_zones(inputs: Inputs) -> pd.DataFrame:
-    """Case.zones."""
+    """Case.zones. A demand that is not given is left for the load to fill."""
     parser = inputs.parser(schema.ZONES)
     zones = parser.frame()
+    if len(zones) and not parser.has(state := schema.ZONES.column("state")):
+        zones["state"] = zones["zone"]
+        parser.report("note", "not given, so each zone is assumed to be a state of its own.", state)
     first_spelling = {state.casefold(): state for state in reversed(zones["state"].tolist())}
     zones["state"] = pd.Series(respell(zones["state"], first_spelling.values()), dtype="str")
     inputs.remember(parser, zones["zone"])
@@ -30,7 +32,7 @@ def read_generators(inputs: Inputs, zones: list[str]) -> tuple[pd.DataFrame, pd.
     """Case.generators, still without profiles, and Case.generator_extras."""
     parsers = [inputs.parser(table) for table in schema.CASE_TABLES["generators"]]
     _explain_cost_in_millions(parsers[1])
-    existing, candidates = (parser.frame() for parser in parsers)
+    existing, candidates = (defaults.generators(parser) for parser in parsers)
     parts = [existing.assign(invest_per_mw_yr=0.0), candidates.assign(can_retire=False)]
     generators = _join(inputs, parsers, parts, "G", zones)
     known = WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES
@@ -49,15 +51,14 @@ def read_lines(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
     """Case.lines."""
     parsers = [inputs.parser(table) for table in schema.CASE_TABLES["lines"]]
     existing, candidates = (_line_table(parser) for parser in parsers)
-    candidates["invest_per_yr"] *= DOLLARS_PER_MILLION
     return _join(inputs, parsers, [existing.assign(invest_per_yr=0.0), candidates], "L", zones)
 
 
 def read_storage(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
     """Case.storage."""
-    parsers = [inputs.parser(table) for table in schema.CASE_TABLES["storage"]]
+    parsers = [inputs.parser(table, [schema.ROUND_TRIP]) for table in schema.CASE_TABLES["storage"]]
     _explain_cost_in_millions(parsers[1])
-    existing, candidates = (parser.frame() for parser in parsers)
+    existing, candidates = (defaults.stores(parser) for parser in parsers)
     return _join(inputs, parsers, [existing.assign(invest_per_mw_yr=0.0), candidates], "S", zones)
 
 
@@ -98,8 +99,11 @@ def _explain_cost_in_millions(parser: TableParser) -> None:
 
 
 def _line_table(parser: TableParser) -> pd.DataFrame:
-    lines = parser.frame()
     forward, reverse, both = map(parser.table.column, ("forward_mw", "reverse_mw", "both_ways_mw"))
+    if len(parser) and not any(map(parser.has, (forward, reverse, both))):
+        parser.report_absent(both, "Add it, or a rating for each direction.")
+        return parser.frame().drop(columns=both.name).fillna({forward.name: 0, reverse.name: 0})
+    lines = parser.frame()
     both_ways_mw = lines.pop(both.name)
     if parser.has(both) and not (parser.has(forward) or parser.has(reverse)):
         # Later checks would name two columns that this table does not have.
@@ -114,7 +118,7 @@ def _line_table(parser: TableParser) -> pd.DataFrame:
                 parser.report("error", f"{fault}: it must be 0 or more.", both, record)
         both_ways_mw = both_ways_mw.clip(lower=0).fillna(0)
     for rating, other in ((forward, reverse), (reverse, forward)):
-        if len(lines) and not parser.has(rating) and (parser.has(other) or not parser.has(both)):
+        if len(lines) and not parser.has(rating) and parser.has(other):
             parser.report_absent(rating, f"Give both directional ratings, or only {both.header}.")
         lines[rating.name] = lines[rating.name].fillna(both_ways_mw)
     lines["loss_share"] = _loss_shares(parser, lines["loss_share"].to_numpy())
@@ -124,7 +128,7 @@ def _line_table(parser: TableParser) -> pd.DataFrame:
 def _loss_shares(parser: TableParser, values: np.ndarray) -> np.ndarray:
     """Decide, once for the column, whether its plain numbers are percentages or fractions."""
     column = parser.table.column("loss_share")
-    if not parser.has(column):
+    if not parser.has(column) or parser.headings[column].unit:
         return values
     plain = np.array([not as_text(cell).endswith("%") for cell in parser.cells(column)], dtype=bool)
     largest = np.nanmax(values[plain], initial=0)

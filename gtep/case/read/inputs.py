@@ -9,8 +9,7 @@ from gtep.case.data import Source
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.problems import Problem, ProblemsError
 from gtep.case.read.parse import TableParser
-from gtep.case.schema import Column, Table
-from gtep.case.spelling import header_key
+from gtep.case.schema import Column, Table, header_keys
 
 Opener = Callable[[Collection[str], Collection[str]], RawTable]
 """Reads one table, given the keys of the headers to look for, and names that it may hold."""
@@ -19,8 +18,8 @@ Opener = Callable[[Collection[str], Collection[str]], RawTable]
 class Inputs:
     """Opens tables by their declaration. One that is absent or unreadable has no rows."""
 
-    def __init__(self, openers: Mapping[str, Opener]) -> None:
-        self._openers = openers
+    def __init__(self, openers: Mapping[str, Opener], labels: Mapping[str, str]) -> None:
+        self._openers, self._labels = openers, labels
         self.problems: list[Problem] = []
         self.sources: dict[str, Source] = {}
         self.unreadable: set[str] = set()
@@ -31,12 +30,16 @@ class Inputs:
         """Whether the case has this table."""
         return table.name in self._openers
 
+    def label(self, table: Table) -> str:
+        """How messages name a table."""
+        return self._labels.get(table.name, table.name)
+
     def parser(self, table: Table, others: Sequence[Column] = ()) -> TableParser:
         """Open a table. `others` are columns that the case itself defines."""
         raw = RawTable(table.name, [], [], [])
         if self.has(table):
             try:
-                known = table.header_keys | {header_key(column.header) for column in others}
+                known = table.header_keys | header_keys(others)
                 raw = self._openers[table.name](known, self.names)
             except ProblemsError as error:
                 raw = RawTable(error.problems[0].file, [], [], [], problems=list(error.problems))
@@ -57,5 +60,8 @@ class Inputs:
         if self.has(parser.table):
             rows = np.asarray(parser.raw.rows, dtype=int)
             self.sources[parser.table.name] = Source(
-                parser.raw.file, rows if order is None else rows[order], tuple(map(str, keys))
+                parser.raw.file,
+                rows if order is None else rows[order],
+                tuple(map(str, keys)),
+                parser.converted_headers,
             )

@@ -1,12 +1,11 @@
 """Finding the files of a case folder, whatever their letter case."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 from gtep.case import schema
 from gtep.case.formats.yaml_file import read_yaml
 from gtep.case.problems import refusal, shown, some
-from gtep.case.spelling import header_key, suggestion
+from gtep.case.spelling import header_key, nearest, suggestion
 from gtep.errors import InputError
 
 MODEL_SETTINGS = "HOPE_model_settings"
@@ -15,19 +14,26 @@ SETTINGS_STEMS = (MODEL_SETTINGS, "HOPE_rep_day_settings", "HOPE_aggregation_set
 
 def case_files(folder: Path) -> list[Path]:
     """The data files that `read_case` reads. single_parameter.csv is not one: it holds settings."""
+    if path := workbook(folder):
+        return [path]
+    files = table_files(data_folder(folder))
+    return [files[t.name] for t in schema.TABLES if t.name in files and t is not schema.PARAMETERS]
+
+
+def workbook(folder: Path) -> Path | None:
+    """The case's workbook: the path itself, HOPE's, or the only one in a folder without CSV tables."""
     data = data_folder(folder)
-    if workbook := find_entry(data, schema.WORKBOOK):
-        return [workbook]
-    files = table_files(data)
-    return [files[name] for name in tables_in_use(files)]
+    if _is_workbook(folder):
+        return folder
+    if path := find_entry(data, schema.WORKBOOK):
+        return path
+    books = [path for path in entries(data) if _is_workbook(path) and not schema.find_table(path.stem)]
+    return books[0] if len(books) == 1 and not table_files(data) else None
 
 
-def tables_in_use(present: Iterable[str]) -> list[str]:
-    """Which of these tables a Case is made from."""
-    names = set(present) - {schema.PARAMETERS.name}
-    if schema.AVAILABILITY.name in names:
-        names -= {schema.WIND.name, schema.SOLAR.name}
-    return [table.name for table in schema.TABLES if table.name in names]
+def data_entries(folder: Path) -> list[Path]:
+    """What lies among a case's tables."""
+    return [path for path in entries(data_folder(folder)) if header_key(path.name) != "settings"]
 
 
 def table_files(data: Path) -> dict[str, Path]:
@@ -40,24 +46,41 @@ def table_files(data: Path) -> dict[str, Path]:
     return found
 
 
+def settings_folder(folder: Path) -> Path | None:
+    """The case's Settings folder. It may have none, but settings that lie elsewhere are refused."""
+    if not (folder.is_dir() or _is_workbook(folder)):
+        raise InputError(f"{folder} is not a folder or a workbook. A case is one that holds the tables.")
+    if folder.is_dir() and (settings := find_entry(folder, "Settings")):
+        return settings
+    home = folder.resolve() if folder.is_dir() else folder.resolve().parent
+    for above in (home, home.parent):
+        if (above / "Settings").is_dir() and _is_data_of(above, home):
+            raise InputError(f"{folder} is the data of a case. Give the folder above this one: {above}.")
+    for path in entries(folder) if folder.is_dir() else ():
+        if nearest(path.stem, ["Settings", *SETTINGS_STEMS], 0.8) and path.suffix != ".csv":
+            raise refusal(path.name, f"settings are only read from Settings/{MODEL_SETTINGS}.yml. Move them.")
+    return None
+
+
 def settings_file(folder: Path, stem: str) -> Path | None:
-    """A YAML file of the case's Settings folder. Only the model's must be there."""
-    if not folder.is_dir():
-        raise InputError(f"{folder} is not a folder. A case is a folder that holds Settings/ and the data.")
-    settings = find_entry(folder, "Settings")
+    """A YAML file of the case's Settings folder. If there is that folder, the model's must be there."""
+    settings = settings_folder(folder)
     path = settings and find_entry(settings, f"{stem}.yml", f"{stem}.yaml")
-    if path is None and stem == MODEL_SETTINGS:
-        above = (folder.resolve().parent / "Settings").is_dir()
-        hint = " Give the folder above this one." if above else ""
-        raise InputError(f"{folder} is not a case: it has no Settings/{stem}.yml.{hint}")
+    if settings and path is None and stem == MODEL_SETTINGS:
+        raise InputError(f"{folder} is not a case: it has no Settings/{stem}.yml.")
     return path
 
 
 def data_folder(folder: Path) -> Path:
-    """The folder that DataCase names."""
+    """The folder that DataCase names, or else Data, or else the one that holds the tables or the workbook."""
     path = settings_file(folder, MODEL_SETTINGS)
-    assert path
-    name = next((v for key, v in read_yaml(path).items() if header_key(str(key)) == "datacase"), "Data")
+    given = [v for key, v in read_yaml(path).items() if header_key(str(key)) == "datacase"] if path else []
+    if not (path and given):
+        if not folder.is_dir():
+            return folder.parent
+        data = find_entry(folder, "Data")
+        return data if data and data.is_dir() and (path or not table_files(folder)) else folder
+    name = given[0]
     if not isinstance(name, str | int) or not str(name).isprintable():
         raise refusal(path.name, f"DataCase is {shown(name)}. Give the name of the data folder, as in Data/.")
     data = folder
@@ -68,6 +91,17 @@ def data_folder(folder: Path) -> Path:
             raise refusal(path.name, f"DataCase is {shown(name)}, but {folder} has no such folder.{hint}")
         data = found
     return data
+
+
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.casefold() == ".xlsx" and path.is_file()
+
+
+def _is_data_of(case: Path, folder: Path) -> bool:
+    try:
+        return data_folder(case).resolve() == folder
+    except InputError:  # Its settings are at fault, which is reported once it is given.
+        return True
 
 
 def find_entry(folder: Path, *names: str) -> Path | None:

@@ -11,9 +11,10 @@ import pandas as pd
 
 from gtep.case.formats.cells import CellError, as_flag, as_number, as_text, decimal_marks, plain_floats
 from gtep.case.formats.raw_table import RawTable
+from gtep.case.headers import Headers, Heading, UnitError, declared, misspelling
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.schema import TIME_COLUMNS, Column, Table
-from gtep.case.spelling import header_key, nearest, suggestion
+from gtep.case.spelling import header_key
 
 _MOST_FAULTS_IN_A_COLUMN = 20
 _MOST_UNUSED_COLUMNS = 200
@@ -30,8 +31,10 @@ class TableParser:
         self.table, self.raw, self._problems = table, raw, problems
         self._declared = (*table.columns, *others)
         self.positions: dict[Column, int] = {}
+        self.headings: dict[Column, Heading] = {}
         self.spare = dict(enumerate(raw.headers))
         """The headers that are no declared column, by position"""
+        self._unit_errors: dict[int, UnitError] = {}
         self._match_headers()
 
     def __len__(self) -> int:
@@ -45,9 +48,19 @@ class TableParser:
         """A column's cells as they were saved."""
         return self.raw.columns[self.positions[column]]
 
-    def claim(self, column: Column, position: int) -> None:
+    def header(self, column: Column) -> str:
+        """A column's header as it was saved."""
+        return self.raw.headers[self.positions[column]]
+
+    @property
+    def converted_headers(self) -> dict[str, str]:
+        """`Source.headers`."""
+        converted = (column for column, heading in self.headings.items() if heading.unit)
+        return {column.header: self.header(column) for column in converted}
+
+    def claim(self, column: Column, position: int, heading: Heading | None = None) -> None:
         """Take a spare column for a declared one."""
-        self.positions[column] = position
+        self.positions[column], self.headings[column] = position, heading or Heading(column)
         del self.spare[position]
 
     def report(
@@ -60,6 +73,11 @@ class TableParser:
             Problem(severity, message, self.raw.file, row, header, switch or self.table.switch)
         )
 
+    def has_error(self, column: Column) -> bool:
+        """Whether an error in this column has been reported."""
+        place = ("error", self.raw.file, column.header)
+        return any((problem.severity, problem.file, problem.column) == place for problem in self._problems)
+
     def frame(self) -> pd.DataFrame:
         """Every declared column under its plain name. What cannot be read is left empty."""
         frame = pd.DataFrame({column.name: self.values(column) for column in self.table.columns})
@@ -67,13 +85,15 @@ class TableParser:
         return frame
 
     def values(self, column: Column) -> Any:
-        """One column, with its default in the empty cells."""
+        """One column, with its default in the empty cells. What is to be assumed is left as NaN."""
         is_text = column.kind in ("text", "zone")
         if self.has(column) and is_text:
             texts = [as_text(cell) for cell in self.cells(column)]
-            if column.default is None:
+            if column.default is None or column.assumed:
                 self._report_cells(column, {n: _EMPTY for n, text in enumerate(texts) if not text})
             return pd.Series(texts, dtype="str")
+        if column.assumed and not is_text:
+            return self.numbers(column, np.nan) if self.has(column) else np.full(len(self), np.nan)
         if self.has(column):
             values = self.numbers(column, column.default)
         else:
@@ -85,8 +105,12 @@ class TableParser:
         return values == 1 if column.kind == "flag" else values
 
     def numbers(self, column: Column, default: Any = None) -> np.ndarray:
-        """A column that is present, as floats. Without a default, an empty cell is an error."""
+        """A column that is present, in its declared unit. Without a default, an empty cell is an error."""
         values, faults = self.try_numbers(self.cells(column), column.kind)
+        try:
+            values = self._converted(values, column)
+        except CellError as error:
+            self.report("error", str(error), column)
         empty = [int(record) for record in np.flatnonzero(np.isnan(values)) if record not in faults]
         if default is None:
             faults |= dict.fromkeys(empty, _EMPTY)
@@ -119,28 +143,53 @@ class TableParser:
         faults = {record: messages[cell] for record, cell in enumerate(cells) if cell in messages}
         return np.array([read.get(cell, np.nan) for cell in cells], dtype=float), faults
 
+    def unit_error(self, column: Column) -> str:
+        """Why a header that names this column was not taken for it, if there is one."""
+        return next((str(error) for error in self._unit_errors.values() if column in error.columns), "")
+
     def report_absent(self, column: Column, remedy: str = "Add it.") -> None:
         """Report a column that must be there and is not."""
-        hint = suggestion(column.header, self.spare.values()).replace("Did you mean", "Is it")
-        self.report("error", f"the column is missing.{hint} {remedy}", column)
+        if message := self.unit_error(column):
+            self.report("error", message, column)
+            return
+        if meant := misspelling(column, self.spare.values()):
+            remedy = f"Is it {meant!r}? If so, head it {column.header}."
+        self.report("error", f"the column is missing. {remedy}", column)
 
     def report_spare(self) -> None:
-        """Name the columns that were not used, and warn of any that looks like a misspelt optional one."""
-        optional = [c for c in self.table.columns if not self.has(c) and c.default is not None]
-        absent = {
-            spelling: c for c in optional if c not in TIME_COLUMNS for spelling in (c.header, *c.aliases)
-        }
-        stems = {_stem(header): header for header in absent}
+        """Name the columns that were not used, and any that looks meant for an optional one."""
+        absent = [c for c in self._declared if not self.has(c) and c.default is not None]
+        absent = [column for column in absent if column not in TIME_COLUMNS]
+        found = {column.name for column in self.positions}
         filled = (at for at in self.spare if any(map(as_text, self.raw.columns[at])))
         for position in islice(filled, _MOST_UNUSED_COLUMNS):
-            header = self.spare[position]
+            header, error = self.spare[position], self._unit_errors.get(position)
+            lacking = [c for c in error.columns if c.name not in found] if error else []
+            if error and (meant := next((c for c in lacking if c in absent or self.table.hourly), None)):
+                if self.has_error(meant):
+                    continue
+                if error.is_plainly_a_unit or meant.assumed:
+                    self.report("error", str(error), meant)
+                    continue
+            else:
+                meant = next((column for column in absent if misspelling(column, [header])), None)
             label = header or f"number {position + 1} (no header)"
             self._problems.append(
                 Problem("unused", "", self.raw.file, column=label, switch=self.table.switch)
             )
-            if meant := stems.get(_stem(header)) or nearest(header, absent, 0.8):
+            if meant:
                 message = f"the column is absent, and {header!r} was not used. Rename that if it is the one."
-                self.report("warning", message, absent[meant])
+                self.report("warning", message, meant)
+
+    def _converted(self, values: np.ndarray, column: Column) -> np.ndarray:
+        heading, cells = self.headings[column], self.cells(column)
+        if heading.factor == 1 or column.kind != "share":
+            return heading.convert(values)
+        plain = np.full(len(values), True)
+        if not isinstance(cells, np.ndarray):
+            plain = np.array([not as_text(cell).endswith("%") for cell in cells], dtype=bool)
+        heading.require_percentages(np.nanmax(np.abs(values[plain]), initial=0))
+        return np.where(plain, heading.convert(values), values)
 
     @cached_property
     def _marks(self) -> str:
@@ -170,13 +219,29 @@ class TableParser:
                 for column in self._declared:
                     for spelling in column.aliases if use_aliases else (column.header,):
                         if not self.has(column) and free.get(key(spelling)):
-                            self.claim(column, free[key(spelling)].pop(0))
+                            self.claim(column, free[key(spelling)].pop(0), declared(column, spelling))
         taken = {header_key(self.raw.headers[at]): column for column, at in self.positions.items()}
         ignored = {header_key(header) for header in self.table.ignored}
         for position, header in list(self.spare.items()):
             if header_key(header) in taken:
                 self.report("error", "the column appears twice. Keep one.", taken[header_key(header)])
             if header_key(header) in taken or header_key(header) in ignored:
+                del self.spare[position]
+        self._match_other_units()
+
+    def _match_other_units(self) -> None:
+        """Beside a declared spelling, the same amount in another unit is just one more column."""
+        headers = Headers(self._declared if self.spare else ())
+        for position, header in list(self.spare.items()):
+            try:
+                heading = headers.resolve(header)
+            except UnitError as error:
+                self._unit_errors[position] = error
+                continue
+            if heading and not self.has(heading.column):
+                self.claim(heading.column, position, heading)
+            elif heading and heading.unit and self.headings[heading.column].unit:
+                self.report("error", f"the column is given again as {header!r}. Keep one.", heading.column)
                 del self.spare[position]
 
     def _report_cells(self, column: Column, faults: dict[int, str]) -> None:
@@ -189,8 +254,3 @@ class TableParser:
             self.report("error", faults[record], column, record)
         if rest := [self.raw.rows[record] for record in records[most:]]:
             self.report("error", f"also unreadable or empty: rows {some(rest)}.", column)
-
-
-def _stem(header: str) -> str:
-    """A header without its unit."""
-    return header_key(header).partition("(")[0].rstrip("%")

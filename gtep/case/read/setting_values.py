@@ -4,6 +4,7 @@ import math
 import re
 import typing
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,13 +12,26 @@ from pydantic import ValidationError
 
 from gtep.case import schema
 from gtep.case.formats.cells import CellError, as_flag, as_number
+from gtep.case.headers import UnitError, resolve_header
 from gtep.case.problems import Problem, shown
 from gtep.case.spelling import header_key, suggestion, tidy
 from gtep.settings import Settings
 
-OLDER_KEYS = {"representative_day!": "endogenous_rep_day", "aggregated!": "resource_aggregation"}
+OLDER_KEYS = {
+    "representative_day!": "endogenous_rep_day",
+    "external_rep_weights": "external_rep_day",
+    "aggregated!": "resource_aggregation",
+    "value_of_loss_of_load": "VOLL",
+    "feature_based_clustering": "aggregation_method",
+    "planning_clustering": "aggregation_method",
+    "planning_feature_columns": "clustering_feature_columns",
+    "planning_target_cluster_size": "clustering_target_cluster_size",
+    "planning_max_clusters_per_group": "clustering_max_clusters_per_group",
+    "normalize_planning_features": "normalize_clustering_features",
+}
 IGNORED_KEYS = (
     "summary_table",
+    "summary_tables",
     "debug",
     "debug_stage_file",
     "save_postprocess_snapshot",
@@ -42,6 +56,11 @@ class Given:
     file: str = ""
     row: int | None = None
 
+    @property
+    def meaning(self) -> tuple[str, Any]:
+        """What two entries for one setting must share to agree."""
+        return "" if canonical_key(self.key) else header_key(self.key), self.value
+
     def fault(self, message: str) -> Problem:
         """An error in this setting."""
         return Problem("error", message, self.file, self.row)
@@ -52,12 +71,21 @@ def canonical_key(key: str) -> str | None:
     return _KEYS.get(header_key(key))
 
 
+def setting_of(key: str) -> str | None:
+    """As `canonical_key`, but also for a parameter with a unit, right or wrong. The unit is not in it."""
+    try:
+        heading = resolve_header(schema.PARAMETERS.columns, key)
+    except UnitError as error:
+        return error.columns[0].name
+    return heading.column.name if heading else canonical_key(key)
+
+
 def build_settings(given: Iterable[Given]) -> tuple[Settings, list[Problem]]:
     """Settings in which later entries win and wrong ones are left out, and what was wrong."""
     problems = []
     entries: dict[str, Given] = {}
     for entry in given:
-        if key := canonical_key(entry.key):
+        if key := setting_of(entry.key):
             entries[key] = entry
         else:
             hint = suggestion(entry.key, _KEYS.values()) or " Remove it."
@@ -116,8 +144,15 @@ def _valid_value(key: str, entry: Given) -> Any:
     kind = Settings.model_fields[key].annotation
     value = entry.value
     value = value.tolist() if hasattr(value, "tolist") else value
+    if key == "aggregation_method":  # Older cases have a switch in its place.
+        with suppress(ValueError, TypeError):
+            value = ("basic", "feature_based")[int(as_flag(value))]
     try:
         value = _seasons(value) if key == "time_periods" else _loosely(value, kind, key in SHARES)
+        heading = resolve_header(schema.PARAMETERS.columns, entry.key)
+        if heading and isinstance(value, float) and not str(entry.value).strip().endswith("%"):
+            heading.require_percentages(abs(value))
+            value = heading.convert(value)
         value = getattr(Settings.model_validate({key: value}), key)
     except CellError as error:
         raise CellError(f"{key}: {error}") from None

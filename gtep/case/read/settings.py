@@ -13,7 +13,7 @@ from gtep.case.formats.workbook import Workbook
 from gtep.case.formats.yaml_file import parse_yaml, read_yaml, read_yaml_with_rows
 from gtep.case.problems import Problem, ProblemsError, raise_errors, shown
 from gtep.case.read import locate
-from gtep.case.read.setting_values import OLDER_KEYS, SHARES, Given, build_settings, canonical_key
+from gtep.case.read.setting_values import OLDER_KEYS, SHARES, Given, build_settings, canonical_key, setting_of
 from gtep.case.spelling import header_key, suggestion
 from gtep.errors import InputError
 from gtep.settings import Parameters, Settings
@@ -81,6 +81,9 @@ def settings_notes(folder: Path) -> list[str]:
 
 def _from_files(folder: Path, problems: list[Problem]) -> list[Given]:
     found: dict[str, Given] = {}
+    if locate.settings_folder(folder) is None:
+        message = "there is no Settings folder, so the defaults hold: every hour is modelled, and a candidate"
+        problems.append(Problem("note", f"{message} may be built in part. Change one with --set KEY=VALUE."))
     for stem in locate.SETTINGS_STEMS:
         path = locate.settings_file(folder, stem)
         try:
@@ -93,9 +96,9 @@ def _from_files(folder: Path, problems: list[Problem]) -> list[Given]:
         for key, value in content.items():
             assert path
             entry = Given(str(key), value, path.name, rows.get(str(key)))
-            name = canonical_key(entry.key) or entry.key
+            name = setting_of(entry.key) or entry.key
             earlier = found.setdefault(name, entry)
-            if earlier is not entry and earlier.value != entry.value:
+            if earlier is not entry and earlier.meaning != entry.meaning:
                 found[name] = _prefer(earlier, entry, problems)
     return list(found.values())
 
@@ -118,19 +121,22 @@ def _prefer(earlier: Given, later: Given, problems: list[Problem]) -> Given:
 
 
 def _parameter_table(folder: Path) -> RawTable | None:
-    data = locate.data_folder(folder)
     known = {header_key(key) for key in (*Settings.model_fields, *schema.PARAMETERS.ignored)}
-    if path := locate.find_entry(data, schema.WORKBOOK):
+    if path := locate.workbook(folder):
         book = Workbook(path)
         return book.read(schema.PARAMETERS.name, known) if schema.PARAMETERS.name in book.sheets else None
-    path = locate.table_files(data).get(schema.PARAMETERS.name)
+    path = locate.table_files(locate.data_folder(folder)).get(schema.PARAMETERS.name)
     return read_text_table(path, known) if path else None
 
 
 def _from_parameters(folder: Path, problems: list[Problem]) -> list[Given]:
     raw = _parameter_table(folder)
     if raw is None:
-        problems.append(Problem("note", f"there is no {schema.PARAMETERS.name} table, so its defaults hold."))
+        voll, margin = (Parameters.model_fields[key].default for key in ("VOLL", "planning_reserve_margin"))
+        message = (
+            f"there is no {schema.PARAMETERS.name} table, so its defaults hold, such as VOLL {voll:,.0f}"
+        )
+        problems.append(Problem("note", f"{message} $/MWh and planning_reserve_margin {margin:.0%}."))
         return []
     problems += raw.problems
     if len(raw.rows) != 1:
@@ -140,6 +146,10 @@ def _from_parameters(folder: Path, problems: list[Problem]) -> list[Given]:
     row = raw.rows[0]
     marks = decimal_marks(column[0] for column in raw.columns) or ("." if raw.delimiter == "," else ".,")
     keys = [canonical_key(header) for header in raw.headers]
+    # As in any table, a parameter in another unit is not used beside its plain spelling.
+    keys = [
+        key or (None if (k := setting_of(h)) in keys else k) for key, h in zip(keys, raw.headers, strict=True)
+    ]
     absent = [key for key in Parameters.model_fields if key not in keys]
     given = []
     for position, (header, key, (cell,)) in enumerate(zip(raw.headers, keys, raw.columns, strict=True)):
@@ -152,10 +162,11 @@ def _from_parameters(folder: Path, problems: list[Problem]) -> list[Given]:
                         Problem("note", "the cell is empty, so the default holds.", raw.file, row, key)
                     )
                 else:
-                    given.append(Given(key, value, raw.file, row))
+                    has_own_unit = str(cell).strip().endswith("%")
+                    given.append(Given(key if has_own_unit else header, value, raw.file, row))
             elif key in Settings.model_fields:
                 raise CellError("this setting belongs in the Settings folder. Move it there.")
-            elif hint := suggestion(header.partition("(")[0], absent, 0.7):
+            elif key is None and (hint := suggestion(header.partition("(")[0], absent, 0.7)):
                 raise CellError(f"this is not a parameter.{hint}")
             elif header and key is None:
                 problems.append(Problem("unused", "", raw.file, column=header))

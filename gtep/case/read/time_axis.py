@@ -1,80 +1,137 @@
-"""Which hour each row of a series is, and whether two series tell of the same hours."""
+"""Which hour each row of a series is."""
 
-from datetime import timedelta
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
 from gtep.case.formats.cells import as_text
-from gtep.case.formats.timestamps import MONTHS, TimestampError, read_timestamps
-from gtep.case.problems import shown
+from gtep.case.formats.timestamps import MONTHS, TimestampError, header_offset, is_timestamp, read_timestamps
+from gtep.case.problems import shown, some
 from gtep.case.read.parse import TableParser
 from gtep.case.read.policies import period_numbers
-from gtep.case.schema import LOAD, TIME_COLUMNS
+from gtep.case.schema import TIME_COLUMNS
 
 PERIOD, YEAR, MONTH, DAY, HOUR, TIMESTAMP = TIME_COLUMNS
-_WHEN = ["month", "day", "hour"]
+WHEN = ["month", "day", "hour"]
+ONE_HOUR = timedelta(hours=1)
+_HOURS_OF_A_LEAP_YEAR = 8784
 
 
-def read_hours(parser: TableParser) -> pd.DataFrame | None:
+@dataclass(frozen=True)
+class Stamps:
+    """The timestamps of a series, by record, on one clock."""
+
+    moments: pd.DatetimeIndex
+    offset: timedelta | None
+    """Of that clock from UTC, if the series says"""
+    end_hours: bool
+    """Whether each marks the end of its hour"""
+
+    @property
+    def starts(self) -> pd.DatetimeIndex:
+        return self.moments - ONE_HOUR * self.end_hours
+
+    def at(self, offset: timedelta) -> "Stamps":
+        """The same instants on another clock."""
+        assert self.offset is not None
+        return replace(self, moments=self.moments + (offset - self.offset), offset=offset)
+
+    def hours(self) -> pd.DataFrame:
+        starts = self.starts
+        parts = {"year": starts.year, "month": starts.month, "day": starts.day, "hour": starts.hour + 1}
+        return pd.DataFrame(parts).astype(int)
+
+
+def read_times(parser: TableParser) -> Stamps | pd.DataFrame | None:
+    """Timestamps, or else hour and any year, month and day by record. None after an error."""
+    if all(map(parser.has, (MONTH, DAY, HOUR))):
+        return _from_numbers(parser)
+    _claim_other_timestamps(parser)
+    return _from_timestamps(parser) if parser.has(TIMESTAMP) else _from_numbers(parser)
+
+
+def on_local_clock(parser: TableParser, stamps: Stamps) -> Stamps:
+    """Whole days in UTC that start at another hour are local days, and tell their own time zone."""
+    first = stamps.moments.min()
+    if stamps.offset != timedelta(0) or stamps.end_hours or not first.hour or len(parser) % HOURS_PER_DAY:
+        return stamps
+    offset = (first.normalize() - first + 12 * ONE_HOUR) % (HOURS_PER_DAY * ONE_HOUR) - 12 * ONE_HOUR
+    message = f"the series starts at {first:%H:%M} UTC, so local time is taken to be {clock_name(offset)}."
+    parser.report("note", message, TIMESTAMP)
+    return stamps.at(offset)
+
+
+def whole_days(parser: TableParser, times: Stamps | pd.DataFrame) -> pd.DataFrame | None:
     """month, day, hour and any period of a series, in whole days, indexed by record. None after an error."""
-    _claim_unnamed_timestamps(parser)
-    by_numbers = all(parser.has(column) for column in (MONTH, DAY, HOUR)) or not parser.has(TIMESTAMP)
-    hours = _from_numbers(parser) if by_numbers else _from_timestamps(parser)
-    if hours is None:
-        return None
-    if parser.has(PERIOD):
-        hours["period"] = period_numbers(parser, parser.numbers(PERIOD))
-
-    fault = _first_out_of_step(hours)
+    if isinstance(times, Stamps) and times.end_hours:
+        parser.report("note", "the series starts at 01:00, so each time is taken to end its hour.", TIMESTAMP)
+    hours = with_periods(parser, times.hours() if isinstance(times, Stamps) else times)
+    fault = first_out_of_step(hours)
     if fault is None:
         return hours
-    for keys in (["year", *_WHEN], ["period", *_WHEN]):
+    for keys in (["year", *WHEN], ["period", *WHEN]) if is_dated(parser) else ():
         in_order = hours.sort_values([key for key in keys if key in hours])
-        if _first_out_of_step(in_order) is None:
+        if first_out_of_step(in_order) is None:
             parser.report("warning", "the rows are not in time order, and were sorted by date and hour.")
             return in_order
     _explain_step(parser, hours, fault)
     return None
 
 
-def line_up(parser: TableParser, load_hours: pd.DataFrame) -> np.ndarray | None:
-    """The record of a series for each hour of the load. None after an error."""
-    hours = read_hours(parser) if len(parser) else pd.DataFrame()
-    if hours is None:
-        return None
-    remedy = "Every series must cover the same hours."
-    if len(hours) != len(load_hours):
-        leap = " One may lack 29 February." if abs(len(hours) - len(load_hours)) == HOURS_PER_DAY else ""
-        counts = f"the series has {len(hours):,} hours, but {LOAD.name} has {len(load_hours):,}"
-        parser.report("error", f"{counts}.{leap} {remedy}")
-        return None
-    ours, theirs = (pd.MultiIndex.from_frame(frame[_WHEN]) for frame in (hours, load_hours))
-    if not ours.equals(theirs):
-        found = ours.get_indexer(theirs) if ours.is_unique and theirs.is_unique else np.array([-1])
-        if (found < 0).any():
-            at = int(np.argmax((hours[_WHEN].to_numpy() != load_hours[_WHEN].to_numpy()).any(axis=1)))
-            message = f"this is {_when(hours, at)}, where {LOAD.name} has {_when(load_hours, at)}. {remedy}"
-            parser.report("error", message, record=hours.index[at])
-            return None
-        parser.report("note", f"the days are in another order than in {LOAD.name}, and were matched by date.")
-        hours = hours.iloc[found]
-    if "period" in hours and "period" in load_hours:
-        period, load_period = hours["period"].to_numpy(), load_hours["period"].to_numpy()
-        for at in np.flatnonzero(period != load_period)[:1]:
-            message = f"this is period {period[at]}, where {LOAD.name} has {load_period[at]}. {remedy}"
-            parser.report("error", message, PERIOD, hours.index[at])
-    return hours.index.to_numpy()
+def with_periods(parser: TableParser, hours: pd.DataFrame) -> pd.DataFrame:
+    """`hours`, indexed by record, with the series' Time Period if it has one."""
+    if not parser.has(PERIOD):
+        return hours
+    return hours.assign(period=period_numbers(parser, parser.numbers(PERIOD))[hours.index])
 
 
-def _claim_unnamed_timestamps(parser: TableParser) -> None:
-    """pandas writes an unnamed time index under an empty header."""
-    if parser.spare.get(0) == "" and not parser.has(TIMESTAMP) and ":" in as_text(parser.raw.columns[0][0]):
-        parser.claim(TIMESTAMP, 0)
+def is_dated(parser: TableParser) -> bool:
+    return any(map(parser.has, (MONTH, DAY, TIMESTAMP)))
+
+
+def report_undated(parser: TableParser, reading: str) -> None:
+    """Say how a series without dates was read. Its other columns may be dates under unknown headers."""
+    others = [header for header in parser.spare.values() if header]
+    hint = f" If {some(others, 4)} tell the time, head them Month, Day and Hours." if others else ""
+    parser.report("warning" if others else "note", f"there are no dates, so {reading}.{hint}")
+
+
+def clock_name(offset: timedelta) -> str:
+    """'UTC-05:00'."""
+    hours, minutes = divmod(round(abs(offset.total_seconds()) / 60), 60)
+    return f"UTC{'-' if offset < timedelta(0) else '+'}{hours:02}:{minutes:02}" if offset else "UTC"
+
+
+def _claim_other_timestamps(parser: TableParser) -> None:
+    """Timestamps show what they are under any header, or under none, as pandas writes an index."""
+    for position in list(parser.spare):
+        if not parser.has(TIMESTAMP) and is_timestamp(as_text(parser.raw.columns[position][0])):
+            parser.claim(TIMESTAMP, position)
+
+
+def _from_row_order(parser: TableParser) -> pd.DataFrame | None:
+    """Days from 1 January on. HOPE also takes series without dates."""
+    rows = len(parser)
+    if not parser.has(HOUR) and rows % HOURS_PER_DAY:
+        message = f"there are no time columns, and {rows:,} rows are not whole days. Add a Timestamp column."
+        parser.report("error", message)
+        return None
+    hour = _hours_of_day(parser) if parser.has(HOUR) else np.arange(rows) % HOURS_PER_DAY + 1
+    start = datetime(2000 if rows == _HOURS_OF_A_LEAP_YEAR else 2001, 1, 1)
+    dates = pd.date_range(start, periods=rows, freq="h")
+    return (
+        None
+        if hour is None
+        else pd.DataFrame({"month": dates.month, "day": dates.day, "hour": hour}, dtype=int)
+    )
 
 
 def _from_numbers(parser: TableParser) -> pd.DataFrame | None:
+    if not is_dated(parser):
+        return _from_row_order(parser)
     if absent := [column for column in (MONTH, DAY, HOUR) if not parser.has(column)]:
         for column in absent:
             parser.report_absent(column, "Give Month, Day and Hours, or a Timestamp column.")
@@ -114,14 +171,14 @@ def _hours_of_day(parser: TableParser) -> np.ndarray | None:
     return hour
 
 
-def _from_timestamps(parser: TableParser) -> pd.DataFrame | None:
+def _from_timestamps(parser: TableParser) -> Stamps | pd.DataFrame | None:
     texts = [as_text(cell) for cell in parser.cells(TIMESTAMP)]
     for position, header in list(parser.spare.items()):
         if header.casefold() == "time" and ":" not in texts[0]:  # Date and Time, side by side.
             texts = [f"{a} {as_text(b)}" for a, b in zip(texts, parser.raw.columns[position], strict=True)]
             del parser.spare[position]
     try:
-        moments = read_timestamps(texts)
+        moments, offset = read_timestamps(texts)
     except TimestampError as error:
         parser.report("error", str(error), TIMESTAMP, error.record)
         return None
@@ -130,18 +187,16 @@ def _from_timestamps(parser: TableParser) -> pd.DataFrame | None:
             message = f"{shown(texts[record])} is not a whole hour on. Average the series to one row an hour."
             parser.report("error", message, TIMESTAMP, record)
             return None
-    dates_only = parser.has(HOUR) and not any(moment.hour for moment in moments)
-    if not dates_only and min(moments).hour == 1 and max(moments).hour == 0:
-        parser.report("note", "the series starts at 01:00, so each time is taken to end its hour.", TIMESTAMP)
-        moments = [moment - timedelta(hours=1) for moment in moments]
-    hours = pd.DataFrame([(m.year, m.month, m.day, m.hour + 1) for m in moments], columns=["year", *_WHEN])
-    if dates_only:
+    if offset is None:
+        offset = header_offset(parser.raw.headers[parser.positions[TIMESTAMP]])
+    stamps = Stamps(pd.DatetimeIndex(moments), offset, min(moments).hour == 1 and max(moments).hour == 0)
+    if parser.has(HOUR) and not any(moment.hour for moment in moments):  # Dates beside hours.
         hour = _hours_of_day(parser)
-        return None if hour is None else hours.assign(hour=hour)
-    return hours
+        return None if hour is None else stamps.hours().assign(hour=hour)
+    return stamps
 
 
-def _first_out_of_step(hours: pd.DataFrame) -> int | None:
+def first_out_of_step(hours: pd.DataFrame) -> int | None:
     """The first row at which the series stops being whole days; its length if the last day is cut short."""
     position = np.arange(len(hours))
     dates = hours[["month", "day"]].to_numpy()
@@ -155,23 +210,23 @@ def _first_out_of_step(hours: pd.DataFrame) -> int | None:
 def _explain_step(parser: TableParser, hours: pd.DataFrame, at: int) -> None:
     column = HOUR if parser.has(HOUR) else TIMESTAMP
     if at == len(hours):
-        message = f"the series ends at {_when(hours, at - 1)}. Give whole days of 24 hours."
+        message = f"the series ends at {when(hours, at - 1)}. Give whole days of 24 hours."
         parser.report("error", message, column, at - 1)
         return
     due, found = at % HOURS_PER_DAY + 1, hours["hour"].iloc[at]
     if at == 0:
-        message = f"the series starts at {_when(hours, 0)}. Give whole days of 24 hours, in order."
+        message = f"the series starts at {when(hours, 0)}. Give whole days of 24 hours, in order."
     elif found in (due + 1, due - 1):
         message = (
-            f"{_when(hours, at)} follows {_when(hours, at - 1)}: an hour is "
+            f"{when(hours, at)} follows {when(hours, at - 1)}: an hour is "
             f"{'missing' if found > due else 'repeated'}, as at a clock change for daylight saving. "
             "Give the series in standard time, with 24 hours in every day."
         )
     else:
-        message = f"{_when(hours, at)} follows {_when(hours, at - 1)}. Give each day's 24 hours, in order."
+        message = f"{when(hours, at)} follows {when(hours, at - 1)}. Give each day's 24 hours, in order."
     parser.report("error", message, column, at)
 
 
-def _when(hours: pd.DataFrame, position: int) -> str:
-    month, day, hour = hours[_WHEN].iloc[position]
+def when(hours: pd.DataFrame, position: int) -> str:
+    month, day, hour = hours[WHEN].iloc[position]
     return f"month {month} day {day} hour {hour}"

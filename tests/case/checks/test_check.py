@@ -28,7 +28,7 @@ WRONG_CELLS = [
     ("carbonpolicies", 3, "Allowance (tons)", "-10", "-10 is negative"),
     ("rpspolicies", 3, "RPS", "60", "write 0.6 or 60%"),
     ("rep_period_weights", 2, "Weight", "0", "must be above 0"),
-    (LOAD, 9, "North", "950", "If the column is in MW, divide it by 1200.5"),
+    (LOAD, 9, "North", "950", "If the column is in MW, head it North (MW)"),
     (LOAD, 30, "Côte Est", "", "the cell has no value"),
     (AVAILABILITY, 5, "G3", "45", "too large for a share of capacity"),
     ("dr_timeseries_regional", 4, "North", "-0.5", "is negative"),

@@ -23,6 +23,7 @@ from tests.case.folders import (
     rows,
     save,
     series,
+    stamped,
     warnings_of,
 )
 
@@ -166,7 +167,7 @@ def test_what_is_not_plainly_one_number_is_refused(text):
         (b"Zone_id,Demand (MW),State\n-,MW,-\nNorth,1,A\n", "row 2: the row holds no number"),
         (b"Zone_id,Demand (MW),State\nNorth,1,A\nTotal,1,A\n", "row 3: this is a row of totals"),
         (b"Zone_id,Demand (MW),State,state\nNorth,1,A,B\n", "column State: the column appears twice"),
-        (b"Zone_id,Demand (GW),State\nNorth,1,A\n", "the column is missing. Is it 'Demand (GW)'?"),
+        (b"Zone_id,Demand (MVA),State\nNorth,1,A\n", "'Demand (MVA)' cannot be converted to MW"),
         (b"North,1200,A\n", "found none of this table's headers"),
         (b"version https://git-lfs.github.com/spec/v1\noid sha256:0\n", "run `git lfs pull`"),
         (b"PK\x03\x04...", "a workbook or an archive under another name"),
@@ -183,12 +184,6 @@ def test_a_table_under_a_wrong_name_is_noticed(tmp_path, tables):
     assert "linedata_canditate.csv: this was not read" in warnings_of(folder)
     (folder / "Data" / "storagedata.csv").rename(folder / "Data" / "storagedata.xlsx")
     assert "storagedata.xlsx: this was not read" in errors_of(folder)
-
-
-def stamped(table, write, start=datetime.datetime(2030, 1, 1)):
-    body = drop(table, "Month", "Day", "Hours")
-    stamps = [write(start + datetime.timedelta(hours=hour)) for hour in range(len(table) - 1)]
-    return [[stamp, *row] for stamp, row in zip(["Timestamp", *stamps], body, strict=True)]
 
 
 def with_summer_time(moment):

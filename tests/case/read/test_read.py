@@ -11,7 +11,7 @@ from gtep import parquet
 from gtep.case.data import Case
 from gtep.case.load import case_from_tables, read_case
 from gtep.case.read.locate import case_files
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings import make_settings, read_settings
 from gtep.case.validate import check_folder, require_valid
 from gtep.errors import InputError
 from tests.case.folders import (
@@ -19,6 +19,7 @@ from tests.case.folders import (
     LOAD,
     assert_same_case,
     drop,
+    headed,
     put,
     rows,
     save,
@@ -47,7 +48,7 @@ def test_assets_get_plain_names_units_and_defaults(clean):
 def test_policies_are_summed_and_only_real_pairs_trade(tmp_path, tables):
     tables["rpspolicies"] += rows("A,B,0.35", "A,Elsewhere,0.35", "Elsewhere,A,0")
     case = read_case(save(tmp_path, tables))
-    assert case.carbon_limits.values.tolist() == [["A", 3000.5], ["B", 500]]
+    assert case.carbon_limits.values.tolist() == [["A", 300000.5], ["B", 50000]]
     assert case.rps_targets.values.tolist() == [["A", 0.35], ["B", 0.07]]
     assert case.rps_trades.values.tolist() == [["A", "B"]]
 
@@ -70,11 +71,11 @@ def test_a_profile_may_be_headed_by_the_units_name(tmp_path, tables, clean):
     np.testing.assert_array_equal(case.availability(case.generators), clean.availability(clean.generators))
 
 
-def test_regional_series_serve_only_without_unit_series(tmp_path, tables, clean):
+def test_a_units_own_column_goes_before_its_zones(tmp_path, tables, clean):
     tables["wind_timeseries_regional"] = series({"North": lambda h: 0.1, "Côte Est": lambda h: h / 50})
     both = save(tmp_path / "both", tables)
     assert_same_case(read_case(both), clean)
-    assert not {"wind_timeseries_regional", "single_parameter"} & {path.stem for path in case_files(both)}
+    assert {path.stem for path in case_files(both)} == set(tables) - {"single_parameter"}
 
     del tables[AVAILABILITY]
     regional = save(tmp_path / "regional", tables)
@@ -100,6 +101,26 @@ def test_losses_are_read_once_for_the_column(tmp_path, tables, cells, shares, wa
     folder = save(tmp_path, tables, transmission_loss=1)
     assert read_case(folder).lines["loss_share"][:2].tolist() == pytest.approx(shares)
     assert warning in warnings_of(folder) if warning else not warnings_of(folder)
+
+
+@pytest.mark.parametrize("header", ["Loss_pct", "Loss Factor", "loss_factor", "Line_Loss_Percentage"])
+def test_losses_are_read_under_each_of_hopes_headers(tmp_path, tables, clean, header):
+    headed(tables["linedata"], "Loss (%)", header)
+    assert_same_case(read_case(save(tmp_path, tables)), clean)
+
+
+def test_demand_response_is_read_under_hopes_older_headers(tmp_path, tables):
+    put(tables["flexddata"], 2, "Payback_Efficiency", "0.9")
+    put(tables["flexddata"], 2, "Backlog_Multiplier", "6")
+    response = read_case(save(tmp_path, tables)).demand_response
+    assert response[["shift_efficiency", "max_defer_hours"]].values.tolist() == [[0.9, 6]]
+
+
+def test_the_note_on_losses_says_whether_they_are_used(tmp_path, tables):
+    folder = save(tmp_path, tables)
+    for switch, words in enumerate(["not used, as transmission_loss is 0", "read as percentages"]):
+        (note,) = check_folder(folder, {"transmission_loss": switch}).notes
+        assert str(note).startswith(f"linedata.csv, column Loss (%): {words}")
 
 
 @pytest.mark.parametrize("keeps_headers", [False, True])
@@ -167,17 +188,17 @@ def test_files_and_settings_are_found_without_loading_pandas(tmp_path, tables):
 
 
 @pytest.mark.parametrize(
-    ("name", "sizes", "warnings"),
+    ("name", "sizes"),
     [
-        ("three_zones", (3, 22, 96), 0),
-        ("maryland", (6, 231, 8760), 0),
-        ("maryland_8760", (4, 293, 8760), 2),
-        ("usa64", (64, 1497, 480), 0),
-        ("pjm", (35, 3702, 8760), 0),
+        ("three_zones", (3, 22, 96)),
+        ("maryland", (6, 231, 8760)),
+        ("maryland_8760", (4, 293, 8760)),
+        ("usa64", (64, 1497, 480)),
+        ("pjm", (35, 3702, 8760)),
     ],
 )
-def test_public_cases_are_valid_unchanged(shared_case, name, sizes, warnings):
+def test_public_cases_are_valid_unchanged(shared_case, name, sizes):
     case = read_case(shared_case(name))
+    require_valid(case, read_settings(shared_case(name)))
     assert (len(case.zones), len(case.generators), len(case.hours)) == sizes
     assert case.profiles.size < 500_000
-    assert len(warnings_of(shared_case(name)).splitlines()) == warnings

@@ -49,6 +49,22 @@ def test_older_spellings_are_read_and_give_way(tmp_path):
     assert read_settings(both).time_periods == {1: (9, 1, 8, 31)}
 
 
+@pytest.mark.parametrize(
+    ("line", "key", "value"),
+    [
+        ("external_rep_weights: 1\nsummary_tables: 1", "external_rep_day", 1),
+        ("feature_based_clustering: 1", "aggregation_method", "feature_based"),
+        ("feature_based_clustering: 0", "aggregation_method", "basic"),
+        ("feature_based_clustering: 1\naggregation_method: basic", "aggregation_method", "basic"),
+        ("planning_target_cluster_size: 7", "clustering_target_cluster_size", 7),
+        ("value_of_loss_of_load: 8000", "VOLL", 8000),
+    ],
+)
+def test_what_hope_accepts_or_once_did_is_accepted(tmp_path, line, key, value):
+    folder = case_with(tmp_path, line, ["nspin_requirement,delta_nspin", "0.02,0.5"])
+    assert getattr(read_settings(folder), key) == value
+
+
 def test_a_cases_solver_is_only_a_preference(tmp_path):
     folder = case_with(tmp_path, "solver: clp", gurobi_settings="MIPGap: 1e-3\nPre_Solve: off")
     assert read_settings(folder).solver == "highs"
