@@ -1,25 +1,34 @@
 """Read a saved or edited plan: a results folder, a plan.csv, or HOPE's capacity.csv with its two siblings."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from gtep.case.data import Fleet
-from gtep.case.formats.cells import CellError, as_number, as_text, decimal_marks
-from gtep.case.formats.raw_table import RawTable
+from gtep.case.formats.cells import as_text
 from gtep.case.formats.text_table import read_text_table
-from gtep.case.problems import Problem, raise_errors, refusal
-from gtep.case.spelling import header_key, suggestion
+from gtep.case.problems import Problem, counted, raise_errors, refusal
+from gtep.case.read.parse import TableParser
+from gtep.case.schema import Column, Table
+from gtep.case.spelling import respell, suggestion
 from gtep.errors import InputError
 from gtep.model.investment import SharesInService
 from gtep.results.data import Results
 from gtep.results.writers.folder import read_results
 
 KINDS = ("generator", "line", "storage")
-_SIZE, _HOPE_SIZE = "Capacity (MW)", "Capacity_FIN (MW)"
-_HEADERS = ("Kind", "Name", _SIZE, _HOPE_SIZE, "Technology", "Zone", "From_zone", "To_zone")
+_KIND, _NAME, _TECHNOLOGY, _ZONE, _FROM, _TO = _LABELS = tuple(
+    Column(header, header.casefold(), "text", "")
+    for header in ("Kind", "Name", "Technology", "Zone", "From_zone", "To_zone")
+)
+_SIZE, _HOPE_SIZE, _FORWARD, _REVERSE = _SIZES = tuple(
+    Column(f"{stem} (MW)", stem, "number", "", "MW")
+    for stem in ("Capacity", "Capacity_FIN", "Forward Capacity", "Reverse Capacity")
+)
+_PLAN = Table("plan", "", (*_LABELS, *_SIZES))
 _ROUNDING = 1e-6
 Entry = tuple[str, str, float, Problem]
 """An asset's kind, name and MW in service, and where that was read"""
@@ -83,7 +92,7 @@ def _fault(
     most_mw = sizes_mw[kind][name]
     if not -_ROUNDING <= capacity_mw <= most_mw * (1 + _ROUNDING) + _ROUNDING:
         return (
-            _SIZE,
+            _SIZE.header,
             f"{name!r} is given {capacity_mw:g} MW. Write a number from 0 to its full size, {most_mw:g}.",
         )
     return None
@@ -109,35 +118,24 @@ def _from_results(folder: Path) -> Iterator[Entry]:
 
 def _from_csv(path: Path, fleet: Fleet, problems: list[Problem]) -> Iterator[Entry]:
     table = _read(path, problems)
-    if header_key(_HOPE_SIZE) in map(header_key, table.headers):
+    if table.has(_HOPE_SIZE) or table.unit_error(_HOPE_SIZE):
         yield from _from_hope_files(path, table, fleet, problems)
         return
-    rows = zip(
-        _texts(table, "Kind"),
-        _texts(table, "Name"),
-        _numbers(table, _SIZE, problems),
-        table.rows,
-        strict=True,
-    )
-    for kind, name, capacity_mw, row in rows:
-        yield kind.casefold(), name, capacity_mw, Problem("error", "", table.file, row)
+    columns = _texts(table, _KIND), _texts(table, _NAME), _numbers(table, _SIZE), table.raw.rows
+    for kind, name, capacity_mw, row in zip(*columns, strict=True):
+        yield kind.casefold(), name, capacity_mw, Problem("error", "", table.raw.file, row)
 
 
 def _from_hope_files(
-    path: Path, capacity: RawTable, fleet: Fleet, problems: list[Problem]
+    path: Path, capacity: TableParser, fleet: Fleet, problems: list[Problem]
 ) -> Iterator[Entry]:
     """These files name no asset: each has a row for each of the case's, in order."""
-    case, place = fleet.case, {"Technology": "technology", "Zone": "zone"}
-    generators = fleet.units if len(capacity.rows) == len(fleet.units) else case.generators
+    case, place = fleet.case, (_TECHNOLOGY, _ZONE)
+    generators = min(fleet.units, case.generators, key=lambda assets: abs(len(assets) - len(capacity)))
     for kind, file, assets, labels in (
         ("generator", path, generators, place),
         ("storage", path.with_name("es_capacity.csv"), case.storage, place),
-        (
-            "line",
-            path.with_name("line.csv"),
-            case.lines[case.lines["is_candidate"]],
-            {"From_zone": "from_zone", "To_zone": "to_zone"},
-        ),
+        ("line", path.with_name("line.csv"), case.lines[case.lines["is_candidate"]], (_FROM, _TO)),
     ):
         if kind != "generator" and not assets["is_candidate"].any():
             continue
@@ -146,12 +144,13 @@ def _from_hope_files(
                 path.name, f"it holds generators only. Put {file.name} beside it, or use a plan.csv."
             )
         table = capacity if kind == "generator" else _read(file, problems)
-        if any(_texts(table, header) != list(assets[name]) for header, name in labels.items()):
-            remedy = f"Keep one row for each of its {len(assets)}, in order, or use a plan.csv."
-            raise refusal(file.name, f"the rows are not the case's assets. {remedy}")
-        sizes_mw = _numbers(table, _HOPE_SIZE if kind == "generator" else _SIZE, problems)
-        for name, capacity_mw, row in zip(assets["name"], sizes_mw, table.rows, strict=True):
-            where = Problem("error", "", table.file, row)
+        _require_same_assets(table, assets, labels)
+        if kind == "line":
+            sizes_mw = _line_sizes(table, assets)
+        else:
+            sizes_mw = _numbers(table, _HOPE_SIZE if kind == "generator" else _SIZE)
+        for name, capacity_mw, row in zip(assets["name"], sizes_mw, table.raw.rows, strict=True):
+            where = Problem("error", "", table.raw.file, row)
             if kind != "generator" or assets is fleet.units:
                 yield kind, name, capacity_mw, where
                 continue
@@ -163,36 +162,55 @@ def _from_hope_files(
             )
 
 
-def _read(path: Path, problems: list[Problem]) -> RawTable:
-    table = read_text_table(path, set(map(header_key, _HEADERS)))
-    problems += table.problems
-    return table
+def _require_same_assets(table: TableParser, assets: pd.DataFrame, labels: tuple[Column, ...]) -> None:
+    found = list(zip(*(respell(_texts(table, c), assets[c.name]) for c in labels), strict=True))
+    wanted = list(zip(*(assets[column.name] for column in labels), strict=True))
+    at = next((n for n, (ours, theirs) in enumerate(zip_longest(found, wanted)) if ours != theirs), None)
+    if at is None:
+        return
+    ours = f"this is {', '.join(found[at])}" if at < len(found) else "the table ends"
+    theirs = f"{assets['name'].iloc[at]} ({', '.join(wanted[at])})" if at < len(wanted) else "no more"
+    rows = [*table.raw.rows, max(table.raw.rows, default=1) + 1]
+    remedy = f"Keep {counted(len(assets), 'row')}, one for each of its assets in order, or use a plan.csv."
+    raise refusal(table.raw.file, f"{ours}, where the case has {theirs}. {remedy}", rows[at])
 
 
-def _cells(table: RawTable, header: str) -> list:
-    found = [
-        cells
-        for name, cells in zip(table.headers, table.columns, strict=True)
-        if header_key(name) == header_key(header)
-    ]
-    if len(found) != 1:
-        raise refusal(table.file, f"a plan needs one column {header!r}. Start from a run's output/plan.csv.")
-    return list(found[0])
+def _line_sizes(table: TableParser, lines: pd.DataFrame) -> np.ndarray:
+    """The larger rating. HOPE's older files give one, today's give two, and gtep's give all three."""
+    if not (table.has(_FORWARD) or table.has(_REVERSE)):
+        return _numbers(table, _SIZE)
+    ratings_mw = np.column_stack([_numbers(table, _FORWARD), _numbers(table, _REVERSE)])
+    sizes_mw = _numbers(table, _SIZE) if table.has(_SIZE) else ratings_mw.max(axis=1)
+    full_mw = lines[["forward_mw", "reverse_mw"]].to_numpy(float)
+    due_mw = full_mw * (sizes_mw / np.maximum(full_mw.max(axis=1), _ROUNDING))[:, None]
+    for record in np.flatnonzero(~np.isclose(ratings_mw, due_mw, rtol=1e-3, atol=1).all(axis=1)).tolist():
+        message = (
+            f"built to {sizes_mw[record]:g} MW, the line carries {due_mw[record, 0]:g} MW forward and "
+            f"{due_mw[record, 1]:g} MW in reverse. Make the row's capacities agree, or use a plan.csv."
+        )
+        table.report("error", message, record=record)
+    return sizes_mw
 
 
-def _texts(table: RawTable, header: str) -> list[str]:
+def _read(path: Path, problems: list[Problem]) -> TableParser:
+    raw = read_text_table(path, _PLAN.header_keys)
+    problems += raw.problems
+    return TableParser(_PLAN, raw, problems)
+
+
+def _require(table: TableParser, column: Column) -> None:
+    if not table.has(column):
+        absence = f"a plan needs one column {column.header!r}. Start from a run's output/plan.csv."
+        raise refusal(table.raw.file, table.unit_error(column) or absence)
+
+
+def _texts(table: TableParser, column: Column) -> list[str]:
     """Without the apostrophe that keeps a name from being taken for a formula."""
-    texts = map(as_text, _cells(table, header))
+    _require(table, column)
+    texts = map(as_text, table.cells(column))
     return [text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text for text in texts]
 
 
-def _numbers(table: RawTable, header: str, problems: list[Problem]) -> list[float]:
-    cells, numbers = _cells(table, header), []
-    marks = "." if table.delimiter == "," else decimal_marks(cells) or ".,"
-    for cell, row in zip(cells, table.rows, strict=True):
-        try:
-            numbers.append(as_number(cell, marks))
-        except CellError as error:
-            problems.append(Problem("error", str(error), table.file, row, header))
-            numbers.append(0.0)
-    return numbers
+def _numbers(table: TableParser, column: Column) -> np.ndarray:
+    _require(table, column)
+    return np.nan_to_num(table.numbers(column))

@@ -1,5 +1,8 @@
 """Saved and edited plans, in each form that `evaluate` reads."""
 
+import re
+import shutil
+
 import pandas as pd
 import pytest
 
@@ -55,6 +58,54 @@ def test_a_plan_edited_in_a_spreadsheet_with_decimal_commas_is_read(saved, tmp_p
     plan.loc["Battery", "Capacity (MW)"] = 2.5
     edited = plan_file(tmp_path, plan.to_csv(sep=";", decimal=","))
     assert model().evaluate(edited).summary["objective"] == pytest.approx(OPTIMUM + 2.5 * 30)
+
+
+@pytest.fixture
+def output(saved, tmp_path):
+    return shutil.copytree(saved / "output", tmp_path / "output")
+
+
+def rewrite(path, change):
+    change(pd.read_csv(path)).to_csv(path, index=False)
+
+
+RATINGS = ["Forward Capacity (MW)", "Reverse Capacity (MW)"]
+
+
+@pytest.mark.parametrize("absent", [RATINGS, ["Capacity (MW)"]], ids=["older", "today's"])
+def test_hopes_older_and_newer_line_files_are_read(output, absent):
+    rewrite(output / "line.csv", lambda table: table.drop(columns=absent))
+    assert model().evaluate(output / "capacity.csv").summary["objective"] == pytest.approx(OPTIMUM)
+
+
+@pytest.mark.parametrize(
+    ("file", "change", "message"),
+    [
+        (
+            "capacity.csv",
+            lambda t: t.assign(Zone="Town"),
+            "capacity.csv, row 3: this is NGCT, Town, where the case has =Wind (NGCT, Hill)",
+        ),
+        ("capacity.csv", lambda t: t[:1], "capacity.csv, row 3: the table ends, where the case has =Wind"),
+        (
+            "es_capacity.csv",
+            lambda t: pd.concat([t, t]),
+            "row 3: this is Battery, Town, where the case has no",
+        ),
+        ("line.csv", lambda t: t.assign(**{RATINGS[0]: 30}), "line.csv, row 2: built to 60 MW"),
+    ],
+)
+def test_the_first_row_of_hopes_files_that_differs_is_named(output, file, change, message):
+    rewrite(output / file, change)
+    with pytest.raises(gtep.InputError, match=re.escape(message)):
+        model().evaluate(output / "capacity.csv")
+
+
+def test_a_plan_may_be_in_another_unit_of_power(tmp_path):
+    summary = model().evaluate(plan_file(tmp_path, "Kind,Name,Capacity (GW)\nline,Link,0.03\n")).summary
+    assert summary["objective"] == pytest.approx(300 + 100 * 24 * 50 + 120 * 7)
+    with pytest.raises(gtep.InputError, match="cannot be converted to MW"):
+        model().evaluate(plan_file(tmp_path, "Kind,Name,Capacity (MWh)\nstorage,Battery,3\n"))
 
 
 def test_assets_that_a_plan_leaves_out_stay_as_they_are_today(tmp_path):
