@@ -67,8 +67,9 @@ def types() -> str:
     others = ", ".join(technologies.OTHER_WORDS.split()).replace("+", " + ")
     return (
         f"{table}\n\nThe first row that fits is taken. A Type that names two sources, as `Solar + storage`, "
-        f"has no defaults, nor has one with any of: {others}. A store's `CC` is {defaults.FIRM_STORE_CREDIT:g} "
-        f"from {defaults.FIRM_STORE_HOURS} hours of duration, and in proportion below that."
+        f"has no defaults, nor has one with any of: {others}. A store's `CC` is "
+        f"{defaults.FIRM_STORE_CREDIT:g} from {defaults.FIRM_STORE_HOURS} hours of duration, "
+        "and in proportion below that."
     )
 
 

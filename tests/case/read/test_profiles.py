@@ -1,13 +1,16 @@
 """Each generator follows the series that was meant for it."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import gtep
 from gtep.case.technologies import family
 from gtep.periods.signals import measure_signals
+from tests import commands
 from tests.case.folders import AVAILABILITY, LOAD
-from tests.cases import POLICIES_OFF, generator, make_tables
+from tests.cases import POLICIES_OFF, generator, make_tables, write_case
+from tests.commands import TINY_OBJECTIVE, tiny_tables, write_study
 
 HOUR = np.arange(48)
 WIND = (0.45 + 0.35 * np.sin(HOUR / 5)).round(3)
@@ -72,6 +75,18 @@ def test_regional_series_serve_the_units_with_no_column_but_not_in_hopes_formula
     hours = found.solve().tables["generator_hours"]
     expected = [[0.5] * 48, WIND, SUN] if formulation == "corrected" else [[0.5] * 48, [1] * 48, [1] * 48]
     assert hours["available_mw"].to_numpy().reshape(3, 48) == pytest.approx(100 * np.array(expected))
+
+
+def test_the_workflow_keeps_the_two_formulations_profiles_apart(tmp_path):
+    tables = tiny_tables()
+    tables["wind_timeseries_regional"] = tables[AVAILABILITY].rename(columns={"G2": "South"})
+    tables[AVAILABILITY] = tables[AVAILABILITY].drop(columns="G2").assign(Gas=1)
+    write_case(tmp_path / "case", tables, POLICIES_OFF)
+    study = write_study(tmp_path / "study.yaml", case="case", sweep={"formulation": ["corrected", "hope"]})
+    commands.gtep("study", study, "--out", tmp_path / "out")
+    objectives = pd.read_csv(tmp_path / "out" / "scenarios.csv")["objective"].tolist()
+    # With its AF of 1, half as much wind fills the line.
+    assert objectives == pytest.approx([TINY_OBJECTIVE, TINY_OBJECTIVE - 60 * 500])
 
 
 def test_a_table_with_no_units_column_still_asks_for_each_units_af():
