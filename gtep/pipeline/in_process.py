@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gtep.case.data import Case
+from gtep.case.data import Case, as_formulated
 from gtep.model.user_constraints import Constraints
 from gtep.pipeline.cache.store import Outcome
 from gtep.pipeline.functions.finish import finished
@@ -32,7 +32,7 @@ def make(
 ) -> Any:
     """One of the RECORDS, such as the `results`, from a case that was checked and gave these warnings."""
     known: dict[str, Any] = {
-        "case": case,
+        "case": as_formulated(case, settings.formulation),
         "settings": settings,
         "warnings": warnings,
         "constraints": constraints,

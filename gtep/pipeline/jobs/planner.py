@@ -71,6 +71,7 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
 
         if stage.view:
             values["edits"] = [edit.as_written() for edit in scenario.edits]
+            values["formulation"] = settings.formulation
         hours = facts.hours if stage.is_yearly else hours
         checkpoint = f"checkpoints/{untimed[entry]}.npz" if stage.solves else ""
         job = PlannedJob(entry, inputs, values, files, facts.columns_per_hour * hours, checkpoint)

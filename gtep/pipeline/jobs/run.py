@@ -9,6 +9,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from gtep import parquet
+from gtep.case.data import as_formulated
 from gtep.case.edits.apply import apply_edits
 from gtep.case.edits.data import Edit
 from gtep.errors import GtepError, InfeasibleError, SolveError
@@ -167,7 +168,7 @@ class Job:
             )
         if planned.stage.view:
             edited = apply_edits(known["case"], [Edit(**edit) for edit in known["edits"]])
-            known["case"] = resolve_name(planned.stage.view)(edited)
+            known["case"] = resolve_name(planned.stage.view)(as_formulated(edited, known["formulation"]))
         if planned.stage.solves:
             known["resources"] = Resources(
                 cores=self.cores,

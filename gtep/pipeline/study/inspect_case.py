@@ -5,10 +5,11 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from gtep.case.data import as_formulated
 from gtep.case.edits.add import read_with_rows
 from gtep.case.edits.apply import apply_edits
 from gtep.case.edits.data import Edit, Rows
-from gtep.case.validate import require_valid
+from gtep.case.validate import reading_notes, require_valid
 from gtep.pipeline.cache.digests import digest, require_unchanged
 from gtep.pipeline.cache.views import TableDigests
 from gtep.pipeline.stages import SCENARIO_STAGES
@@ -25,10 +26,10 @@ class Inspector:
 
     def facts(self, edits: Iterable[Edit], settings: Settings) -> dict[str, Any]:
         """The fields of `validate.Facts`, or an InputError."""
-        case = apply_edits(self._case, edits)
+        case = as_formulated(apply_edits(self._case, edits), settings.formulation)
         return {
             "warnings": require_valid(case, settings),
-            "notes": list(case.notes),
+            "notes": reading_notes(case, settings),
             "view_digests": {
                 stage.name: digest(self._digests.of(resolve_name(stage.view)(case)))
                 for stage in SCENARIO_STAGES
