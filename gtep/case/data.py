@@ -25,7 +25,7 @@ class Source:
     keys: tuple[str, ...]
     """The name, zone, state or period of each record. Empty for a series"""
     headers: dict[str, str] = field(default_factory=dict)
-    """The file's own header for each declared one that it gives in another unit"""
+    """The file's own header for each declared one that it names otherwise, or gives in another unit"""
 
 
 @dataclass(frozen=True)

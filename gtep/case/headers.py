@@ -14,7 +14,8 @@ from gtep.case.units import conversion, parse_unit
 
 _BRACKETED = re.compile(r"(.+?) ?(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
 _TAGGED = re.compile(r".*\[[^\[\]/$€£¥%]*\]")
-_SIGN_OF_A_UNIT = re.compile(r"[/$€£¥%]|wh?\b|^mt\b|eur|gbp", re.IGNORECASE)
+_CURRENCY = r"[€£¥]|\b[km]?(eur|euros?|gbp)\b"
+_SIGN_OF_A_UNIT = re.compile(rf"[/$%]|\b[kmgt]w|^mt\b|{_CURRENCY}", re.IGNORECASE)
 _LONGEST_HEADER = 200
 
 
@@ -43,11 +44,11 @@ class UnitError(CellError):
 
     def __init__(self, header: str, unit: str, columns: list[Column]) -> None:
         self.columns = columns
-        self.is_plainly_a_unit = bool(parse_unit(unit) or _SIGN_OF_A_UNIT.search(unit))
-        """Otherwise it may be a remark, as in AF (summer)"""
+        self.is_plainly_a_unit = _SIGN_OF_A_UNIT.search(unit) is not None
+        """Otherwise it may be a remark, as in AF (summer) or AF (min)"""
         wanted = " or ".join(dict.fromkeys(column.unit or "a share" for column in columns))
-        remedy = f"Give it as {' or '.join(dict.fromkeys(column.header for column in columns))}."
-        if re.search(r"[€£¥]|eur|gbp", unit, re.IGNORECASE):
+        remedy = f"Convert it, and head it {' or '.join(dict.fromkeys(c.header for c in columns))}."
+        if re.search(_CURRENCY, unit, re.IGNORECASE):
             remedy = "No currency is converted. If all costs are in this one, write $ for it in the headers."
         elif parse_unit(f"{unit}/yr") and any(conversion(f"{unit}/yr", c.unit) for c in columns):
             remedy = f"Give the cost of one year, not the overnight cost, and head it with {unit}/yr."
@@ -95,7 +96,8 @@ class Headers:
                     factor = conversion(unit, own_unit)
                 if factor:
                     return Heading(column, factor, unit)
-            raise UnitError(header, unit, [column for column, _ in named])
+            if header.endswith((")", "]")) or _SIGN_OF_A_UNIT.search(unit):  # AF_min is just another name.
+                raise UnitError(header, unit, [column for column, _ in named])
         return None
 
 

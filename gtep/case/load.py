@@ -139,7 +139,9 @@ def _assemble(openers: Mapping[str, Opener], labels: Mapping[str, str], problems
         load_share=load_share,
         profiles=profiles,
         demand_response_share=response_share,
-        notes=tuple(str(problem) for problem in inputs.problems if problem.severity == "note"),
+        notes=tuple(
+            str(p) for p in under_own_headers(inputs.sources, inputs.problems) if p.severity == "note"
+        ),
         problems=tuple(
             problem for problem in inputs.problems if problem.severity != "note" or problem.switch
         ),
@@ -149,7 +151,7 @@ def _assemble(openers: Mapping[str, Opener], labels: Mapping[str, str], problems
 
 def _require_legible(case: Case) -> Case:
     if any(problem.severity == "error" and not problem.switch for problem in case.problems):
-        problems = under_own_headers(case, [*with_value_problems(case), *series_problems(case)])
+        problems = under_own_headers(case.sources, [*with_value_problems(case), *series_problems(case)])
         raise_errors(problem for problem in problems if not problem.switch)
     return case
 

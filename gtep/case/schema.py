@@ -224,7 +224,7 @@ TIME_COLUMNS = (
            default="", aliases=("Datetime", "Date", "Date/Time", "Time", "Snapshot")),
 )
 NET_IMPORTS = Column("NI", "net_import_mw", "number", "The system's net imports, shared out by Demand (MW)",
-                     "MW", 0, low=-inf, aliases=("Net imports", "NI (MW)"))
+                     "MW", 0, low=-inf, aliases=("Net imports", "NI (MW)", "NI (MWh)"))
 LOAD = Table("load_timeseries_regional", "Hourly load. It sets the hours that other series follow.",
              (*TIME_COLUMNS, NET_IMPORTS), required=True,
              hourly="A column for each zone: its load in MW, or as a share of its Demand (MW).")

@@ -66,7 +66,8 @@ def parse_unit(text: str) -> Unit | None:
         text = re.sub(pattern, spelling, text)
     size, powers = Fraction(1), Counter[str]()
     for position, part in enumerate(text.split("/")):
-        words = [part] if part in _WORDS else re.findall(r"[^-\s*·.()]+", part)
+        whole = part.replace(" ", "")
+        words = [whole] if whole in _WORDS else re.findall(r"[^-\s*·.()]+", part)
         if not words or (len(words) > 1 and not position):
             return None
         for word in words:

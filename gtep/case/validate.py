@@ -68,7 +68,7 @@ def require_valid(case: Case, settings: Settings) -> list[str]:
 
 def reading_notes(case: Case, settings: Settings) -> list[str]:
     """How the case was read and what was assumed, as far as that bears on a run with these settings."""
-    idle = {str(problem) for problem in case.problems if not _applies(problem, settings)}
+    idle = {str(p) for p in under_own_headers(case.sources, case.problems) if not _applies(p, settings)}
     return [note for note in case.notes if note not in idle] + list(map(str, idle_inputs(case, settings)))
 
 
@@ -81,14 +81,14 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
         settings, problems = gather_settings(folder, overrides or {})
         case = read_leniently(folder)
         found = _all_problems(case, settings)
-        read = {note for note in under_own_headers(case, case.problems) if note.severity == "note"}
-        problems += [p for p in found if _applies(p, settings) and p not in read]
+        notes = reading_notes(case, settings)
+        problems += [p for p in found if _applies(p, settings) and str(p) not in notes]
         problems += [
             replace(problem, severity="note", message=f"{problem.message} (Only if {problem.switch} is on.)")
             for problem in found
             if problem.severity == "error" and not _applies(problem, settings)
         ]
-        problems += [Problem("note", note) for note in reading_notes(case, settings)]
+        problems += [Problem("note", note) for note in notes]
         problems = _with_unused_columns_joined(problems, case, settings) + _unused(folder, case, settings)
         contents = _contents(case)
     except ProblemsError as error:
@@ -118,7 +118,7 @@ def _all_problems(case: Case, settings: Settings) -> list[Problem]:
     if not any(problem.severity == "error" and not problem.switch for problem in case.problems):
         problems += aggregation_problems(case, settings)
     rank = {file: number for number, file in enumerate(dict.fromkeys(p.file for p in problems))}
-    return sorted(under_own_headers(case, problems), key=lambda p: (rank[p.file], p.row or 0))
+    return sorted(under_own_headers(case.sources, problems), key=lambda p: (rank[p.file], p.row or 0))
 
 
 def _applies(problem: Problem, settings: Settings) -> bool:

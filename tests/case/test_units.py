@@ -28,7 +28,7 @@ from tests.case.folders import (
     ("written", "wanted", "factor"),
     [
         ("GWe", "MW", 1000),
-        ("kwh", "MWh", 0.001),
+        ("k Wh", "MWh", 0.001),
         ("$/kW-yr", "$/MW/yr", 1000),
         ("2022 USD per kW-year", "$/MW/yr", 1000),
         ("$/(kW·a)", "$/MW/yr", 1000),
@@ -180,6 +180,18 @@ def test_an_amount_given_twice_is_taken_from_its_plain_header_or_refused(tmp_pat
     assert_same_case(read_case(save(tmp_path / "plain", tables)), clean)
     headed(tables["gendata_candidate"], "Pmax (MW)", "Pmax (kW)")
     assert "the column is given again as 'Pmax (GW)'" in errors_of(save(tmp_path / "neither", tables))
+
+
+def test_a_column_that_only_starts_with_a_declared_name_is_left_alone(tmp_path, tables, clean):
+    for header in ("FOM_low", "FOM Europe", "FOM (2019)", "Capacity factor", "WACC", "Heat rate (MMBtu/MWh)"):
+        put(tables["gendata_candidate"], 2, header, "3")
+    assert_same_case(gtep.load(save(tmp_path, tables)).case, clean)
+
+
+def test_an_empty_cell_of_a_series_in_mw_is_named_once(tmp_path, tables):
+    headed(tables[LOAD], "North", "North (GW)", 1.2005)
+    put(tables[LOAD], 5, "North (GW)", "")
+    assert errors_of(save(tmp_path, tables)).startswith(f"{LOAD}.csv, row 5, column North (GW), read as")
 
 
 def test_a_finding_names_the_files_own_header(tmp_path, tables):

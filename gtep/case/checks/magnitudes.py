@@ -9,7 +9,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places, hour_problem
 from gtep.case.data import Case
-from gtep.case.headers import split_unit
+from gtep.case.headers import Heading, resolve_header, split_unit
 from gtep.case.problems import Problem
 from gtep.case.schema import Column
 from gtep.case.technologies import family, source_of
@@ -143,9 +143,9 @@ def _outside(
     side = "low" if values[at] < low[at] else "high"
     message = f"this comes to {float(f'{values[at]:.4g}'):,.15g} {unit}, which is unusually {side}."
     stem, own_unit = split_unit(column.header)
-    written = split_unit(places.header(column))[1] or column.unit
+    written = resolve_header([column], places.header(column)) or Heading(column)
     meant = {
-        slip: values[at] * float(factor / (conversion(written, column.unit) or 1))
+        slip: values[at] * float(factor / written.factor)
         for slip in (own_unit or column.unit, *column.slips)
         if (factor := conversion(slip, column.unit))
     }

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from gtep.case.data import Case
+from gtep.case.data import Case, Source
 from gtep.case.problems import Problem, Severity, some
 from gtep.case.schema import CASE_TABLES, Column, Table
 
@@ -38,7 +38,7 @@ class Places:
         return Problem(severity, message, file, row, column.header, column.switch or self.table.switch)
 
     def header(self, column: Column) -> str:
-        """A column's header, in the file's own unit."""
+        """A column's header, as the file has it."""
         return self._source.headers.get(column.header, column.header) if self._source else column.header
 
     def describe(self, positions: Iterable[int]) -> str:
@@ -55,9 +55,9 @@ def asset_places(case: Case, name: str) -> Iterator[tuple[Places, pd.DataFrame]]
         yield Places(case, table, part[key_column(name)]), part
 
 
-def under_own_headers(case: Case, problems: Iterable[Problem]) -> list[Problem]:
-    """Findings name a column as it is declared. Where the file has it in another unit, name that too."""
-    headers = {source.file: source.headers for source in case.sources.values()}
+def under_own_headers(sources: dict[str, Source], problems: Iterable[Problem]) -> list[Problem]:
+    """Findings name a column as it is declared. Where the file has another header, name that too."""
+    headers = {source.file: source.headers for source in sources.values()}
     return [
         replace(problem, column=f"{own}, read as {problem.column}")
         if (own := headers.get(problem.file, {}).get(problem.column))

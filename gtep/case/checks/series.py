@@ -39,7 +39,9 @@ class _SeriesCheck:
     def __init__(self, case: Case) -> None:
         self.case = case
         self.problems: list[Problem] = []
-        self._unreadable = {(p.file, p.column) for p in case.problems if p.severity == "error"}
+        self._unreadable = {
+            (p.file, p.column.removesuffix(" (MW)")) for p in case.problems if p.severity == "error"
+        }
 
     def load(self, zone: str, values: np.ndarray, demand_mw: float) -> None:
         self.flag_gaps(schema.LOAD, zone, values)

@@ -63,5 +63,5 @@ class Inputs:
                 parser.raw.file,
                 rows if order is None else rows[order],
                 tuple(map(str, keys)),
-                parser.converted_headers,
+                parser.own_headers,
             )

@@ -57,7 +57,8 @@ def settings_folder(folder: Path) -> Path | None:
         if (above / "Settings").is_dir() and _is_data_of(above, home):
             raise InputError(f"{folder} is the data of a case. Give the folder above this one: {above}.")
     for path in entries(folder) if folder.is_dir() else ():
-        if nearest(path.stem, ["Settings", *SETTINGS_STEMS], 0.8) and path.suffix != ".csv":
+        may_hold_settings = path.is_dir() or path.suffix.casefold() in (".yml", ".yaml")
+        if may_hold_settings and nearest(path.stem, ["Settings", *SETTINGS_STEMS], 0.8):
             raise refusal(path.name, f"settings are only read from Settings/{MODEL_SETTINGS}.yml. Move them.")
     return None
 

@@ -53,10 +53,10 @@ class TableParser:
         return self.raw.headers[self.positions[column]]
 
     @property
-    def converted_headers(self) -> dict[str, str]:
+    def own_headers(self) -> dict[str, str]:
         """`Source.headers`."""
-        converted = (column for column, heading in self.headings.items() if heading.unit)
-        return {column.header: self.header(column) for column in converted}
+        saved = {column.header: self.header(column) for column in self.positions}
+        return {ours: own for ours, own in saved.items() if own and header_key(own) != header_key(ours)}
 
     def claim(self, column: Column, position: int, heading: Heading | None = None) -> None:
         """Take a spare column for a declared one."""

@@ -54,13 +54,17 @@ def read_times(parser: TableParser) -> Stamps | pd.DataFrame | None:
 
 
 def on_local_clock(parser: TableParser, stamps: Stamps) -> Stamps:
-    """Whole days in UTC that start at another hour are local days, and tell their own time zone."""
+    """Whole days that start at another hour, as local days do in UTC, tell their own time zone."""
     first = stamps.moments.min()
-    if stamps.offset != timedelta(0) or stamps.end_hours or not first.hour or len(parser) % HOURS_PER_DAY:
+    if stamps.offset is None or stamps.end_hours or not first.hour or len(parser) % HOURS_PER_DAY:
         return stamps
-    offset = (first.normalize() - first + 12 * ONE_HOUR) % (HOURS_PER_DAY * ONE_HOUR) - 12 * ONE_HOUR
-    message = f"the series starts at {first:%H:%M} UTC, so local time is taken to be {clock_name(offset)}."
-    parser.report("note", message, TIMESTAMP)
+    half_day = HOURS_PER_DAY // 2 * ONE_HOUR
+    offset = (stamps.offset - (first - first.normalize()) + half_day) % (2 * half_day) - half_day
+    message = (
+        f"the series starts at {first:%H:%M} {clock_name(stamps.offset)}, so local time is taken to be "
+        f"{clock_name(offset)}, where that is midnight."
+    )
+    parser.report("warning" if stamps.offset else "note", message, TIMESTAMP)
     return stamps.at(offset)
 
 

@@ -84,7 +84,7 @@ def test_the_workflow_keeps_the_two_formulations_profiles_apart(tmp_path):
     write_case(tmp_path / "case", tables, POLICIES_OFF)
     study = write_study(tmp_path / "study.yaml", case="case", sweep={"formulation": ["corrected", "hope"]})
     commands.gtep("study", study, "--out", tmp_path / "out")
-    objectives = pd.read_csv(tmp_path / "out" / "scenarios.csv")["objective"].tolist()
+    objectives = pd.read_csv(tmp_path / "out" / "comparison" / "scenarios.csv")["objective"].tolist()
     # With its AF of 1, half as much wind fills the line.
     assert objectives == pytest.approx([TINY_OBJECTIVE, TINY_OBJECTIVE - 60 * 500])
 

@@ -36,6 +36,7 @@ def rows_taken(model, label="wind"):
     [
         (stamps("2030-01-01", EAST), stamps("2030-01-01", EAST, shown_in="UTC"), 0),
         (stamps("2030-01-01", EAST, shown_in="UTC"), stamps("2030-01-01", EAST), 0),
+        (stamps("2030-01-01", EAST, shown_in=INDIA), stamps("2030-01-01", EAST), 0),
         (stamps("2030-01-01", INDIA), stamps("2030-01-01", INDIA, shown_in="UTC"), 0),
         (stamps("2030-01-01", "UTC"), stamps("2030-01-01", "UTC", shown_in=PARIS), 0),
         (stamps("2030-01-01 01:00", EAST), stamps("2030-01-01 01:00", EAST, shown_in="UTC"), 0),
@@ -43,7 +44,17 @@ def rows_taken(model, label="wind"):
         (stamps("2030-01-01", EAST), stamps("2030-01-01", "UTC", hours=72), 5),
         (stamps("2030-01-01", PARIS), stamps("2029-12-31", "UTC", hours=96), 23),
     ],
-    ids=["UTC", "load in UTC", "half hour", "from 01:00", "hour ending", "other year", "longer", "earlier"],
+    ids=[
+        "UTC",
+        "load in UTC",
+        "load elsewhere",
+        "half hour",
+        "from 01:00",
+        "hour ending",
+        "other year",
+        "longer",
+        "earlier",
+    ],
 )
 def test_series_meet_at_the_same_instants(load, wind, first_row):
     model = wind_case(load, wind)
