@@ -74,9 +74,9 @@ def _sizes(case: Case, peak_mw: float) -> Iterator[Problem]:
             if sizes_mw.empty:
                 continue
             total_mw, usual_mw = sizes_mw.sum(), sizes_mw.quantile(0.5, "lower")
-            # One project may be small beside the load, and a huge candidate or line stands for no limit.
-            may_be_huge = is_candidate or name == "lines"
-            if total_mw < peak_mw / _FAR_FROM_PEAK and sizes_mw.max() < _SMALL_MW[name]:
+            # Today's batteries may be few and small, and a huge candidate or line stands for no limit.
+            may_be_tiny, may_be_huge = name == "storage" and not is_candidate, is_candidate or name == "lines"
+            if not may_be_tiny and total_mw < peak_mw / _FAR_FROM_PEAK and sizes_mw.max() < _SMALL_MW[name]:
                 slip = "these in GW, or the load in kW"
             elif not may_be_huge and total_mw > _FAR_FROM_PEAK * peak_mw > 0 and usual_mw > peak_mw:
                 slip = "these in kW, or the load in GW"

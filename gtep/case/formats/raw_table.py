@@ -9,6 +9,7 @@ from gtep.case.formats import limits
 from gtep.case.formats.cells import as_text
 from gtep.case.problems import Problem, counted, refusal, shown, some
 from gtep.case.spelling import header_key
+from gtep.case.units import parse_unit
 
 
 @dataclass
@@ -107,9 +108,11 @@ def _is_text_above_numbers(first: Sequence[Any], below: list[Sequence[Any]]) -> 
     def is_number(cell: Any) -> bool:
         return re.match(r"\W*\d", as_text(cell)) is not None
 
-    return not any(map(is_number, first)) and any(
-        as_text(top) and all(map(is_number, cells)) for top, *cells in zip(first, *below, strict=False)
-    )
+    columns = zip(first, *below, strict=False)
+    texts = [as_text(top) for top, *cells in columns if as_text(top) and all(map(is_number, cells))]
+    # One text that is no unit is more likely a faulty cell, and is reported as that.
+    is_units = len(texts) > 1 or any(parse_unit(text.strip("()[]")) for text in texts)
+    return is_units and not any(map(is_number, first))
 
 
 def _misfit(cells: Sequence[Any], width: int, delimiter: str) -> str | None:

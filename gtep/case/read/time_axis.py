@@ -61,8 +61,8 @@ def on_local_clock(parser: TableParser, stamps: Stamps) -> Stamps:
     half_day = HOURS_PER_DAY // 2 * ONE_HOUR
     offset = (stamps.offset - (first - first.normalize()) + half_day) % (2 * half_day) - half_day
     message = (
-        f"the series starts at {first:%H:%M} {clock_name(stamps.offset)}, so local time is taken to be "
-        f"{clock_name(offset)}, where that is midnight."
+        f"the series starts at {first.hour:02}:{first.minute:02} {clock_name(stamps.offset)}, so local time "
+        f"is taken to be {clock_name(offset)}, where that is midnight."
     )
     parser.report("warning" if stamps.offset else "note", message, TIMESTAMP)
     return stamps.at(offset)

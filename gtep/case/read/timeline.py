@@ -143,5 +143,7 @@ def _lag(moment: pd.Timestamp, reference: pd.Timestamp) -> timedelta:
 
 def _span(stamps: Stamps) -> str:
     assert stamps.offset is not None
-    first, last = stamps.moments.min(), stamps.moments.max()
-    return f"from {first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M} {clock_name(stamps.offset)}"
+    first, last = (
+        moment.isoformat(" ", "minutes") for moment in (stamps.moments.min(), stamps.moments.max())
+    )
+    return f"from {first} to {last} {clock_name(stamps.offset)}"

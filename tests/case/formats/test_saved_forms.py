@@ -4,11 +4,13 @@ import datetime
 import random
 import re
 
+import numpy as np
 import openpyxl
 import pytest
 
 from gtep.case.formats import limits
 from gtep.case.formats.cells import CellError, as_number
+from gtep.case.formats.text_table import read_text_table
 from gtep.case.load import read_case
 from gtep.case.read.settings import read_settings
 from gtep.case.validate import check_folder
@@ -86,6 +88,8 @@ def test_large_series_read_the_same_by_the_quick_and_the_careful_way(tmp_path, t
     tables[AVAILABILITY] = series(wide)
     assert len(as_csv(tables[AVAILABILITY])) > 100_000
     quick = read_case(save(tmp_path / "plain", tables))
+    path = tmp_path / "plain" / "Data" / f"{AVAILABILITY}.csv"
+    assert isinstance(read_text_table(path, {"day", "hours"}, all_numbers=True).columns[-1], np.ndarray)
     assert quick.profiles["G150"][47] == float(tables[AVAILABILITY][48][-1])
     assert_same_case(read_case(save(tmp_path / "other", tables, FORMS[form])), quick)
 
@@ -165,6 +169,7 @@ def test_what_is_not_plainly_one_number_is_refused(text):
         (b"Zone_id,Demand (MW),State\nNorth,12", "row 2: the row has 2 cells and the header has 3"),
         (b'Zone_id,Demand (MW),State\nNorth,1,"A\nSouth,2,B\n', "row 2: a cell runs on without end"),
         (b"Zone_id,Demand (MW),State\n-,MW,-\nNorth,1,A\n", "row 2: the row holds no number"),
+        (b"Zone_id,Demand (MW),State\nNorth,#REF!,A\nSouth,1,A\n", "(MW): '#REF!' is not a number"),
         (b"Zone_id,Demand (MW),State\nNorth,1,A\nTotal,1,A\n", "row 3: this is a row of totals"),
         (b"Zone_id,Demand (MW),State,state\nNorth,1,A,B\n", "column State: the column appears twice"),
         (b"Zone_id,Demand (MVA),State\nNorth,1,A\n", "'Demand (MVA)' cannot be converted to MW"),
