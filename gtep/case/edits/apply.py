@@ -10,10 +10,11 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.data import Case
-from gtep.case.edits.cells import find_column, finite_number, offer, require_column, stored_value
+from gtep.case.edits.cells import find_column, finite_number, offer, require_heading, stored_value
 from gtep.case.edits.data import Edit
 from gtep.case.edits.match import Match
 from gtep.case.formats.cells import CellError
+from gtep.case.headers import Heading
 from gtep.case.problems import shown, some
 from gtep.case.schema import Column, Table
 from gtep.case.spelling import respell, suggestion
@@ -77,11 +78,12 @@ def _apply(case: Case, table: Table, edit: Edit, match: Match) -> Case:
     if edit.drop:
         return _drop(case, name, chosen)
 
-    column = require_column(table, str(edit.column))
+    heading = require_heading(table, str(edit.column))
+    column = heading.column
     if column.kind in ("text", "zone") or column.name == "period":
         raise CellError(f"{column.header} says what a row is. Only amounts and flags can be edited.")
     targets = ["forward_mw", "reverse_mw"] if column.name == "both_ways_mw" else [column.name]
-    changed = {target: _changed(frame[target], chosen, column, edit) for target in targets}
+    changed = {target: _changed(frame[target], chosen, heading, edit) for target in targets}
     case = replace(case, **{name: frame.assign(**changed)})
     return _follow_availability(case, chosen, edit) if column.name == "availability_factor" else case
 
@@ -91,14 +93,14 @@ def _edit_series(case: Case, table: Table, edit: Edit, chosen: np.ndarray) -> Ca
         raise CellError("hours cannot be dropped.")
     header = str(edit.column)
     if find_column(table, header) is schema.NET_IMPORTS:
-        imports = _changed(case.hours["net_import_mw"], chosen, schema.NET_IMPORTS, edit)
+        imports = _changed(case.hours["net_import_mw"], chosen, require_heading(table, header), edit)
         return replace(case, hours=case.hours.assign(net_import_mw=imports))
     name = _ZONAL_SERIES[table.name]
     series = getattr(case, name).copy()
     (zone,) = respell([header], series.columns)
     if zone not in series:
         raise CellError(f"there is no column {shown(header)}.{offer(header, series.columns)}")
-    series[zone] = _changed(series[zone], chosen, Column(zone, zone, "share", ""), edit)
+    series[zone] = _changed(series[zone], chosen, Heading(Column(zone, zone, "share", "")), edit)
     return replace(case, **{name: series})
 
 
@@ -135,9 +137,10 @@ def _follow_availability(case: Case, chosen: np.ndarray, edit: Edit) -> Case:
     return replace(case, generators=case.generators.assign(profile=profile), profiles=profiles)
 
 
-def _changed(values: pd.Series, chosen: np.ndarray, column: Column, edit: Edit) -> pd.Series:
+def _changed(values: pd.Series, chosen: np.ndarray, heading: Heading, edit: Edit) -> pd.Series:
+    column = heading.column
     if edit.scale is None:
-        return values.mask(chosen, stored_value(column, edit.set))
+        return values.mask(chosen, stored_value(heading, edit.set))
     if column.kind == "flag":
         raise CellError(f"{column.header} is a flag: set it to 0 or 1.")
     if values[chosen].isna().any():

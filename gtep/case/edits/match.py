@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.edits.cells import offer, require_column, stored_value
+from gtep.case.edits.cells import offer, require_heading, stored_value
 from gtep.case.edits.data import Edit
 from gtep.case.formats.cells import CellError
+from gtep.case.headers import Heading
 from gtep.case.problems import shown
-from gtep.case.schema import Column, Table
+from gtep.case.schema import Table
 from gtep.case.spelling import respell
 
 
@@ -26,13 +27,14 @@ class Match:
         """Those that meet every condition."""
         chosen = np.ones(len(rows), bool)
         for header, values in self._wanted.items() if len(rows) else ():
-            column = require_column(table, header, rows.columns)
+            heading = require_heading(table, header, rows.columns)
+            column = heading.column
             name = "forward_mw" if column.name == "both_ways_mw" else column.name
             if name not in rows:
                 raise CellError(f"rows cannot be chosen by {column.header}.")
             meets = np.zeros(len(rows), bool)
             for value in values:
-                meets |= self._equal(rows[name], column, header, value)
+                meets |= self._equal(rows[name], heading, header, value)
             chosen &= meets
         self._has_rows |= len(rows) > 0
         self._has_chosen |= bool(chosen.any())
@@ -50,9 +52,9 @@ class Match:
         if not self._has_chosen:
             raise CellError("it matches nothing: no row meets all of its conditions at once.")
 
-    def _equal(self, cells: pd.Series, column: Column, header: str, value: Any) -> np.ndarray:
+    def _equal(self, cells: pd.Series, heading: Heading, header: str, value: Any) -> np.ndarray:
         if pd.api.types.is_numeric_dtype(cells):
-            equal = np.isclose(cells.to_numpy(float), stored_value(column, value), rtol=1e-12, atol=0)
+            equal = np.isclose(cells.to_numpy(float), stored_value(heading, value), rtol=1e-12, atol=0)
         else:
             known = cells.dropna().astype(str).unique().tolist()
             self._texts[header] += known

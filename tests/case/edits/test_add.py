@@ -40,6 +40,13 @@ def test_an_added_unit_leaves_the_numbered_profiles_on_their_units_and_may_borro
     assert list(case.availability(case.generators)[:, 0]) == [1, 1, 0.5, 0.5]
 
 
+def test_an_added_row_may_use_other_units_and_its_types_defaults(tmp_path):
+    row = {"Name": "New", "Zone": "North", "Type": "CCGT", "Pmax (GW)": 0.4, "Cost ($/MWh)": 30}
+    case = read_with_rows(tiny_case(tmp_path), {"gendata_candidate": [row | {"Cost ($/kW-yr)": 90}]})
+    added = case.generators.iloc[-1]
+    assert added[["capacity_mw", "invest_per_mw_yr", "emission_t_per_mwh"]].tolist() == [400, 90_000, 0.37]
+
+
 def test_added_wind_follows_the_series_of_a_zone_that_had_no_wind(tmp_path):
     tables = make_tables({"North": np.full(24, 100.0)}, [generator("North", 150, 50)])
     wind = np.linspace(0, 1, 24)

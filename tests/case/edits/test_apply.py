@@ -46,6 +46,32 @@ def test_an_edit_equals_the_same_change_to_the_file(case, table, column, change,
     assert TableDigests(case).of(case) == before != TableDigests(case).of(edited)
 
 
+@pytest.mark.parametrize(
+    ("table", "plain", "other"),
+    [
+        ("gendata_candidate", ("Cost ($/MW/yr)", 75_000), ("Cost ($/kW-yr)", 75)),
+        ("linedata_candidate", ("Cost (M$)", 3), ("Cost (k$/yr)", 3000)),
+        ("gendata", ("FOR", 0.005), ("FOR (%)", 0.5)),
+        ("gendata", ("FOR", 0.05), ("FOR (%)", "5%")),
+        ("linedata", ("Loss (%)", "2%"), ("Loss (fraction)", 0.02)),
+        ("load_timeseries_regional", ("NI", 20), ("NI (GW)", 0.02)),
+    ],
+)
+def test_an_edit_in_another_unit_is_converted(case, table, plain, other):
+    edited = [
+        apply_edits(case, [Edit(table=table, column=header, set=value)]) for header, value in (plain, other)
+    ]
+    digests = TableDigests(case)
+    assert digests.of(edited[0]) == digests.of(edited[1]) != digests.of(case)
+
+
+def test_rows_are_chosen_in_another_unit_and_a_unit_that_does_not_fit_is_refused(case):
+    dropped = apply_edits(case, [Edit(table="gendata", where={"Pmax (GW)": 0.15}, drop=True)])
+    assert list(dropped.generators["name"]) == ["Wind"]
+    with pytest.raises(InputError, match="not the overnight cost"):
+        apply_edits(case, [Edit(table="gendata_candidate", column="Cost ($/kW)", set=900)])
+
+
 def test_a_symmetric_rating_sets_both_directions(case):
     lines = apply_edits(case, [Edit(table="linedata", column="Capacity (MW)", scale=2)]).lines
     assert lines[["forward_mw", "reverse_mw"]].to_numpy().tolist() == [[120, 120], [40, 40]]
