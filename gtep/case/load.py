@@ -64,12 +64,12 @@ def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = N
     data = locate.data_folder(folder)
     problems = []
     openers: dict[str, Opener]
-    if path := locate.workbook(folder):
+    if path := locate.workbook(folder, data):
         book = Workbook(path)
         openers = {name: partial(_from_sheet, book, name) for name in book.sheets}
         labels = {name: book.label(sheet) for name, sheet in book.sheets.items()}
         strays = {sheet: book.label(sheet) for sheet in book.other_sheets}
-        neighbours = [] if path == folder else locate.data_entries(folder)
+        neighbours = [] if path == folder else locate.data_entries(data)
         passed_over = [entry.name for entry in neighbours if entry != path]
         absence, suffix = f"{book.file} has no such sheet", ""
         beside = (
@@ -80,7 +80,7 @@ def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = N
         files = locate.table_files(data)
         openers = {name: partial(_from_file, path) for name, path in files.items()}
         labels = {name: path.name for name, path in files.items()}
-        strays = {path.name: path.name for path in locate.data_entries(folder) if path not in files.values()}
+        strays = {path.name: path.name for path in locate.data_entries(data) if path not in files.values()}
         passed_over = []
         absence, suffix = f"{data.name} has neither this file nor {schema.WORKBOOK}", ".csv"
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 Kind = frozenset[tuple[str, int]]
@@ -57,6 +58,7 @@ _RESPELLINGS = (
 )
 
 
+@lru_cache(maxsize=1024)
 def parse_unit(text: str) -> Unit | None:
     """None unless every word is understood. All that follows a / divides, as in $/kW-yr."""
     text = unicodedata.normalize("NFKC", text).replace("_", " ")

@@ -14,15 +14,15 @@ SETTINGS_STEMS = (MODEL_SETTINGS, "HOPE_rep_day_settings", "HOPE_aggregation_set
 
 def case_files(folder: Path) -> list[Path]:
     """The data files that `read_case` reads. single_parameter.csv is not one: it holds settings."""
-    if path := workbook(folder):
+    data = data_folder(folder)
+    if path := workbook(folder, data):
         return [path]
-    files = table_files(data_folder(folder))
+    files = table_files(data)
     return [files[t.name] for t in schema.TABLES if t.name in files and t is not schema.PARAMETERS]
 
 
-def workbook(folder: Path) -> Path | None:
+def workbook(folder: Path, data: Path) -> Path | None:
     """The case's workbook: the path itself, HOPE's, or the only one in a folder without CSV tables."""
-    data = data_folder(folder)
     if _is_workbook(folder):
         return folder
     if path := find_entry(data, schema.WORKBOOK):
@@ -31,9 +31,9 @@ def workbook(folder: Path) -> Path | None:
     return books[0] if len(books) == 1 and not table_files(data) else None
 
 
-def data_entries(folder: Path) -> list[Path]:
+def data_entries(data: Path) -> list[Path]:
     """What lies among a case's tables."""
-    return [path for path in entries(data_folder(folder)) if header_key(path.name) != "settings"]
+    return [path for path in entries(data) if header_key(path.name) != "settings"]
 
 
 def table_files(data: Path) -> dict[str, Path]:

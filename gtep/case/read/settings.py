@@ -122,10 +122,11 @@ def _prefer(earlier: Given, later: Given, problems: list[Problem]) -> Given:
 
 def _parameter_table(folder: Path) -> RawTable | None:
     known = {header_key(key) for key in (*Settings.model_fields, *schema.PARAMETERS.ignored)}
-    if path := locate.workbook(folder):
+    data = locate.data_folder(folder)
+    if path := locate.workbook(folder, data):
         book = Workbook(path)
         return book.read(schema.PARAMETERS.name, known) if schema.PARAMETERS.name in book.sheets else None
-    path = locate.table_files(locate.data_folder(folder)).get(schema.PARAMETERS.name)
+    path = locate.table_files(data).get(schema.PARAMETERS.name)
     return read_text_table(path, known) if path else None
 
 
