@@ -82,19 +82,20 @@ CANDIDATE_STORAGE = pd.DataFrame(columns=[*STORE, "Cost ($/MW/yr)"], data=[
 ])
 
 LINE = ["Name", "From_zone", "To_zone", "Forward Capacity (MW)", "Reverse Capacity (MW)"]
+# The wind is in the west and the load in the east, and the lines between them are too few to carry it all.
 LINES = pd.DataFrame(columns=LINE, data=[
-    ("Plains-Ridge",   "Plains",  "Ridge",    500,  500),
-    ("Plains-Lakes",   "Plains",  "Lakes",    500,  400),
-    ("Ridge-Capital",  "Ridge",   "Capital", 1000,  800),
-    ("Lakes-Capital",  "Lakes",   "Capital",  900,  900),
-    ("Lakes-Harbor",   "Lakes",   "Harbor",   450,  450),
-    ("Capital-Cape",   "Capital", "Cape",     400,  400),
-    ("Harbor-Cape",    "Harbor",  "Cape",     500,  500),
+    ("Plains-Ridge",   "Plains",  "Ridge",    200,  200),
+    ("Plains-Lakes",   "Plains",  "Lakes",    200,  150),
+    ("Ridge-Capital",  "Ridge",   "Capital",  450,  400),
+    ("Lakes-Capital",  "Lakes",   "Capital",  400,  400),
+    ("Lakes-Harbor",   "Lakes",   "Harbor",   200,  200),
+    ("Capital-Cape",   "Capital", "Cape",     200,  200),
+    ("Harbor-Cape",    "Harbor",  "Cape",     300,  300),
 ])
 CANDIDATE_LINES = pd.DataFrame(columns=[*LINE, "Cost (M$)"], data=[
-    ("Prairie Link",    "Plains",  "Capital", 900, 900, 16),
-    ("Eastern Link",    "Capital", "Harbor",  600, 600,  7),
-    ("Plains-Lakes II", "Plains",  "Lakes",   500, 500, 17),
+    ("Prairie Link",    "Plains",  "Capital", 400, 400, 30),
+    ("Eastern Link",    "Capital", "Harbor",  300, 300, 22),
+    ("Plains-Lakes II", "Plains",  "Lakes",   300, 300, 24),
 ])
 
 RPS = pd.DataFrame(columns=["From_state", "To_state", "RPS"], data=[

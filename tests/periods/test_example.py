@@ -12,6 +12,7 @@ from gtep.case.validate import check_folder
 from gtep.full_year.run import run_full_year
 from gtep.model.build import build_model
 from gtep.periods.select import select_periods
+from gtep.report.sections.network import network_content
 from gtep.results.collect import collect_results
 from gtep.solve.data import Resources
 from gtep.solve.prices import recover_prices
@@ -57,6 +58,7 @@ def test_the_year_is_believable():
     assert (len(case.zones), case.zones["state"].nunique(), len(case.hours)) == (6, 3, 8760)
     assert 0.5 < load_mw.mean() / load_mw.max() < 0.7
     assert month[load_mw.argmax()] in (6, 7, 8)
+    assert (wind.shape[1], solar.shape[1]) == (4, 3)
     assert wind.mean().between(0.3, 0.5).all() and solar.mean().between(0.15, 0.25).all()
     assert (wind[month == 1].mean() > wind[month == 7].mean()).all()
     assert (solar[case.hours["hour"] <= 4] == 0).all(axis=None)
@@ -73,6 +75,15 @@ def test_long_duration_storage_is_built_and_cycled(results):
     long = results.tables["storage"].query("energy_mwh >= 12 * power_mw")
     assert long["built_mw"].sum() > 0
     assert long["discharged_mwh"].sum() > 5 * long["in_service_mwh"].sum()
+
+
+def test_congestion_keeps_the_windy_plains_cheap_and_pays_for_the_link_to_the_capital(results):
+    price = results.tables["zones"].set_index("zone")["mean_price_per_mwh"]
+    assert price["Plains"] + 10 < price["Capital"] < price["Harbor"]
+    corridors = {edge["name"]: edge for edge in network_content(results.tables)["edges"]}
+    link = corridors["Plains \u2013 Capital"]
+    assert link["is_new"] and link["is_congested"]
+    assert not all(edge["is_congested"] for edge in corridors.values())
 
 
 def test_policies_bind_and_are_met(results):
