@@ -44,7 +44,7 @@ def write_report(results: Results, path: Path) -> None:
         network=network_content(plan.tables),
         views=[hourly_view(dispatch) for dispatch in dispatches],
         zone_prices=[_zone_prices(dispatch.tables["zones"]) for dispatch in dispatches],
-        candidates=candidate_content(plan.tables, bool(plan.summary["settings"]["inv_dcs_bin"])),
+        candidates=candidate_content(plan),
         policies=policy_content(plan.tables),
         calendar=calendar_content(results),
         proof=proof_content(plan),

@@ -32,8 +32,8 @@ def opened(browser):
     """Open a report offline. On leaving, it must have logged no error and asked for nothing."""
 
     @contextmanager
-    def open_page(path):
-        page, faults = browser.new_page(viewport={"width": 1100, "height": 900}, offline=True), []
+    def open_page(path, width_px=1100):
+        page, faults = browser.new_page(viewport={"width": width_px, "height": 900}, offline=True), []
         page.set_default_timeout(120_000)
         page.on("console", lambda line: line.type in ("error", "warning") and faults.append(line.text))
         page.on("pageerror", lambda error: faults.append(str(error)))

@@ -34,6 +34,24 @@ def assert_every_chart_is_drawn_with_units(page):
         assert any(re.search(r"\$|%|[MGT]W|\b[kM]?t\b", title) for title in titles), chart.get_attribute("id")
 
 
+def assert_nothing_is_covered_or_cut_off(page):
+    """The page does not scroll sideways. In each chart, the buttons are clear of the drawing, the legend
+    leaves room for the plot, and the legend and titles fit."""
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    faults = page.locator(".chart:visible").evaluate_all("""charts => charts.flatMap(chart => {
+        const box = chart.getBoundingClientRect();
+        const any = (selector, isWrong) =>
+            [...chart.querySelectorAll(selector)].some(part => isWrong(part.getBoundingClientRect()));
+        const found = {
+            buttons: any(".modebar-btn", part => part.left < box.right || part.right > innerWidth),
+            text: any(".legendtext, .xtitle", part => part.left < box.left - 1 || part.right > box.right + 1),
+            plot: any(".nsewdrag", part => part.height < 0.4 * Math.min(box.height, 400) || part.width < 200),
+        };
+        return Object.keys(found).filter(fault => found[fault]).map(fault => `${chart.id}: ${fault}`);
+    })""")
+    assert faults == []
+
+
 def assert_nothing_was_injected(page):
     assert page.evaluate("window.ran") is None
     assert page.locator("main img, main a").count() == 0

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ from gtep.report.drawing.layout import place_zones
 from gtep.report.drawing.numbers import money, percent, quantity
 from gtep.report.run import write_report
 from gtep.report.sections import hourly
+from gtep.report.sections.candidates import candidate_content
 from gtep.report.sections.network import network_content
 from gtep.results.collect import collect_results
 from tests.cases import WHOLE_YEAR_SEASON, generator, line, make_tables, store
@@ -24,6 +26,7 @@ from tests.report.pages import (
     SCRIPT,
     TEMPLATE,
     assert_every_chart_is_drawn_with_units,
+    assert_nothing_is_covered_or_cut_off,
     assert_nothing_was_injected,
     data_of,
     text_of,
@@ -95,6 +98,8 @@ def test_dispatch_stacks_add_up_to_load(seed):
     view = hourly.hourly_view(random_results(seed))
     for area in view["areas"]:
         total_mw = np.zeros(24 * len(area["days"]))
+        charts = {view["series"][series["of"]]["chart"] for series in area["series"]}
+        assert len(total_mw) >= 48 and {"supply", "load"} <= charts
         for series in area["series"]:
             about = view["series"][series["of"]]
             sign = {"supply": 1, "use": 1, "load": -1}.get(about["chart"], 0) * (about["name"] != "Curtailed")
@@ -142,9 +147,8 @@ def test_a_full_report_draws_sorts_filters_and_prints(report, opened):
     with opened(report(results)) as page:
         assert_every_chart_is_drawn_with_units(page)
         assert page.locator("#storage-year").is_visible()
-        assert page.locator(".calendar td.chosen, .calendar td[style]").count() == len(
-            results.tables["calendar"]
-        )
+        periods = page.locator(".calendar td[style]").all_text_contents()
+        assert list(map(int, periods)) == results.tables["calendar"]["period"].tolist()
 
         rows = page.locator("#candidate-table tbody tr:visible")
         assert rows.count() == 12
@@ -154,7 +158,76 @@ def test_a_full_report_draws_sorts_filters_and_prints(report, opened):
         assert rows.first.inner_text().split()[0] == candidates["name"][candidates["capacity_mw"].idxmax()]
         page.select_option("#candidate-technology", label="WindOn")
         assert rows.count() == (candidates["technology"] == "WindOn").sum()
-        assert page.pdf(format="A4").startswith(b"%PDF")
+
+        page.select_option("#candidate-technology", label="All")
+        page.click("#candidate-table button")
+        count_rows = "document.querySelectorAll('#candidate-table tbody tr:not([hidden])').length"
+        page.evaluate(f"addEventListener('beforeprint', () => {{ window.printed = {count_rows}; }})")
+        page.pdf(format="A4")
+        assert (page.evaluate("window.printed"), rows.count()) == (len(candidates), 12)
+
+
+@pytest.mark.parametrize("width_px", [1400, 390])
+def test_nothing_is_covered_or_cut_off(report, opened, width_px):
+    results = random_results(4, operation_reserve_mode=1, clean_energy_policy=1, carbon_policy=2)
+    with opened(report(results), width_px) as page:
+        assert_nothing_is_covered_or_cut_off(page)
+        assert (page.locator(".modebar-btn").count() > 0) == (width_px > 1000)
+        label = page.locator(".network text").first
+        assert (
+            label.evaluate("text => parseFloat(getComputedStyle(text).fontSize) * text.getScreenCTM().a") > 7
+        )
+
+
+def test_the_hours_of_many_days_are_labelled_legibly_on_a_phone(report, opened):
+    tables = make_tables({"A": np.arange(20 * 24)}, [generator("A", 500, 10)], weights=[18.25] * 20)
+    with opened(report(results_of(tables, external_rep_day=1)), 390) as page:
+        boxes = [tick.bounding_box() for tick in page.locator("#dispatch .xtick text").all()]
+        assert len(boxes) > 4
+        assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
+
+
+def test_a_whole_project_that_goes_against_the_prices_has_its_reason(report):
+    """Cheap power is in A. The link saves 48,000 $ and levels the prices. The peaker never runs. The dam
+    would undercut C's price by 10 $/MWh, but C needs only a tenth of it."""
+    tables = make_tables(
+        {"A": 0, "B": 50, "C": 10},
+        [
+            *(generator(zone, 100, cost, CC=0) for zone, cost in zip("ABC", (10, 50, 30), strict=True)),
+            generator("B", 70, 500, invest=100, Name="Peaker"),
+            generator("C", 100, 20, invest=100, Name="Dam", CC=0),
+        ],
+        lines=[line("A", "B", 80, 80, invest=8000) | {"Name": "Link"}],
+    )
+    results = results_of(tables, inv_dcs_bin=1, planning_reserve_mode=1)
+
+    def reasons(**summary):
+        table = candidate_content(replace(results, summary=results.summary | summary))["table"]
+        return {row[0]: (row[-2], row[-1]) for row in table.rows}
+
+    why = {"Link": ("0", "System saving"), "Peaker": ("0", "Reserve margin"), "Dam": ("240", "Too large")}
+    assert reasons() == why
+    assert reasons(status="time_limit") == why | {"Link": ("0", ""), "Dam": ("240", "")}
+    text = text_of(report(results))
+    assert all(f"{reason}: " in text for _, reason in why.values())
+
+
+@pytest.mark.parametrize(
+    ("cost_per_mwh", "key", "is_contrasted"),
+    [
+        (50, "Mean price 50.0 $/MWh throughout", False),
+        (50.1, "Mean price 50.0 to 50.1 $/MWh", False),
+        (80, "Mean price 50.0 to 80.0 $/MWh", True),
+    ],
+)
+def test_the_map_colours_a_price_difference_by_its_size(report, cost_per_mwh, key, is_contrasted):
+    units = [generator("A", 100, 50), generator("B", 100, cost_per_mwh)]
+    results = results_of(make_tables({"A": 10, "B": 90}, units, lines=[line("A", "B", 20, 20)]))
+    assert key in text_of(report(results))
+    cheap, dear = (
+        np.array(list(bytes.fromhex(node["fill"][1:]))) for node in network_content(results.tables)["nodes"]
+    )
+    assert (np.abs(cheap - dear).max() > 10) == is_contrasted
 
 
 def test_users_names_stay_text(report, opened):

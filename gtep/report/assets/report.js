@@ -3,6 +3,11 @@
 
 const INK = "#1c2733";
 const NOT_WORTH_FOLDING = 3;
+const MOST_ROWS_PRINTED = 100;
+const LEGEND_ALLOWANCE_PX = 48;
+const TICK_SPACING_PX = 28;
+const isNarrow = matchMedia("(max-width: 760px)");
+const drawn = new Map();
 const AXIS = { automargin: true, ticklabelstandoff: 4, gridcolor: "#e8ebef", zerolinecolor: "#9aa5b1", exponentformat: "none", separatethousands: true };
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
 
@@ -10,21 +15,40 @@ function styledAxis(axis) {
   return { ...AXIS, ...axis, title: { standoff: 8, font: { size: 13, color: "#5a6673" }, ...axis.title } };
 }
 
-function draw(element, { data, layout }) {
+// Labels that may not turn are thinned out until they fit.
+function thinned(axis, widthPx) {
+  if (axis.tickangle !== 0 || !axis.tickvals) return axis;
+  const step = Math.ceil(axis.tickvals.length * TICK_SPACING_PX / widthPx);
+  const kept = (_, position) => position % step === 0;
+  return { ...axis, tickvals: axis.tickvals.filter(kept), ticktext: axis.ticktext.filter(kept) };
+}
+
+function draw(element, figure) {
+  const { data, layout } = figure;
+  drawn.set(element, figure);
   element.style.height = `${layout.height}px`;
   const styled = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: INK },
     margin: { l: 64, r: 12, t: 12, b: 44 },
     legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal", font: { size: 12 } },
+    modebar: { orientation: "v" },
+    dragmode: isNarrow.matches ? false : "zoom",  // On a phone, a drag scrolls the page.
     hoverlabel: { namelength: -1 },
     hovermode: "closest",
     showlegend: true,
     ...layout,
-    xaxis: styledAxis(layout.xaxis),
+    xaxis: styledAxis(thinned(layout.xaxis, Math.max(element.clientWidth - 80, 200))),
     yaxis: styledAxis(layout.yaxis),
   };
   // Plotly writes zoom state into what it is given, which would outlive a change of picker.
-  return Plotly.react(element, structuredClone(data), structuredClone(styled), CONFIG);
+  const config = { ...CONFIG, displayModeBar: isNarrow.matches ? false : "hover" };
+  Plotly.react(element, structuredClone(data), structuredClone(styled), config);
+  // A legend of many rows adds to the height, instead of squeezing the plot.
+  const extraPx = (element.querySelector(".legend .bg")?.getAttribute("height") ?? 0) - LEGEND_ALLOWANCE_PX;
+  if (extraPx > 0) {
+    element.style.height = `${layout.height + extraPx}px`;
+    Plotly.relayout(element, { height: layout.height + extraPx });
+  }
 }
 
 function setUpChart(source) {
@@ -51,12 +75,13 @@ function setUpTable(box) {
   const button = Object.assign(document.createElement("button"), { className: "more" });
   const folded = Number(box.dataset.shown);
   let isOpen = false;
+  let isPrinting = false;
 
   function refresh() {
     const wanted = filter && filter.selectedIndex ? filter.selectedOptions[0].textContent : null;
     const matching = [...body.rows].filter((row) => wanted === null || row.cells[filterColumn].textContent === wanted);
     const count = matching.length;
-    button.hidden = count <= folded + NOT_WORTH_FOLDING;
+    button.hidden = count <= (isPrinting ? MOST_ROWS_PRINTED : folded + NOT_WORTH_FOLDING);
     const shown = new Set(isOpen || button.hidden ? matching : matching.slice(0, folded));
     for (const row of body.rows) row.hidden = !shown.has(row);
     button.textContent = isOpen ? "Show fewer" : `First ${folded} of ${count} rows: show all`;
@@ -64,6 +89,8 @@ function setUpTable(box) {
 
   box.append(button);
   button.addEventListener("click", () => { isOpen = !isOpen; refresh(); });
+  addEventListener("beforeprint", () => { isPrinting = true; refresh(); });
+  addEventListener("afterprint", () => { isPrinting = false; refresh(); });
   if (filter) filter.addEventListener("change", refresh);
   const headers = box.classList.contains("sortable") ? box.querySelectorAll("th") : [];
   headers.forEach((header, column) => header.addEventListener("click", () => {
@@ -79,4 +106,7 @@ function setUpTable(box) {
 
 document.querySelectorAll(".table[data-shown]").forEach(setUpTable);
 document.querySelectorAll("script[data-figures]").forEach(setUpChart);
+isNarrow.addEventListener("change", () => {
+  if (!matchMedia("print").matches) drawn.forEach((figure, element) => element.offsetParent && draw(element, figure));
+});
 addEventListener("beforeprint", () => document.querySelectorAll("details.printed").forEach((part) => { part.open = true; }));

@@ -10,19 +10,28 @@ from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis,
 from gtep.report.drawing.numbers import number
 from gtep.report.drawing.table import make_table
 from gtep.report.sections.fleet import VISIBLE_MW
-from gtep.results.data import Tables, ratio
+from gtep.results.data import Results, Tables, ratio
 
 _MARKETS = ("energy", "capacity", "reserve", "credits", "carbon", "other")
 _CHART_RANGE_PERCENT = (0, 200)
+_FOR_MARGIN, _SAVES_MORE, _TOO_LARGE = "Reserve margin", "System saving", "Too large"
+_EXPLANATIONS = {
+    _FOR_MARGIN: "without it, firm capacity would fall short. Prices are found with the plan fixed, and then "
+    "pay nothing for firm capacity.",
+    _SAVES_MORE: "once built, it lowers the prices, or the price difference, that would pay for it. Without "
+    "it the system would cost more, to within the gap, or break a requirement.",
+    _TOO_LARGE: "its first megawatt would pay, but all of it would lower the prices that it earns, or break "
+    "a budget or a limit.",
+}
 
 
-def candidate_content(tables: Tables, is_binary: bool) -> dict[str, Any]:
-    given = tables["candidates"]
+def candidate_content(results: Results) -> dict[str, Any]:
+    given = results.tables["candidates"]
     candidates = given.assign(
         where=given["zone"].where(given["to_zone"].isna(), given["zone"] + " \u2013 " + given["to_zone"]),
         is_built=given["built_mw"] > VISIBLE_MW,
         shown_mw=given["built_mw"].where(given["built_mw"] > VISIBLE_MW, 0.0),
-        is_needed=_holds_up_the_margin(tables) & is_binary & (given["profit_per_mw_yr"] < 0),
+        reason=_reasons(results),
         covered=100 * ratio(given["revenue_per_mw_yr"], given["cost_per_mw_yr"], otherwise=np.nan),
     ).sort_values(["shown_mw", "covered"], ascending=False)
     streams = {market.capitalize(): candidates[f"{market}_per_mw_yr"] / 1e3 for market in _MARKETS}
@@ -39,11 +48,30 @@ def candidate_content(tables: Tables, is_binary: bool) -> dict[str, Any]:
         **per_kw,
         "Covered (%)": candidates["covered"],
     }
+    reasons = {reason: text for reason, text in _EXPLANATIONS.items() if reason in set(candidates["reason"])}
+    if candidates["reason"].ne("").any():
+        columns["Why"] = candidates["reason"]
     return {
         "table": make_table(columns, dict.fromkeys(per_kw, 1) | {"Covered (%)": 0}),
         "chart": _chart(candidates.dropna(subset="covered")),
+        "reasons": reasons,
         "technologies": in_stack_order(candidates["technology"]),
     }
+
+
+def _reasons(results: Results) -> np.ndarray:
+    """Why a choice of whole projects goes against the prices, where it does."""
+    candidates, summary = results.tables["candidates"], results.summary
+    is_chosen = bool(summary["settings"]["inv_dcs_bin"]) and not summary["plan_is_fixed"]
+    is_proven = is_chosen and summary["status"] == "optimal"
+    is_built, profit = candidates["built_mw"] > VISIBLE_MW, candidates["profit_per_mw_yr"].round()
+    reasons = {
+        "No new lines": candidates["kind"].eq("line") & (not summary["settings"]["transmission_expansion"]),
+        _FOR_MARGIN: is_chosen & (profit < 0) & _holds_up_the_margin(results.tables),
+        _SAVES_MORE: is_proven & (profit < 0) & is_built,
+        _TOO_LARGE: is_proven & (profit > 0) & ~is_built,
+    }
+    return np.select(list(reasons.values()), list(reasons), "")
 
 
 def _holds_up_the_margin(tables: Tables) -> pd.Series:
@@ -65,8 +93,9 @@ def _chart(candidates: pd.DataFrame) -> Figure:
     traces: list[dict[str, Any]] = []
     for name, symbol, chosen in (
         ("Not built", "circle-open", placed[~placed["is_built"]]),
-        ("Built", "circle", placed[placed["is_built"] & ~placed["is_needed"]]),
-        ("Built at a loss, but the reserve margin needs it", "diamond", placed[placed["is_needed"]]),
+        ("Built", "circle", placed[placed["is_built"] & placed["reason"].eq("")]),
+        ("Built for the reserve margin", "diamond", placed[placed["reason"] == _FOR_MARGIN]),
+        ("Built for a system saving", "square", placed[placed["reason"] == _SAVES_MORE]),
     ):
         if chosen.empty:
             continue
@@ -82,7 +111,7 @@ def _chart(candidates: pd.DataFrame) -> Figure:
                 "hoverinfo": "text",
                 "hovertext": [
                     f"{label(row.name)} in {label(row.where)}<br>covers {number(row.covered)}% of its cost"
-                    f"<br>{number(row.built_mw)} of {number(row.capacity_mw)} MW built"
+                    f"<br>{number(row.built_mw)} of {number(row.capacity_mw)} MW built<br>{row.reason}"
                     for row in chosen.itertuples()
                 ],
             },
@@ -97,10 +126,7 @@ def _chart(candidates: pd.DataFrame) -> Figure:
     break_even = {"type": "line", "x0": 100, "x1": 100, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     return figure(
         traces,
-        axis(
-            "Revenue as a share of cost (%; values beyond 0 and 200 are drawn at those ends)",
-            range=[-3, 4 + max(105, shown.max())],
-        ),
+        axis("Share of cost covered (%)", range=[-3, 4 + max(105, shown.max())]),
         named_axis(technologies, range=[len(technologies) - 0.4, -0.6]),
         shapes=[break_even | {"line": {"color": INK, "width": 1, "dash": "dash"}}],
         height=130 + (48 if len(candidates) > 60 else 32) * len(technologies),

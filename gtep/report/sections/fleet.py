@@ -96,6 +96,10 @@ def _projects(assets: pd.DataFrame) -> Table:
         "Share (%)": 100 * chosen["in_service_share"].where(is_new, 1 - chosen["in_service_share"]),
         "Investment (million $/yr)": chosen["investment_usd"].where(is_new) / 1e6,
     }
+    if columns["Storage (MWh)"].isna().all():
+        del columns["Storage (MWh)"]
+    if columns["Share (%)"].round(3).eq(100).all():
+        del columns["Share (%)"]
     return make_table(columns, {"Investment (million $/yr)": 1})
 
 

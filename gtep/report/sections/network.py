@@ -7,6 +7,7 @@ import pandas as pd
 
 from gtep.report.drawing.colours import from_hls
 from gtep.report.drawing.layout import has_coordinates, place_zones
+from gtep.report.drawing.numbers import number
 from gtep.report.drawing.table import make_table
 from gtep.report.sections.fleet import VISIBLE_MW
 from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly, ratio, sum_by
@@ -15,26 +16,30 @@ _CONGESTED_SHARE = 0.25
 _ONE_PRICE_PER_MWH = 0.01
 _MOST_MARKED = 20
 """In a large network most corridors are often full, and marking them all would mark none."""
-_WIDTH, _MARGIN = 960, 56
+_FEW_ZONES = 12
+_LEAST_PRICE_RANGE = 0.2
+"""The colours span at least this share of the price, so that a trifling difference looks like none."""
+_WIDTH, _MARGIN = 960, 76
 
 
 def network_content(tables: Tables) -> dict[str, Any]:
     zones, corridors = tables["zones"], _corridors(tables)
     count, names = len(zones), zones["zone"].to_numpy(object)
-    height = 170 if count < 3 else 400 if count <= 12 else 720
+    height = 190 if count < 3 else 440 if count <= _FEW_ZONES else 760
     size = np.array([_WIDTH - 2 * _MARGIN, height - 2 * _MARGIN], dtype=float)
     spacing = min(90.0, 0.7 * np.sqrt(size.prod() / count))
     position = place_zones(zones, corridors[["a", "b"]].to_numpy(int), size, spacing) + _MARGIN
 
     price = zones["mean_price_per_mwh"]
     low, high = price.quantile([0.05, 0.95]) if count > 20 else (price.min(), price.max())
-    warmth = np.clip((price - low) / max(high - low, 0.01), 0, 1)
+    price_range = max(high - low, _LEAST_PRICE_RANGE * abs(high), 1.0)
     load_share = ratio(zones["peak_load_mw"].clip(lower=0), zones["peak_load_mw"].max())
     nodes = zones.assign(
         x=position[:, 0].round(1),
         y=position[:, 1].round(1),
         radius=(min(24.0, spacing / 3.4) * (0.3 + 0.7 * np.sqrt(load_share))).round(1),
-        fill=["#ffffff" if np.isnan(share) else _price_colour(share) for share in warmth],
+        fill=[_price_colour((value - low) / price_range) for value in price],
+        is_label_above=_corridors_lead_down(position, corridors),
     )
 
     fullest = corridors["full_share"].nlargest(_MOST_MARKED)
@@ -42,7 +47,7 @@ def network_content(tables: Tables) -> dict[str, Any]:
         _CONGESTED_SHARE, np.floor(100 * fullest.min()) / 100 if len(fullest) == _MOST_MARKED else 0
     )
     total_mw = corridors["existing_mw"] + corridors["new_mw"]
-    width = 1 + (7 if count > 12 else 11) * np.sqrt(ratio(total_mw, total_mw.max()))
+    width = 1 + (7 if count > _FEW_ZONES else 11) * np.sqrt(ratio(total_mw, total_mw.max()))
     ends = {f"{xy}{end}": nodes[xy].to_numpy()[corridors[end]] for xy in "xy" for end in "ab"}
     corridors = corridors.assign(
         **ends,
@@ -53,16 +58,18 @@ def network_content(tables: Tables) -> dict[str, Any]:
     )[total_mw > VISIBLE_MW]
     ranked = corridors.sort_values(["new_mw", "full_share"], ascending=False)
     return {
-        "width": _WIDTH,
+        # Cropped to the zones, so that a narrow screen shrinks them no more than it must.
+        "left": round(position[:, 0].min() - _MARGIN),
+        "width": round(np.ptp(position[:, 0]) + 2 * _MARGIN),
         "height": height,
-        "font_size": 14 if count <= 12 else 11,
+        "is_few": count <= _FEW_ZONES,
         "is_map": has_coordinates(zones),
         "nodes": nodes.to_dict("records"),
         "edges": ranked.iloc[::-1].to_dict("records"),
         "congested_share": congested_share,
-        "price_key": [
-            (value, _price_colour(share)) for share, value in enumerate((low, high)) if pd.notna(value)
-        ],
+        "price_key": {
+            number(end): _price_colour((end - low) / price_range) for end in (low, high) if pd.notna(end)
+        },
         "corridors": make_table(
             {
                 "Corridor": ranked["name"],
@@ -71,13 +78,26 @@ def network_content(tables: Tables) -> dict[str, Any]:
                 "Hours congested (%)": 100 * ranked["full_share"],
                 "Mean price difference ($/MWh)": ranked["spread_per_mwh"],
                 "Energy carried (GWh/yr)": ranked["carried_mwh"] / 1e3,
-            }
+            },
+            {"Hours congested (%)": 1},
         ),
     }
 
 
 def _price_colour(share: float) -> str:
-    return from_hls(0.13 - 0.06 * share, 0.9 - 0.48 * share, 0.85)
+    share = np.clip(share, 0, 1)
+    return "#ffffff" if np.isnan(share) else from_hls(0.13 - 0.06 * share, 0.9 - 0.48 * share, 0.85)
+
+
+def _corridors_lead_down(position: np.ndarray, corridors: pd.DataFrame) -> np.ndarray:
+    """For each zone, whether its steepest corridor leaves downward, where it would cross a label."""
+    a, b = corridors["a"].to_numpy(int), corridors["b"].to_numpy(int)
+    step = position[b] - position[a]
+    descent = ratio(step[:, 1], np.linalg.norm(step, axis=1))
+    down, up = np.zeros((2, len(position)))
+    np.maximum.at(down, np.r_[a, b], np.r_[descent, -descent])
+    np.maximum.at(up, np.r_[a, b], np.r_[-descent, descent])
+    return down > up
 
 
 def _corridors(tables: Tables) -> pd.DataFrame:
