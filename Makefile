@@ -19,7 +19,7 @@ test: $(VENV)/installed-dev
 test-lowest:
 	uv venv --quiet --clear --python $(PYTHON) $(LOWEST)
 	uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable ".[scip]"
-	uv pip install --quiet --python $(LOWEST) --editable ".[dev]"
+	uv pip install --quiet --python $(LOWEST) --editable ".[test]"
 	$(LOWEST)/bin/pytest $(PYTEST_ARGS)
 
 lint: $(VENV)/installed-dev
