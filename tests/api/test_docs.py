@@ -29,7 +29,7 @@ def test_the_code_of_the_python_page_runs(tmp_path, monkeypatch):
 def test_the_python_page_lists_all_that_is_public():
     reference = (DOCS / "python.md").read_text("utf-8").partition("## Reference")[2]
     methods = [name for name in vars(gtep.Model) if callable(getattr(gtep.Model, name)) and name[0] != "_"]
-    assert [name for name in gtep.__all__ + methods if f"`{name}" not in reference] == []
+    assert [name for name in gtep.__all__ + methods if not re.search(f"`{name}[`(]", reference)] == []
 
 
 def test_the_formulation_names_every_block_and_no_other():

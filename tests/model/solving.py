@@ -8,13 +8,13 @@ import pandas as pd
 from gtep.case.aggregate.merge import aggregate_fleet
 from gtep.case.load import case_from_tables
 from gtep.case.read.settings import make_settings
+from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
 from gtep.model.build import build_model
 from gtep.periods.data import Periods
 from gtep.periods.select import select_periods
 from gtep.solve.data import Solution
 from gtep.solve.prices import recover_prices
-from gtep.solve.run import solve
 from tests.cases import POLICIES_OFF
 
 
@@ -44,7 +44,7 @@ def program_of(case, settings, periods=None):
 
 
 def solve_program(program, settings):
-    solved = Solved(program, recover_prices(program, solve(program, settings), settings))
+    solved = Solved(program, recover_prices(program, solve_or_explain(program, settings), settings))
     assert solved.solution.status == "optimal"
     assert_feasible(program, solved.solution.values)
     return solved
