@@ -1,6 +1,7 @@
 """The report of one run."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -24,6 +25,8 @@ def write_report(results: Results, path: Path) -> None:
     """Write one offline HTML file. After a refinement it describes the refined plan."""
     year, year_summary = results.full_year, results.summary.get("full_year")
     is_refined = year is not None and year.summary.get("mode") == "refine"
+    if year is not None and not is_refined and _shortfalls_are_in_doubt(year.summary):
+        year_summary, year = {"status": year.summary["status"]}, None
     plan = year if year is not None and is_refined else results
     dispatches = [plan] if year is None or is_refined else [results, year]
     write_page(
@@ -34,6 +37,7 @@ def write_report(results: Results, path: Path) -> None:
         first=results.summary,
         year=year_summary,
         is_refined=is_refined,
+        is_in_doubt=plan.summary["plan_is_fixed"] and _shortfalls_are_in_doubt(plan.summary),
         warnings=_warnings(results, is_refined),
         zones=list(plan.tables["zones"]["zone"]),
         day_count=len(results.tables["hours"]) // HOURS_PER_DAY,
@@ -49,6 +53,11 @@ def write_report(results: Results, path: Path) -> None:
         calendar=calendar_content(results),
         proof=proof_content(plan),
     )
+
+
+def _shortfalls_are_in_doubt(summary: dict[str, Any]) -> bool:
+    """What an unfinished dispatch sheds or misses, a better one might not: it says nothing of the plan."""
+    return bool(summary["status"] != "optimal" and summary["penalties"] >= 0.5)
 
 
 def _warnings(results: Results, is_refined: bool) -> list[str]:

@@ -93,6 +93,35 @@ def test_a_full_year_without_a_solution_is_said(report, status, told):
     assert told in text and "Why." in text
 
 
+@pytest.mark.parametrize("status", ["time_limit", "stalled"])
+def test_a_check_that_was_cut_short_does_not_blame_the_plan(report, status):
+    results = checked("check")
+    year = replace(results.full_year, summary=results.full_year.summary | {"status": status})
+    summary = results.summary | {"full_year": year.summary, "warnings": ["Cut short."]}
+    text = text_of(report(replace(results, summary=summary, full_year=year)))
+    assert "On the full year Not known" in text and "Unserved energy None on the modelled hours" in text
+    assert "sheds" not in text and "When load is shed" not in text
+
+
+def test_a_solve_that_stalled_says_so_and_why_it_has_no_prices(report):
+    results = random_results(2)
+    text = text_of(
+        report(replace(results, summary=results.summary | {"status": "stalled", "has_prices": False}))
+    )
+    assert "stalled short of its target" in text and "no prices, because the solve" in text
+
+
+def test_the_gap_shown_is_on_the_cost_that_can_be_avoided(report):
+    """No unit earns credits, so every plan is short of all 1,200 MWh, at 1e13 $ each."""
+    tables = make_tables({"A": 100}, [generator("A", 100, 10)], rps=[("S", "S", 0.5)])
+    results = results_of(tables, clean_energy_policy=1)
+    split = {"unavoidable_penalties": 1.2e16, "avoidable_cost": 24_000}
+    split |= {"avoidable_lower_bound": 18_000, "avoidable_gap": 0.25, "status": "time_limit"}
+    text = text_of(report(replace(results, summary=results.summary | split)))
+    assert "$24,000 plus $1.20e+16 in penalties, all unavoidable Proven gap on avoidable cost 25.0%" in text
+    assert "The rest of its cost is $24,000" in text and "No plan can bring it below $18,000" in text
+
+
 @pytest.mark.parametrize("seed", [0, 1, 3, 7])
 def test_dispatch_stacks_add_up_to_load(seed):
     view = hourly.hourly_view(random_results(seed))

@@ -27,6 +27,11 @@ def proof_content(results: Results) -> dict[str, Any]:
         for header, name in (("Worst violation", "violation"), ("Tolerance", "tolerance"))
     }
     return {
+        # Results from before the avoidable figures count every penalty as avoidable.
+        "unavoidable": summary.get("unavoidable_penalties", 0.0),
+        "cost": summary.get("avoidable_cost", summary["objective"]),
+        "lower_bound": summary.get("avoidable_lower_bound", summary["lower_bound"]),
+        "gap": summary.get("avoidable_gap", summary["gap"]),
         "convergence": _convergence(results.tables["convergence"], summary["objective"]),
         "audit": make_table(
             {"Check": checks["check"], "Result": np.where(checks["passed"], "passed", "FAILED")}
