@@ -40,9 +40,11 @@ function draw(element, figure) {
     xaxis: styledAxis(thinned(layout.xaxis, Math.max(element.clientWidth - 80, 200))),
     yaxis: styledAxis(layout.yaxis),
   };
-  // Plotly writes zoom state into what it is given, which would outlive a change of picker.
   const config = { ...CONFIG, displayModeBar: isNarrow.matches ? false : "hover" };
-  Plotly.react(element, structuredClone(data), structuredClone(styled), config);
+  // A heat map's cells hold their values, so a phone can do without its colour bar.
+  const traces = data.map((trace) => (isNarrow.matches && trace.texttemplate ? { ...trace, showscale: false } : trace));
+  // Plotly writes zoom state into what it is given, which would outlive a change of picker.
+  Plotly.react(element, structuredClone(traces), structuredClone(styled), config);
   // A legend of many rows adds to the height, instead of squeezing the plot.
   const extraPx = (element.querySelector(".legend .bg")?.getAttribute("height") ?? 0) - LEGEND_ALLOWANCE_PX;
   if (extraPx > 0) {

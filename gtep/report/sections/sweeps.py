@@ -38,7 +38,7 @@ def base_name(scenario: str, sweeps: int) -> str:
 
 def sweep_chart(scenarios: pd.Series, swept: pd.DataFrame, across: str, outcome: pd.Series) -> Figure:
     """A line for each combination of the other swept values and of named scenario."""
-    title, base_unit = OUTCOMES[str(outcome.name)]
+    _, base_unit = OUTCOMES[str(outcome.name)]
     divisor, unit = unit_for(outcome, base_unit)
     values = swept[across]
     is_ordered = pd.api.types.is_numeric_dtype(values) and values.notna().all()
@@ -72,7 +72,7 @@ def sweep_chart(scenarios: pd.Series, swept: pd.DataFrame, across: str, outcome:
         for number, (name, rows) in enumerate(_lines(scenarios, swept, across, x))
     ]
     # Cost moves by a few percent. Other outcomes start from zero, so that a solver's noise looks like none.
-    y_axis = axis(f"{title} ({unit})", rangemode="normal" if base_unit == "$" else "tozero")
+    y_axis = axis(unit, rangemode="normal" if base_unit == "$" else "tozero")
     has_legend = 1 < len(traces) <= _MOST_IN_LEGEND
     height = 250 + 20 * len(traces) * has_legend
     return figure(traces, x_axis, y_axis, height=height, showlegend=has_legend)
