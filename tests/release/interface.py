@@ -55,5 +55,6 @@ def arguments(*command):
     ):
         if star or name.startswith("--"):
             default = re.search(r"\[default: (.*?)\]", rest)
-            found[name.split()[0].lower()] = REQUIRED if star else default and default[1]
+            key = name if name.startswith("--") else f"argument {len(found) + 1}"
+            found[key] = REQUIRED if star else default[1] if default and default[1] != "None" else None
     return found
