@@ -57,16 +57,18 @@ def write_report(results: Results, path: Path) -> None:
 
 def _shortfalls_are_in_doubt(summary: dict[str, Any]) -> bool:
     """What an unfinished dispatch sheds or misses, a better one might not: it says nothing of the plan."""
-    return bool(summary["status"] != "optimal" and summary["penalties"] >= 0.5)
+    unproven_usd = summary["penalties"] - summary.get("unavoidable_penalties", 0.0)
+    return bool(summary["status"] != "optimal" and unproven_usd >= max(0.5, 1e-6 * summary["penalties"]))
 
 
 def _warnings(results: Results, is_refined: bool) -> list[str]:
     """After a refinement, what was wrong with the first plan is marked as such and goes last."""
-    superseded = set(plan_warnings(results.tables, results.summary)) if is_refined else set()
+    superseded = tuple(plan_warnings(results.tables, results.summary)) if is_refined else ()
     ordered = sorted(
-        results.summary["warnings"], key=lambda text: ("AUDIT FAILED" not in text, text in superseded)
+        results.summary["warnings"],
+        key=lambda text: ("AUDIT FAILED" not in text, text.startswith(superseded)),
     )
-    return [f"First plan, since refined: {text}" if text in superseded else text for text in ordered]
+    return [f"First plan, since refined: {text}" if text.startswith(superseded) else text for text in ordered]
 
 
 def _zone_prices(zones: pd.DataFrame) -> Figure:

@@ -95,8 +95,8 @@ def test_a_full_year_without_a_solution_is_said(report, status, told):
 
 @pytest.mark.parametrize("status", ["time_limit", "stalled"])
 def test_a_check_that_was_cut_short_does_not_blame_the_plan(report, status):
-    results = checked("check")
-    year = replace(results.full_year, summary=results.full_year.summary | {"status": status})
+    results, unproven = checked("check"), {"status": status, "unavoidable_penalties": 0.0}
+    year = replace(results.full_year, summary=results.full_year.summary | unproven)
     summary = results.summary | {"full_year": year.summary, "warnings": ["Cut short."]}
     text = text_of(report(replace(results, summary=summary, full_year=year)))
     assert "On the full year Not known" in text and "Unserved energy None on the modelled hours" in text
@@ -117,7 +117,11 @@ def test_the_gap_shown_is_on_the_cost_that_can_be_avoided(report):
     results = results_of(tables, clean_energy_policy=1)
     split = {"unavoidable_penalties": 1.2e16, "avoidable_cost": 24_000}
     split |= {"avoidable_lower_bound": 18_000, "avoidable_gap": 0.25, "status": "time_limit"}
-    text = text_of(report(replace(results, summary=results.summary | split)))
+    history = pd.DataFrame({"seconds": [1, 2], "lower_bound": 1e8, "upper_bound": 2e8, "gap": 0.5})
+    tables = results.tables | {"convergence": history}
+    path = report(replace(results, summary=results.summary | split, tables=tables))
+    assert 'id="bounds"' not in path.read_text("utf-8")
+    text = text_of(path)
     assert "$24,000 plus $1.20e+16 in penalties, all unavoidable Proven gap on avoidable cost 25.0%" in text
     assert "The rest of its cost is $24,000" in text and "No plan can bring it below $18,000" in text
 
