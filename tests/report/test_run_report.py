@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -212,12 +211,15 @@ def test_nothing_is_covered_or_cut_off(report, opened, width_px):
         )
 
 
-def test_the_hours_of_many_days_are_labelled_legibly_on_a_phone(report, opened):
-    tables = make_tables({"A": np.arange(20 * 24)}, [generator("A", 500, 10)], weights=[18.25] * 20)
+def test_many_days_and_zones_are_labelled_legibly_on_a_phone(report, opened):
+    load_mw = {f"Zone {number}": np.arange(20 * 24) for number in range(30)}
+    tables = make_tables(load_mw, [generator(zone, 500, 10) for zone in load_mw], weights=[18.25] * 20)
     with opened(report(results_of(tables, external_rep_day=1)), 390) as page:
-        boxes = [tick.bounding_box() for tick in page.locator("#dispatch .xtick text").all()]
-        assert len(boxes) > 4
-        assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
+        assert_nothing_is_covered_or_cut_off(page)
+        for chart, least_labels, least_px in (("dispatch", 5, 20), ("capacity-by-zone", 30, 11)):
+            ticks = page.locator(f"#{chart} .xtick text").all()
+            centres = [box["x"] + box["width"] / 2 for box in (tick.bounding_box() for tick in ticks)]
+            assert len(ticks) >= least_labels and np.diff(centres).min() > least_px
 
 
 def test_a_whole_project_that_goes_against_the_prices_has_its_reason(report):

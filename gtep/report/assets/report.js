@@ -6,6 +6,7 @@ const NOT_WORTH_FOLDING = 3;
 const MOST_ROWS_PRINTED = 100;
 const LEGEND_ALLOWANCE_PX = 48;
 const TICK_SPACING_PX = 28;
+const UPRIGHT_LABEL_PX = 12;
 const isNarrow = matchMedia("(max-width: 760px)");
 const drawn = new Map();
 const AXIS = { automargin: true, ticklabelstandoff: 4, gridcolor: "#e8ebef", zerolinecolor: "#9aa5b1", exponentformat: "none", separatethousands: true };
@@ -27,6 +28,9 @@ function draw(element, figure) {
   const { data, layout } = figure;
   drawn.set(element, figure);
   element.style.height = `${layout.height}px`;
+  // Every zone keeps its name, so on a phone a chart of many scrolls sideways.
+  const uprightLabels = isNarrow.matches && layout.xaxis.tickangle === -90 ? layout.xaxis.tickvals.length : 0;
+  element.style.minWidth = `${80 + UPRIGHT_LABEL_PX * uprightLabels}px`;
   const styled = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: INK },
     margin: { l: 64, r: 12, t: 12, b: 44 },
