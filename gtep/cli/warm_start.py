@@ -5,7 +5,7 @@ Each job still has a process of its own. Where forking is not possible, that pro
 """
 
 import contextlib
-import multiprocessing
+import multiprocessing.connection
 import os
 import runpy
 import signal
@@ -37,6 +37,9 @@ _OUR_SCRIPTS = (bundle.SCRIPTS / "run_stage.py", bundle.SCRIPTS / "check_file.py
 _LONGEST_TEMPORARY_FOLDER = 60
 """The path of the server's socket, which lies within it, may have about 100 bytes."""
 _start_method = "spawn"
+_running: set[int] = set()
+_polling = threading.Lock()
+"""Starting a job polls all the others. Of two threads that poll one at once, one would read a failure."""
 
 
 @cache
@@ -80,9 +83,9 @@ def use_for_our_scripts() -> None:
 
 
 def kill_jobs() -> None:
-    for job in multiprocessing.active_children():
+    for pid in list(_running):
         with contextlib.suppress(psutil.Error):
-            _kill_with_solvers(psutil.Process(job.pid))
+            _kill_with_solvers(psutil.Process(pid))
 
 
 def _kill_with_solvers(job: psutil.Process) -> None:
@@ -96,8 +99,13 @@ def _execute(script: Any, fname: str) -> None:
 
     context: Any = multiprocessing.get_context(_start_method)
     job = context.Process(target=_run, args=(fname, list(map(str, script.log)), script.threads))
-    job.start()
+    with _polling:
+        job.start()
+        _running.add(job.pid)
     with benchmarked(job.pid, script.bench_record) if script.bench_record else contextlib.nullcontext():
+        multiprocessing.connection.wait([job.sentinel])
+    with _polling:
+        _running.remove(job.pid)
         job.join()
     if job.exitcode:
         script.params.cache.status_file(script.params.job.entry).unlink(missing_ok=True)
