@@ -18,9 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 
-CaseFolder = Annotated[
-    Path, typer.Argument(metavar="CASE", help="A HOPE case: the folder that holds Settings/.")
-]
+CaseFolder = Annotated[Path, typer.Argument(metavar="CASE", help="A case's folder, or its workbook.")]
 OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")

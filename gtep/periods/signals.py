@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.data import FALLBACK, HOURS_PER_DAY, SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, Case
 from gtep.case.technologies import source_of
 
 _PROFILES_AT_ONCE = 64
@@ -35,7 +35,10 @@ class Signals:
 
 def measure_signals(case: Case) -> Signals:
     units = case.generators
-    source = units["technology"].map(source_of)
+    # Other words for wind and sun count only with a regional series, so that a HOPE case keeps its days.
+    counts = units["technology"].isin(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)
+    counts |= units["profile"].astype("str").str.match(f"({FALLBACK})?(wind|solar):")
+    source = units["technology"].map(source_of).where(counts)
     wind, solar = units[source == "wind"], units[source == "sun"]
     existing = pd.concat([wind, solar]).query("not is_candidate")
     wind_share, system_wind_share = _available_share(case, wind)

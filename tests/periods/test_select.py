@@ -102,7 +102,7 @@ def test_as_many_clusters_as_days_leave_the_data_untouched(method, count):
     for table in ("load_share", "profiles", "demand_response_share"):
         assert_frame_equal(getattr(modelled, table), getattr(case, table), check_exact=True)
     assert modelled.hours["net_import_mw"].equals(case.hours["net_import_mw"])
-    assert (periods.fidelity.drop(columns="series") == 0).all(axis=None)
+    assert len(periods.fidelity) and (periods.fidelity.drop(columns="series") == 0).all(axis=None)
 
 
 @pytest.mark.parametrize("load_mw", [0, 100])
@@ -111,7 +111,7 @@ def test_days_that_are_all_alike_make_one_period(method, load_mw):
     case = days_case([load_mw] * 10, wind=[0] * 10, solar=[0.3] * 10)
     periods = cluster(case, 3, clustering_method=method, **EVERY_EXTRA)
     assert periods.weights["weight_days"].tolist() == [10]
-    assert periods.fidelity.drop(columns="series").to_numpy() == pytest.approx(0)
+    assert periods.fidelity.drop(columns="series").to_numpy() == pytest.approx(np.zeros((4, 3)))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -201,7 +201,7 @@ def test_mean_days_keep_the_energy_of_the_year_beside_extreme_days(year):
     assert modelled.hours["weight"] @ modelled.profiles.to_numpy() == pytest.approx(
         year.profiles.sum().to_numpy()
     )
-    assert periods.fidelity["energy_error"].to_numpy() == pytest.approx(0, abs=1e-12)
+    assert periods.fidelity["energy_error"].tolist() == pytest.approx([0] * 4, abs=1e-12)
 
 
 LOAD, WIND, OTHER = [[0, 1], [2, 3]], [[0, 2], [1, 3]], [[0, 3], [1, 2]]
@@ -271,3 +271,11 @@ def test_maryland_has_its_known_seasons_and_peak_days(shared_case):
         [12, 14, 1],
         [12, 24, 1],
     ]
+
+
+@pytest.mark.parametrize(("profile", "counts"), [("G1", False), ("wind:A", True), ("fallback wind:A", True)])
+def test_another_word_for_wind_sways_the_days_only_with_a_regional_series(profile, counts):
+    case = days_case([100] * 3, wind=[0.1, 0.2, 0.5])
+    generators = case.generators.replace({"technology": {"WindOn": "Wind"}, "profile": {"G1": profile}})
+    case = replace(case, generators=generators, profiles=case.profiles.rename(columns={"G1": profile}))
+    assert len(cluster(case, 2).weights) == (2 if counts else 1)
