@@ -28,9 +28,8 @@ def net_import_supply_mw(case: Case, periods: Periods, corrections: Corrections)
 def add_load_shed(model: Context) -> Supply:
     zones, most_mw = model.case.zones["zone"], np.maximum(model.case.load_mw, 0)
     cost = model.settings.VOLL * model.weight
-    return Supply(
-        [Term(1, model.builder.variables("load_shed", zones, model.hours, upper=most_mw, cost=cost))]
-    )
+    shed = model.builder.variables("load_shed", zones, model.hours, upper=most_mw, cost=cost, is_penalty=True)
+    return Supply([Term(1, shed)])
 
 
 def add_balance(model: Context, supplies: list[Supply]) -> None:
