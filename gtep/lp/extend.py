@@ -53,6 +53,19 @@ def with_constraints(
     )
 
 
+def measured_from(program: Program, origin: np.ndarray) -> Program:
+    """The program in x - origin. Its objective leaves out the cost of `origin`, penalties included."""
+    activity = program.matrix @ origin
+    return replace(
+        program,
+        lower=program.lower - origin,
+        upper=program.upper - origin,
+        is_penalty=np.zeros_like(program.is_penalty),
+        row_lower=program.row_lower - activity,
+        row_upper=program.row_upper - activity,
+    )
+
+
 def part_of(program: Program, variables: Collection[str], constraints: Collection[str]) -> Program:
     """The program with only these blocks."""
     column_blocks = {name: program.variables[name] for name in variables}
@@ -82,6 +95,32 @@ def reach(program: Program, rows: slice = slice(None)) -> tuple[np.ndarray, np.n
     matrix = program.matrix[rows]
     rises, falls = matrix.maximum(0), matrix.minimum(0)
     return rises @ program.lower + falls @ program.upper, rises @ program.upper + falls @ program.lower
+
+
+def name_at(blocks: dict[str, Block], number: int) -> str:
+    """Of one column or row, as in `output[G1, 24]`."""
+    name, block = next((name, block) for name, block in blocks.items() if number < block.span.stop)
+    label, *step = np.unravel_index(number - block.start, block.shape)
+    index = [block.labels[label], *([] if block.steps is None else [str(block.steps[step[0]] + 1)])]
+    return f"{name}[{', '.join(filter(None, index))}]".removesuffix("[]")
+
+
+def with_implied_bounds(program: Program) -> Program:
+    """Give free columns the bounds that their rows imply, loosened so that they never bind."""
+    while (is_free := np.isinf(program.lower)).any():
+        lower, upper, entries = program.lower.copy(), program.upper.copy(), program.matrix[:, is_free].tocoo()
+        columns = np.flatnonzero(is_free)[entries.col]
+        others = replace(program, lower=np.where(is_free, 0, lower), upper=np.where(is_free, 0, upper))
+        least, most = (side[entries.row] for side in reach(others))
+        ends = np.stack([program.row_lower[entries.row] - most, program.row_upper[entries.row] - least])
+        is_alone = np.bincount(entries.row)[entries.row] == 1
+        low, high = np.sort(ends / entries.data, axis=0)[:, is_alone]
+        np.maximum.at(lower, columns[is_alone], low - 1 - 0.01 * np.abs(low))
+        np.minimum.at(upper, columns[is_alone], high + 1 + 0.01 * np.abs(high))
+        if np.isinf(lower[is_free]).all():
+            break
+        program = replace(program, lower=lower, upper=upper)
+    return program
 
 
 def _packed(blocks: dict[str, Block], start: int = 0) -> dict[str, Block]:

@@ -6,9 +6,33 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from gtep.errors import SolveError
+
 Status = highspy.HighsModelStatus
+_REFUSED = highspy.HighsStatus.kError
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+LARGEST_COEFFICIENT = 1e15
+"""HiGHS refuses a matrix with an entry of this size."""
+
+
+class Solver:
+    """A silent HiGHS instance, on one thread unless told otherwise. A call that HiGHS refuses raises."""
+
+    def __init__(self, **options: Any) -> None:
+        self.unchecked: Any = highspy.Highs()
+        set_options(self, **{"output_flag": False, "threads": 1} | options)
+
+    def __getattr__(self, name: str) -> Any:
+        member = getattr(self.unchecked, name)
+
+        def checked(*arguments: Any) -> Any:
+            answer = member(*arguments)
+            if isinstance(answer, highspy.HighsStatus) and answer == _REFUSED:
+                raise SolveError(f"HiGHS refused {name}, as it does if a number is far too large.")
+            return answer
+
+        return checked if callable(member) else member
 
 
 def new_solver(
@@ -20,10 +44,8 @@ def new_solver(
     row_upper: np.ndarray,
     is_integer: np.ndarray | None = None,
     **options: Any,
-) -> Any:
-    """A silent HiGHS instance that holds this problem."""
-    solver: Any = highspy.Highs()
-    set_options(solver, output_flag=False, **options)
+) -> Solver:
+    solver = Solver(**options)
     columns = sparse.csc_array(matrix)
     kinds = np.zeros(len(cost)) if is_integer is None else is_integer
     solver.passModel(
@@ -46,19 +68,52 @@ def new_solver(
     return solver
 
 
-def set_options(solver: Any, /, **options: Any) -> None:
+def set_options(solver: Solver, /, **options: Any) -> None:
     for name, value in options.items():
-        if solver.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+        if solver.unchecked.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS refused {name}={value!r}")
 
 
-def run(solver: Any, seconds: float = np.inf) -> Any:
+def run(solver: Solver, seconds: float = np.inf) -> Any:
     """Solve for at most this long, and return the model status."""
+    _limit_time(solver, seconds)
+    outcome = solver.unchecked.run()
+    if outcome == _REFUSED and solver.getModelStatus() == Status.kNotset:
+        # Each calling thread has one pool of workers, which an earlier solve may have given another size.
+        highspy.Highs.resetGlobalScheduler(True)
+        outcome = solver.unchecked.run()
+    return Status.kSolveError if outcome == _REFUSED else solver.getModelStatus()
+
+
+def presolved(solver: Solver, seconds: float, **options: Any) -> Solver | None:
+    """The presolved LP in an instance of its own, unless presolve left all of it or nothing."""
+    _limit_time(solver, seconds)
+    solver.presolve()
+    if solver.getModelPresolveStatus() != highspy.HighsPresolveStatus.kReduced:
+        return None
+    reduced = Solver(**options | {"presolve": "off"})
+    reduced.passModel(solver.getPresolvedLp())
+    return reduced
+
+
+def basis_of(solver: Solver) -> dict[str, np.ndarray]:
+    """As arrays for `set_basis`, or empty if there is none."""
+    basis = solver.getBasis()
+    sides = ("col_status", "row_status") if basis.valid else ()
+    return {side: np.array([int(status) for status in getattr(basis, side)], np.int8) for side in sides}
+
+
+def set_basis(solver: Solver, arrays: dict[str, np.ndarray]) -> None:
+    basis = highspy.HighsBasis()
+    for side, codes in arrays.items():
+        setattr(basis, side, [highspy.HighsBasisStatus(code) for code in codes.tolist()])
+    solver.setBasis(basis)
+
+
+def _limit_time(solver: Solver, seconds: float) -> None:
     # HiGHS measures its limit against the total of all runs of an instance.
-    solver.setOptionValue("time_limit", solver.getRunTime() + float(seconds))
-    solver.run()
-    return solver.getModelStatus()
+    set_options(solver, time_limit=solver.getRunTime() + float(seconds))
 
 
-def has_feasible_point(solver: Any) -> bool:
+def has_feasible_point(solver: Solver) -> bool:
     return solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

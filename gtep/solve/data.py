@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -11,19 +11,22 @@ import numpy as np
 import pandas as pd
 
 from gtep.errors import InfeasibleError, SolveError
+from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 
 DEFAULT_GAP = 1e-4
 DEFAULT_INTEGER_GAP = 1e-3
 EXACT_GAP = 1e-9
 """A gap this small is rounding error, and meets any target."""
-Status = Literal["optimal", "time_limit"]
+Status = Literal["optimal", "time_limit", "stalled"]
+"""The gap was met; the solve was stopped short of it; or the methods could get no closer."""
 
 
 class Progress(NamedTuple):
     """The state of a solve. A bound that is not known yet is infinite."""
 
     phase: str
+    """What it is doing, in a planner's words"""
     seconds: float
     lower_bound: float
     upper_bound: float
@@ -55,6 +58,17 @@ class Start:
 
 
 @dataclass(frozen=True)
+class Unavoidable:
+    """Penalties that every plan pays. The rest of the cost is kept apart, as it would drown in their sum."""
+
+    penalties: float
+    avoidable_cost: float
+    avoidable_lower_bound: float
+    blocks: tuple[str, ...]
+    """The blocks of penalty columns whose cost is all unavoidable"""
+
+
+@dataclass(frozen=True)
 class Solution:
     """A feasible point of a program, and how far from the optimum it can be."""
 
@@ -68,10 +82,37 @@ class Solution:
     history: pd.DataFrame
     """The columns of `Progress`"""
     warnings: tuple[str, ...] = ()
+    unavoidable: Unavoidable | None = None
 
     @property
     def gap(self) -> float:
         return relative_gap(self.lower_bound, self.objective)
+
+    @property
+    def split(self) -> Unavoidable:
+        """Penalties count as avoidable unless they were proven not to be."""
+        return self.unavoidable or Unavoidable(0.0, self.objective, self.lower_bound, ())
+
+    @property
+    def avoidable_gap(self) -> float:
+        return relative_gap(self.split.avoidable_lower_bound, self.split.avoidable_cost)
+
+
+def moved_to(program: Program, solution: Solution, values: np.ndarray) -> Solution:
+    """The solution at another feasible point, with the same bounds."""
+    change, objective = program.cost * (values - solution.values), float(program.cost @ values)
+    moved = replace(
+        solution, values=values, objective=objective, lower_bound=min(solution.lower_bound, objective)
+    )
+    if (split := solution.unavoidable) is None:
+        return moved
+    penalties = split.penalties
+    for name in split.blocks:
+        penalties += float(program.variables[name].of(change).sum())
+        program.variables[name].of(change)[:] = 0
+    cost = split.avoidable_cost + float(change.sum())
+    bound = min(split.avoidable_lower_bound, cost)
+    return replace(moved, unavoidable=Unavoidable(penalties, cost, bound, split.blocks))
 
 
 def relative_gap(lower_bound: float, upper_bound: float) -> float:
@@ -80,8 +121,8 @@ def relative_gap(lower_bound: float, upper_bound: float) -> float:
     return max(0.0, upper_bound - lower_bound) / max(abs(upper_bound), 1.0)
 
 
-def status_at(gap: float, target: float) -> Status:
-    return "optimal" if gap <= target + EXACT_GAP else "time_limit"
+def status_at(gap: float, target: float, was_stopped: bool) -> Status:
+    return "optimal" if gap <= target + EXACT_GAP else "time_limit" if was_stopped else "stalled"
 
 
 def target_gap(settings: SolveSettings, has_integers: bool) -> float:
@@ -94,14 +135,19 @@ def no_plan_exists() -> InfeasibleError:
     return InfeasibleError("No plan meets every requirement.")
 
 
+class OutOfTimeError(SolveError):
+    """A time limit or Ctrl-C came before any plan."""
+
+
 def no_plan_in_time() -> SolveError:
-    return SolveError("The solve was stopped before it had found any feasible plan. Raise time_limit.")
+    return OutOfTimeError("The solve was stopped before it had found any feasible plan. Raise time_limit.")
 
 
 class Clock:
     """The time limit and the progress record of one solve."""
 
     def __init__(self, time_limit: float | None, resources: Resources) -> None:
+        self._offset = 0.0
         self._start = time.monotonic()
         self._limit = np.inf if time_limit is None else time_limit
         self._resources = resources
@@ -129,7 +175,11 @@ class Clock:
         return self.remaining_s <= 0.1 * self.elapsed_s
 
     def report(self, phase: str, lower_bound: float, upper_bound: float) -> None:
-        phase, lower_bound, upper_bound = self._shown or (phase, lower_bound, upper_bound)
+        phase, lower_bound, upper_bound = self._shown or (
+            phase,
+            lower_bound + self._offset,
+            upper_bound + self._offset,
+        )
         gap = relative_gap(lower_bound, upper_bound)
         self._history.append(Progress(phase, self.elapsed_s, float(lower_bound), float(upper_bound), gap))
         self._resources.on_progress(self._history[-1])
@@ -142,6 +192,15 @@ class Clock:
             yield
         finally:
             self._shown = None
+
+    @contextmanager
+    def offset_by(self, cost: float) -> Iterator[None]:
+        """Add this to the bounds of a problem that leaves it out."""
+        self._offset = cost
+        try:
+            yield
+        finally:
+            self._offset = 0.0
 
     def history(self) -> pd.DataFrame:
         return pd.DataFrame(self._history, columns=Progress._fields)

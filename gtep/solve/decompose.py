@@ -1,14 +1,13 @@
 """Solve a program by blocks of time: presolve, a barrier solve, then Benders decomposition."""
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
-from gtep.errors import SolveError
+from gtep.errors import InfeasibleError, SolveError
 from gtep.lp.program import Program
 from gtep.solve.benders.search import Search
 from gtep.solve.benders.separate import separate
 from gtep.solve.checkpoint import Checkpoint
-from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, status_at
+from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, relative_gap, status_at
 from gtep.solve.ipm.barrier import Barrier, step_flops
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.two_stage import TwoStage
@@ -44,36 +43,40 @@ def solve_decomposed(
     search = Search(
         separation, resources.cores, clock, Checkpoint(resources.checkpoint, separation.problem), report
     )
-    with threadpool_limits(1):
-        barrier = Barrier(problem, block_of_hour, clock, resources.cores) if use_barrier else None
+    barrier = Barrier(problem, block_of_hour, clock, resources.cores) if use_barrier else None
+    warnings: tuple[str, ...] = ()
+    try:
         strategy = Strategy(search, barrier, barrier_for_choices=links > _MANY_LINKS)
         strategy.run(gap, start and reduction.start(start, links))
+    except SolveError as error:
+        if search.incumbent is None:
+            raise
+        # With a plan in hand, even "there is no plan" can only be a numerical failure.
+        why = "HiGHS wrongly found the master infeasible." if isinstance(error, InfeasibleError) else error
+        warnings = (f"The decomposition failed, and its best plan was kept. {why}",)
 
+    status = status_at(relative_gap(search.lower_bound * unit, search.upper_bound * unit), gap, clock.expired)
+    search.save(now=status != "optimal")
     if search.incumbent is None:
-        raise (
-            no_plan_in_time()
-            if clock.expired
-            else SolveError("The decomposition stalled. Try method=direct.")
-        )
+        stalled = SolveError("The decomposition stalled before it found a plan. Try method=direct.")
+        raise no_plan_in_time() if clock.expired else stalled
     values = reduction.values(*separation.original_point(search.incumbent.plan, search.incumbent.dispatch))
-    objective = float(program.cost @ values)
+    objective, bound = float(program.cost @ values), search.lower_bound * unit
     duals = None if program.is_integer.any() else reduction.duals(separation.original_duals(search.duals))
-    lower_bound = min(search.lower_bound * unit, objective)
-    return Solution(
-        status_at(search.gap, gap), objective, lower_bound, values, duals, "decompose", clock.history()
-    )
+    return Solution(status, objective, bound, values, duals, "decompose", clock.history(), warnings)
 
 
-def barrier_bound(program: Program, gap: float, enough: float, clock: Clock, resources: Resources) -> float:
-    """A lower bound alone, if the barrier can give one cheaply. It is not pushed beyond `enough`."""
+def barrier_bounds(
+    program: Program, gap: float, enough: float, clock: Clock, resources: Resources
+) -> tuple[float, float]:
+    """Bounds on the LP relaxation, if the barrier can give them cheaply. The lower one stops at `enough`."""
     reduction = reduce(program)
-    if not _barrier_pays(reduction.problem, _MANY_LINKS):
-        return -np.inf
-    with threadpool_limits(1):
-        barrier = Barrier(
-            reduction.problem, _block_of_hour(program, reduction.problem), clock, resources.cores
-        )
-        return barrier.bound(gap, enough / reduction.cost_unit) * reduction.cost_unit
+    problem, unit = reduction.problem, reduction.cost_unit
+    if not _barrier_pays(problem, _MANY_LINKS):
+        return -np.inf, np.inf
+    barrier = Barrier(problem, _block_of_hour(program, problem), clock, resources.cores)
+    lower, upper = barrier.bounds(gap, enough / unit)
+    return lower * unit, upper * unit
 
 
 def _block_of_hour(program: Program, problem: TwoStage) -> np.ndarray:

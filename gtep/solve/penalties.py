@@ -1,66 +1,101 @@
-"""Solve with penalties that a solver can work with, and answer for the user's own.
+"""Penalties at prices that a solver can work with, and what a solve at those says of the true ones.
 
-Cases carry penalties of 1e10 to 1e13 $ a unit, which drown every other cost in rounding error. Capping
-them relaxes the problem, so its bound holds. If no capped penalty is paid, its plan is as good at the
-true ones. If one is paid, a second solve finds how much of it no plan can avoid, and adds that to the bound.
+Cases carry penalties of 1e10 to 1e13 $ a unit, which drown every other cost in rounding error. Penalty
+columns of one price form a tier, in rising order of price. With `level[j]` for what a plan pays at the capped
+prices in tier j and all above it,
+
+    true cost = capped cost + sum(surcharge[j] * level[j]),  with every surcharge >= 0.
+
+So a plan that is best at the capped prices and least in each surcharged level is best at the true ones.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from gtep.errors import SolveError
 from gtep.lp.program import NO_HOUR, Program
-from gtep.solve.data import EXACT_GAP, Clock, Solution, relative_gap
 
 _FIRST_CAP_OVER_HOURLY_COST = 10
+_HOURLY_COST_RANGE = (1e3, 1e6)
+"""An hourly penalty, such as the value of lost load, counts toward the cap only as far as the upper end."""
 _CAP_GROWTH = 100
 _ROUNDING_ERROR, _ROUNDING_SHARE = 1e-6, 1e-11
 """A shortfall below this amount, or this share of the largest possible, is a solver's tolerance."""
 
 
-def solve_with_capped_penalties(
-    program: Program,
-    gap: float,
-    clock: Clock,
-    solve: Callable[[Program, float], Solution],
-    prove: Callable[[Program, float, float], float],
-) -> Solution:
-    """`solve(program, gap)` finds a plan. `prove(program, gap, enough)` finds only a lower bound."""
-    hours = program.column_hours()
-    is_dispatch = (hours != NO_HOUR) & ~program.is_penalty
-    weight = np.where(hours == NO_HOUR, 1.0, program.hour_weight[hours])
-    counts = is_dispatch & (weight > 0)
-    cap = _FIRST_CAP_OVER_HOURLY_COST * np.max(np.abs(program.cost[counts]) / weight[counts], initial=1e3)
+@dataclass(frozen=True)
+class Penalties:
+    program: Program
+    columns: np.ndarray
+    tier: np.ndarray
+    """Of each of those columns"""
+    price: np.ndarray
+    """Of each tier, for one real hour if its columns are hourly"""
+    markup: np.ndarray
+    """Each tier's true price over its capped one. It is at least 1, and does not fall from tier to tier"""
 
-    rounding = np.clip(_ROUNDING_SHARE * program.upper, _ROUNDING_ERROR, 1e-2)
+    @classmethod
+    def of(cls, program: Program) -> "Penalties":
+        hours = program.column_hours()
+        weight = np.where(hours == NO_HOUR, 1.0, program.hour_weight[hours])
+        unit_cost = np.abs(program.cost) / np.where(weight > 0, weight, np.inf)
+        least, most = _HOURLY_COST_RANGE
+        hourly = np.where(program.is_penalty, np.minimum(unit_cost, most), unit_cost)[hours != NO_HOUR]
+        cap = _FIRST_CAP_OVER_HOURLY_COST * hourly.max(initial=least)
 
-    best: Solution | None = None
-    lower_bound = -np.inf
-    while True:
-        excess = np.where(program.is_penalty, np.maximum(program.cost - cap * weight, 0), 0)
-        try:
-            found = solve(replace(program, cost=program.cost - excess), gap)
-            values = np.where((excess > 0) & (found.values < rounding), 0, found.values)
-            found = replace(found, values=values, objective=float(program.cost @ values))
-            best = found if best is None or found.objective < best.objective else best
-            lower_bound = max(lower_bound, found.lower_bound)
-            if not (excess @ values):
-                break
-            note = f"A penalty is being paid. Prices value it at {cap:,.0f} $ a unit, not at its full size."
-            best = replace(best, warnings=(note,))
-            if relative_gap(lower_bound, best.objective) > gap and not clock.expired:
-                enough = (best.objective * (1 - gap) - found.lower_bound) / excess.max()
-                with clock.aside("unavoidable penalties", lower_bound, best.objective):
-                    unavoidable = prove(replace(program, cost=excess / excess.max()), gap / 4, enough)
-                lower_bound = max(lower_bound, found.lower_bound + max(unavoidable, 0) * excess.max())
-        except SolveError:
-            if best is None:
-                raise
-            break
-        clock.report("unavoidable penalties", lower_bound, best.objective)
-        if relative_gap(lower_bound, best.objective) <= gap + EXACT_GAP or clock.expired:
-            break
-        cap *= _CAP_GROWTH
-    return replace(best, lower_bound=min(lower_bound, best.objective))
+        columns = np.flatnonzero(program.is_penalty & (program.cost > 0) & (weight > 0))
+        # In single precision, prices that differ only by the rounding of their weights are the same.
+        _, first, tier = np.unique(unit_cost[columns].astype(np.float32), True, True)
+        price = unit_cost[columns[first]]
+        return cls(program, columns, tier, price, np.maximum(price / cap, 1))
+
+    @property
+    def surcharge(self) -> np.ndarray:
+        return np.diff(self.markup, prepend=1)
+
+    @cached_property
+    def capped(self) -> Program:
+        cost = self.program.cost.copy()
+        cost[self.columns] /= self.markup[self.tier]
+        return replace(self.program, cost=cost)
+
+    def levels(self, values: np.ndarray) -> np.ndarray:
+        paid = np.bincount(self.tier, self.capped.cost[self.columns] * values[self.columns], len(self.price))
+        return np.cumsum(paid[::-1])[::-1].astype(float)
+
+    def other_cost(self, values: np.ndarray) -> float:
+        values = values.copy()
+        values[self.columns] = 0
+        return float(self.program.cost @ values)
+
+    def without_rounding_error(self, values: np.ndarray) -> np.ndarray:
+        capped, values = self.columns[self.markup[self.tier] > 1], values.copy()
+        rounding = np.clip(_ROUNDING_SHARE * self.program.upper[capped], _ROUNDING_ERROR, 1e-2)
+        values[capped[values[capped] < rounding]] = 0
+        return values
+
+    def least_level(self, tier: int) -> tuple[Program, float]:
+        """The program that minimises one level, and the dollars in a unit of its objective."""
+        columns, unit = self.columns[self.tier >= tier], self.price[tier] / self.markup[tier]
+        cost = np.zeros(len(self.program.cost))
+        cost[columns] = self.capped.cost[columns] / unit
+        return replace(self.program, cost=cost, is_penalty=np.zeros(len(cost), dtype=bool)), float(unit)
+
+    def raised(self, tier: int) -> tuple["Penalties", float]:
+        """With the caps from this tier up multiplied by a factor, and that factor."""
+        below = self.markup[tier - 1] if tier else 1.0
+        factor = min(_CAP_GROWTH, self.markup[tier] / below)
+        markup = np.concatenate([self.markup[:tier], np.maximum(self.markup[tier:] / factor, below)])
+        return replace(self, markup=np.where(np.isclose(markup, below), below, markup)), float(factor)
+
+    def caps_paid(self, values: np.ndarray) -> list[float]:
+        is_paid = (np.diff(self.levels(values), append=0) < 0) & (self.markup > 1)
+        return sorted(set((self.price / self.markup)[is_paid].round().tolist()))
+
+    def blocks_paid(self, values: np.ndarray, from_tier: int) -> tuple[str, ...]:
+        paid = self.columns[(self.tier >= from_tier) & (values[self.columns] > 0)]
+        spans = {name: block.span for name, block in self.program.variables.items()}
+        return tuple(
+            name for name, span in spans.items() if ((paid >= span.start) & (paid < span.stop)).any()
+        )

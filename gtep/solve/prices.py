@@ -7,16 +7,20 @@ import numpy as np
 from gtep.errors import SolveError
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
-from gtep.solve.data import DEFAULT_GAP, Resources, Solution, target_gap
+from gtep.solve.data import DEFAULT_GAP, Resources, Solution, moved_to, target_gap
+from gtep.solve.methods import with_checked_bound
 from gtep.solve.run import solve
+
+_NO_PRICES = "This plan has no prices."
+_SAME_SHORTFALL = 1e-6
 
 
 def recover_prices(
     program: Program, solution: Solution, settings: SolveSettings, resources: Resources | None = None
 ) -> Solution:
-    if solution.duals is not None or not settings.write_shadow_prices:
-        return solution
     is_integer, gap = program.is_integer, target_gap(settings, has_integers=True)
+    if solution.duals is not None or not settings.write_shadow_prices or not is_integer.any():
+        return solution
     fixed = replace(
         program,
         lower=np.where(is_integer, solution.values, program.lower),
@@ -27,18 +31,18 @@ def recover_prices(
     tight = settings.model_copy(update={"gap": min(gap, DEFAULT_GAP) / 100, "time_limit": None})
     try:
         priced = solve(fixed, tight, replace(resources or Resources(), checkpoint=None))
+        why = "stalled" if priced.status == "stalled" else "was stopped"
+        more = priced.warnings if priced.duals is not None else (f"{_NO_PRICES} Their solve {why}.",)
     except SolveError as error:
-        return replace(solution, warnings=(*solution.warnings, f"This plan has no prices. {error}"))
+        return replace(solution, warnings=(*solution.warnings, f"{_NO_PRICES} {error}"))
 
-    warnings = tuple(dict.fromkeys(solution.warnings + priced.warnings))
-    if priced.objective > solution.objective:
-        return replace(solution, duals=priced.duals, warnings=warnings)
-    improved = replace(
-        solution,
-        objective=priced.objective,
-        lower_bound=min(solution.lower_bound, priced.objective),
-        values=priced.values,
-        duals=priced.duals,
-        warnings=warnings,
-    )
-    return replace(improved, status="optimal") if improved.gap <= gap else improved
+    solution = replace(solution, duals=priced.duals, warnings=tuple(dict.fromkeys(solution.warnings + more)))
+    checked = with_checked_bound(program, replace(solution, objective=priced.objective))
+    if checked.lower_bound < min(solution.lower_bound, priced.objective):
+        return replace(checked, objective=solution.objective, unavoidable=None)
+    improved = moved_to(program, solution, priced.values)
+    # Unavoidable shortfalls differ by the solvers' tolerance, which must not decide between the two.
+    is_better = improved.split.avoidable_cost <= solution.split.avoidable_cost
+    if not is_better or improved.split.penalties > solution.split.penalties * (1 + _SAME_SHORTFALL):
+        return solution
+    return replace(improved, status="optimal") if improved.avoidable_gap <= gap else improved

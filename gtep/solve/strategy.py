@@ -32,7 +32,7 @@ class Strategy:
             self._evaluate(start.values, max(gap, 1e-3), ~np.isnan(start.values))
 
         lp_gap = gap * _RELAXATION_GAP_OVER_GAP if has_integers else gap
-        if self.barrier and not (is_resumed and has_integers and search.incumbent):
+        if self.barrier and search.gap > gap and search.barrier_gap > lp_gap:
             self._start_from_barrier(self.barrier, lp_gap, start)
         if Benders(search, lp_gap).run().is_infeasible:
             raise no_plan_exists()
@@ -43,17 +43,18 @@ class Strategy:
             round_to_bounds(search, gap)
         if search.incumbent is None and search.centre is not None:
             search.attempt(search.centre.plan, is_final=True)
-        search.save(now=search.clock.expired)
 
     def _start_from_barrier(self, barrier: Barrier, gap: float, start: Start | None) -> None:
         search, separation = self.search, self.search.separation
 
         def on_bound(bound: float, duals: np.ndarray) -> None:
             search.raise_bound(bound, separation.separated_duals(duals))
-            search.report("interior")
+            search.report("estimating the least cost")
 
         left_out = start.is_unpromising if start else None
         found = barrier.solve(gap / _BARRIER_MARGIN, search.cost_bound, search.checkpoint, on_bound, left_out)
+        if not search.clock.is_nearly_out:
+            search.barrier_gap = gap
         if found and search.lower_bound <= search.cost_bound:
             search.add_cuts_from(search.duals)
             search.centre = search.attempt(

@@ -4,22 +4,31 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from gtep.errors import SolveError
 from gtep.lp import highs
+from gtep.lp.extend import name_at
 from gtep.lp.program import NO_HOUR, Program
-from gtep.lp.sparse import scaled
-from gtep.solve.data import Clock, Solution, no_plan_exists, no_plan_in_time
+from gtep.lp.sparse import entry_rows, scaled
+from gtep.solve.checkpoint import Checkpoint
+from gtep.solve.data import Clock, Resources, Solution, no_plan_exists, no_plan_in_time
 from gtep.solve.presolve.two_stage import usable_duals
 
 _LARGEST_ROW_SIZE = 1e6
 _REPORT_EVERY_S = 1.0
+_PHASE = "solving the whole model"
 
 
-def solve_direct(program: Program, gap: float, clock: Clock, **options: Any) -> Solution:
+def solve_direct(
+    program: Program, gap: float, clock: Clock, resources: Resources | None = None, **options: Any
+) -> Solution:
+    """A solve that is stopped leaves its basis, or its best integer plan, in the checkpoint."""
+    resources = resources or Resources()
+    checkpoint = Checkpoint(resources.checkpoint, program)
     is_mip = bool(program.is_integer.any())
     # At the default tolerance, an unbuilt project of 100,000 MW could yield 0.1 MW.
-    options = {"mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-7} | options
+    options = {"mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-7, "threads": resources.cores} | options
     # Tolerances are absolute, and a yearly total of 1e8 MWh cannot be added up that exactly.
     is_large = (program.row_hours() == NO_HOUR) & is_mip
     size = abs(program.matrix) @ np.where(
@@ -27,17 +36,21 @@ def solve_direct(program: Program, gap: float, clock: Clock, **options: Any) -> 
     )
     row_unit = np.where(is_large, np.maximum(1, size / _LARGEST_ROW_SIZE), 1)
     scale = float(program.hour_weight.mean()) or 1.0
+    matrix = scaled(program.matrix, rows=1 / row_unit)
+    _require_modest_coefficients(program, matrix)
     solver = highs.new_solver(
         program.cost / scale,
         program.lower,
         program.upper,
-        scaled(program.matrix, rows=1 / row_unit),
+        matrix,
         program.row_lower / row_unit,
         program.row_upper / row_unit,
         program.is_integer,
         **options,
     )
-    status = _run_watched(solver, clock, scale)
+    if is_mip and (stored := checkpoint.load("incumbent")):
+        solver.setSolution(len(program.cost), np.arange(len(program.cost), dtype=np.int32), stored["values"])
+    status = _run_watched(solver, clock, scale, None if is_mip else checkpoint, options)
     if status in highs.INFEASIBLE:
         raise no_plan_exists()
     is_optimal = status == highs.Status.kOptimal
@@ -57,8 +70,9 @@ def solve_direct(program: Program, gap: float, clock: Clock, **options: Any) -> 
         )
     else:
         lower_bound = objective if is_optimal else dual_bound(program, duals)
-    lower_bound = min(lower_bound, objective)
-    clock.report("direct", lower_bound, objective)
+    if is_mip and not is_optimal:
+        checkpoint.save("incumbent", lambda: {"values": values}, now=True)
+    clock.report(_PHASE, lower_bound, objective)
     return Solution(
         "optimal" if is_optimal else "time_limit",
         objective,
@@ -78,7 +92,19 @@ def dual_bound(program: Program, duals: np.ndarray) -> float:
     return float(value + reduced[reduced != 0] @ bound[reduced != 0])
 
 
-def _run_watched(solver: Any, clock: Clock, scale: float) -> Any:
+def _require_modest_coefficients(program: Program, matrix: sparse.csr_array) -> None:
+    if len(entries := np.flatnonzero(np.abs(matrix.data) >= highs.LARGEST_COEFFICIENT)):
+        row, column = entry_rows(matrix)[entries[0]], matrix.indices[entries[0]]
+        raise SolveError(
+            f"In {name_at(program.constraints, row)}, {name_at(program.variables, column)} has a coefficient "
+            f"of {program.matrix[row, column]:g}. HiGHS takes none of {highs.LARGEST_COEFFICIENT:g} or more. "
+            "Use a realistic size or cost, or state the constraint in larger units."
+        )
+
+
+def _run_watched(
+    solver: highs.Solver, clock: Clock, scale: float, bases: Checkpoint | None, options: dict[str, Any]
+) -> Any:
     """Run HiGHS beside this thread, which stays free to report progress and to notice Ctrl-C."""
     bounds = [-np.inf, np.inf]
 
@@ -90,11 +116,31 @@ def _run_watched(solver: Any, clock: Clock, scale: float) -> Any:
         bounds[:] = event.data_out.mip_dual_bound * scale, event.data_out.mip_primal_bound * scale
         check(event)
 
-    solver.cbSimplexInterrupt.subscribe(check)
-    solver.cbIpmInterrupt.subscribe(check)
-    solver.cbMipInterrupt.subscribe(check_mip)
+    def run(instance: highs.Solver) -> Any:
+        instance.cbSimplexInterrupt.subscribe(check)
+        instance.cbIpmInterrupt.subscribe(check)
+        instance.cbMipInterrupt.subscribe(check_mip)
+        return highs.run(instance, clock.remaining_s)
+
+    def run_lp(bases: Checkpoint) -> Any:
+        """HiGHS discards the basis of an unfinished LP that it presolved, so this presolves apart."""
+        reduced = highs.presolved(solver, clock.remaining_s, **options) if not clock.expired else None
+        instance, section = (reduced, "presolved_basis") if reduced else (solver, "basis")
+        if stored := bases.load(section):
+            highs.set_basis(instance, stored)
+        status = run(instance)
+        if status in highs.STOPPED and (basis := highs.basis_of(instance)):
+            bases.save(section, lambda: basis, now=True)
+        if reduced is None or status in (*highs.STOPPED, *highs.INFEASIBLE):
+            return status
+        if status != highs.Status.kOptimal:
+            return run(solver)
+        highs.set_options(solver, time_limit=np.inf)
+        solver.postsolve(reduced.getSolution(), reduced.getBasis())
+        return solver.getModelStatus()
+
     with ThreadPoolExecutor(1) as pool:
-        running = pool.submit(highs.run, solver, clock.remaining_s)
+        running = pool.submit(run_lp, bases) if bases else pool.submit(run, solver)
         while not wait([running], _REPORT_EVERY_S).done:
-            clock.report("direct", *bounds)
+            clock.report(_PHASE, *bounds)
     return running.result()

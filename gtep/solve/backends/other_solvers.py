@@ -6,6 +6,7 @@ infeasible. The point is checked against the program, and an LP's bound is worke
 
 import re
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -19,10 +20,10 @@ from gtep.errors import InfeasibleError, InputError, SolveError
 from gtep.lp.extend import reach
 from gtep.lp.program import Program
 from gtep.lp.pyomo.model import to_pyomo_with_positions
-from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import dual_bound, solve_direct
+from gtep.solve.backends.interrupt import interruptible
 from gtep.solve.backends.solver_options import SolverOptions, translate
-from gtep.solve.data import Clock, Resources, Solution, no_plan_in_time, relative_gap, target_gap
+from gtep.solve.data import Clock, Resources, Solution, no_plan_in_time, relative_gap, status_at
 
 _INTERFACES = {
     "gurobi": (("gurobi_direct",), "Run `pip install gurobipy`, and set up its licence"),
@@ -58,16 +59,13 @@ def find_solver(name: str) -> Any:
     raise InputError(f"The solver {name} is not installed. {remedy}. Or use solver=highs, which is built in.")
 
 
-def solve_with_pyomo(
-    program: Program, settings: SolveSettings, resources: Resources, clock: Clock
-) -> Solution:
-    name, is_mip = settings.solver, bool(program.is_integer.any())
-    solver, gap = find_solver(name), target_gap(settings, is_mip)
+def solve_with_pyomo(program: Program, name: str, gap: float, clock: Clock, resources: Resources) -> Solution:
+    is_mip, solver = bool(program.is_integer.any()), find_solver(name)
     options = translate(name, resources.solver_options, gap, clock.remaining_s, resources.cores)
     if not options.seconds:
         raise no_plan_in_time()
-    clock.report(name, -np.inf, np.inf)
-    answer = _ask(solver, name, _without_idle_limits(program), options)
+    clock.report(f"solving with {name}", -np.inf, np.inf)
+    answer = _ask(solver, name, _without_idle_limits(program), options, resources.should_stop)
 
     values = answer.values
     if values is None or not _is_feasible(program, values):
@@ -84,7 +82,7 @@ def solve_with_pyomo(
     if duals is None:
         bound = max(answer.bound, dual_bound(program, np.zeros(len(program.row_lower))))
         if is_finished and not is_mip:
-            bound, duals = objective, _duals_from_highs(program, gap, clock)
+            bound, duals = objective, _duals_from_highs(program, gap, clock, resources)
             warnings += (f"{name} gives Pyomo no duals, so prices come from HiGHS.",)
         elif is_finished and name == "cbc":
             # CBC can report its plan as its bound when all that it has proven is the gap.
@@ -92,19 +90,9 @@ def solve_with_pyomo(
     else:
         bound = _bound_from_duals(program, duals)
         bound = objective if is_finished and relative_gap(bound, objective) <= _TOLERANCE else bound
-    bound = min(bound, objective)
-    clock.report(name, bound, objective)
-    is_optimal = relative_gap(bound, objective) <= gap + 1e-9
-    return Solution(
-        "optimal" if is_optimal else "time_limit",
-        objective,
-        bound,
-        values,
-        duals,
-        name,
-        clock.history(),
-        warnings,
-    )
+    clock.report(f"solving with {name}", bound, objective)
+    status = status_at(relative_gap(bound, objective), gap, answer.ran_out_of_time)
+    return Solution(status, objective, bound, values, duals, name, clock.history(), warnings)
 
 
 def _without_idle_limits(program: Program) -> Program:
@@ -122,7 +110,9 @@ def _without_idle_limits(program: Program) -> Program:
     )
 
 
-def _ask(solver: Any, name: str, program: Program, options: SolverOptions) -> _Answer:
+def _ask(
+    solver: Any, name: str, program: Program, options: SolverOptions, should_stop: Callable[[], bool]
+) -> _Answer:
     scale = float(program.hour_weight.mean()) or 1.0
     model, variables, constraints = to_pyomo_with_positions(replace(program, cost=program.cost / scale))
     wants_duals = not program.is_integer.any() and name != "scip"
@@ -132,10 +122,13 @@ def _ask(solver: Any, name: str, program: Program, options: SolverOptions) -> _A
         log, started = Path(folder) / "solver.log", time.monotonic()
         logging = {"logfile": str(log)} if name == "glpk" else {}
         try:
-            result = solver.solve(model, load_solutions=False, options=options.values, **logging)
+            with interruptible(solver, should_stop):
+                result = solver.solve(model, load_solutions=False, options=options.values, **logging)
         except Exception as error:
+            if should_stop():
+                raise no_plan_in_time() from None
             raise SolveError(f"{name} failed: {' '.join(str(error).split())}") from error
-        ran_out_of_time = time.monotonic() - started >= options.seconds
+        ran_out_of_time = time.monotonic() - started >= options.seconds or should_stop()
         bound = _glpk_bound(log.read_text(errors="replace")) if name == "glpk" else None
         bound = result.problem.lower_bound if bound is None else bound
         condition, has_point = str(result.solver.termination_condition), bool(len(result.solution))
@@ -176,9 +169,9 @@ def _bound_from_duals(program: Program, duals: np.ndarray) -> float:
     return dual_bound(replace(program, cost=np.where(is_noise, paid, program.cost)), duals)
 
 
-def _duals_from_highs(program: Program, gap: float, clock: Clock) -> np.ndarray | None:
+def _duals_from_highs(program: Program, gap: float, clock: Clock, resources: Resources) -> np.ndarray | None:
     try:
-        found = solve_direct(program, gap, clock)
+        found = solve_direct(program, gap, clock, resources)
     except SolveError:
         return None
     return found.duals if found.status == "optimal" else None

@@ -39,6 +39,7 @@ _OWN_NAMES = {
     "scip": {
         "gap": "limits/gap",
         "seconds": "limits/time",
+        "threads": "lp/threads",
         "Feasib_Tol": "numerics/feastol",
         "Optimal_Tol": "numerics/dualfeastol",
     },
@@ -97,7 +98,7 @@ def translate(solver: str, given: Mapping[str, Any], gap: float, seconds: float,
     values[names["gap"]] = gap
     if seconds < _LONGEST_LIMIT_S:
         values[names["seconds"]] = math.ceil(seconds)
-    if cores > 1 and "threads" in names:
+    if "threads" in names:
         values[names["threads"]] = cores
     warning = (
         f"{file}: {', '.join(unused)} not used. gtep passes on only the options that it knows, and none that "

@@ -27,7 +27,7 @@ def search_integers(search: Search, gap: float, evaluate: Callable[[np.ndarray, 
         start = search.incumbent.plan if search.incumbent else None
         choice = search.master().solve_integer(master_gap, most_nodes, search.clock, start, excluded)
         search.raise_bound(choice.bound)
-        search.report("integer master")
+        search.report("choosing whole projects")
         key = b"" if choice.plan is None else (choice.plan[is_integer] + 0.0).tobytes()
         is_new = bool(key) and key not in seen
         if not choice.is_finished:

@@ -40,6 +40,8 @@ class Search:
         self.lower_bound = -np.inf
         self.duals = np.zeros(len(self.problem.row_hour))
         """Those that prove the lower bound, unless it is an integer master's"""
+        self.barrier_gap = np.inf
+        """The gap that a finished barrier solve aimed for"""
         self._new_cuts: list[Cut] = []
 
     @property
@@ -64,7 +66,7 @@ class Search:
         self._new_cuts = []
         return self._master
 
-    def report(self, phase: str = "benders") -> None:
+    def report(self, phase: str = "improving the plan") -> None:
         self._report(phase, self.lower_bound, self.upper_bound)
 
     def raise_bound(self, bound: float, duals: np.ndarray | None = None) -> None:
@@ -111,14 +113,14 @@ class Search:
             member.cut(duals)
             for member, duals in zip(members, np.split(stored["cut_duals"], ends), strict=False)
         ]
-        self.elastic_penalty = stored["elastic_penalty"]
+        self.elastic_penalty, self.barrier_gap = stored["elastic_penalty"], float(stored["barrier_gap"])
         if "best_plan" in stored:
             violation = np.zeros(len(self.elastic_penalty))
             self.incumbent = Trial(
                 stored["best_plan"], stored["best_dispatch"], float(stored["best_cost"]), violation
             )
         self.raise_bound(float(stored["lower_bound"]), stored["duals"])
-        self.report("resumed")
+        self.report("resuming")
         self.centre = self.attempt(stored["centre"])
         return True
 
@@ -132,6 +134,7 @@ class Search:
             "cut_duals": np.concatenate([cut.duals for cut in cuts]),
             "lower_bound": np.array(self.lower_bound),
             "duals": self.duals,
+            "barrier_gap": np.array(self.barrier_gap),
         }
         if self.incumbent:
             state |= {

@@ -95,7 +95,8 @@ class SecondStage:
                 presolve="off",
                 primal_feasibility_tolerance=_FEASIBILITY_TOLERANCE,
             )
-            if highs.run(solver) != highs.Status.kOptimal:
+            # Where large terms cancel, HiGHS will not call a point optimal. Any feasible one will do.
+            if highs.run(solver) in highs.INFEASIBLE or not highs.has_feasible_point(solver):
                 return None
             plan[free] = solver.getSolution().col_value
         return self._trial(plan, trial.dispatch, violation)

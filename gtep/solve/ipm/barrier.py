@@ -45,13 +45,13 @@ class Barrier:
         self._problem, self._path, self._size = problem, CentralPath(clock, cores), problem.typical_size
         self._form, self._columns, self._rows = standard_form(problem, subproblem_of_hour)
 
-    def bound(self, gap: float, cutoff: float) -> float:
-        """A lower bound on the relaxed problem, with no thought for a plan."""
+    def bounds(self, gap: float, cutoff: float) -> tuple[float, float]:
+        """On the relaxed optimum, with no thought for a plan. The upper one is a feasible iterate's cost."""
         best = -np.inf
         for _, at in self._path.follow(self._form, starting_point(self._form, self._size), gap, cutoff):
             best = max(best, at.bound)
-            self._path.clock.report("interior", best, np.inf)
-        return best
+            self._path.clock.report("estimating the least cost", best, np.inf)
+        return best, at.objective if at.infeasibility < 1e-6 * self._size else np.inf
 
     def solve(
         self,

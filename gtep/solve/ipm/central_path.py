@@ -35,7 +35,7 @@ class CentralPath:
             history.append(at.complementarity)
             # The gap is held to the real costs, which a penalty could otherwise drown.
             real = at.objective - form.cost[penalties] @ point.columns[penalties]
-            allowed = gap * max(abs(real), abs(at.objective) / 100, 1e-3)
+            allowed = gap * max(abs(real), 1e-5 * abs(at.objective), 1e-3)
             is_close = abs(at.objective - bound) <= allowed and at.complementarity <= 10 * allowed
             has_stalled = len(history) > _STALL_STEPS and history[-1] > 0.9 * history[-_STALL_STEPS]
             if is_close or has_stalled or bound > cutoff or at.complementarity < 1e-4 * allowed:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from gtep.lp.program import NO_HOUR, Program
+from gtep.lp.extend import name_at
+from gtep.lp.program import NO_HOUR, USER_PREFIX, Program
 from gtep.lp.sparse import largest_entries, scaled, selector
 from gtep.solve.data import Start, no_plan_exists
 from gtep.solve.presolve.bounds import NO_ROW, TOLERANCE, Rows, VariableBound, absorb_singleton_rows
@@ -71,11 +72,16 @@ class Reduction:
         return duals
 
 
-def is_reducible(program: Program) -> bool:
-    """Whether the program has the two-stage form. Users' own variables may break it."""
-    is_hourly = program.column_hours() != NO_HOUR
-    is_binary = ~is_hourly & (program.lower >= 0) & (program.upper <= 1)
-    return bool(np.isfinite(program.lower).all() and is_binary[program.is_integer].all())
+def why_not_reducible(program: Program) -> str | None:
+    """What keeps the program from the two-stage form, if anything. Users' own variables may."""
+    is_binary = (program.column_hours() == NO_HOUR) & (program.lower >= 0) & (program.upper <= 1)
+    for is_unfit, fault in (
+        (np.isinf(program.lower), "has no lower bound. Give it one"),
+        (program.is_integer & ~is_binary, "is an integer that is not binary. State it with binary variables"),
+    ):
+        if is_unfit.any():
+            return f"{name_at(program.variables, int(is_unfit.argmax())).removeprefix(USER_PREFIX)} {fault}"
+    return None
 
 
 def reduce(program: Program) -> Reduction:
