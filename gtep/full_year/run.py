@@ -15,7 +15,7 @@ from gtep.model.build import build_model
 from gtep.model.investment import SharesInService
 from gtep.periods.data import full_year
 from gtep.results.collect import collect_results
-from gtep.results.data import Results
+from gtep.results.data import AVOIDABLE_KEYS, Results
 from gtep.settings import Settings
 from gtep.solve.data import Resources, Start
 from gtep.solve.prices import recover_prices
@@ -38,7 +38,7 @@ def evaluate_plan(
             "(external_rep_day is 1). Use a case with a full year of hours."
         )
     program = _year_program(fleet, settings, extend, plan)
-    solution = solve_or_explain(program, settings, resources)
+    solution = recover_prices(program, solve_or_explain(program, settings, resources), settings, resources)
     return collect_results(fleet, full_year(), settings, program, solution, plan_is_fixed=True)
 
 
@@ -59,7 +59,12 @@ def run_full_year(
     except InfeasibleError as error:
         subject = "No plan can run" if mode == "refine" else "This plan cannot run"
         warning = f"{subject} through the full year. {error}"
-        outcome = {"mode": mode, "status": "infeasible", "warnings": [warning]}
+        outcome = {
+            "mode": mode,
+            "status": "infeasible",
+            "warnings": [warning],
+            **dict.fromkeys(AVOIDABLE_KEYS),
+        }
         warnings = [warning, *clustered.summary["warnings"]]
         return replace(clustered, summary=clustered.summary | {"full_year": outcome, "warnings": warnings})
 

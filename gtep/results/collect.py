@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from threadpoolctl import threadpool_limits
+
 from gtep.case.data import Fleet
 from gtep.lp.program import Program
 from gtep.periods.data import Periods, modelled_hours
 from gtep.results.audit.rules import audit
 from gtep.results.data import Results
+from gtep.results.plain import plain_solution
 from gtep.results.plan_warnings import plan_warnings
 from gtep.results.summary import cost_table, summarise
 from gtep.results.tables.assets import generator_tables, line_tables
@@ -27,6 +30,7 @@ from gtep.settings import Settings
 from gtep.solve.data import Solution
 
 
+@threadpool_limits.wrap(1)
 def collect_results(
     fleet: Fleet,
     periods: Periods,
@@ -37,7 +41,8 @@ def collect_results(
     plan_is_fixed: bool = False,
 ) -> Results:
     """`warnings` come from earlier stages. `plan_is_fixed` says that the program was built with a plan."""
-    solved = Solved(modelled_hours(fleet.case, periods), periods, settings, program, solution)
+    solved = plain_solution(Solved(modelled_hours(fleet.case, periods), periods, settings, program, solution))
+    solution = solved.solution
     tables = time_tables(solved) | generator_tables(solved) | line_tables(solved)
     tables |= storage_tables(solved) | demand_response_tables(solved)
     tables |= zone_tables(solved, tables["generators"])
@@ -63,6 +68,6 @@ def collect_results(
         "failed": list(checks["check"][~checks["passed"]]),
     }
     summary["warnings"] = list(
-        dict.fromkeys([*plan_warnings(tables, summary), *solution.warnings, *warnings])
+        dict.fromkeys([*plan_warnings(tables, summary, solution.split.blocks), *solution.warnings, *warnings])
     )
     return Results(summary, tables, fleet.audit | periods.audit)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 FORMAT_VERSION = 1
+AVOIDABLE_KEYS = ("unavoidable_penalties", "avoidable_cost", "avoidable_lower_bound", "avoidable_gap")
 NEGLIGIBLE_MW = 1e-3
 """Less than a kilowatt is a solver's rounding, not a decision."""
 

@@ -1,27 +1,44 @@
 """What a user must know before relying on a plan, most serious first."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
-from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly
+from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly, ratio
 
 _NAMES_SHOWN = 3
+_OUT_OF_REACH = {
+    "load_shed": "Serving all load is out of reach",
+    "rps_shortfall": "The RPS target is out of reach",
+    "carbon_excess": "The carbon limit is out of reach",
+}
 
 
-def plan_warnings(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
+def plan_warnings(
+    tables: Tables, summary: dict[str, Any], unavoidable: Collection[str] = ()
+) -> Iterator[str]:
+    """`unavoidable` names the blocks of shortfall that were proven to be the least."""
     yield from _failed_checks(tables["audit"])
-    yield from _unserved_energy(tables, summary)
-    yield from _missed_policies(tables)
-    if summary["plan_is_fixed"]:
+    is_fixed, is_finished = summary["plan_is_fixed"], summary["status"] == "optimal"
+    subject = "dispatch of this plan" if is_fixed else "plan"
+    shortfalls = dict([*_unserved_energy(tables, summary), *_missed_policies(tables)])
+    for block, text in shortfalls.items():
+        if block in unavoidable:
+            unless = " without a penalty elsewhere that is as dear" if len(shortfalls) > 1 else ""
+            yield f"{text} {_OUT_OF_REACH[block]}: no {subject} comes closer{unless}."
+        elif is_finished or not is_fixed:  # An unfinished dispatch's shortfall may be no fault of the plan.
+            yield text
+    if is_fixed:
         yield from _missed_requirements(tables)
-    if summary["status"] != "optimal":
-        yield _open_gap(summary["gap"])
+    if not is_finished:
+        yield _open_gap(summary, is_undecided=bool(shortfalls.keys() - set(unavoidable)))
     yield from _burnt_energy(tables, summary["load_mwh"])
+    if unpriced := list(tables["candidates"].query("revenue_per_mw_yr.isna()")["name"]):
+        yield f"HiGHS could not work out what {', '.join(unpriced)} would earn, so that is left blank."
 
 
 def amount(value: float) -> str:
@@ -52,28 +69,30 @@ def _failed_checks(checks: pd.DataFrame) -> Iterator[str]:
         yield f"AUDIT FAILED: '{failed.check}' is off by {size} at {failed.where}. Do not use this plan."
 
 
-def _unserved_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
+def _unserved_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[tuple[str, str]]:
     weight, zones = hour_weights(tables), tables["zones"]
     unserved_mw = hourly(tables, "zone_hours", "unserved_mw").sum(axis=0) * (weight > 0)
     if unserved_mw.max() > NEGLIGIBLE_MW:
         worst = hour_name(tables, summary["time_structure"], int(unserved_mw.argmax()))
-        yield (
+        text = (
             f"Unserved energy: {amount(summary['unserved_mwh'])} MWh of load is shed, in "
             f"{amount((unserved_mw > NEGLIGIBLE_MW) @ weight)} h of the year "
             f"({_largest(zones['zone'], zones['unserved_mwh'], 'MWh')}). "
             f"The most at once is {amount(unserved_mw.max())} MW, in {worst}."
         )
+        yield "load_shed", text
 
 
-def _missed_policies(tables: Tables) -> Iterator[str]:
-    for table, name, opening, unit in (
-        (tables["rps"], "shortfall_mwh", "RPS shortfall", "MWh"),
-        (tables["carbon"], "excess_t", "Carbon limit exceeded", "t"),
+def _missed_policies(tables: Tables) -> Iterator[tuple[str, str]]:
+    for block, table, name, opening, unit in (
+        ("rps_shortfall", tables["rps"], "shortfall_mwh", "RPS shortfall", "MWh"),
+        ("carbon_excess", tables["carbon"], "excess_t", "Carbon limit exceeded", "t"),
     ):
         penalty_usd = table["penalty_usd"].sum()
         if (table[name] > ABSOLUTE_TOLERANCE).any() or penalty_usd >= 1:
             where = _largest(table["state"], table[name], unit)
-            yield f"{opening}: {where}. The objective includes ${amount(penalty_usd)} of penalty for it."
+            text = f"{opening}: {where}. The objective includes ${amount(penalty_usd)} of penalty for it."
+            yield block, text
 
 
 def _missed_requirements(tables: Tables) -> Iterator[str]:
@@ -89,11 +108,20 @@ def _missed_requirements(tables: Tables) -> Iterator[str]:
             yield f"The plan is ${amount(over_usd)} a year over its {budget.kind} budget."
 
 
-def _open_gap(gap: float | None) -> str:
-    proven = (
-        "has no proven bound" if gap is None else f"may cost up to {amount(100 * gap)}% more than the optimum"
+def _open_gap(summary: dict[str, Any], *, is_undecided: bool) -> str:
+    gap, subject = summary["avoidable_gap"], "dispatch" if summary["plan_is_fixed"] else "plan"
+    proven = "has no proven bound"
+    if gap is not None:
+        proven = f"may cost up to {amount(100 * gap)}% more than the optimum"
+        proven += ", unavoidable penalties aside" if summary["unavoidable_penalties"] else ""
+    if summary["plan_is_fixed"] and is_undecided:
+        proven += ". Whether the plan can serve all load and meet its policies is not known"
+    if summary["status"] == "stalled":
+        remedy = "More time would not help: try another method or solver, or a larger gap."
+        return f"The solve stalled before it met its gap: this {subject} {proven}. {remedy}"
+    return (
+        f"The solve stopped before it met its gap: this {subject} {proven}. Raise time_limit to go further."
     )
-    return f"The solve stopped before it met its gap: this plan {proven}. Raise time_limit to go further."
 
 
 def _burnt_energy(tables: Tables, load_mwh: float) -> Iterator[str]:
@@ -104,9 +132,20 @@ def _burnt_energy(tables: Tables, load_mwh: float) -> Iterator[str]:
         hourly(tables, "storage_hours", "charge_mw") * into,
         hourly(tables, "storage_hours", "discharge_mw") / out_of,
     )
+    flexible = tables["demand_response"]
+    repaid = column(flexible, "shift_efficiency")
+    circling_mw = np.minimum(
+        hourly(tables, "demand_response_hours", "deferred_mw"),
+        hourly(tables, "demand_response_hours", "payback_mw") * repaid,
+    )
     due_loss_mw = np.abs(hourly(tables, "line_hours", "flow_mw")) * column(lines, "loss_share")
     for names, burnt_mw, how in (
         (storage["name"], passing_mw * (1 / into - out_of), "charging and discharging in the same hour"),
+        (
+            flexible["name"],
+            ratio(circling_mw, repaid) - circling_mw,
+            "deferring load and paying it back in the same hour",
+        ),
         (
             lines["name"],
             hourly(tables, "line_hours", "loss_mw") - due_loss_mw,

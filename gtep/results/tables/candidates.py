@@ -4,11 +4,13 @@ Each candidate is run at full size for its own profit, taking prices as given. I
 partly built candidate breaks even, a fully built one gains, and an unbuilt one loses.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.program import USER_PREFIX, Block
 from gtep.results.data import Tables, column
@@ -150,17 +152,19 @@ def _run_storage(
         rows, is_service = _of_store(program.constraints, store.name), columns == service
         # Posed for one megawatt, since candidates come in sizes up to a million.
         scale = 1 / store.power_mw
-        solver = highs.new_solver(
+        best[columns] = np.nan  # Unless HiGHS succeeds. A warning names the stores for which it did not.
+        problem = (
             -margin[columns] * ~is_service / program.hour_weight.mean(),
             np.where(is_service, 1.0, program.lower[columns]) * scale,
             np.where(is_service, 1.0, program.upper[columns]) * scale,
             program.matrix[rows][:, columns],
             program.row_lower[rows] * scale,
             program.row_upper[rows] * scale,
-            **_ARBITRAGE_OPTIONS,
         )
-        is_solved = highs.run(solver) == highs.Status.kOptimal
-        best[columns] = np.array(solver.getSolution().col_value) / scale if is_solved else np.nan
+        with suppress(SolveError):
+            solver = highs.new_solver(*problem, **_ARBITRAGE_OPTIONS)
+            if highs.run(solver) == highs.Status.kOptimal:
+                best[columns] = np.array(solver.getSolution().col_value) / scale
 
 
 def _of_store(blocks: dict[str, Block], name: str) -> np.ndarray:

@@ -42,8 +42,8 @@ def read_results(folder: Path) -> Results:
     try:
         summary = json.loads(path.read_text(encoding="utf-8"))
         _require_known_format(summary, path)
-        return _read_files(summary, folder)
-    except (OSError, ValueError, KeyError) as error:
+        return _read_files(_with_avoidable_figures(summary), folder)
+    except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"The results in {folder} are damaged or incomplete ({error}). Run the case again."
         ) from None
@@ -60,6 +60,21 @@ def _require_known_format(summary: Any, path: Path) -> None:
             f"{path} has format_version {version}, and this gtep reads {FORMAT_VERSION}. "
             "Upgrade gtep, or run the case again."
         )
+
+
+def _with_avoidable_figures(summary: dict[str, Any]) -> dict[str, Any]:
+    """Results that lack them proved no penalty unavoidable. Under large ones, their gap says nothing."""
+    if isinstance(summary.get("full_year"), dict):
+        summary = summary | {"full_year": _with_avoidable_figures(summary["full_year"])}
+    if "avoidable_gap" in summary:
+        return summary
+    is_telling = summary.get("penalties", 0) <= max(abs(summary.get("cost_without_penalties", 0)), 1)
+    return summary | {
+        "unavoidable_penalties": 0.0 if "objective" in summary else None,
+        "avoidable_cost": summary.get("objective"),
+        "avoidable_lower_bound": summary.get("lower_bound") if is_telling else None,
+        "avoidable_gap": summary.get("gap") if is_telling else None,
+    }
 
 
 def _write_files(results: Results, folder: Path) -> None:
