@@ -12,10 +12,31 @@ from tests.reference.inputs import FOM, read
 def optimum(tables, settings, day_periods=None, period_days=None):
     """The least yearly cost, or None if there is no feasible plan."""
     d = read(tables, settings, day_periods, period_days)
+    m = constrained(d)
+    return minimum(m, cost(m, d))
+
+
+def least_shortfall_and_cost(tables, settings):
+    """The least penalty for missed policies, and the least other cost of a plan that misses them by no more."""
+    d = read(tables, settings | {"PT_RPS": 0, "PT_emis": 0}, None, None)
+    m, unit = constrained(d), min(settings["PT_RPS"], settings["PT_emis"])
+    missed = sum(settings["PT_RPS"] / unit * m.pt[w] + settings["PT_emis"] / unit * m.em[w] for w in d.states)
+    least = minimum(m, missed)
+    for by_state in (m.pt, m.em):
+        m.rows.add(sum(by_state.values()) <= sum(part.value or 0 for part in by_state.values()) * (1 + 1e-9))
+    return least * unit, minimum(m, cost(m, d))
+
+
+def constrained(d):
     m = variables(d)
     for block in (budgets, balance, lines, generators, storage, adequacy, spin, rps, carbon, flexible_demand):
         block(m, d)
-    m.cost = pyo.Objective(expr=cost(m, d))
+    return m
+
+
+def minimum(m, objective):
+    m.del_component("cost")
+    m.cost = pyo.Objective(expr=objective)
     result = pyo.SolverFactory("highs").solve(m, load_solutions=False, options={"mip_rel_gap": 1e-9})
     if result.solver.termination_condition == pyo.TerminationCondition.infeasible:
         return None
