@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gtep.case.data import HOURS_PER_DAY
-from gtep.lp.program import NO_HOUR
+from gtep.lp.program import NO_HOUR, USER_PREFIX
 from gtep.results.data import NEGLIGIBLE_MW, column, ratio
 from gtep.results.tables.solved import Solved
 from gtep.solve.data import moved_to
@@ -80,11 +80,12 @@ def _decisions(solved: Solved, ties: Ties) -> pd.DataFrame:
     columns = table["column"].to_numpy()
     share, cost = ties.values[columns], program.cost[columns]
     is_partial = (share > 0) & (share < 1)
+    is_free_project = program.is_integer[columns] & (cost == 0)  # Its duals are those of a fixed plan.
     breaks_even = np.abs(ties.reduced_cost[columns]) <= 1e-4 * np.abs(cost) + TIED_PRICE * table["size_mw"]
     table = table.assign(
         is_free=cost == 0,
         saves_money=cost * (table["today"] - share) < 0,
-        is_tied=cost == 0 if ties.duals is None else is_partial | breaks_even,
+        is_tied=is_free_project | (is_partial | breaks_even if ties.duals is not None else cost == 0),
     )
     return table[(share != table["today"]) & (program.lower[columns] < program.upper[columns])]
 
@@ -106,7 +107,8 @@ def _undo_tied_decisions(ties: Ties, decisions: pd.DataFrame) -> bool:
         return False
     weight, today = np.zeros((2, len(ties.values)))
     weight[columns], today[columns] = tied["size_mw"], tied["today"]
-    ties.minimise([np.concatenate([columns, others])], weight, today, least_gain=NEGLIGIBLE_MW)
+    batch, is_relaxed = np.concatenate([columns, others]), not ties.program.is_integer[columns].any()
+    ties.minimise([batch], weight, today, keeps_active_rows=is_relaxed, least_gain=NEGLIGIBLE_MW)
     return True
 
 
@@ -117,7 +119,8 @@ def _shorten_flows(solved: Solved, ties: Ties, weight: np.ndarray) -> None:
     flows, zones = solved.program.variables["flow"].numbers()[in_service], len(solved.case.zones)
     graph = sparse.coo_array((np.ones(len(flows)), tuple(ends[:, in_service])), shape=(zones, zones))
     is_radial = len(set(corridor[in_service])) == zones - connected_components(graph, directed=False)[0]
-    if not is_radial or (weight[flows[:, 0]] > 1).any():
+    may_be_unshared = any(name.startswith(USER_PREFIX) for name in solved.program.constraints)
+    if len(flows) and (not is_radial or may_be_unshared or (weight[flows[:, 0]] > 1).any()):
         hours = max(1, _FLOWS_PER_BATCH // len(flows))
         batches = [flows[:, first : first + hours].ravel() for first in range(0, flows.shape[1], hours)]
         ties.minimise(batches, weight, keeps_active_rows=False)

@@ -58,8 +58,7 @@ class Certificate:
 
     def tolerances(self, values: np.ndarray) -> np.ndarray:
         """What may be left unproven of each level: little beside it, its own tier and the other costs."""
-        levels = self.penalties.levels(values)
-        own = -np.diff(levels, append=0)
+        levels, own = self.penalties.levels(values), self.penalties.paid(values)
         by_gap = self.gap * np.minimum(levels, 2 * self._scale(values))
         return np.minimum(by_gap, np.where(own > 0, own / 2, np.inf)) + _LEAST_WITHIN * levels
 
@@ -72,8 +71,8 @@ class Certificate:
 
     def is_in_doubt(self, values: np.ndarray) -> np.ndarray:
         """The levels that matter, and are known neither to be the least nor not to be."""
-        matters = self.penalties.surcharge > 0
-        matters[:1] |= (self.penalties.levels(values) - self.level_lower)[:1] > self._scale(values)
+        is_large = self.penalties.levels(values) - self.level_lower > self._scale(values)
+        matters = (self.penalties.surcharge > 0) | (is_large & (self.penalties.paid(values) > 0))
         return matters & ~self.is_least(values) & ~self.can_be_lowered(values)
 
     def unavoidable(self, values: np.ndarray) -> Unavoidable | None:
@@ -81,8 +80,6 @@ class Certificate:
             return None
         penalties, is_least, scale = self.penalties, self.is_least(values), self._scale(values)
         levels, surcharge = penalties.levels(values), penalties.surcharge
-        # A moderate penalty that is within the rounding of a huge one has not been shown to be unavoidable.
-        is_least &= (penalties.markup > 1) | (-np.diff(levels, append=0) > 2 * _LEAST_WITHIN * levels)
         proven = np.where(is_least, levels, np.minimum(self.level_lower, levels))
         capped = proven.max()
         cost = penalties.other_cost(values) + (levels[0] - capped) + surcharge @ (levels - proven)
@@ -91,9 +88,10 @@ class Certificate:
             bound = cost
         elif self.is_in_doubt(values).any() and self.gap * scale < cost - bound <= self.gap * cost:
             bound = -np.inf  # The gap may seem met only because the penalties swell the cost.
-        is_open = ~is_least & (surcharge > 0)
-        tiers = np.flatnonzero(is_least & (np.cumsum(is_open[::-1])[::-1] == 0))
-        blocks = penalties.blocks_paid(values, tiers.min(initial=len(levels)))
+        # A least level vouches for the tiers in it, unless a dearer one is open or they are lost in rounding.
+        is_below_open = np.cumsum((~is_least & (surcharge > 0))[::-1])[::-1] > 0
+        is_visible = (penalties.markup > 1) | (penalties.paid(values) > 2 * _LEAST_WITHIN * levels)
+        blocks = penalties.blocks_paid(values, (np.cumsum(is_least & ~is_below_open) > 0) & is_visible)
         return Unavoidable(float(capped + surcharge @ proven), float(cost), float(bound), blocks)
 
     def _scale(self, values: np.ndarray) -> float:

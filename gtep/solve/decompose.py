@@ -75,7 +75,7 @@ def barrier_bounds(
     if not _barrier_pays(problem, _MANY_LINKS):
         return -np.inf, np.inf
     barrier = Barrier(problem, _block_of_hour(program, problem), clock, resources.cores)
-    lower, upper = barrier.bounds(gap, enough / unit)
+    lower, upper = barrier.bounds(gap, enough / unit, Checkpoint(resources.checkpoint, problem))
     return lower * unit, upper * unit
 
 

@@ -46,7 +46,7 @@ class Methods:
         lower = -np.inf
         if self._would_decompose(program) and not why_not_reducible(bounded := with_implied_bounds(program)):
             lower, upper = barrier_bounds(bounded, gap, enough, self.clock, self.resources)
-            if lower >= enough or self.clock.expired:
+            if lower >= enough or self.clock.is_nearly_out:
                 return lower, np.inf
             if relative_gap(lower, upper) <= 2 * gap and not program.is_integer.any():
                 return lower, upper

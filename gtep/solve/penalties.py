@@ -60,9 +60,12 @@ class Penalties:
         cost[self.columns] /= self.markup[self.tier]
         return replace(self.program, cost=cost)
 
+    def paid(self, values: np.ndarray) -> np.ndarray:
+        """In each tier, at the capped prices."""
+        return np.bincount(self.tier, self.capped.cost[self.columns] * values[self.columns], len(self.price))
+
     def levels(self, values: np.ndarray) -> np.ndarray:
-        paid = np.bincount(self.tier, self.capped.cost[self.columns] * values[self.columns], len(self.price))
-        return np.cumsum(paid[::-1])[::-1].astype(float)
+        return np.cumsum(self.paid(values)[::-1], dtype=float)[::-1]
 
     def other_cost(self, values: np.ndarray) -> float:
         values = values.copy()
@@ -90,11 +93,11 @@ class Penalties:
         return replace(self, markup=np.where(np.isclose(markup, below), below, markup)), float(factor)
 
     def caps_paid(self, values: np.ndarray) -> list[float]:
-        is_paid = (np.diff(self.levels(values), append=0) < 0) & (self.markup > 1)
+        is_paid = (self.paid(values) > 0) & (self.markup > 1)
         return sorted(set((self.price / self.markup)[is_paid].round().tolist()))
 
-    def blocks_paid(self, values: np.ndarray, from_tier: int) -> tuple[str, ...]:
-        paid = self.columns[(self.tier >= from_tier) & (values[self.columns] > 0)]
+    def blocks_paid(self, values: np.ndarray, in_tiers: np.ndarray) -> tuple[str, ...]:
+        paid = self.columns[in_tiers[self.tier] & (values[self.columns] > 0)]
         spans = {name: block.span for name, block in self.program.variables.items()}
         return tuple(
             name for name, span in spans.items() if ((paid >= span.start) & (paid < span.stop)).any()

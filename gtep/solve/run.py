@@ -141,7 +141,7 @@ class _Solve:
         objective, history = float(self._program.cost @ values), self._clock.history()
         bound, unavoidable = min(self._known.lower_bound, objective), self._known.unavoidable(values)
         found = Solution("stalled", objective, bound, values, None, self._method, history, (), unavoidable)
-        status = status_at(found.avoidable_gap, self._gap, self._was_stopped or self._clock.expired)
+        status = status_at(found.avoidable_gap, self._gap, self._was_stopped or self._clock.is_nearly_out)
         is_finished = status == "optimal" or (status == "stalled" and found.avoidable_gap <= DEFAULT_GAP)
         duals, warnings = self._duals if is_finished else None, self._warnings
         if duals is not None and (caps := self._known.penalties.caps_paid(values)):

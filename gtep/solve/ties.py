@@ -117,7 +117,7 @@ class Ties:
             np.append(row_lower[~is_single], -np.inf),
             np.append(row_upper[~is_single], 0),
             is_integer,
-            presolve="on" if holds else "off",
+            presolve="on" if holds or is_integer.any() else "off",
             **_OPTIONS,
         )
         highs.run(solver)

@@ -45,12 +45,14 @@ class Barrier:
         self._problem, self._path, self._size = problem, CentralPath(clock, cores), problem.typical_size
         self._form, self._columns, self._rows = standard_form(problem, subproblem_of_hour)
 
-    def bounds(self, gap: float, cutoff: float) -> tuple[float, float]:
+    def bounds(self, gap: float, cutoff: float, checkpoint: Checkpoint) -> tuple[float, float]:
         """On the relaxed optimum, with no thought for a plan. The upper one is a feasible iterate's cost."""
-        best = -np.inf
-        for _, at in self._path.follow(self._form, starting_point(self._form, self._size), gap, cutoff):
+        best, clock, stored = -np.inf, self._path.clock, checkpoint.load("bounds")
+        start = Iterate(**stored) if stored else starting_point(self._form, self._size)
+        for point, at in self._path.follow(self._form, start, gap, cutoff):
             best = max(best, at.bound)
-            self._path.clock.report("estimating the least cost", best, np.inf)
+            checkpoint.save("bounds", point._asdict, now=clock.is_nearly_out)
+            clock.report("estimating the least cost", best, np.inf)
         return best, at.objective if at.infeasibility < 1e-6 * self._size else np.inf
 
     def solve(
