@@ -1,11 +1,16 @@
 """A plan made on few days, on every day."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import gtep
+from gtep.model.investment import SharesInService
+from gtep.results.collect import collect_results
 from gtep.solve.data import Start
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, generator, make_tables, random_tables
+from tests.results.runs import solve_tables
 from tests.solve.problems import assert_brackets, decompose, known
 
 ONE_DAY = {"endogenous_rep_day": 1, "time_periods": WHOLE_YEAR_SEASON, "representative_days_per_period": 1}
@@ -59,7 +64,43 @@ def test_the_check_holds_the_plan_to_the_rps_of_the_whole_year(method):
     assert year["penalties"] == pytest.approx(40 * 24 * 1e10, rel=1e-6)
     assert year["cost_without_penalties"] == pytest.approx(80 * 9000 + (400 - 120) * 24 * 10, rel=1e-5)
     assert year["status"] == "optimal"
-    assert any(text.startswith("On the full year") and "RPS" in text for text in results.summary["warnings"])
+    assert (year["unavoidable_penalties"], year["avoidable_cost"]) == pytest.approx(
+        (year["penalties"], year["cost_without_penalties"])
+    )
+    (warning,) = [text for text in results.summary["warnings"] if text.startswith("On the full year: RPS")]
+    assert "S 960 MWh" in warning and "no dispatch of this plan comes closer" in warning
+
+
+@method
+@pytest.mark.parametrize("binary", [0, 1])
+def test_refining_meets_its_gap_beside_a_target_that_is_out_of_reach(method, binary):
+    units = [generator("A", 100, 10), generator("A", 20, 0, invest=9000, Type="WindOn")]
+    units += [generator("A", mw, 60, invest=cost) for mw, cost in [(10, 500), (200, 600), (40, 700)]]
+    settings = {
+        "clean_energy_policy": 1,
+        "PT_RPS": 1e13,
+        "inv_dcs_bin": binary,
+        "gap": 1e-4,
+        "method": method,
+    }
+    rps = {"rps": [("S", "S", 0.5)]}
+    year = solve_days([100, 100, 130, 100], units, rps, full_year="refine", **settings).summary["full_year"]
+    assert year["status"] == "optimal" and year["rps_shortfall_mwh"] == pytest.approx(24 * (215 - 80))
+    optimum = 20 * 9000 + 340 * 24 * 10 + 10 * (500 + 24 * 60)
+    assert (year["cost_without_penalties"], year["avoidable_cost"]) == pytest.approx([optimum] * 2, rel=1e-4)
+
+
+def test_a_check_that_is_cut_short_does_not_blame_the_plan():
+    """The plan complies, but the dispatch in hand leaves its wind and half of the load unused."""
+    units = [generator("A", 200, 10), generator("A", 100, 0, Type="WindOn")]
+    plan = SharesInService(np.ones(2), np.zeros(0), np.zeros(0))
+    stages = solve_tables(make_tables({"A": 100}, units, rps=[("S", "S", 0.4)]), plan, clean_energy_policy=2)
+    program, values = stages.program, stages.solution.values
+    for name, value in {"output": [[50], [0]], "load_shed": 50, "credits": 0, "rps_shortfall": 960}.items():
+        program.variables[name].of(values)[:] = value
+    stopped = replace(stages.solution, status="time_limit", objective=program.cost @ values, duals=None)
+    (warning,) = collect_results(*stages._replace(solution=stopped), plan_is_fixed=True).summary["warnings"]
+    assert "Whether the plan can serve all load and meet its policies is not known" in warning
 
 
 @method
@@ -71,6 +112,7 @@ def test_a_plan_that_cannot_run_on_some_day_is_kept_with_the_reason(method):
     assert "60 MW" in results.summary["warnings"][0]
 
     refined = solve_days([100, 100, 40, 100], units, method=method, full_year="refine").full_year
+    assert results.summary["full_year"]["avoidable_gap"] is None
     assert refined.summary["objective"] == pytest.approx(40 + 60 * 72 * 50)
 
 
@@ -112,4 +154,4 @@ def test_on_a_random_case_refining_reaches_the_full_year_optimum_and_the_check_d
     assert refined["status"] == "optimal" and refined["audit"]["passed"]
     assert refined["lower_bound"] * (1 - 1e-7) <= optimum <= refined["objective"] * (1 + 1e-7)
     checked = model.with_settings(full_year="check").solve(cores=1).summary["full_year"]
-    assert checked["status"] == "infeasible" or checked["objective"] >= optimum * (1 - 1e-7)
+    assert checked["status"] == "optimal" and checked["objective"] >= optimum * (1 - 1e-7)

@@ -17,7 +17,7 @@ def optimum(tables, settings, day_periods=None, period_days=None):
 
 
 def least_shortfall_and_cost(tables, settings):
-    """The least penalty for missed policies, and the least other cost of a plan that misses them by no more."""
+    """The least penalty for missed policies, and the least other cost of a plan that pays no more."""
     d = read(tables, settings | {"PT_RPS": 0, "PT_emis": 0}, None, None)
     m, unit = constrained(d), min(settings["PT_RPS"], settings["PT_emis"])
     missed = sum(settings["PT_RPS"] / unit * m.pt[w] + settings["PT_emis"] / unit * m.em[w] for w in d.states)

@@ -3,6 +3,9 @@
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from gtep.case.aggregate.merge import aggregate_fleet
 from gtep.case.data import Fleet
 from gtep.case.load import case_from_tables
@@ -12,6 +15,7 @@ from gtep.model.build import build_model
 from gtep.periods.data import Periods
 from gtep.periods.select import select_periods
 from gtep.results.collect import collect_results
+from gtep.results.data import hourly
 from gtep.settings import Settings
 from gtep.solve.data import Solution
 from gtep.solve.prices import recover_prices
@@ -47,3 +51,25 @@ def results_of(tables, plan=None, **settings):
 @cache
 def random_results(seed, **overrides):
     return collect_results(*solve_case(*random_case(seed, **EXACT | overrides)))
+
+
+def artefacts(tables):
+    """The most MW that circle a loop, or go both ways through an asset where burning gains nothing."""
+    zones, lines = pd.Index(tables["zones"]["zone"]), tables["lines"]
+    ends = [zones.get_indexer(lines[end]) for end in ("from_zone", "to_zone")]
+    loop_mw = 0.0
+    for flow_mw in hourly(tables, "line_hours", "flow_mw").T:
+        widest = np.zeros((len(zones), len(zones)))
+        np.maximum.at(widest, tuple(np.where(flow_mw > 0, ends, ends[::-1])), np.abs(flow_mw))
+        for via in range(len(zones)):
+            widest = np.maximum(widest, np.minimum(widest[:, [via]], widest[[via]]))
+        loop_mw = max(loop_mw, widest.diagonal().max())
+    found = {"loop": loop_mw}
+    gains_nothing = hourly(tables, "zone_hours", "price_per_mwh") > -1e-3
+    for kind, ways in [
+        ("storage", ("charge_mw", "discharge_mw")),
+        ("demand_response", ("deferred_mw", "payback_mw")),
+    ]:
+        both_mw = np.minimum(*(hourly(tables, f"{kind}_hours", way) for way in ways))
+        found[kind] = (both_mw * gains_nothing[zones.get_indexer(tables[kind]["zone"])]).max(initial=0)
+    return {kind: mw for kind, mw in found.items() if mw > 1e-3}

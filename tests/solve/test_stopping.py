@@ -1,9 +1,22 @@
 """Progress, stopping early, and carrying on from a checkpoint."""
 
+from functools import partial
+
+import numpy as np
 import pytest
 
+from gtep.case.load import case_from_tables
+from gtep.case.read.settings import make_settings
 from gtep.errors import SolveError
-from tests.solve.problems import ROUTES, assert_brackets, decompose, known
+from gtep.lp import highs
+from gtep.solve import methods
+from gtep.solve.backends.direct import solve_direct
+from gtep.solve.data import Resources
+from gtep.solve.prices import recover_prices
+from gtep.solve.run import solve
+from tests.cases import random_case
+from tests.model.solving import program_of
+from tests.solve.problems import ROUTES, assert_brackets, decompose, known, tied_system
 
 LP, BINARY = 1, 6
 
@@ -76,7 +89,7 @@ def test_a_killed_search_resumes_with_its_plan_and_bound(seed, checkpoint):
         decompose(program, 1e-5, "cuts_only", checkpoint=checkpoint, on_progress=kill_below(0.02))
     resumed = decompose(program, 1e-5, "cuts_only", checkpoint=checkpoint)
     assert_brackets(program, resumed, exact.objective, 1e-5)
-    assert resumed.history["phase"][0] == "resumed" and resumed.history["gap"][0] < 0.05
+    assert resumed.history["phase"][0] == "resuming" and resumed.history["gap"][0] < 0.05
     assert len(resumed.history) < len(whole.history)
 
 
@@ -110,3 +123,84 @@ def test_a_checkpoint_that_does_not_fit_is_ignored(fault, route, checkpoint):
     found = decompose(program, 1e-4, route, checkpoint=checkpoint)
     assert_brackets(program, found, exact.objective, 1e-4)
     assert found.lower_bound == decompose(program, 1e-4, route).lower_bound
+
+
+def stopped_after(reports, program, settings, checkpoint=None):
+    """The solution when Ctrl-C comes after this many reports, or None if there is no plan by then."""
+    shown = []
+    resources = Resources(1, checkpoint, shown.append, should_stop=lambda: len(shown) >= reports)
+    try:
+        return solve(program, settings, resources)
+    except SolveError as error:
+        assert "time_limit" in str(error)
+        return None
+
+
+def test_an_unfinished_solve_has_no_prices_and_is_not_finished_to_get_them():
+    program, settings = known(LP)[0], random_case(LP, method="decompose")[1]
+    found = stopped_after(8, program, settings)
+    assert (found.status, found.duals) == ("time_limit", None)
+    assert recover_prices(program, found, settings) is found
+
+
+def test_a_binary_plan_whose_pricing_is_stopped_has_no_prices():
+    (program, exact), settings, shown = known(BINARY), random_case(BINARY, method="decompose")[1], []
+    resources = Resources(on_progress=shown.append, should_stop=lambda: len(shown) >= 8)
+    found = recover_prices(program, exact, settings, resources)
+    assert (found.status, found.duals) == ("optimal", None)
+    assert found.warnings == ("This plan has no prices. Their solve was stopped.",)
+
+
+@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_short_solves_add_up_to_a_whole_one_and_never_go_back(seed, route, tmp_path, monkeypatch):
+    """Targets are out of reach here, so the stops fall in the search for the least shortfall too."""
+    monkeypatch.setattr("gtep.solve.decompose._barrier_pays", lambda *_: ROUTES[route])
+    tables, values = tied_system(seed)
+    settings = make_settings(values | {"method": "decompose"})
+    program = program_of(case_from_tables(tables), settings)
+    whole, runs = solve(program, settings), []
+    reports = max(6, len(whole.history) // 4)
+    while len(runs) < 15 and not (runs and runs[-1] and runs[-1].status == "optimal"):
+        runs.append(stopped_after(reports, program, settings, tmp_path / "checkpoint.npz"))
+
+    plans = [run for run in runs if run]
+    assert len(runs) > 2 and all(runs[-len(plans) :])
+    assert [plan.status for plan in plans] == ["time_limit"] * (len(plans) - 1) + ["optimal"]
+    assert (np.diff([plan.objective for plan in plans]) <= 1e-6 * whole.objective).all()
+    assert (np.diff([plan.lower_bound for plan in plans]) >= -1e-12 * whole.objective).all()
+    assert plans[-1].split.avoidable_cost == pytest.approx(whole.split.avoidable_cost, rel=2e-3)
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+def test_a_plan_is_kept_whatever_the_next_gap_and_time_limit(method, tmp_path, monkeypatch):
+    program, settings = known(BINARY)[0], random_case(BINARY, method=method, gap=1e-9)[1]
+    with monkeypatch.context() as patch:
+        patch.setattr(methods, "solve_direct", partial(solve_direct, mip_max_improving_sols=1))
+        first = stopped_after(30, program, settings, tmp_path / "checkpoint.npz")
+    assert first.status == "time_limit"
+
+    no_time = settings.model_copy(update={"gap": 1e-8, "time_limit": 1e-9})
+    second = solve(program, no_time, Resources(checkpoint=tmp_path / "checkpoint.npz"))
+    assert (second.objective, second.lower_bound) == pytest.approx((first.objective, first.lower_bound))
+
+
+def test_the_simplex_method_carries_on_from_its_basis(tmp_path, monkeypatch):
+    (program, exact), settings = known(LP), random_case(LP, method="direct")[1]
+    run, pivots = highs.run, []
+
+    def run_briefly(solver, seconds):
+        solver.setOptionValue("simplex_iteration_limit", 150)
+        status = run(solver, seconds)
+        pivots.append(solver.getInfo().simplex_iteration_count)
+        return highs.Status.kTimeLimit if status == highs.Status.kIterationLimit else status
+
+    monkeypatch.setattr(highs, "run", run_briefly)
+    attempts = (stopped_after(np.inf, program, settings, tmp_path / "checkpoint.npz") for _ in range(20))
+    found = next(attempt for attempt in attempts if attempt and attempt.status == "optimal")
+    assert pivots[0] == 150 and found.objective == pytest.approx(exact.objective)
+
+
+def test_progress_is_in_a_planners_words():
+    phases = set(decompose(known(BINARY)[0], 1e-4, "barrier").history["phase"])
+    assert phases == {"estimating the least cost", "improving the plan", "choosing whole projects"}

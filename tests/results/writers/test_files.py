@@ -13,7 +13,7 @@ from pytest import approx
 
 from gtep import parquet
 from gtep.errors import InputError
-from gtep.results.data import Results
+from gtep.results.data import AVOIDABLE_KEYS, Results
 from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.folder import read_results, write_results
 from tests.cases import flexible_load, generator, line, make_tables, store
@@ -164,6 +164,17 @@ def test_results_come_back_as_they_were_written(tmp_path):
     for name in ("output/resource_aggregation_mapping.csv", "output/representative_period_weights.csv"):
         assert (tmp_path / "a {b} é" / name).is_file()
     assert (tmp_path / "a {b} é" / "full_year" / "output" / "power.csv").is_file()
+
+
+@pytest.mark.parametrize("voll", [11, 1e9])
+def test_results_without_the_avoidable_figures_get_those_that_they_prove(tmp_path, voll):
+    results = results_of(make_tables({"A": 110}, [generator("A", 100, 10)]), VOLL=voll)
+    older = {key: value for key, value in results.summary.items() if key not in AVOIDABLE_KEYS}
+    write_results(replace(results, summary=older | {"full_year": older}, full_year=results), tmp_path)
+    found = read_results(tmp_path)
+    due = [0, older["objective"], *((older["lower_bound"], older["gap"]) if voll == 11 else (None, None))]
+    for summary in (found.summary, found.summary["full_year"], found.full_year.summary):
+        assert [summary[key] for key in AVOIDABLE_KEYS] == due
 
 
 def test_a_write_that_fails_leaves_no_summary(tmp_path):

@@ -1,11 +1,16 @@
 """Real solvers through Pyomo. Each test skips a solver that is not installed."""
 
+import time
+
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import sparse
 
 from gtep.errors import InfeasibleError, InputError, SolveError
 from gtep.infeasibility.explain import solve_or_explain
+from gtep.lp.extend import with_constraints, with_variables
+from gtep.lp.program import Block
 from gtep.solve.backends.other_solvers import find_solver
 from gtep.solve.backends.solver_options import translate
 from gtep.solve.data import Resources
@@ -72,7 +77,7 @@ def test_an_infeasible_case_is_explained(solver):
     units = [generator("A", 130, 10, Flag_mustrun=1), generator("B", 100, 10)]
     tables = make_tables({"A": 100, "B": 10}, units, lines=[line("A", "B", 50, 50)])
     with pytest.raises(InfeasibleError, match=r"Zone A has more power .* up to 20 MW"):
-        solve_tables(tables, solver=solver)
+        solve_or_explain(*paper_problem(tables, solver=solver))
 
 
 def test_no_time_is_a_failure(solver):
@@ -143,3 +148,47 @@ def test_options_are_renamed_tightened_and_never_passed_blindly():
     assert "Optimal_Tol, ResultFile not used" in options.warnings[0]
     with pytest.raises(InputError, match=r"cbc_settings\.yml: TimeLimit is 'soon'"):
         translate("cbc", {"TimeLimit": "soon"}, 1e-3, np.inf, 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [("gurobi", "Threads"), ("cplex", "threads"), ("cbc", "threads"), ("scip", "lp/threads")],
+)
+def test_one_core_means_one_thread(name, option):
+    assert translate(name, {}, 1e-3, np.inf, cores=1).values[option] == 1
+
+
+def test_the_gap_is_met_beside_a_target_that_is_out_of_reach(solver):
+    settings = {"inv_dcs_bin": 1, "clean_energy_policy": 1, "PT_RPS": 1e13}
+    tables = small_tables() | {"rpspolicies": small_tables()["rpspolicies"].assign(RPS=1.0)}
+    exact = solve_tables(tables, **settings).solution
+    found = solve_tables(tables, **settings, solver=solver, gap=1e-3).solution
+    assert found.split.penalties == approx(exact.split.penalties, rel=1e-6) and found.split.penalties > 1e18
+    assert found.split.avoidable_cost == approx(exact.split.avoidable_cost, rel=1e-3)
+    assert found.avoidable_gap <= 1e-3 + 1e-9
+
+
+def with_market_split(program):
+    """Cornuejols and Dawande's problem: tiny, with plans at hand, and hours of branching to prove."""
+    rows, columns = (Block(0, tuple(map(str, range(count)))) for count in (6, 50))
+    weights = np.random.default_rng(0).integers(0, 100, (6, 50))
+    matrix = sparse.csr_array(np.hstack([np.zeros((6, len(program.cost))), weights, np.eye(6), -np.eye(6)]))
+    program = with_variables(program, "chosen", columns, upper=1, is_integer=True)
+    for side in ("under", "over"):
+        program = with_variables(program, side, rows, cost=1e6)
+    return with_constraints(program, {"split": rows}, matrix, *[weights.sum(axis=1) // 2] * 2)
+
+
+def test_ctrl_c_reaches_the_solver(solver):
+    program, settings = paper_problem(make_tables({"A": 1}, [generator("A", 1, 1)]), solver=solver)
+    started = []  # The search cannot end by itself, so all that matters is that this returns.
+    resources = Resources(
+        on_progress=lambda _: started.append(time.monotonic()),
+        should_stop=lambda: bool(started) and time.monotonic() > started[0] + 1,
+    )
+    try:
+        found = solve_or_explain(with_market_split(program), settings, resources)
+    except SolveError as error:  # GLPK gives up its plan, and a busy machine may not have reached one.
+        assert "stopped before it had found" in str(error)
+    else:
+        assert found.status == "time_limit" and found.lower_bound < found.objective
