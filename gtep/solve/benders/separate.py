@@ -128,6 +128,7 @@ def separate(problem: TwoStage, block_of_hour: np.ndarray) -> Separation:
         plan_step=np.pad(problem.plan_step, (0, added)),
         plan_is_penalty=np.pad(problem.plan_is_penalty, (0, added)),
         cost=problem.cost[inner],
+        is_penalty=problem.is_penalty[inner],
         hour=column_block,
         upper=upper,
         upper_by_plan=upper_by_plan,

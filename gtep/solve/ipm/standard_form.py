@@ -153,7 +153,7 @@ def standard_form(
     form = StandardForm(
         offset=problem.offset + float(problem.plan_cost @ lowest),
         cost=np.concatenate([np.pad(problem.cost, (0, len(loose)))[columns], problem.plan_cost]),
-        is_penalty=np.pad(problem.plan_is_penalty, (len(columns), 0)),
+        is_penalty=np.append(np.pad(problem.is_penalty, (0, len(loose)))[columns], problem.plan_is_penalty),
         upper=np.concatenate([upper[columns], problem.plan_upper - lowest]),
         upper_by_plan=sparse.vstack([problem.upper_by_plan, no_plan], format="csr")[columns],
         matrix=sparse.hstack([problem.matrix, slack], format="csr")[rows][:, columns],

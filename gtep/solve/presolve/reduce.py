@@ -122,6 +122,7 @@ def reduce(program: Program) -> Reduction:
         plan_step=program.is_integer[plan].astype(float),
         plan_is_penalty=program.is_penalty[plan],
         cost=cost[leaders],
+        is_penalty=program.is_penalty[dispatch[leaders]],
         hour=hours[dispatch[leaders]],
         upper=abs(merge) @ span,
         upper_by_plan=abs(merge) @ span_by_plan,

@@ -28,6 +28,7 @@ class TwoStage:
     """The size of a whole step for an integer column; otherwise 0"""
     plan_is_penalty: np.ndarray
     cost: np.ndarray
+    is_penalty: np.ndarray
     hour: np.ndarray
     upper: np.ndarray
     upper_by_plan: sparse.csr_array
