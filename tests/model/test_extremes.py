@@ -116,7 +116,7 @@ def test_a_huge_penalty_is_avoided_even_at_an_enormous_cost(method):
     units = [generator("A", 100, 10), generator("A", 2, 10, invest=1e12, Flag_RPS=1)]
     tables = make_tables({"A": 100}, units, weights=[365], rps=[("S", "S", 0.01)])
     solved = solve_tables(tables, clean_energy_policy=1, PT_RPS=1e13, method=method, gap=1e-8)
-    assert solved.cost - 1e12 == approx(8760 * 100 * 10, rel=1e-2)
+    assert solved.cost == approx(1e12 + 8760 * 100 * 10, rel=1e-7)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -146,7 +146,7 @@ def test_three_zones_is_not_overbuilt_beside_a_target_that_is_out_of_reach(share
 @pytest.mark.parametrize("seed", [0, 1, 4, 8])
 def test_an_unpaid_penalty_may_be_any_size(seed):
     costs = []
-    for penalty in (1e6, 1e16):
+    for penalty in (5e4, 1e16):  # Below the cap, and above it.
         policies = {"clean_energy_policy": 0, "carbon_policy": 1, "PT_emis": penalty, "VOLL": 1e4}
         case, settings = random_case(seed, **policies, gap=1e-8)
         solved = solve_program(program_of(case, settings), settings)

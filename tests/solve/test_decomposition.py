@@ -26,7 +26,7 @@ def test_a_random_case_agrees_with_the_whole_matrix(seed, route):
     gap = 1e-3 if program.is_integer.any() else 1e-5
     found = decompose(program, gap, route)
     assert_brackets(program, found, exact.objective, gap)
-    if found.duals is not None:  # They prove the bound in the unreduced program, so they are real duals.
+    if not program.is_integer.any():  # The duals prove the bound in the unreduced program, so they are real.
         assert dual_bound(program, found.duals) == pytest.approx(found.lower_bound, rel=1e-6)
 
 

@@ -285,7 +285,7 @@ def test_candidates_of_a_relaxed_plan_are_built_as_far_as_they_pay(seed):
     candidates = random_results(seed, transmission_expansion=1).tables["candidates"]
     share = candidates["built_mw"] / candidates["capacity_mw"]
     margin = candidates["profit_per_mw_yr"] / candidates["cost_per_mw_yr"]
-    assert margin.notna().all()
+    assert len(margin) and margin.notna().all()
     assert (margin[share > 1e-6] > -1e-5).all()
     assert (margin[share < 1 - 1e-6] < 1e-5).all()
 
