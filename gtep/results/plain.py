@@ -1,4 +1,4 @@
-"""Among equally cheap solutions, choose the plain one, so that no solver's whim is shown as a result."""
+"""Among equally cheap solutions, choose the plain one, so that no arbitrary choice is shown as a result."""
 
 from dataclasses import replace
 
@@ -24,6 +24,7 @@ _MOST_COLUMNS_AT_ONCE, _COLUMNS_PER_BATCH, _FLOWS_PER_BATCH = 20_000, 5_000, 2_0
 def plain_solution(solved: Solved) -> Solved:
     """The duals stay as they are. The cost can only fall, where the gap had left something to no purpose."""
     ties, variables = Ties(solved.program, solved.solution), solved.program.variables
+    # `now` shares its values with `ties`, so it shows each move.
     now = replace(solved, solution=replace(solved.solution, values=ties.values))
     for into, out_of, kept_share, _ in _two_way_assets(now):
         columns = np.stack([variables[name].numbers() for name in (into, out_of)])[:, kept_share.ravel() == 1]
@@ -70,10 +71,8 @@ def _decisions(solved: Solved, ties: Ties) -> pd.DataFrame:
         ("line", case.lines, case.lines[["forward_mw", "reverse_mw"]].max(axis=1)),
         ("storage", case.storage, case.storage["power_mw"]),
     ):
-        columns, today = (
-            program.variables[f"{kind}_in_service"].numbers(),
-            1.0 - table["is_candidate"].to_numpy(bool),
-        )
+        columns = program.variables[f"{kind}_in_service"].numbers()
+        today = 1.0 - table["is_candidate"].to_numpy(bool)
         part = {"kind": kind, "position": np.arange(len(table)), "column": columns, "today": today}
         parts.append(pd.DataFrame(part | {"size_mw": size_mw.to_numpy(float)}))
     table = pd.concat(parts, ignore_index=True).sort_values("today", ascending=False, kind="stable")

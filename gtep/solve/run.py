@@ -106,6 +106,8 @@ class _Solve:
             program = measured_from(capped, origin) if origin.any() else capped
             found = self._methods.solve(program, self._gap, self._start)
         bound = max(known.capped_bound, found.lower_bound + offset)
+        if found.status != "optimal" and bound > found.lower_bound + offset:
+            found = replace(found, duals=self._duals)  # Prices are the duals that prove the bound.
         found = with_checked_bound(
             capped, replace(found, objective=found.objective + offset, lower_bound=bound)
         )
@@ -154,7 +156,7 @@ class _Solve:
         known = self._known
         return {
             "plans": np.stack([best] if best is self._plans[0] else [self._plans[0], best]),
-            "duals": np.zeros(0) if self._duals is None or self._was_stopped else self._duals,
+            "duals": np.zeros(0) if self._duals is None else self._duals,
             "origin": self._origin,
             "method": np.array(self._method),
             "markup": known.penalties.markup,

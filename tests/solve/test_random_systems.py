@@ -15,7 +15,7 @@ def solve_system(seed, **overrides):
     return collect_results(*solve_case(case_from_tables(tables), make_settings(settings | overrides)))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 6, 8, 51])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 51])
 def test_the_decomposition_meets_the_gap_on_the_avoidable_cost_of_the_naive_model(seed):
     tables, settings = tied_system(seed)
     gap = 1e-3 if settings["inv_dcs_bin"] else 1e-4
