@@ -1,5 +1,6 @@
 """The study that a bare `snakemake` is asked to run. No key on its command line is ignored."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,11 @@ from gtep.settings import Settings
 _OWN_KEYS = ("study", "out", "user")
 
 
-def study_of(config: dict[str, Any], command: Any) -> tuple[Study, Path]:
-    """And its output folder. `command` is Snakemake's record of --config and --configfile."""
+def study_of(config: dict[str, Any], command: Any) -> tuple[Study, Path, list[str]]:
+    """The study, its output folder, and the arguments with which the gtep command would run it.
+
+    `command` is Snakemake's record of --config and --configfile.
+    """
     given, path = command.overwrite_config, config.get("study", bundle.EXAMPLE_STUDY)
     is_named = isinstance(
         given.get("study"), str | int | float
@@ -39,4 +43,5 @@ def study_of(config: dict[str, Any], command: Any) -> tuple[Study, Path]:
         raise InputError(
             f"Snakemake takes the braces in {out} for wildcards. Rename it, or use `gtep study`."
         )
-    return read_study(Path(str(path)), settings), out
+    assignments = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
+    return read_study(Path(str(path)), settings), out, ["study", str(path), "--out", str(out), *assignments]

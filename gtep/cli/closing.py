@@ -1,21 +1,34 @@
 """What a command says at the end: the answer first, and the warnings last, where the eye lands."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from gtep.cli.failures import failure
+from gtep.cli.remedy import remedy
 from gtep.cli.text import dollars, percent, plain, print_error, shown_path, stdout
 from gtep.files import read_json
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.plan import Plan
+from gtep.pipeline.study.data import Study
 
 _MOST_NAMES = 3
+_ENDINGS = {
+    "optimal": "",
+    "time_limit": ", stopped short of the gap",
+    "stalled": ", stalled short of the gap",
+}
 
 
 def print_closing(
-    plan: Plan, cache: Cache, entries: Collection[str], is_single_run: bool, warnings: list[str]
+    plan: Plan,
+    cache: Cache,
+    entries: Collection[str],
+    study: Study,
+    warnings: list[str],
+    arguments: Sequence[str],
 ) -> bool:
     """Return whether all these entries are there, and free of errors."""
+    is_single_run = study.is_single_run
     failures = {entry: failure(plan, cache, entry) for entry in entries}
     written = {name: entry for name, entry in plan.results.items() if entry in failures}
     errors = {name: failures[entry] for name, entry in written.items() if failures[entry]}
@@ -34,6 +47,8 @@ def print_closing(
     _print_warnings(
         summaries, [*warnings, *(text for outcome in ran for text in outcome.notices)], is_single_run
     )
+    if advice := remedy(summaries, study, arguments):
+        stdout.print(plain(f"\n{advice}", "bold"))
 
     for name, error in errors.items():
         print_error(error if is_single_run else f"scenario {name}: {error}")
@@ -51,25 +66,34 @@ def print_closing(
 
 
 def _print_run(summary: dict[str, Any]) -> None:
-    is_optimal = summary["status"] == "optimal"
-    heading = "Optimal within the gap" if is_optimal else "Stopped short of the gap, with the best plan found"
+    is_optimal, ending = summary["status"] == "optimal", _ENDINGS[summary["status"]]
     if summary["plan_is_fixed"]:
-        heading = f"The given plan on the full year{'' if is_optimal else ', stopped short of the gap'}"
+        heading = f"The given plan on the full year{ending}"
+    elif not is_optimal:
+        heading = f"{ending.removeprefix(', ').capitalize()}, with the best plan found"
+    else:
+        heading = "Optimal within the gap" + ", on the cost that can be avoided" * bool(
+            summary["unavoidable_penalties"]
+        )
     stdout.print(plain(heading, "bold green" if is_optimal else "bold yellow"))
     _print_figures(summary)
     if "objective" in (year := summary.get("full_year") or {}):
-        refined = year["mode"] == "refine"
-        stdout.print(
-            plain("Refined on the full year" if refined else "The same plan on the full year", "bold")
-        )
+        heading = "Refined on the full year" if year["mode"] == "refine" else "The same plan on the full year"
+        stdout.print(plain(heading + _ENDINGS[year["status"]], "bold"))
         _print_figures(year)
 
 
 def _print_figures(summary: dict[str, Any]) -> None:
+    unavoidable = summary["unavoidable_penalties"]
+    bound, gap = dollars(summary["avoidable_lower_bound"]), percent(summary["avoidable_gap"])
+    penalties = summary["avoidable_cost"] - summary["cost_without_penalties"]
     figures = {
-        "Cost": f"{dollars(summary['objective'])} a year",
-        "  of which penalties": dollars(summary["penalties"]) if round(summary["penalties"]) else "",
-        "Lower bound": f"{dollars(summary['lower_bound'])} (gap {percent(summary['gap'])})",
+        "Avoidable cost" if unavoidable else "Cost": f"{dollars(summary['avoidable_cost'])} a year",
+        "  of which penalties": dollars(penalties)
+        if penalties > 0.5 + 1e-9 * abs(summary["avoidable_cost"])
+        else "",
+        "Lower bound": f"{bound} (gap {gap})",
+        "Unavoidable penalties": dollars(unavoidable) if unavoidable else "",
         "Unserved energy": f"{summary['unserved_mwh']:,.0f} MWh",
         "Emissions": f"{summary['emissions_tons']:,.0f} t",
     }
@@ -81,15 +105,15 @@ def _print_figures(summary: dict[str, Any]) -> None:
 def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
     width = max(map(len, [*names, "Scenario"]))
     row = f"{{:<{width}}}  {{:<10}} {{:>18}} {{:>9}} {{:>14}}".format
-    stdout.print(plain(row("Scenario", "Status", "Cost a year", "Gap", "Emissions (t)"), "bold"))
+    has_unavoidable = any(summary["unavoidable_penalties"] for summary in summaries.values())
+    cost = "Avoidable cost" if has_unavoidable else "Cost a year"
+    stdout.print(plain(row("Scenario", "Status", cost, "Gap", "Emissions (t)"), "bold"))
     for name in names:
         if summary := summaries.get(name):
-            figures = (
-                dollars(summary["objective"]),
-                percent(summary["gap"]),
-                f"{summary['emissions_tons']:,.0f}",
-            )
-            stdout.print(plain(row(name, summary["status"], *figures)))
+            figures = dollars(summary["avoidable_cost"]), percent(summary["avoidable_gap"])
+            line = row(name, summary["status"], *figures, f"{summary['emissions_tons']:,.0f}")
+            unavoidable = summary["unavoidable_penalties"]
+            stdout.print(plain(line + f"  and {dollars(unavoidable)} of penalties" * bool(unavoidable)))
         else:
             stdout.print(plain(row(name, "no plan", "", "", "").rstrip(), "bold red"))
 

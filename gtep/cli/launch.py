@@ -1,5 +1,6 @@
 """Running a study through Snakemake, with Snakemake's own output kept in a log."""
 
+import sys
 from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,7 +24,7 @@ _OPTIONS = [
 def launch(study: Study, out: Path, cores: int | None, profile: str | None = None) -> int:
     """Return the exit status."""
     folder = _find_profile(profile) if profile else None
-    session = Session(study, out)
+    session = Session(study, out, sys.argv[1:])
     plan = session.make_plan(locks=True)
     session.prepare_cache()
     session.print_notes()

@@ -87,7 +87,7 @@ def study(
     described, out = read_study(file, _overrides(assignments)), out or file.parent / "results"
     if not dry_run:
         raise typer.Exit(launch(described, out, cores, profile))
-    session = Session(described, out, may_run=False)
+    session = Session(described, out, (), may_run=False)
     stdout.print(plain("\n".join(session.make_plan(locks=False).results)))
     session.print_notes()
     session.print_pending()

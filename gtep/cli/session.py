@@ -1,7 +1,7 @@
 """One run of a study on one output folder, whether gtep or a bare `snakemake` launched it."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -26,8 +26,9 @@ class Session:
     plan: Plan
     interrupts: Interrupts
 
-    def __init__(self, study: Study, out: Path, may_run: bool = True) -> None:
-        self.study, self.cache = study, Cache.of(out)
+    def __init__(self, study: Study, out: Path, arguments: Sequence[str], may_run: bool = True) -> None:
+        """`arguments` are those of the gtep command that does this run."""
+        self.study, self.cache, self._arguments = study, Cache.of(out), arguments
         self._scenarios = validate_study(study, self.cache, warm_start.warm_up if may_run else lambda: None)
         self._held = ExitStack()
         self._progress: Progress | None = None
@@ -94,4 +95,4 @@ class Session:
             (entry,) = self.plan.results.values()
             warnings = differences(self.study.repeats, self.plan.jobs[entry].values["provenance"])
         entries = self.plan.targets if asked is None else asked
-        return print_closing(self.plan, self.cache, entries, self.study.is_single_run, warnings)
+        return print_closing(self.plan, self.cache, entries, self.study, warnings, self._arguments)

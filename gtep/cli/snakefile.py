@@ -43,7 +43,7 @@ class Rules:
             self.scenarios, self.is_single_run = list[str](), False
             return
         try:
-            study, out = study_of(config, workflow.config_settings)
+            study, out, arguments = study_of(config, workflow.config_settings)
             self.out, self.root, self.cache = (
                 out.as_posix(),
                 f"{(out / FOLDER_NAME).as_posix()}/",
@@ -51,7 +51,7 @@ class Rules:
             )
             self.scenarios, self.is_single_run = [each.name for each in study.scenarios], study.is_single_run
             if workflow.is_main_process:
-                self._session = Session(study, out)
+                self._session = Session(study, out, arguments)
                 self._session.print_notes()
         except (GtepError, OSError) as error:
             _refuse(error)

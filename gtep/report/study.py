@@ -2,10 +2,12 @@
 
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
 
+from gtep.case.problems import some
 from gtep.report.drawing.colours import AMBER, BLUE, GREEN, GREY, colour_of, in_stack_order
 from gtep.report.drawing.figures import Figure, figure, label, named_axis, points, stacked_bars
 from gtep.report.drawing.numbers import percent, unit_for
@@ -35,15 +37,20 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
     solved = given["scenario"][is_solved]
     values = given[swept]
     varied = [name for name in swept if values[name].nunique(dropna=False) > 1]
+    common, troubles = _troubles(given[is_solved])
     write_page(
         "study.html",
         path,
         count=len(given),
         solved_count=len(solved),
-        cheapest=given.loc[given["objective"].idxmin()] if len(solved) else None,
-        dearest=given.loc[given["objective"].idxmax()] if len(solved) else None,
-        largest_gap=given["gap"].astype(float).max(),
-        warnings=_warnings(given, outcomes),
+        cheapest=given.loc[given["avoidable_cost"].idxmin()] if len(solved) else None,
+        dearest=given.loc[given["avoidable_cost"].idxmax()] if len(solved) else None,
+        largest_gap=given["avoidable_gap"].astype(float).max(),
+        unavoidable_count=int((given["unavoidable_penalties"] > 0).sum()),
+        failing_count=int((given["full_year_failures"] != "").sum()),
+        warnings=[*_warnings(given, outcomes), *(f"In every plan: {text}" for text in common)],
+        troubles=troubles,
+        links=[quote(link) for link in given["report"]],
         scenarios=_scenario_table(given, swept, outcomes),
         varied=varied,
         sweeps={
@@ -88,21 +95,42 @@ def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
         warnings.insert(0, f"AUDIT FAILED in {', '.join(failed)}. Do not use those plans.")
     for applies, what in (
         (scenarios["status"] == "time_limit", "Stopped before meeting the gap"),
+        (scenarios["status"] == "stalled", "The solve stalled short of the gap"),
+        (scenarios["full_year_failures"] != "", "The plan fails on the full year"),
         (outcomes["unserved_mwh"] > NEGLIGIBLE_MW, "Load is shed"),
-        (outcomes["full_year_unserved_mwh"] > NEGLIGIBLE_MW, "Load is shed on the full year"),
         (outcomes["penalties"] >= 1, "Penalties are paid"),
     ):
         if applies.any():
-            where = "every scenario" if applies.all() else ", ".join(scenarios["scenario"][applies])
+            where = "every scenario" if applies.all() else some(scenarios["scenario"][applies])
             warnings.append(f"{what} in {where}.")
     return warnings
+
+
+def _troubles(solved: pd.DataFrame) -> tuple[list[str], list[dict[str, Any]]]:
+    """The warnings that several plans all have, and each plan's others, with full-year failures first."""
+    lists = [text.splitlines() for text in solved["warnings"]]
+    common = [text for text in lists[0] if all(text in own for own in lists)] if len(lists) > 1 else []
+    troubles = [
+        {
+            "scenario": row.scenario,
+            "link": quote(row.report),
+            "failures": row.full_year_failures,
+            "warnings": [text for text in own if text not in common],
+        }
+        for row, own in zip(solved.itertuples(), lists, strict=True)
+    ]
+    troubled = [each for each in troubles if each["failures"] or each["warnings"]]
+    return common, sorted(troubled, key=lambda each: not each["failures"])
 
 
 def _scenario_table(scenarios: pd.DataFrame, swept: list[str], outcomes: pd.DataFrame) -> Table:
     columns: dict[str, Any] = {"Scenario": [base_name(name, len(swept)) for name in scenarios["scenario"]]}
     # The trailing space keeps a swept value apart from a column of ours with the same header.
     columns |= {f"{name} ": scenarios[name].map(value_text).astype(object) for name in swept}
-    columns |= {"Status": scenarios["status"].str.replace("_", " "), "Gap": scenarios["gap"].map(percent)}
+    columns |= {
+        "Status": scenarios["status"].str.replace("_", " "),
+        "Gap": scenarios["avoidable_gap"].map(percent),
+    }
     for name in (
         "cost",
         "penalties",

@@ -18,5 +18,5 @@ def solve(program: Program, settings: SolveSettings, resources: Resources) -> So
         raise
     if solution.status == "optimal" or not resources.should_stop():
         return solution
-    warning = f"Ctrl-C stopped the solve at a gap of {solution.gap:.3%}."
+    warning = f"Ctrl-C stopped the solve at a gap of {solution.avoidable_gap:.3%}."
     return replace(solution, warnings=(warning, *solution.warnings))

@@ -7,11 +7,23 @@ from typing import Any
 
 import pandas as pd
 
+from gtep.full_year.failures import full_year_failures
 from gtep.pipeline.study.data import COMPARISON_COLUMNS
 from gtep.results.data import NEGLIGIBLE_MW, Tables
 from gtep.results.writers.folder import read_results
 
-_TEXT_COLUMNS = {"status", "error", "component", "kind", "technology", "zone", "state"}
+_TEXT_COLUMNS = {
+    "status",
+    "warnings",
+    "full_year_failures",
+    "report",
+    "error",
+    "component",
+    "kind",
+    "technology",
+    "zone",
+    "state",
+}
 
 
 @dataclass(frozen=True)
@@ -63,11 +75,19 @@ def _one_type(values: list[Any]) -> pd.Series:
 def _tables(scenario: Finished) -> Tables:
     if scenario.error:
         status = "infeasible" if scenario.is_infeasible else "failed"
-        return {"scenarios": pd.DataFrame([{"status": status, "error": scenario.error}])}
+        blanks = dict.fromkeys(["warnings", "full_year_failures", "report"], "")
+        return {"scenarios": pd.DataFrame([blanks | {"status": status, "error": scenario.error}])}
     results = read_results(scenario.folder)
     summary, tables = results.summary, results.tables
     row = summary | {f"full_year_{key}": value for key, value in (summary.get("full_year") or {}).items()}
     audits = [row[key]["passed"] for key in ("audit", "full_year_audit") if key in row]
+    row |= {
+        "warnings": "\n".join(" ".join(warning.split()) for warning in summary["warnings"]),
+        "full_year_failures": full_year_failures(summary),
+        "report": f"scenarios/{scenario.name}/report.html"
+        if (scenario.folder / "report.html").exists()
+        else "",
+    }
     return {
         "scenarios": pd.DataFrame([row | {"audit_passed": all(audits), "error": ""}]),
         "costs": tables["costs"],

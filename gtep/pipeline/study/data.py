@@ -9,6 +9,9 @@ from gtep.case.edits.data import Edit, Rows
 COMPARISON_COLUMNS = {
     "scenarios": (
         "status",
+        "warnings",
+        "full_year_failures",
+        "report",
         "objective",
         "lower_bound",
         "gap",
@@ -19,6 +22,9 @@ COMPARISON_COLUMNS = {
         "full_year_unserved_mwh",
         "audit_passed",
         "error",
+        "avoidable_cost",
+        "avoidable_gap",
+        "unavoidable_penalties",
     ),
     "costs": ("component", "cost_usd"),
     "builds": ("kind", "technology", "zone", "built_mw", "retired_mw"),
@@ -58,6 +64,8 @@ class Study:
     repeats: dict[str, Any] | None = None
     """The provenance of the result that this study runs again"""
     file: Path | None = None
+    varied_settings: frozenset[str] = frozenset()
+    """Those that a scenario or a sweep sets, and so a command cannot"""
 
     def destination(self, scenario: str) -> str:
         """Where a scenario's results go, within the output folder."""

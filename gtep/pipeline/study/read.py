@@ -81,7 +81,8 @@ def read_study(path: Path, overrides: dict[str, Any] | None = None) -> Study:
         scenarios += [_at(base, points) for points in itertools.product(*axes)]
     _check_names([scenario.name for scenario in scenarios], path.name)
     plan = _beside(folder, provenance["plan"]) if provenance and provenance.get("plan") else None
-    return Study(tuple(scenarios), bool(provenance), plan, provenance, path.resolve())
+    varied = frozenset(swept).union(*(_canonical(changes.settings) for changes in named.values()))
+    return Study(tuple(scenarios), bool(provenance), plan, provenance, path.resolve(), varied)
 
 
 def _beside(folder: Path, path: str) -> Path:
