@@ -118,6 +118,8 @@ class ModelSettings(_Group):
     """1 requires spinning reserve."""
     clean_energy_policy: Mode = 1
     """RPS: 0 off, 1 with credit trading, 2 without."""
+    rps_net_of_losses: Switch = 0
+    """1 adds to a state's RPS all that is lost in its zones, so that burning energy gains nothing."""
     carbon_policy: Mode = 1
     """Carbon: 0 off, 1 state caps, 2 state allowances."""
     flexible_demand: Switch = 0
@@ -171,7 +173,7 @@ class SolveSettings(_Group):
     time_limit: Annotated[float, Field(gt=0)] | None = None
     """Seconds after which a solve stops and keeps its best plan."""
     write_shadow_prices: Switch = 1
-    """0 skips the extra solve that prices a binary plan. A relaxed plan always has prices."""
+    """0 skips the extra solve that prices a binary plan. A finished relaxed plan always has prices."""
 
 
 class FullYearSettings(_Group):

@@ -17,6 +17,9 @@ class Supply:
 
     power: list[Term]
     reserve: list[Term] = field(default_factory=list)
+    lossy: list[Term] = field(default_factory=list)
+    """Those in `power` whose yearly sum is what the assets lose, negated"""
+    most_lost_mw: float = 0.0
 
 
 def net_import_supply_mw(case: Case, periods: Periods, corrections: Corrections) -> np.ndarray:

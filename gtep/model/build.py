@@ -40,7 +40,7 @@ def build_model(
     if settings.planning_reserve_mode and plan is None:
         add_adequacy(model, assets, whole_year=case)
     if settings.clean_energy_policy:
-        add_rps(model, output)
+        add_rps(model, output, supplies)
     if settings.carbon_policy:
         add_carbon(model, output)
     return builder.finish(first=FIRST_ROWS)

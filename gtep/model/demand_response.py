@@ -47,4 +47,5 @@ def add_demand_response(model: Context) -> Supply:
         terms = [Term(1, days.inter[:, 0]), Term(1, days.intra_opening[:, days.period_of_day[0]])]
         builder.constraints("backlog_starts_empty", names, terms=terms, upper=0)
     zone = model.case.zone_numbers(resources["zone"])
-    return Supply([Term(1, deferred, zone), Term(-1, payback, zone)])
+    power = [Term(1, deferred, zone), Term(-1, payback, zone)]
+    return Supply(power, lossy=power, most_lost_mw=limit_mw.max(axis=1).sum())

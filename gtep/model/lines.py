@@ -20,10 +20,12 @@ def add_lines(model: Context, service: Service) -> Supply:
 
     lossy = (lines["loss_share"] > 0).to_numpy()
     # a ≤ the larger rating × y
-    size = model.dispatch("flow_size", service[lossy], upper=np.maximum(forward_mw, reverse_mw)[lossy])
+    rating_mw = np.maximum(forward_mw, reverse_mw)[lossy]
+    size = model.dispatch("flow_size", service[lossy], upper=rating_mw)
     for direction, sign in (("forward", 1), ("reverse", -1)):
         # a ≥ f, and a ≥ −f
         terms = [Term(1, size), Term(-sign, flow[lossy])]
         builder.constraints(f"flow_size_{direction}", service.names[lossy], model.hours, terms=terms, lower=0)
     half_loss = per_asset(lines["loss_share"])[lossy] / 2
-    return Supply(power + [Term(-half_loss, size, end[lossy]) for end in (sending, receiving)])
+    losses = [Term(-half_loss, size, end[lossy]) for end in (sending, receiving)]
+    return Supply(power + losses, lossy=losses, most_lost_mw=(2 * half_loss * rating_mw).sum())

@@ -6,21 +6,33 @@ Credits of one state are all alike, so they are counted by state and not by unit
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import earns_credits
+from gtep.case.data import Case, earns_credits
 from gtep.lp.program import Term
+from gtep.model.balance import Supply
 from gtep.model.context import Context
+from gtep.settings import Settings
 
 
-def add_rps(model: Context, output: np.ndarray) -> None:
+def covers_losses(case: Case, settings: Settings, states: pd.Index | pd.Series) -> np.ndarray:
+    """Which of these states must hold credits for what is lost in their zones."""
+    targets = case.rps_targets
+    sellers = case.rps_trades["seller"] if settings.clean_energy_policy == 1 else []
+    gains = [*targets["state"][targets["target_share"] > 0], *sellers]
+    return np.asarray(states.isin(gains)) & bool(settings.rps_net_of_losses)
+
+
+def add_rps(model: Context, output: np.ndarray, supplies: list[Supply]) -> None:
     builder, case = model.builder, model.case
     state_of_zone, states = pd.factorize(case.zones["state"])
     target_share = case.rps_targets.set_index("state")["target_share"].reindex(states, fill_value=0.0)
     target_mwh = target_share.to_numpy(float) * np.bincount(state_of_zone, case.load_mw @ model.weight)
-    most_mwh = target_mwh.sum()  # No use can be found for more, and a finite bound helps the solver.
+    covers = covers_losses(case, model.settings, states)
+    needed_mwh = target_mwh + covers * sum(supply.most_lost_mw for supply in supplies) * model.weight.sum()
+    most_mwh = needed_mwh.sum()  # No use can be found for more, and a finite bound helps the solver.
 
     credits = builder.variables("credits", states, upper=2 * most_mwh)
     shortfall = builder.variables(
-        "rps_shortfall", states, upper=2 * target_mwh, cost=model.settings.PT_RPS, is_penalty=True
+        "rps_shortfall", states, upper=2 * needed_mwh, cost=model.settings.PT_RPS, is_penalty=True
     )
     sales, purchases = [], []
     if has_trade := model.settings.clean_energy_policy == 1:
@@ -34,8 +46,11 @@ def add_rps(model: Context, output: np.ndarray) -> None:
     state_of_unit = state_of_zone[case.zone_numbers(case.generators["zone"])]
     terms = [Term(model.weight, output[eligible], state_of_unit[eligible]), Term(-1, credits)]
     builder.constraints("credits_earned", states, terms=terms, lower=0)
-    # k + Σ t bought − Σ t sold + s ≥ RPS × Σ w × load
+    # k + Σ t bought − Σ t sold + s ≥ RPS × Σ w × load + Σ w × losses
     terms = [Term(1, credits), *purchases, *sales, Term(1, shortfall)]
+    for term in (term for supply in supplies for term in supply.lossy if covers.any()):
+        state = state_of_zone[term.labels]
+        terms.append(Term(covers[state, None] * model.weight * term.coefficient, term.columns, state))
     builder.constraints("rps_target", states, terms=terms, lower=target_mwh)
     if has_trade:
         # k ≥ Σ t sold

@@ -1,5 +1,7 @@
 """Storage (C5): charge c, discharge d, level e and spinning reserve r, for the share z in service."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gtep.lp.program import Term
@@ -58,8 +60,9 @@ def add_storage(model: Context, service: Service) -> Supply:
         builder.constraints("storage_weighted_cycle", names[~anchored], terms=terms, equals=0)
 
     power = [Term(1, discharge, zone), Term(-1, charge, zone)]
+    supply = Supply(power, lossy=power, most_lost_mw=charge_mw.sum())
     if not settings.operation_reserve_mode:
-        return Supply(power)
+        return supply
 
     reserve = builder.variables("storage_reserve", names, hours, upper=discharge_mw)
     # d + r ≤ Discharging Rate × Power × z
@@ -68,7 +71,7 @@ def add_storage(model: Context, service: Service) -> Supply:
     # delta_spin × r ≤ e
     terms = [Term(settings.delta_spin, reserve), Term(-1, level)]
     builder.constraints("storage_reserve_energy", names, hours, terms=terms, upper=0)
-    return Supply(power, [Term(1, reserve)])
+    return replace(supply, reserve=[Term(1, reserve)])
 
 
 def _carried_over(model: Context, level: np.ndarray, stores: np.ndarray) -> Term:

@@ -57,7 +57,7 @@ def write_report(results: Results, path: Path) -> None:
 
 def _shortfalls_are_in_doubt(summary: dict[str, Any]) -> bool:
     """What an unfinished dispatch sheds or misses, a better one might not: it says nothing of the plan."""
-    unproven_usd = summary["penalties"] - summary.get("unavoidable_penalties", 0.0)
+    unproven_usd = summary["penalties"] - summary["unavoidable_penalties"]
     return bool(summary["status"] != "optimal" and unproven_usd >= max(0.5, 1e-6 * summary["penalties"]))
 
 

@@ -36,7 +36,7 @@ def plan_warnings(
         yield from _missed_requirements(tables)
     if not is_finished:
         yield _open_gap(summary, is_undecided=bool(shortfalls.keys() - set(unavoidable)))
-    yield from _burnt_energy(tables, summary["load_mwh"])
+    yield from _burnt_energy(tables, summary)
     if unpriced := list(tables["candidates"].query("revenue_per_mw_yr.isna()")["name"]):
         yield f"HiGHS could not work out what {', '.join(unpriced)} would earn, so that is left blank."
 
@@ -124,7 +124,7 @@ def _open_gap(summary: dict[str, Any], *, is_undecided: bool) -> str:
     )
 
 
-def _burnt_energy(tables: Tables, load_mwh: float) -> Iterator[str]:
+def _burnt_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
     """A linear model can waste a surplus in losses that no real equipment would have."""
     storage, lines = tables["storage"], tables["lines"]
     into, out_of = column(storage, "charge_efficiency"), column(storage, "discharge_efficiency")
@@ -138,6 +138,8 @@ def _burnt_energy(tables: Tables, load_mwh: float) -> Iterator[str]:
         hourly(tables, "demand_response_hours", "deferred_mw"),
         hourly(tables, "demand_response_hours", "payback_mw") * repaid,
     )
+    may_earn = tables["rps"]["target_share"].any() and not summary["settings"].get("rps_net_of_losses")
+    credits = " or output that earns credits. Set rps_net_of_losses=1 to take losses out of those."
     due_loss_mw = np.abs(hourly(tables, "line_hours", "flow_mw")) * column(lines, "loss_share")
     for names, burnt_mw, how in (
         (storage["name"], passing_mw * (1 / into - out_of), "charging and discharging in the same hour"),
@@ -153,9 +155,9 @@ def _burnt_energy(tables: Tables, load_mwh: float) -> Iterator[str]:
         ),
     ):
         burnt_mwh = np.where(burnt_mw > NEGLIGIBLE_MW, burnt_mw, 0) @ hour_weights(tables)
-        if burnt_mwh.sum() > RELATIVE_TOLERANCE * abs(load_mwh):  # A solver's gap leaves less.
+        if burnt_mwh.sum() > RELATIVE_TOLERANCE * abs(summary["load_mwh"]):  # A gap leaves less.
             yield (
                 f"Energy burnt: {amount(burnt_mwh.sum())} MWh a year is lost by {how} "
                 f"({_largest(names, burnt_mwh, 'MWh')}). The model does this to be rid of a surplus, "
-                "such as must-run output or output that earns credits."
+                f"such as must-run output{credits if may_earn else '.'}"
             )

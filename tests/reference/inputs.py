@@ -8,6 +8,7 @@ DEFAULTS = {
     "planning_reserve_mode": 1,
     "operation_reserve_mode": 0,
     "clean_energy_policy": 1,
+    "rps_net_of_losses": 0,
     "carbon_policy": 1,
     "flexible_demand": 0,
     "transmission_expansion": 1,

@@ -274,7 +274,18 @@ def rps(m, d):
         credits += sum(m.pwe[g, w] for g, state in eligible.items() if (state, w) in trades)
         zones = [i for i, zone in d.zones.items() if zone["State"] == w]
         load = sum(d.weight[h] * d.load[i][h] for i in zones for h in d.H)
-        m.rows.add(credits + m.pt[w] >= d.rps.get(w, 0) * load)
+        lost = 0
+        if d.rps_net_of_losses and (d.rps.get(w, 0) > 0 or any(seller == w for seller, _ in trades)):
+            lost += sum(
+                yearly(d, m.c, s) - yearly(d, m.dc, s) for s, it in enumerate(d.stores) if it["Zone"] in zones
+            )
+            lost += sum(
+                yearly(d, m.pb, r) - yearly(d, m.df, r) for r, it in enumerate(d.dr) if it["Zone"] in zones
+            )
+            for k, line in enumerate(d.lines if d.transmission_loss else []):
+                ends = (line["From_zone"] in zones) + (line["To_zone"] in zones)
+                lost += ends * line["Loss (%)"] / 200 * yearly(d, m.f_abs, k)
+        m.rows.add(credits + m.pt[w] >= d.rps.get(w, 0) * load + lost)
 
 
 def carbon(m, d):

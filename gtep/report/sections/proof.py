@@ -26,14 +26,14 @@ def proof_content(results: Results) -> dict[str, Any]:
         header: [f"{value:.2g} {unit}" for value, unit in zip(checks[name], checks["unit"], strict=True)]
         for header, name in (("Worst violation", "violation"), ("Tolerance", "tolerance"))
     }
-    unavoidable_usd = summary.get("unavoidable_penalties", 0.0)
+    unavoidable_usd = summary["unavoidable_penalties"]
     # The history's bounds include such penalties, at moderated prices, so they do not show the gap proven.
     history = results.tables["convergence"].iloc[: 0 if unavoidable_usd >= 0.5 else None]
     return {
         "unavoidable": unavoidable_usd,
-        "cost": summary.get("avoidable_cost", summary["objective"]),
-        "lower_bound": summary.get("avoidable_lower_bound", summary["lower_bound"]),
-        "gap": summary.get("avoidable_gap", summary["gap"]),
+        "cost": summary["avoidable_cost"],
+        "lower_bound": summary["avoidable_lower_bound"],
+        "gap": summary["avoidable_gap"],
         "convergence": _convergence(history, summary["objective"]),
         "audit": make_table(
             {"Check": checks["check"], "Result": np.where(checks["passed"], "passed", "FAILED")}

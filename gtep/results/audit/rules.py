@@ -10,6 +10,7 @@ from gtep.model.formulation import Corrections
 from gtep.results.audit.check import Check, at_most_zero, equal, within
 from gtep.results.audit.storage import demand_response_checks, storage_checks
 from gtep.results.data import Tables, column, hour_weights, hourly, states_of, sum_by
+from gtep.results.tables.policies import lost_mwh
 from gtep.results.tables.requirements import ASSET_TABLES, firm_capacity_mw, generator_headroom_mw
 
 
@@ -22,7 +23,7 @@ def audit(tables: Tables, summary: dict[str, Any]) -> pd.DataFrame:
         *_limits(tables, settings, corrections),
         *storage_checks(tables, settings, corrections, summary["time_structure"]),
         *demand_response_checks(tables, corrections),
-        *_policies(tables),
+        *_policies(tables, summary["settings"]),
         *_costs(tables, summary),
     ]
     if not summary["plan_is_fixed"]:
@@ -90,7 +91,7 @@ def _yearly(tables: Tables, table: str, *names: str) -> np.ndarray:
     return np.sum([hourly(tables, table, name) @ hour_weights(tables) for name in names], axis=0)
 
 
-def _policies(tables: Tables) -> Iterator[Check]:
+def _policies(tables: Tables, settings: dict[str, Any]) -> Iterator[Check]:
     generators, rps, trades, carbon = (
         tables[name] for name in ("generators", "rps", "credit_trades", "carbon")
     )
@@ -104,6 +105,8 @@ def _policies(tables: Tables) -> Iterator[Check]:
     )
     load_mwh = sum_by(tables["zones"]["state"], states, _yearly(tables, "zone_hours", "load_mw"))
     missing_mwh = rps["target_share"] * load_mwh - earned_mwh - bought_mwh + sold_mwh - rps["shortfall_mwh"]
+    if settings["rps_net_of_losses"]:
+        missing_mwh += ((rps["target_share"] > 0) | states.isin(trades["seller"])) * lost_mwh(tables, states)
     yield at_most_zero(
         "RPS target", "MWh", missing_mwh, earned_mwh + bought_mwh + rps["shortfall_mwh"], states
     )

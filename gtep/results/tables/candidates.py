@@ -21,7 +21,7 @@ _MARKETS = {
     "energy": ("power_balance",),
     "capacity": ("adequacy",),
     "reserve": ("spinning_reserve",),
-    "credits": ("credits_earned",),
+    "credits": ("credits_earned", "rps_target"),
     "carbon": ("carbon_limit",),
     "other": (*(f"{kind}_budget" for kind in ASSET_TABLES), USER_PREFIX),
 }

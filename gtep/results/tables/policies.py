@@ -5,7 +5,8 @@ import pandas as pd
 from scipy import sparse
 
 from gtep.lp import highs
-from gtep.results.data import Tables, ratio, states_of, sum_by
+from gtep.model.rps import covers_losses
+from gtep.results.data import Tables, hour_weights, hourly, ratio, states_of, sum_by
 from gtep.results.tables.solved import Solved
 
 _ROUNDING_ERROR = 1e-6
@@ -18,6 +19,8 @@ def rps_tables(solved: Solved, tables: Tables) -> Tables:
     target_share = solved.case.rps_targets.set_index("state")["target_share"].reindex(states, fill_value=0.0)
     load_mwh = sum_by(zones["state"], states, zones["load_mwh"])
     target_mwh = target_share.to_numpy(float) * load_mwh
+    if settings.rps_net_of_losses:
+        target_mwh += covers_losses(solved.case, settings, states) * lost_mwh(tables, states)
     earned_mwh = sum_by(
         states_of(tables, generators), states, generators["energy_mwh"] * generators["is_rps"]
     )
@@ -118,3 +121,21 @@ def carbon_tables(solved: Solved, tables: Tables) -> Tables:
     )
     unit_allowances_t = emitted_t * covered_share[pd.Index(states).get_indexer(unit_states)]
     return {"carbon": carbon, "generators": generators.assign(allowances_t=unit_allowances_t)}
+
+
+def lost_mwh(tables: Tables, states: pd.Series) -> np.ndarray:
+    """What the stores, flexible loads and lines of each state lose in a year."""
+
+    def yearly(table: str, name: str) -> np.ndarray:
+        return hourly(tables, table, name) @ hour_weights(tables)
+
+    lines, flexible = tables["lines"], "demand_response_hours"
+    parts = [
+        (tables["storage"], yearly("storage_hours", "charge_mw") - yearly("storage_hours", "discharge_mw")),
+        (tables["demand_response"], yearly(flexible, "payback_mw") - yearly(flexible, "deferred_mw")),
+        *(
+            (lines.assign(zone=lines[end]), yearly("line_hours", "loss_mw") / 2)
+            for end in ("from_zone", "to_zone")
+        ),
+    ]
+    return np.sum([sum_by(states_of(tables, assets), states, mwh) for assets, mwh in parts], axis=0)
