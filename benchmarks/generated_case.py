@@ -1,12 +1,13 @@
-"""A seeded case of any size: a ring of zones with gas, wind, solar, batteries and one RPS."""
+"""A seeded mesh of zones with gas, wind, solar, batteries, 100-hour stores, an RPS and carbon caps."""
 
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
+from scipy.spatial import distance_matrix
 
-SETTINGS = "DataCase: Data\ncarbon_policy: 0\n"
+ZONES_PER_STATE = 5
 GENERATOR = ["Type", "Pmax (MW)", "Cost ($/MWh)", "EF", "CC", "Cost ($/MW/yr)"]
 EXISTING = [("NGCC", 500, 35, 0.4, 0.95, 0), ("NGCT", 300, 70, 0.6, 0.95, 0)]
 CANDIDATES = [
@@ -14,23 +15,46 @@ CANDIDATES = [
     ("WindOn", 3000, 0, 0, 0.15, 140e3),
     ("SolarPV", 3000, 0, 0, 0.2, 75e3),
 ]
+STORE = [
+    "Type",
+    "Max Power (MW)",
+    "Capacity (MWh)",
+    "Charging efficiency",
+    "Discharging efficiency",
+    "Cost ($/MW/yr)",
+]
+STORES = [("Battery", 1000, 4000, 0.93, 0.93, 90e3), ("LDES", 500, 50_000, 0.7, 0.65, 130e3)]
 
 
-def write_generated_case(folder: Path, zones: int, days: int) -> Path:
-    """Yearly costs shrink with a part of a year, so that every size has the same kind of optimum."""
-    rng, names = np.random.default_rng(0), [f"Z{number}" for number in range(zones)]
-    years = min(1, days / 365)
+def write_generated_case(folder: Path, zones: int, days: int, seed: int = 0) -> Path:
+    """Yearly costs and limits shrink with a part of a year, so that every size has a like optimum."""
+    rng, names = np.random.default_rng(seed), [f"Z{number}" for number in range(zones)]
+    years, states = (
+        min(1, days / 365),
+        pd.Series([f"S{number // ZONES_PER_STATE}" for number in range(zones)]),
+    )
+    lines, zone_count = mesh(rng, names), states.value_counts()
     tables = series(rng, names, days) | {
-        "zonedata": pd.DataFrame({"Zone_id": names, "Demand (MW)": 1000, "State": "S"}),
+        "zonedata": pd.DataFrame({"Zone_id": names, "Demand (MW)": 1000, "State": states}),
         "gendata": generators(rng, names, EXISTING, years).drop(columns="Cost ($/MW/yr)").assign(Flag_RET=0),
         "gendata_candidate": generators(rng, names, CANDIDATES, years),
-        "linedata": pd.DataFrame({"From_zone": names, "To_zone": np.roll(names, 1), "Capacity (MW)": 150}),
-        "storagedata_candidate": batteries(names, years),
-        "rpspolicies": pd.DataFrame({"From_state": ["S"], "To_state": ["S"], "RPS": [0.75]}),
+        "linedata": lines.assign(**{"Capacity (MW)": 150}),
+        "linedata_candidate": lines[::2].assign(**{"Capacity (MW)": 500, "Cost (M$)": 15 * years}),
+        "storagedata_candidate": stores(rng, names, years),
+        "rpspolicies": pd.DataFrame(
+            {"From_state": zone_count.index, "To_state": np.roll(zone_count.index, 1), "RPS": 0.7}
+        ),
+        "carbonpolicies": pd.DataFrame(
+            {
+                "State": zone_count.index,
+                "Time Period": 1,
+                "Allowance (tons)": 2.5e5 * years * zone_count.to_numpy(),
+            }
+        ),
     }
     for name in ("Settings", "Data"):
         (folder / name).mkdir(parents=True)
-    (folder / "Settings" / "HOPE_model_settings.yml").write_text(SETTINGS)
+    (folder / "Settings" / "HOPE_model_settings.yml").write_text("DataCase: Data\n")
     for name, table in tables.items():
         table.round(4).to_csv(folder / "Data" / f"{name}.csv", index=False)
     return folder
@@ -67,8 +91,18 @@ def generators(rng: np.random.Generator, zones: list[str], kinds: list[tuple], y
     return table.assign(**flags, **{"Pmin (MW)": 0})
 
 
-def batteries(zones: list[str], years: float) -> pd.DataFrame:
-    sizes = {"Capacity (MWh)": 4000, "Max Power (MW)": 1000, "Charging Rate": 1, "Discharging Rate": 1}
-    losses = {"Charging efficiency": 0.93, "Discharging efficiency": 0.93}
-    costs = {"Cost ($/MWh)": 1, "Cost ($/MW/yr)": 90e3 * years}
-    return pd.DataFrame({"Zone": zones, "Type": "Battery", "CC": 0.9} | sizes | losses | costs)
+def mesh(rng: np.random.Generator, zones: list[str]) -> pd.DataFrame:
+    """Zones lie at random from west to east, and each is joined to the two nearest of those before it."""
+    places = rng.uniform(size=(len(zones), 2))
+    places = places[places[:, 0].argsort()]
+    distance = distance_matrix(places, places)
+    pairs = [
+        (zones[at], zones[other]) for at in range(len(zones)) for other in distance[at, :at].argsort()[:2]
+    ]
+    return pd.DataFrame(pairs, columns=["From_zone", "To_zone"])
+
+
+def stores(rng: np.random.Generator, zones: list[str], years: float) -> pd.DataFrame:
+    table = pd.DataFrame([(zone, *kind) for zone in zones for kind in STORES], columns=["Zone", *STORE])
+    table["Cost ($/MW/yr)"] *= years * rng.uniform(0.85, 1.15, len(table))
+    return table.assign(CC=0.9, **{"Cost ($/MWh)": 1, "Charging Rate": 1, "Discharging Rate": 1})

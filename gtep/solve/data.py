@@ -167,10 +167,6 @@ class Clock:
         return self.remaining_s == 0
 
     @property
-    def has_limit(self) -> bool:
-        return bool(np.isfinite(self._limit))
-
-    @property
     def is_nearly_out(self) -> bool:
         return self.remaining_s <= 0.1 * self.elapsed_s
 

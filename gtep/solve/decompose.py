@@ -1,5 +1,7 @@
 """Solve a program by blocks of time: presolve, a barrier solve, then Benders decomposition."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from gtep.errors import InfeasibleError, SolveError
@@ -8,10 +10,12 @@ from gtep.solve.benders.search import Search
 from gtep.solve.benders.separate import separate
 from gtep.solve.checkpoint import Checkpoint
 from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, relative_gap, status_at
-from gtep.solve.ipm.barrier import Barrier, step_flops
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.two_stage import TwoStage
 from gtep.solve.strategy import Strategy
+
+if TYPE_CHECKING:
+    from gtep.solve.ipm.barrier import Barrier
 
 _ROWS_PER_BLOCK = 3000
 _HOURS_PER_DAY, _MOST_DAYS_PER_BLOCK = 24, 7
@@ -34,8 +38,6 @@ def solve_decomposed(
     block_of_hour = _block_of_hour(program, problem)
     separation = separate(problem, block_of_hour)
     links = len(separation.problem.plan_cost) - len(problem.plan_cost)
-    if use_barrier is None:
-        use_barrier = _barrier_pays(problem, links)
 
     def report(phase: str, lower_bound: float, upper_bound: float) -> None:
         clock.report(phase, lower_bound * unit, upper_bound * unit)
@@ -43,7 +45,7 @@ def solve_decomposed(
     search = Search(
         separation, resources.cores, clock, Checkpoint(resources.checkpoint, separation.problem), report
     )
-    barrier = Barrier(problem, block_of_hour, clock, resources.cores) if use_barrier else None
+    barrier = _barrier(problem, block_of_hour, links, clock, resources, use_barrier)
     warnings: tuple[str, ...] = ()
     try:
         strategy = Strategy(search, barrier, barrier_for_choices=links > _MANY_LINKS)
@@ -72,9 +74,9 @@ def barrier_bounds(
     """Bounds on the LP relaxation, if the barrier can give them cheaply. The lower one stops at `enough`."""
     reduction = reduce(program)
     problem, unit = reduction.problem, reduction.cost_unit
-    if not _barrier_pays(problem, _MANY_LINKS):
+    barrier = _barrier(problem, _block_of_hour(program, problem), _MANY_LINKS, clock, resources)
+    if barrier is None:
         return -np.inf, np.inf
-    barrier = Barrier(problem, _block_of_hour(program, problem), clock, resources.cores)
     lower, upper = barrier.bounds(gap, enough / unit, Checkpoint(resources.checkpoint, problem))
     return lower * unit, upper * unit
 
@@ -89,7 +91,19 @@ def _block_of_hour(program: Program, problem: TwoStage) -> np.ndarray:
     return np.cumsum(into_period % length == 0) - 1
 
 
-def _barrier_pays(problem: TwoStage, links: int) -> bool:
-    """Barrier steps grow dear with the size of the plan; cutting planes, with the number of links."""
+def _barrier(
+    problem: TwoStage,
+    block_of_hour: np.ndarray,
+    links: int,
+    clock: Clock,
+    resources: Resources,
+    is_wanted: bool | None = None,
+) -> "Barrier | None":
+    """If it pays. Its steps grow dear with the size of the plan; cutting planes, with the number of links."""
+    if is_wanted is False or not (is_wanted or problem.hourly_rows):
+        return None
+    from gtep.solve.ipm.barrier import Barrier  # Loading Numba takes longer than solving a small model.
+
+    barrier = Barrier(problem, block_of_hour, clock, resources.cores)
     affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2)
-    return problem.hourly_rows > 0 and step_flops(problem) < max(affordable, _TRIFLING_FLOPS)
+    return barrier if is_wanted or barrier.step_flops < max(affordable, _TRIFLING_FLOPS) else None

@@ -1,15 +1,19 @@
 """The order in which a decomposition uses its methods."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gtep.solve.benders.first_plan import secure_plan
 from gtep.solve.benders.integers import search_integers
 from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
 from gtep.solve.data import Start, no_plan_exists
-from gtep.solve.ipm.barrier import Barrier
+
+if TYPE_CHECKING:
+    from gtep.solve.ipm.barrier import Barrier
 
 _BARRIER_MARGIN = 10
 """The barrier aims this much closer than the gap. Its last steps are quick, and clean the prices."""
@@ -19,7 +23,7 @@ _RELAXATION_GAP_OVER_GAP = 10
 @dataclass(frozen=True)
 class Strategy:
     search: Search
-    barrier: Barrier | None
+    barrier: "Barrier | None"
     """None where its steps would be too dear"""
     barrier_for_choices: bool
     """Whether the LP that each integer choice leaves needs a barrier solve too"""
@@ -27,24 +31,26 @@ class Strategy:
     def run(self, gap: float, start: Start | None) -> None:
         search = self.search
         has_integers, is_resumed = bool(search.is_integer.any()), search.resume()
-        # Barrier steps pass through no plan, so a solve that may be cut short makes sure of the one it has.
-        if start and not is_resumed and (has_integers or search.clock.has_limit or self.barrier is None):
+        if start and not is_resumed and (has_integers or self.barrier is None):
             self._evaluate(start.values, max(gap, 1e-3), ~np.isnan(start.values))
 
         lp_gap = gap * _RELAXATION_GAP_OVER_GAP if has_integers else gap
+        point = None
         if self.barrier and search.gap > gap and search.barrier_gap > lp_gap:
-            self._start_from_barrier(self.barrier, lp_gap, start)
+            point = self._start_from_barrier(self.barrier, lp_gap, start)
         if Benders(search, lp_gap).run().is_infeasible:
             raise no_plan_exists()
 
-        if has_integers:
+        point = search.centre.plan if search.centre else point
+        if has_integers and not search.clock.expired:
             search_integers(search, gap, lambda plan, inner: self._evaluate(plan, inner, search.is_integer))
-        elif self.barrier is None:
+        elif not has_integers and self.barrier is None:
             round_to_bounds(search, gap)
-        if search.incumbent is None and search.centre is not None:
-            search.attempt(search.centre.plan, is_final=True)
+        if search.incumbent is None and point is not None:
+            secure_plan(search, point)
 
-    def _start_from_barrier(self, barrier: Barrier, gap: float, start: Start | None) -> None:
+    def _start_from_barrier(self, barrier: "Barrier", gap: float, start: Start | None) -> np.ndarray | None:
+        """Returns the point that it reached, if any."""
         search, separation = self.search, self.search.separation
 
         def on_bound(bound: float, duals: np.ndarray) -> None:
@@ -55,11 +61,16 @@ class Strategy:
         found = barrier.solve(gap / _BARRIER_MARGIN, search.cost_bound, search.checkpoint, on_bound, left_out)
         if not search.clock.is_nearly_out:
             search.barrier_gap = gap
-        if found and search.lower_bound <= search.cost_bound:
-            search.add_cuts_from(search.duals)
-            search.centre = search.attempt(
-                separation.separated_plan(found.plan, found.dispatch), is_final=True
-            )
+        if not found or search.lower_bound > search.cost_bound:
+            return None
+        search.add_cuts_from(search.duals)
+        point = separation.separated_plan(found.plan, found.dispatch)
+        # With time short, there is room for one dispatch only.
+        if not search.clock.is_nearly_out or (found.is_feasible and not search.is_integer.any()):
+            search.centre = search.attempt(point, is_final=True)
+        elif search.incumbent is None:
+            secure_plan(search, point)
+        return point
 
     def _evaluate(self, plan: np.ndarray, gap: float, is_fixed: np.ndarray) -> bool:
         """Optimise the rest of a plan with some of its columns fixed. False if that is infeasible."""

@@ -33,7 +33,7 @@ def model(tables=TABLES, **settings):
 @pytest.fixture
 def stalling(monkeypatch):
     """Cutting planes alone, on a master that learns nothing."""
-    monkeypatch.setattr("gtep.solve.decompose._barrier_pays", lambda *_: False)
+    monkeypatch.setattr("gtep.solve.decompose._barrier", lambda *_: None)
     monkeypatch.setattr("gtep.solve.benders.loop._STALL_PASSES", 5)
     monkeypatch.setattr(Master, "add", lambda *_: None)
 

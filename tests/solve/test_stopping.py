@@ -58,7 +58,7 @@ def test_every_bound_on_the_way_is_true(seed, route):
 
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize("seed", [LP, BINARY])
-def test_a_stop_at_any_moment_gives_a_true_answer_or_none(seed, route):
+def test_a_stop_at_any_moment_after_the_first_gives_a_true_answer(seed, route):
     program, exact = known(seed)
     reports = len(decompose(program, 1e-6, route).history)
     statuses = []
@@ -73,7 +73,7 @@ def test_a_stop_at_any_moment_gives_a_true_answer_or_none(seed, route):
                 should_stop=lambda: len(shown) >= moment,  # noqa: B023
             )
         except SolveError as error:
-            assert "time_limit" in str(error)
+            assert "time_limit" in str(error) and moment <= 1
             continue
         assert_brackets(program, found, exact.objective)
         assert (found.status == "optimal") == (found.gap <= 1e-6 + 1e-9)
@@ -155,7 +155,8 @@ def test_a_binary_plan_whose_pricing_is_stopped_has_no_prices():
 @pytest.mark.parametrize("seed", [0, 1])
 def test_short_solves_add_up_to_a_whole_one_and_never_go_back(seed, route, tmp_path, monkeypatch):
     """Targets are out of reach here, so the stops fall in the search for the least shortfall too."""
-    monkeypatch.setattr("gtep.solve.decompose._barrier_pays", lambda *_: ROUTES[route])
+    if not ROUTES[route]:
+        monkeypatch.setattr("gtep.solve.decompose._barrier", lambda *_: None)
     tables, values = tied_system(seed)
     settings = make_settings(values | {"method": "decompose"})
     program = program_of(case_from_tables(tables), settings)

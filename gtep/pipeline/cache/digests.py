@@ -21,6 +21,7 @@ _IMPORT = re.compile(r"^ *(?:import ([\w.]+)|from ([\w.]+) import (\([^)]*\)|.*)
 _FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?: .*\n)+", re.MULTILINE)
 _DISTRIBUTIONS = {
     "highspy": ("highspy", "highspy-extras"),
+    "numba": ("numba", "llvmlite"),
     "pandas": ("pandas", "numpy", "pyarrow"),
     "sklearn": ("scikit-learn", "scipy"),
     "tsam": ("tsam", "scikit-learn", "scipy", "highspy"),
@@ -122,7 +123,9 @@ def _data_files(package: Path) -> list[Path]:
     if package.name == "gtep":
         return []
     return [
-        path for path in package.rglob("[!.]*.*") if path.suffix not in (".py", ".pyc") and path.is_file()
+        path
+        for path in package.rglob("[!.]*.*")
+        if path.suffix != ".py" and "__pycache__" not in path.parts and path.is_file()
     ]
 
 

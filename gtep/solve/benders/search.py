@@ -79,12 +79,17 @@ class Search:
         penalty = self.elastic_penalty
         np.maximum(penalty, np.minimum(2 * np.abs(duals[: len(penalty)]), 100 * self.max_cost), out=penalty)
 
-    def attempt(self, plan: np.ndarray, *, is_final: bool = False) -> Trial | None:
+    def attempt(
+        self, plan: np.ndarray, *, is_final: bool = False, keeps_allocations: bool = True
+    ) -> Trial | None:
         """Dispatch a plan, keep its cuts, and keep it too if it is the best. None if time ran out.
 
         A final plan is held to its links, and is dispatched even if time is up.
         """
         penalty = self.elastic_penalty + 100 * self.max_cost * is_final
+        if not keeps_allocations:
+            rows = self.separation.allocation_rows
+            penalty[rows] = self.elastic_penalty[rows]
         outcome = self.second_stage.dispatch(plan, penalty, None if is_final else self.clock)
         if outcome is None:
             return None

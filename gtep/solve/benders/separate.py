@@ -33,6 +33,10 @@ class Separation:
     def allocations(self) -> slice:
         return slice(len(self.problem.plan_cost) - len(self.allocation_rows), None)
 
+    @property
+    def linking(self) -> slice:
+        return slice(self.allocations.start - len(self._linking), self.allocations.start)
+
     def separated_plan(self, plan: np.ndarray, dispatch: np.ndarray) -> np.ndarray:
         return np.concatenate([plan, dispatch[self._linking], self.allocations_of(dispatch[self._inner])])
 
@@ -40,11 +44,10 @@ class Separation:
         return self._usage @ inner_dispatch
 
     def original_point(self, plan: np.ndarray, inner_dispatch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        first_linking = self.allocations.start - len(self._linking)
         dispatch = np.empty(len(self._linking) + len(self._inner))
         dispatch[self._inner] = inner_dispatch
-        dispatch[self._linking] = plan[first_linking : self.allocations.start]
-        return plan[:first_linking], dispatch
+        dispatch[self._linking] = plan[self.linking]
+        return plan[: self.linking.start], dispatch
 
     def separated_duals(self, duals: np.ndarray) -> np.ndarray:
         return np.append(duals, 0.0)[self._source_row]

@@ -14,7 +14,7 @@ from gtep.solve.data import Clock, relative_gap
 from gtep.solve.ipm.central_path import CentralPath
 from gtep.solve.ipm.newton import Iterate
 from gtep.solve.ipm.predictor_corrector import starting_point
-from gtep.solve.ipm.standard_form import linking_rows, plan_density, standard_form
+from gtep.solve.ipm.standard_form import standard_form
 from gtep.solve.presolve.two_stage import TwoStage
 
 _NEAR = 1e-2
@@ -28,14 +28,7 @@ class BarrierSolution:
     dispatch: np.ndarray
     duals: np.ndarray
     bound: float
-
-
-def step_flops(problem: TwoStage) -> float:
-    """Roughly, the dense arithmetic in one step."""
-    is_linking = linking_rows(problem)
-    bandwidth = float(np.bincount(problem.row_hour[~is_linking]).max(initial=0))
-    border = float(plan_density(problem).sum() + np.count_nonzero(np.diff(problem.matrix.indptr)[is_linking]))
-    return np.count_nonzero(~is_linking) * (bandwidth + border) ** 2 + border**3
+    is_feasible: bool
 
 
 class Barrier:
@@ -45,6 +38,16 @@ class Barrier:
         self._problem, self._path, self._size = problem, CentralPath(clock, cores), problem.typical_size
         self._form, self._columns, self._rows = standard_form(problem, subproblem_of_hour)
 
+    @property
+    def step_flops(self) -> float:
+        """The dense arithmetic in one step on the whole problem."""
+        parts = self._path.partition(self._form)
+        border = sum(len(block.border) ** 2 for block in parts.blocks)
+        return (
+            sum(block.fronts.flops for block in parts.blocks)
+            + min(border, parts.constant_schur.shape[0] ** 2) ** 1.5
+        )
+
     def bounds(self, gap: float, cutoff: float, checkpoint: Checkpoint) -> tuple[float, float]:
         """On the relaxed optimum, with no thought for a plan. The upper one is a feasible iterate's cost."""
         best, clock, stored = -np.inf, self._path.clock, checkpoint.load("bounds")
@@ -53,7 +56,11 @@ class Barrier:
             best = max(best, at.bound)
             checkpoint.save("bounds", point._asdict, now=clock.is_nearly_out)
             clock.report("estimating the least cost", best, np.inf)
-        return best, at.objective if at.infeasibility < 1e-6 * self._size else np.inf
+        if best > cutoff or clock.is_nearly_out:
+            return best, np.inf
+        columns, infeasibility = self._path.restore(self._form, point)
+        is_feasible = infeasibility < 1e-6 * self._size
+        return best, self._form.offset + float(self._form.cost @ columns) if is_feasible else np.inf
 
     def solve(
         self,
@@ -127,7 +134,15 @@ class Barrier:
 
         columns = np.zeros(len(whole.cost))
         columns[whole.plan] = np.nan_to_num(fixed)
-        is_near = is_wanted and bound <= cutoff and gap_left < _NEAR
-        columns[kept] = self._path.round_to_bounds(form, point, at, self._size) if is_near else point.columns
+        columns[kept], infeasibility = point.columns, at.infeasibility
+        if is_wanted and bound <= cutoff:
+            columns[kept], infeasibility = (
+                self._path.round_to_bounds(form, point, at, self._size)
+                if gap_left < _NEAR
+                else self._path.restore(form, point)
+            )
+        self._path.release()
         plan = np.clip(problem.plan_lower + columns[whole.plan], problem.plan_lower, problem.plan_upper)
-        return BarrierSolution(plan, columns[self._columns], best_duals[self._rows], bound)
+        return BarrierSolution(
+            plan, columns[self._columns], best_duals[self._rows], bound, infeasibility < 1e-6
+        )

@@ -10,9 +10,8 @@ from gtep.lp.program import NO_HOUR
 from gtep.lp.sparse import entry_rows, selector
 from gtep.solve.presolve.two_stage import TwoStage
 
-_COLUMNS_PER_BLOCK = 40_000
+_COLUMNS_PER_BLOCK, _MOST_BLOCKS = 25_000, 8
 _MOST_LOCAL_PLAN_COLUMNS = 100
-_MOST_CUT_ROWS, _FEWEST_BLOCKS_FOR_THAT = 800, 8
 
 
 @dataclass(frozen=True)
@@ -21,8 +20,7 @@ class StandardForm:
 
     matrix @ y + matrix_by_plan @ x = rhs, and 0 <= u <= upper + (upper_by_plan @ x, 0).
 
-    Band rows come first, in order of hour. Each holds columns of one block, from its own hour or the one
-    before. All other rows are linking rows, and form a border to the band with the plan.
+    The blocks' own rows come first, in order of hour. The others link blocks, and join the plan as a border.
     """
 
     offset: float
@@ -35,8 +33,10 @@ class StandardForm:
     rhs: np.ndarray
     column_block: np.ndarray
     """For each of y, in rising order"""
-    band_block: np.ndarray
-    """For each band row"""
+    row_block: np.ndarray
+    """For each row that is a block's own"""
+    row_hour: np.ndarray
+    """Likewise"""
 
     @property
     def plan(self) -> slice:
@@ -48,13 +48,13 @@ class StandardForm:
 
     @property
     def linking(self) -> slice:
-        return slice(len(self.band_block), None)
+        return slice(len(self.row_block), None)
 
     def is_yearly(self) -> np.ndarray:
         """Which columns appear in linking rows only."""
-        band, is_yearly = slice(0, self.linking.start), np.ones(len(self.cost), dtype=bool)
-        is_yearly[self.matrix[band].indices] = False
-        for matrix in (self.matrix_by_plan[band], self.upper_by_plan):
+        own, is_yearly = slice(0, self.linking.start), np.ones(len(self.cost), dtype=bool)
+        is_yearly[self.matrix[own].indices] = False
+        for matrix in (self.matrix_by_plan[own], self.upper_by_plan):
             is_yearly[self.plan.start + matrix.indices] = False
         return is_yearly
 
@@ -86,10 +86,10 @@ class StandardForm:
         is_open = (upper > 1e-12) | (np.diff(upper_by_plan.indptr) > 0)
         matrix, by_plan = self.matrix[:, is_open], self.matrix_by_plan[:, is_free]
         has_dispatch = np.diff(matrix.indptr) > 0
-        band = np.flatnonzero(has_dispatch[: self.linking.start])
+        own = np.flatnonzero(has_dispatch[: self.linking.start])
         is_linking = has_dispatch | (np.diff(by_plan.indptr) > 0)
-        is_linking[band] = False
-        rows, kept = np.concatenate([band, np.flatnonzero(is_linking)]), np.concatenate([is_open, is_free])
+        is_linking[own] = False
+        rows, kept = np.concatenate([own, np.flatnonzero(is_linking)]), np.concatenate([is_open, is_free])
         form = StandardForm(
             offset=self.offset + float(self.cost[self.plan] @ plan),
             cost=self.cost[kept],
@@ -100,7 +100,8 @@ class StandardForm:
             matrix_by_plan=by_plan[rows],
             rhs=(self.rhs - self.matrix_by_plan @ plan)[rows],
             column_block=self.column_block[is_open],
-            band_block=self.band_block[band],
+            row_block=self.row_block[own],
+            row_hour=self.row_hour[own],
         )
         return form, kept, rows
 
@@ -111,21 +112,17 @@ class StandardForm:
         return np.abs(self.rhs) + abs(self.matrix) @ largest + abs(self.matrix_by_plan) @ largest_plan
 
 
-def plan_density(problem: TwoStage) -> np.ndarray:
+def _plan_density(problem: TwoStage) -> np.ndarray:
     """For each plan column that hours read, roughly what share of them do: a day's, for a level."""
     readers = problem.upper_by_plan, problem.matrix_by_plan[: problem.hourly_rows]
     reads = np.bincount(np.concatenate([matrix.indices for matrix in readers]))
     return np.minimum(1, 2 * reads[reads > 0] / (problem.hour.max(initial=0) + 1))
 
 
-def linking_rows(problem: TwoStage, block_of_hour: np.ndarray | None = None) -> np.ndarray:
-    """Which rows reach beyond their own hour and the one before, or into another block."""
-    rows = entry_rows(problem.matrix)
-    reader, read = problem.row_hour[rows], problem.hour[problem.matrix.indices]
-    is_far = (read > reader) | (read < reader - 1)
-    if block_of_hour is not None:
-        is_far |= block_of_hour[reader] != block_of_hour[read]
-    is_linking = problem.row_hour == NO_HOUR
+def _linking_rows(problem: TwoStage, block_of_hour: np.ndarray) -> np.ndarray:
+    """Which rows have no hour, or reach into another block."""
+    rows, is_linking = entry_rows(problem.matrix), problem.row_hour == NO_HOUR
+    is_far = block_of_hour[problem.row_hour][rows] != block_of_hour[problem.hour][problem.matrix.indices]
     is_linking[rows[is_far]] = True
     return is_linking
 
@@ -135,7 +132,7 @@ def standard_form(
 ) -> tuple[StandardForm, np.ndarray, np.ndarray]:
     """Return the form, whose plan starts from 0, and where the problem's dispatch and rows are in it."""
     block_of_hour = _diagonal_blocks(problem, subproblem_of_hour)
-    is_linking = linking_rows(problem, block_of_hour)
+    is_linking = _linking_rows(problem, block_of_hour)
     rows = np.argsort(is_linking, kind="stable")
 
     least, most = problem.row_extremes()
@@ -160,17 +157,16 @@ def standard_form(
         matrix_by_plan=problem.matrix_by_plan[rows],
         rhs=(np.where(has_lower, row_lower, row_upper) - problem.matrix_by_plan @ lowest)[rows],
         column_block=column_block[columns],
-        band_block=block_of_hour[problem.row_hour[~is_linking]],
+        row_block=block_of_hour[problem.row_hour[~is_linking]],
+        row_hour=problem.row_hour[~is_linking],
     )
     return form, np.argsort(columns, kind="stable")[: len(problem.cost)], np.argsort(rows, kind="stable")
 
 
 def _diagonal_blocks(problem: TwoStage, subproblem_of_hour: np.ndarray) -> np.ndarray:
-    """Runs of subproblems that fit the processor's cache, unless cutting so often would bloat the border."""
+    """Runs of subproblems: enough to share among cores, but few, as each cut adds to the border."""
     count = subproblem_of_hour[-1] + 1
-    rows_per_cut = (linking_rows(problem, subproblem_of_hour).sum() - linking_rows(problem).sum()) / count
-    most = max(_FEWEST_BLOCKS_FOR_THAT, _MOST_CUT_ROWS / max(rows_per_cut, 1))
-    if np.count_nonzero(plan_density(problem) < 0.25) > _MOST_LOCAL_PLAN_COLUMNS:
+    if np.count_nonzero(_plan_density(problem) < 0.25) > _MOST_LOCAL_PLAN_COLUMNS:
         return subproblem_of_hour
-    pairs = round(min(len(problem.cost) / _COLUMNS_PER_BLOCK, most) / 2)
+    pairs = round(min(len(problem.cost) / _COLUMNS_PER_BLOCK, _MOST_BLOCKS) / 2)
     return subproblem_of_hour * min(max(1, 2 * pairs), count) // count

@@ -5,9 +5,11 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import sparse
 
-from gtep.solve.ipm import band, schur, standard_form
-from gtep.solve.ipm.diagonal_block import DUAL_REG, PRIMAL_REG
-from gtep.solve.ipm.newton import NewtonSystem, Partition
+from gtep.solve.ipm import cholesky, schur, standard_form, symbolic
+from gtep.solve.ipm.columns import PRIMAL_REG
+from gtep.solve.ipm.diagonal_block import DUAL_REG, compressed
+from gtep.solve.ipm.newton import Iterate, NewtonSystem, Partition
+from gtep.solve.ipm.ordering import elimination_order
 from gtep.solve.presolve.reduce import reduce
 from tests.cases import generator, line, make_tables, store
 from tests.model.solving import paper_problem
@@ -17,46 +19,61 @@ def assert_close(found, expected, share=1e-9):
     assert_allclose(found, expected, rtol=0, atol=share * np.abs(expected).max())
 
 
-def staircase(rng, rows, bandwidth):
-    """A matrix whose A D A' has exactly this bandwidth."""
-    offsets = sorted({0, 1, bandwidth // 2, bandwidth})
-    steps = sparse.diags_array([rng.normal(size=rows - k) for k in offsets], offsets=[-k for k in offsets])
-    return sparse.hstack([steps, sparse.eye_array(rows)], format="csr")
+def hourly_system(rng, hours, rows_per_hour, border):
+    """Columns that join random rows of one hour or of the next, and the border, in rows of their own."""
+    size, count = hours * rows_per_hour, 2 * hours * rows_per_hour
+    first = rng.integers(size, size=count)
+    second = (first - first % rows_per_hour + rng.integers(2 * rows_per_hour, size=count)) % size
+    joins = sparse.coo_array(
+        (rng.normal(size=2 * count), (np.append(first, second), np.tile(np.arange(count), 2))), (size, count)
+    )
+    own = sparse.hstack([joins, sparse.eye_array(size)], format="csr")
+    return own, sparse.random_array((border, own.shape[1]), density=0.02, format="csr", rng=rng)
 
 
 @pytest.mark.parametrize(
-    ("rows", "bandwidth"),
-    [(40, 1), (300, 24), (26, 25), (300, 25), (333, 70), (1000, 25), (1001, 25), (2100, 60)],
-    ids=[
-        "tridiagonal",
-        "narrow",
-        "two tiles",
-        "whole tiles",
-        "ragged",
-        "full slab",
-        "one row over",
-        "three slabs",
-    ],
+    ("hours", "rows_per_hour", "border"), [(1, 1, 0), (100, 1, 3), (1, 300, 0), (24, 30, 40), (75, 12, 150)]
 )
-def test_the_band_solves_and_eliminates_as_the_dense_matrix_does(rows, bandwidth):
-    rng = np.random.default_rng(rows)
-    matrix = staircase(rng, rows, bandwidth)
-    scaling, rhs = 10 ** rng.uniform(-2, 2, 2 * rows), rng.normal(size=rows)
-    border = sparse.csr_array(rng.normal(size=(rows, 7)) * (rng.random((rows, 7)) < 0.3))
-    dense = (matrix @ sparse.diags_array(scaling) @ matrix.T).toarray() + 0.01 * np.eye(rows)
-    expected = np.linalg.solve(dense, np.column_stack([rhs, border.toarray()]))
+def test_the_fronts_solve_and_eliminate_as_the_dense_matrix_does(hours, rows_per_hour, border):
+    rng = np.random.default_rng(hours)
+    own, outer = hourly_system(rng, hours, rows_per_hour, border)
+    size, total = own.shape[0], own.shape[0] + border
+    pattern = (abs(own) @ abs(sparse.vstack([own, outer], format="csr")).T).sorted_indices()
+    fronts, order = symbolic.analyse(
+        pattern, elimination_order(pattern, np.arange(size) // rows_per_hour, {})
+    )
+    assert sorted(order) == list(range(size))
 
-    pattern = band.BandPattern(matrix)
-    factor = band.BandCholesky(pattern, scaling, 0.01)
-    assert pattern.bandwidth == bandwidth
-    assert_close(factor.solve(rhs), expected[:, 0])
-    assert_close(factor.schur_term(border), border.T @ expected[:, 1:])
+    whole, scaling = sparse.vstack([own[order], outer], format="csr"), 10 ** rng.uniform(-2, 2, own.shape[1])
+    dense = (whole @ sparse.diags_array(scaling) @ whole.T).toarray() + 0.01 * np.eye(total)
+    pivots, across = dense[:size, :size], dense[:size, size:]
+    factor, term = np.empty(fronts.first_entry[-1]), np.zeros((border, border))
+    matrices = map(compressed, (whole[:size], whole.tocsc(), sparse.csr_array((size, total))))
+    weights, scratch = np.column_stack([scaling, scaling]), cholesky.scratch_for(fronts, total)
+    cholesky.factorise(fronts, *matrices, total, weights, 0.01, factor, term, scratch)
+    if border:
+        assert_close(term, -np.triu(across.T @ np.linalg.solve(pivots, across)))
+
+    rhs, on_border = rng.normal(size=size), rng.normal(size=border)
+    vector = np.pad(rhs, (0, border))
+    cholesky.solve_forward(fronts, factor, vector, np.empty(total))
+    assert vector[size:] == pytest.approx(-across.T @ np.linalg.solve(pivots, rhs))
+    vector[size:] = on_border
+    cholesky.solve_backward(fronts, factor, vector, np.empty(total))
+    assert_close(vector[:size], np.linalg.solve(pivots, rhs - across @ on_border))
 
 
-def test_an_indefinite_band_is_refused():
-    pattern = band.BandPattern(staircase(np.random.default_rng(0), 10, 2))
-    with pytest.raises(np.linalg.LinAlgError):
-        band.BandCholesky(pattern, -np.ones(20), 0.0)
+def test_the_order_keeps_a_ring_of_zones_with_stores_far_sparser_than_a_band():
+    zones, hours = 60, 48
+    ring, chain = (
+        sparse.eye_array(zones, k=1) + sparse.eye_array(zones, k=zones - 1),
+        sparse.eye_array(hours, k=1),
+    )
+    grid = sparse.kronsum(ring, chain) + sparse.eye_array(zones * hours)
+    pattern = sparse.csr_array(grid + grid.T).sorted_indices()
+    in_time = symbolic.analyse(pattern, np.arange(zones * hours))[0]
+    ordered = symbolic.analyse(pattern, elimination_order(pattern, np.arange(zones * hours) // zones, {}))[0]
+    assert ordered.first_entry[-1] < 0.7 * in_time.first_entry[-1]
 
 
 @pytest.mark.parametrize("size", [60, schur._LARGEST_DENSE + 1], ids=["dense", "sparse"])
@@ -66,21 +83,22 @@ def test_a_badly_scaled_quasi_definite_schur_complement_is_solved(size):
     balanced = coupling + coupling.T
     balanced += np.diag((1 + np.abs(balanced).sum(axis=1)) * np.where(np.arange(size) < size // 3, 1, -1))
     scale, rhs = 10 ** rng.uniform(-3, 3, size), rng.normal(size=size)
-    half = sparse.coo_array(balanced * np.outer(scale, scale) / 2)
-    twice = [np.tile(part, 2) for part in (half.data, half.row, half.col)]  # Blocks add to the same entries.
+    matrix, positions = balanced * np.outer(scale, scale), np.arange(0, size, 7)
+    term = matrix[np.ix_(positions, positions)] / 3
+    constant = matrix - np.diag(np.diag(matrix)) / 2
+    constant[np.ix_(positions, positions)] -= 2 * term  # Two blocks add to the same entries.
 
-    solve = schur.factorise(sparse.coo_array((twice[0], twice[1:]), shape=half.shape))
+    solve = schur.factorise(sparse.coo_array(constant), np.diag(matrix) / 2, [(positions, np.triu(term))] * 2)
     assert_close(solve(rhs * scale) * scale, np.linalg.solve(balanced, rhs))
 
 
-@pytest.mark.parametrize("is_wide_and_sparse", [False, True])
+@pytest.mark.parametrize("is_sparse", [False, True])
 @pytest.mark.parametrize("weights", [None, [200, 165]], ids=["year", "days"])
-def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_wide_and_sparse, monkeypatch):
+def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse, monkeypatch):
     monkeypatch.setattr(standard_form, "_COLUMNS_PER_BLOCK", 100)
-    if is_wide_and_sparse:
-        monkeypatch.setattr(band, "_WIDEST_NARROW_BAND", 0)
-        monkeypatch.setattr(band, "_SLAB_ROWS", 40)
+    if is_sparse:
         monkeypatch.setattr(schur, "_LARGEST_DENSE", 0)
+        monkeypatch.setattr(schur, "_DENSE_SHARE", np.inf)
     tables = make_tables(
         {"A": np.linspace(50, 100, 48), "B": 30},
         [generator("A", 80, 40), generator("B", 90, 1, invest=100, Flag_RPS=1)],
@@ -94,7 +112,7 @@ def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_wide_and
         reduce(program).problem, np.arange(len(program.hour_period)) // 24
     )
     parts, rng, columns, rows = (
-        Partition(form, None),
+        Partition(form, 1),
         np.random.default_rng(0),
         len(form.cost),
         len(form.rhs),
@@ -111,10 +129,8 @@ def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_wide_and
     rhs = np.concatenate([dual_residual - centring[0] - to_upper.T @ centring[1], primal_residual])
     step, dual_step = np.split(np.linalg.solve(kkt, rhs), [columns])
 
-    def by_part(array):
-        return [array[..., part] for part in parts.columns]
-
-    system = NewtonSystem(parts, by_part(curvature))
-    slacks, duals = system.solve(primal_residual, by_part(dual_residual), by_part(centring))
-    assert_close(np.hstack(slacks), np.stack([step, to_upper @ step]), 1e-6)
+    point = Iterate(np.ones((columns, 2)), curvature.T.copy(), np.zeros(rows), np.ones((columns, 2)))
+    slacks = np.empty((columns, 2))
+    duals, _ = NewtonSystem(parts, point).solve(primal_residual, dual_residual, centring.T.copy(), slacks)
+    assert_close(slacks.T, np.stack([step, to_upper @ step]), 1e-6)
     assert_close(duals, dual_step, 1e-6)
