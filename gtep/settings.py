@@ -111,7 +111,7 @@ class ModelSettings(_Group):
     formulation: Literal["corrected", "hope"] = "corrected"
     """`hope` reproduces HOPE, without the seven corrections."""
     inv_dcs_bin: Switch = 0
-    """1 builds and retires whole projects only."""
+    """1 builds and retires whole projects only, or whole steps where there is a `Build step (MW)`."""
     planning_reserve_mode: Mode = 1
     """Adequacy: 0 off, 1 system-wide, 2 by zone."""
     operation_reserve_mode: Switch = 0

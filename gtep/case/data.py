@@ -33,6 +33,7 @@ class Case:
     """The tables of a case. Each has a plain row index and all its columns, even with no rows.
 
     Asset tables list existing assets, then candidates, in file order, and `name` is unique in each.
+    Generators, lines and storage also have build_step_mw (NaN: all or nothing).
     Series have one row for each row of `hours`.
     """
 
@@ -76,6 +77,12 @@ class Case:
     missing_tables: tuple[str, ...] = ()
     """The input tables that the case's folder lacks, and that a switch may need"""
 
+    def __post_init__(self) -> None:
+        """Tables that a program makes need not have the columns that gtep gained after it was written."""
+        for name in ("generators", "lines", "storage"):
+            if "build_step_mw" not in getattr(self, name):
+                object.__setattr__(self, name, getattr(self, name).assign(build_step_mw=np.nan))
+
     @property
     def load_mw(self) -> np.ndarray:
         """Load by zone and hour."""
@@ -102,6 +109,17 @@ class Case:
     def zone_numbers(self, zones: pd.Series) -> np.ndarray:
         """The row of `zones` for each of these zone names."""
         return pd.Index(self.zones["zone"]).get_indexer(zones)
+
+
+def full_size_mw(assets: pd.DataFrame) -> np.ndarray:
+    """Of generators, of stores, or of lines by their larger rating."""
+    sizes = assets.filter(["capacity_mw", "power_mw", "forward_mw", "reverse_mw"])
+    return sizes.to_numpy(float).max(axis=1)
+
+
+def build_step_mw(assets: pd.DataFrame) -> np.ndarray:
+    """NaN for all or nothing, as for any retirement. Results have the column only if it has a value."""
+    return np.where(assets["is_candidate"], assets.get("build_step_mw", np.nan), np.nan).astype(float)
 
 
 def earns_credits(generators: pd.DataFrame) -> np.ndarray:

@@ -102,6 +102,9 @@ _FOM = Column("FOM ($/MW/yr)", "fom_per_mw_yr", "number", "Fixed cost of capacit
 _INVEST = Column("Cost ($/MW/yr)", "invest_per_mw_yr", "number", "Annualised cost of building", "$/MW/yr",
                  usual_low=1000, usual_high=1e7, slips=_FIXED_COST_SLIPS,
                  aliases=("Investment cost ($/MW/yr)",))
+_STEP = Column("Build step (MW)", "build_step_mw", "number",
+               "With inv_dcs_bin, built in whole steps of this; 0 is any size, and empty is all or nothing",
+               "MW", nan, switch="inv_dcs_bin")
 
 ZONES = Table("zonedata", "A row for each zone.", required=True, columns=(
     Column("Zone_id", "zone", "text", "The zone's name", aliases=("Zone",)),
@@ -140,7 +143,8 @@ _GENERATOR = (
 _RETIRE = Column("Flag_RET", "can_retire", "flag", "May retire", default=0, assumed="0")
 GENERATORS = Table("gendata", "Existing generators. Other columns may be named in the aggregation settings.",
                    (*_GENERATOR, _RETIRE))
-CANDIDATE_GENERATORS = Table("gendata_candidate", "Generators that may be built.", (*_GENERATOR, _INVEST))
+CANDIDATE_GENERATORS = Table("gendata_candidate", "Generators that may be built.",
+                             (*_GENERATOR, _INVEST, _STEP))
 
 _LINE = (
     _NAME,
@@ -156,7 +160,7 @@ _LINE = (
 LINES = Table("linedata", "Existing lines. Each needs both directional ratings, or Capacity (MW).", _LINE)
 CANDIDATE_LINES = Table("linedata_candidate", "Lines that may be built, rated as in linedata.", (
     *_LINE, Column("Cost (M$)", "invest_per_yr", "number", "Yearly cost of the whole line", "$/yr",
-                   slips=("$", "k$", "bn$")),
+                   slips=("$", "k$", "bn$")), _STEP,
 ))
 
 _STORE = (
@@ -182,7 +186,8 @@ ROUND_TRIP = Column("Round-trip efficiency", "round_trip", "share", "", default=
 """Read only for stores that lack one of their two efficiencies"""
 STORAGE = Table("storagedata", "Existing storage.", _STORE, ignored=("EF",), aliases=("Estoragedata",))
 CANDIDATE_STORAGE = Table("storagedata_candidate", "Storage that may be built. Power and energy scale alike.",
-                          (*_STORE, _INVEST), ignored=("EF",), aliases=("Estoragedata_candidate",))
+                          (*_STORE, _INVEST, _STEP), ignored=("EF",),
+                          aliases=("Estoragedata_candidate",))
 
 DEMAND_RESPONSE = Table("flexddata", "Load that may be deferred.", switch="flexible_demand", columns=(
     _NAME, _ZONE, _TYPE,

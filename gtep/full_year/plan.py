@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Fleet
+from gtep.case.data import Fleet, full_size_mw
 from gtep.case.formats.cells import as_text
 from gtep.case.formats.text_table import read_text_table
 from gtep.case.problems import Problem, counted, raise_errors, refusal
@@ -40,10 +40,6 @@ def plan_of(results: Results) -> SharesInService:
     return SharesInService(*(table["in_service_share"].to_numpy(float) for table in tables))
 
 
-def full_sizes_mw(generators: pd.DataFrame, lines: pd.DataFrame, storage: pd.DataFrame) -> list[pd.Series]:
-    return [generators["capacity_mw"], lines[["forward_mw", "reverse_mw"]].max(axis=1), storage["power_mw"]]
-
-
 def read_plan(path: Path, fleet: Fleet) -> SharesInService:
     """Assets that the plan leaves out stay as they are today: candidates unbuilt, and the rest in service."""
     if not path.exists():
@@ -54,7 +50,7 @@ def read_plan(path: Path, fleet: Fleet) -> SharesInService:
     tables = fleet.units, fleet.case.lines, fleet.case.storage
     sizes_mw = {
         kind: dict(zip(table["name"], size_mw, strict=True))
-        for kind, table, size_mw in zip(KINDS, tables, full_sizes_mw(*tables), strict=True)
+        for kind, table, size_mw in zip(KINDS, tables, map(full_size_mw, tables), strict=True)
     }
     chosen_mw: dict[tuple[str, str], float] = {}
     for kind, name, capacity_mw, place in entries:
@@ -64,10 +60,10 @@ def read_plan(path: Path, fleet: Fleet) -> SharesInService:
     raise_errors(problems)
 
     shares = []
-    for kind, table, size_mw in zip(KINDS, tables, full_sizes_mw(*tables), strict=True):
+    for kind, table, size_mw in zip(KINDS, tables, map(full_size_mw, tables), strict=True):
         today = 1.0 - table["is_candidate"].to_numpy(float)
         given_mw = np.array([chosen_mw.get((kind, name), np.nan) for name in table["name"]])
-        share = (given_mw / size_mw.where(size_mw > 0)).to_numpy(float)
+        share = given_mw / np.where(size_mw > 0, size_mw, np.nan)
         shares.append(np.clip(np.where(np.isnan(share), today, share), 0, 1))
     return SharesInService(_by_resource(shares[0], fleet), *shares[1:])
 

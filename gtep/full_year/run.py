@@ -88,8 +88,11 @@ def _refine(
 ) -> Results:
     program, plan = _year_program(fleet, settings, extend), plan_of(clustered)
     start = Start(np.full(len(program.cost), np.nan), np.zeros(len(program.cost), dtype=bool))
-    for kind, share in zip(KINDS, (plan.generators, plan.lines, plan.storage), strict=True):
-        start.values[program.variables[f"{kind}_in_service"].span] = share
+    for kind, name in zip(KINDS, ("generators", "lines", "storage"), strict=True):
+        start.values[program.variables[f"{kind}_in_service"].span] = getattr(plan, name)
+        if steps := program.variables.get(f"{kind}_steps"):
+            built = clustered.tables[name].set_index("name").loc[list(steps.labels)]
+            start.values[steps.span] = (built["built_mw"] / built["build_step_mw"]).round()
     start.is_unpromising[program.variables["generator_in_service"].span] = _is_far_from_paying(clustered)
     solution = recover_prices(
         program, solve_or_explain(program, settings, resources, start), settings, resources

@@ -17,6 +17,7 @@ from gtep.results.tables.assets import generator_tables, line_tables
 from gtep.results.tables.candidates import candidate_table
 from gtep.results.tables.policies import carbon_tables, rps_tables
 from gtep.results.tables.requirements import (
+    ASSET_TABLES,
     adequacy_table,
     budget_table,
     reserve_table,
@@ -45,6 +46,9 @@ def collect_results(
     solution = solved.solution
     tables = time_tables(solved) | generator_tables(solved) | line_tables(solved)
     tables |= storage_tables(solved) | demand_response_tables(solved)
+    for name in ASSET_TABLES.values():
+        if tables[name]["build_step_mw"].isna().all():
+            tables[name] = tables[name].drop(columns="build_step_mw")
     tables |= zone_tables(solved, tables["generators"])
     tables |= rps_tables(solved, tables) | carbon_tables(solved, tables)
     # No candidate was chosen on the prices of a fixed plan, and they lack the value of firm capacity.

@@ -84,6 +84,14 @@ def variables(d):
         line["on"] = m.y[k] if line["new"] else 1
     for s, store in enumerate(d.stores):
         store["on"] = m.z[s] if store["new"] else 1
+    m.steps = pyo.VarList(domain=pyo.NonNegativeIntegers)
+    for asset in (*d.gens, *d.lines, *d.stores):
+        step = asset.get("Build step (MW)", -1) if asset["new"] and d.inv_dcs_bin else -1
+        if step >= 0:
+            asset["on"].domain = pyo.UnitInterval
+        if step > 0:
+            sizes = ("Pmax (MW)", "Max Power (MW)", "Forward Capacity (MW)", "Reverse Capacity (MW)")
+            m.rows.add(max(asset.get(size, 0) for size in sizes) * asset["on"] == step * m.steps.add())
     return m
 
 

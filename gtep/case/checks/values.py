@@ -48,7 +48,8 @@ def _check_column(case: Case, places: Places, column: Column, values: pd.Series)
         cells = values.to_numpy(float, na_value=np.nan)
         allowed = np.isfinite(cells) & (cells >= column.low) & (cells <= column.high)
         allowed &= (cells != column.low) | (not column.above_low)
-        allowed |= np.isnan(cells) & (places.table is schema.ZONES and not column.assumed)
+        may_be_empty = (places.table is schema.ZONES and not column.assumed) or column.name == "build_step_mw"
+        allowed |= np.isnan(cells) & may_be_empty
         if any(
             (p.severity, p.file, p.column) == ("error", places.file, column.header) for p in case.problems
         ):

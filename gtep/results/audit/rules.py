@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gtep.case.data import build_step_mw, full_size_mw
 from gtep.model.formulation import Corrections
 from gtep.results.audit.check import Check, at_most_zero, equal, within
 from gtep.results.audit.storage import demand_response_checks, storage_checks
-from gtep.results.data import Tables, column, hour_weights, hourly, states_of, sum_by
+from gtep.results.data import Tables, column, hour_weights, hourly, ratio, states_of, sum_by
 from gtep.results.tables.policies import lost_mwh
 from gtep.results.tables.requirements import ASSET_TABLES, firm_capacity_mw, generator_headroom_mw
 
@@ -172,7 +173,11 @@ def _decisions(tables: Tables, settings: dict[str, Any], corrections: Correction
     most = np.concatenate([np.ones(len(generators)), may_come, np.ones(len(storage))])
     excess = np.maximum(least - share, share - most)
     if settings["inv_dcs_bin"]:
-        excess = np.maximum(excess, np.abs(share - share.round()))
+        parts = (
+            ratio(build_step_mw(table), full_size_mw(table), np.nan) for table in (generators, lines, storage)
+        )
+        step = np.nan_to_num(np.concatenate(list(parts)), nan=1.0)
+        excess = np.maximum(excess, np.abs(share - step * ratio(share, step).round()) * (step > 0))
     yield at_most_zero("build and retirement decisions", "% of the asset", 100 * excess, 0, assets["name"])
 
     budgets, adequacy = tables["budgets"], tables["adequacy"]

@@ -16,6 +16,11 @@ def search_integers(search: Search, gap: float, evaluate: Callable[[np.ndarray, 
     inner_gap, most_nodes, is_integer = gap / 2, _FIRST_NODE_LIMIT, search.is_integer
     seen: set[bytes] = set()
     excluded: list[np.ndarray] = []
+    # A no-good cut needs binary columns. Otherwise the cuts of a choice's violations must rule it out.
+    most = np.divide(
+        search.problem.plan_upper, search.problem.plan_step, where=is_integer, out=np.zeros(len(is_integer))
+    )
+    is_binary = most.max() < 1.5 and search.problem.plan_lower[is_integer].min() >= 0
 
     if search.centre and search.incumbent is None:  # Rounding the relaxation up gives a first plan at once.
         rounded, step = search.centre.plan.copy(), search.problem.plan_step[is_integer]
@@ -35,5 +40,10 @@ def search_integers(search: Search, gap: float, evaluate: Callable[[np.ndarray, 
         elif not is_new:
             inner_gap /= 2
         seen.add(key)
-        if choice.plan is not None and search.gap > gap and not evaluate(choice.plan, inner_gap):
+        if (
+            choice.plan is not None
+            and search.gap > gap
+            and not evaluate(choice.plan, inner_gap)
+            and is_binary
+        ):
             excluded.append(choice.plan)

@@ -74,10 +74,10 @@ class Reduction:
 
 def why_not_reducible(program: Program) -> str | None:
     """What keeps the program from the two-stage form, if anything. Users' own variables may."""
-    is_binary = (program.column_hours() == NO_HOUR) & (program.lower >= 0) & (program.upper <= 1)
+    is_bounded = (program.column_hours() == NO_HOUR) & np.isfinite(program.upper)
     for is_unfit, fault in (
         (np.isinf(program.lower), "has no lower bound. Give it one"),
-        (program.is_integer & ~is_binary, "is an integer that is not binary. State it with binary variables"),
+        (program.is_integer & ~is_bounded, "is an integer with no upper bound. Give it one"),
     ):
         if is_unfit.any():
             return f"{name_at(program.variables, int(is_unfit.argmax())).removeprefix(USER_PREFIX)} {fault}"
