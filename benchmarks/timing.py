@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -23,10 +24,12 @@ class Timing:
     """None if it was stopped"""
 
 
-def measure(command: list[object], limit_s: Callable[[], float] = lambda: float("inf")) -> Timing:
+def measure(
+    command: list[object], limit_s: Callable[[], float] = lambda: float("inf"), cwd: Path | None = None
+) -> Timing:
     with tempfile.TemporaryFile("w+") as output:
         started, peak, status = time.perf_counter(), 0, None
-        process = psutil.Popen(list(map(str, command)), stdout=output, stderr=subprocess.STDOUT)
+        process = psutil.Popen(list(map(str, command)), stdout=output, stderr=subprocess.STDOUT, cwd=cwd)
         try:
             while status is None and time.perf_counter() - started < limit_s():
                 with suppress(psutil.Error):
@@ -43,8 +46,9 @@ def measure(command: list[object], limit_s: Callable[[], float] = lambda: float(
         return Timing(seconds, peak / 1e9, output.read(), status)
 
 
-def measure_gtep(*arguments: object) -> Timing:
-    timing = measure([sys.executable, "-m", "gtep", *arguments])
+def measure_gtep(*arguments: object, checkout: Path | None = None) -> Timing:
+    """With a `checkout`, its gtep runs in place of the installed one."""
+    timing = measure([sys.executable, "-m", "gtep", *arguments], cwd=checkout)
     if timing.status:
         sys.exit(timing.printed)
     return timing
