@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -35,7 +36,7 @@ def test_the_python_page_lists_all_that_is_public():
 def test_the_formulation_names_every_block_and_no_other():
     documented = set()
     for cell in re.findall(
-        r"^\| (?:C\d+ \| )?(`[^|]+`) \|", (DOCS / "formulation.md").read_text("utf-8"), re.M
+        r"^\| (?:C\d+ \| |\| )?(`[^|]+`) \|", (DOCS / "formulation.md").read_text("utf-8"), re.M
     ):
         for name in re.findall("`(.+?)`", cell):
             documented |= {name.replace("*", level) for level in ("storage_level", "backlog")}
@@ -46,6 +47,9 @@ def test_the_formulation_names_every_block_and_no_other():
         "formulation": "corrected",
     }
     programs = [program_of(*random_case(seed, **on)) for seed in range(5)]
+    case, settings = random_case(0, inv_dcs_bin=1)
+    in_steps = {n: getattr(case, n).assign(build_step_mw=1.0) for n in ("generators", "storage", "lines")}
+    programs.append(program_of(replace(case, **in_steps), settings))
     assert documented == {name for program in programs for name in (*program.variables, *program.constraints)}
 
 
