@@ -21,6 +21,8 @@ _ROWS_PER_BLOCK = 3000
 _HOURS_PER_DAY, _MOST_DAYS_PER_BLOCK = 24, 7
 _MANY_LINKS = 300
 _FLOPS_PER_COLUMN, _TRIFLING_FLOPS = 1e5, 1e9
+_CHOICES_TRIED = 50
+"""About as many as a search over integers tries. Each needs a barrier solve afresh, but reuses the cuts."""
 
 
 def solve_decomposed(
@@ -45,7 +47,8 @@ def solve_decomposed(
     search = Search(
         separation, resources.cores, clock, Checkpoint(resources.checkpoint, separation.problem), report
     )
-    barrier = _barrier(problem, block_of_hour, links, clock, resources, use_barrier)
+    solves = _CHOICES_TRIED if search.is_integer.any() else 1
+    barrier = _barrier(problem, block_of_hour, links, clock, resources, use_barrier, solves)
     warnings: tuple[str, ...] = ()
     try:
         strategy = Strategy(search, barrier, barrier_for_choices=links > _MANY_LINKS)
@@ -98,6 +101,7 @@ def _barrier(
     clock: Clock,
     resources: Resources,
     is_wanted: bool | None = None,
+    solves: int = 1,
 ) -> "Barrier | None":
     """If it pays. Its steps grow dear with the size of the plan; cutting planes, with the number of links."""
     if is_wanted is False or not (is_wanted or problem.hourly_rows):
@@ -105,5 +109,5 @@ def _barrier(
     from gtep.solve.ipm.barrier import Barrier  # Loading Numba takes longer than solving a small model.
 
     barrier = Barrier(problem, block_of_hour, clock, resources.cores)
-    affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2)
+    affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2) / solves
     return barrier if is_wanted or barrier.step_flops < max(affordable, _TRIFLING_FLOPS) else None
