@@ -41,6 +41,24 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Part:
+    """One of the programs from which another was joined."""
+
+    name: str
+    weight: float
+    """Of its costs in the whole"""
+    stage: int
+    """Stages are decided in turn, each with no thought for the later ones"""
+    first_hour: int
+    hour_count: int
+    variables: dict[str, str]
+    constraints: dict[str, str]
+    """What the whole calls each of its blocks"""
+    cost: np.ndarray
+    """Of its own columns, unweighted"""
+
+
+@dataclass(frozen=True)
 class Program:
     """Minimise cost @ x, with lower <= x <= upper and row_lower <= matrix @ x <= row_upper."""
 
@@ -57,6 +75,19 @@ class Program:
     constraints: dict[str, Block]
     hour_period: np.ndarray
     hour_weight: np.ndarray
+    parts: tuple[Part, ...] = ()
+    """Empty unless it was joined"""
+
+    def column_weights(self) -> np.ndarray:
+        """How often each column counts in the objective: its hour's weight times its part's."""
+        hours = self.column_hours()
+        weight, of_part = np.where(hours == NO_HOUR, 1.0, self.hour_weight[hours]), dict[str, float]()
+        for part in self.parts:
+            for name in part.variables.values():
+                of_part[name] = of_part.get(name, 0) + part.weight
+        for name, factor in of_part.items():
+            weight[self.variables[name].span] *= factor
+        return weight
 
     def column_hours(self) -> np.ndarray:
         return _hours(self.variables.values(), len(self.cost))

@@ -59,6 +59,6 @@ class Checkpoint:
         for field in dataclasses.fields(self._problem):
             value = getattr(self._problem, field.name)
             for part in (value.data, value.indices, value.indptr) if hasattr(value, "indptr") else (value,):
-                if not isinstance(part, dict):  # Names do not change the problem.
+                if not isinstance(part, dict | tuple):  # Names do not change the problem.
                     digest.update(np.ascontiguousarray(part).data)
         return digest.hexdigest()[:16]

@@ -37,8 +37,7 @@ class Penalties:
 
     @classmethod
     def of(cls, program: Program) -> "Penalties":
-        hours = program.column_hours()
-        weight = np.where(hours == NO_HOUR, 1.0, program.hour_weight[hours])
+        hours, weight = program.column_hours(), program.column_weights()
         unit_cost = np.abs(program.cost) / np.where(weight > 0, weight, np.inf)
         least, most = _HOURLY_COST_RANGE
         hourly = np.where(program.is_penalty, np.minimum(unit_cost, most), unit_cost)[hours != NO_HOUR]

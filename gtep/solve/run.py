@@ -24,6 +24,7 @@ from gtep.solve.data import (
 )
 from gtep.solve.methods import Methods, with_checked_bound
 from gtep.solve.penalties import Penalties
+from gtep.solve.stages import solve_in_stages
 
 _MOST_SOLVES_AT_ONE_CAP = 4
 _PHASE = "finding the least shortfall"
@@ -33,7 +34,12 @@ def solve(
     program: Program, settings: SolveSettings, resources: Resources | None = None, start: Start | None = None
 ) -> Solution:
     """Return the best plan found, and a bound. Only a finished solve has duals."""
-    resources = resources or Resources()
+    return solve_in_stages(program, settings, resources or Resources(), start, _solve_at_once)
+
+
+def _solve_at_once(
+    program: Program, settings: SolveSettings, resources: Resources, start: Start | None
+) -> Solution:
     methods = Methods(settings, resources, Clock(settings.time_limit, resources))
     gap = max(target_gap(settings, bool(program.is_integer.any())), EXACT_GAP)
     with threadpool_limits(1):  # The methods share out the cores themselves.

@@ -133,8 +133,9 @@ def reduce(program: Program) -> Reduction:
         row_hour=np.where(np.diff(merged.indptr) > 0, program.row_hours()[kept], NO_HOUR),
     )
     problem, binding = _without_redundant_rows(problem)
-    cost_unit = float(program.hour_weight.mean()) or 1.0
-    problem, plan_unit, row_unit = _scale(problem, cost_unit)
+    hour_weight = float(program.hour_weight.mean()) or 1.0
+    cost_unit = hour_weight * float(np.mean([part.weight for part in program.parts] or 1))
+    problem, plan_unit, row_unit = _scale(problem, cost_unit, hour_weight)
     return Reduction(
         problem, cost_unit, program, plan, plan_unit, dispatch, low, high, merge, kept[binding], row_unit
     )
@@ -160,7 +161,9 @@ def _without_redundant_rows(problem: TwoStage) -> tuple[TwoStage, np.ndarray]:
     return kept, rows
 
 
-def _scale(problem: TwoStage, cost_unit: float) -> tuple[TwoStage, np.ndarray, np.ndarray]:
+def _scale(
+    problem: TwoStage, cost_unit: float, hour_weight: float
+) -> tuple[TwoStage, np.ndarray, np.ndarray]:
     """Put plan columns and yearly rows in the units of dispatch: MW, say, for a share of a project."""
     by_dispatch = largest_entries(problem.matrix, axis=1)
     has_dispatch = by_dispatch > 0
@@ -169,7 +172,7 @@ def _scale(problem: TwoStage, cost_unit: float) -> tuple[TwoStage, np.ndarray, n
     hourly = problem.matrix_by_plan[: problem.hourly_rows]
     size = np.maximum(largest_entries(problem.upper_by_plan, axis=0), largest_entries(hourly, axis=0))
     # A column that never meets an hour is a yearly amount, or a decision that only yearly rows see.
-    yearly_size = np.where(problem.plan_upper <= 1, problem.typical_size, 1 / cost_unit)
+    yearly_size = np.where(problem.plan_upper <= 1, problem.typical_size, 1 / hour_weight)
     plan_unit = 1 / np.where(size > 0, size, yearly_size)
     by_plan = scaled(problem.matrix_by_plan, columns=plan_unit)
     row_unit = np.where(has_dispatch, row_unit, largest_entries(by_plan, axis=1))

@@ -1,0 +1,120 @@
+"""Solve a program whose stages are decided in turn, each at least cost given those before."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gtep.lp.parts import numbers, selected
+from gtep.lp.program import Program
+from gtep.settings import SolveSettings
+from gtep.solve.data import Clock, Progress, Resources, Solution, Start, Unavoidable
+
+Solver = Callable[[Program, SolveSettings, Resources, Start | None], Solution]
+_LEAST_SECONDS = 1e-3
+
+
+def solve_in_stages(
+    program: Program, settings: SolveSettings, resources: Resources, start: Start | None, solve: Solver
+) -> Solution:
+    """The bound is the sum of the stages' bounds. It says nothing of what foresight could save."""
+    stages = sorted({part.stage for part in program.parts})
+    if len(stages) < 2:
+        return solve(program, settings, resources, start)
+    values, duals = np.full(len(program.cost), np.nan), np.zeros(len(program.row_lower))
+    clock, found, history = Clock(settings.time_limit, resources), list[Solution](), []
+    for done, stage in enumerate(stages):
+        own = _stage_program(program, stage)
+        columns = numbers(program.variables, own.variables)
+        earlier = values[columns]
+        lower, upper = (np.where(np.isnan(earlier), end, earlier) for end in (own.lower, own.upper))
+        own = replace(own, lower=lower, upper=upper, is_integer=own.is_integer & np.isnan(earlier))
+
+        began_s, limit_s = clock.elapsed_s, None
+        if settings.time_limit:
+            limit_s = max(clock.remaining_s / (len(stages) - done), _LEAST_SECONDS)
+        phase = f", step {done + 1} of {len(stages)}"
+        solution = solve(
+            own,
+            settings.model_copy(update={"time_limit": limit_s}),
+            _for_stage(resources, phase, began_s),
+            start and Start(start.values[columns], start.is_unpromising[columns]),
+        )
+        values[columns] = solution.values
+        if solution.duals is not None:
+            duals[numbers(program.constraints, own.constraints)] = solution.duals
+        steps = solution.history
+        history.append(steps.assign(phase=steps["phase"] + phase, seconds=steps["seconds"] + began_s))
+        found.append(replace(solution, values=values, duals=None if solution.duals is None else duals))
+    return _total(found, pd.concat(history, ignore_index=True))
+
+
+def _stage_program(program: Program, stage: int) -> Program:
+    """Its parts, and the other blocks that go with them, at the costs of its own parts alone."""
+    parts = [part for part in program.parts if part.stage == stage]
+    variables = {name for part in parts for name in part.variables.values()}
+    constraints = {name for part in parts for name in part.constraints.values()}
+    column_stage = np.full(len(program.cost), -1)
+    for part in sorted(program.parts, key=lambda part: -part.stage):
+        column_stage[numbers(program.variables, part.variables.values())] = part.stage
+    of_parts = {name for part in program.parts for name in part.constraints.values()}
+    is_read = np.zeros(len(program.cost), dtype=bool)
+    for name, block in program.constraints.items():
+        read = program.matrix[block.span].indices if name not in of_parts else []
+        if column_stage[read].max(initial=-1) == stage:
+            constraints.add(name)
+            is_read[read] = True
+    variables |= {name for name, block in program.variables.items() if is_read[block.span].any()}
+
+    cost = program.cost.copy()
+    shared = [
+        name
+        for name in variables
+        if any(name in p.variables.values() for p in program.parts if p.stage != stage)
+    ]
+    cost[numbers(program.variables, shared)] = 0
+    is_shared = np.zeros(len(cost), dtype=bool)
+    is_shared[numbers(program.variables, shared)] = True
+    for part in parts:
+        columns = numbers(program.variables, part.variables.values())
+        cost[columns] += part.weight * part.cost * is_shared[columns]
+
+    hours = slice(parts[0].first_hour, parts[-1].first_hour + parts[-1].hour_count)
+    own = selected(
+        replace(program, cost=cost),
+        {name: name for name in program.variables if name in variables},
+        {name: name for name in program.constraints if name in constraints},
+        hours,
+    )
+    return replace(own, parts=tuple(replace(p, first_hour=p.first_hour - hours.start) for p in parts))
+
+
+def _for_stage(resources: Resources, phase: str, began_s: float) -> Resources:
+    def on_progress(progress: Progress) -> None:
+        resources.on_progress(
+            progress._replace(phase=progress.phase + phase, seconds=progress.seconds + began_s)
+        )
+
+    return replace(resources, on_progress=on_progress)
+
+
+def _total(found: list[Solution], history: pd.DataFrame) -> Solution:
+    splits = [solution.split for solution in found]
+    unavoidable = Unavoidable(
+        sum(split.penalties for split in splits),
+        sum(split.avoidable_cost for split in splits),
+        sum(split.avoidable_lower_bound for split in splits),
+        tuple(name for split in splits for name in split.blocks),
+    )
+    return Solution(
+        status=next((solution.status for solution in found if solution.status != "optimal"), "optimal"),
+        objective=sum(solution.objective for solution in found),
+        lower_bound=sum(solution.lower_bound for solution in found),
+        values=found[-1].values,
+        duals=found[-1].duals if all(solution.duals is not None for solution in found) else None,
+        method=found[-1].method,
+        history=history,
+        warnings=tuple(dict.fromkeys(text for solution in found for text in solution.warnings)),
+        unavoidable=unavoidable if any(solution.unavoidable for solution in found) else None,
+    )
