@@ -14,7 +14,7 @@ from pathlib import Path
 from gtep.errors import InputError
 from gtep.files import Stamp, is_unchanged, read_json, stamps, write_json
 
-_TABLE_FILE = r"tables/[\w/]+\.(?:parquet|json)|output/\w+\.csv"
+_TABLE_FILE = r"tables/[\w/]+\.(?:parquet|json)|output/(?:[\w-]+/){0,2}\w+\.csv"
 RESULT_FILE = rf"summary\.json|provenance\.json|report\.html|(?:full_year/)?(?:{_TABLE_FILE})"
 """The paths that a result may have within its folder."""
 _MANIFEST = ".gtep-files.json"

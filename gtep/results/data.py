@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 
 FORMAT_VERSION = 1
+HORIZON_FORMAT_VERSION = 2
+"""That of results with planning years or futures, whose tables are stacked."""
 AVOIDABLE_KEYS = ("unavoidable_penalties", "avoidable_cost", "avoidable_lower_bound", "avoidable_gap")
 NEGLIGIBLE_MW = 1e-3
 """Less than a kilowatt is a solver's rounding, not a decision."""
@@ -49,6 +51,15 @@ def hourly(tables: Tables, table: str, name: str) -> np.ndarray:
 
 def hour_weights(tables: Tables) -> np.ndarray:
     return tables["hours"]["weight_hours"].to_numpy(float)
+
+
+def mean_price_per_mwh(results: Results) -> float | None:
+    """What load pays, in the results of one operating year."""
+    tables = results.tables
+    load_mwh = hourly(tables, "zone_hours", "load_mw") * hour_weights(tables)
+    if not results.summary["has_prices"] or not load_mwh.sum():
+        return None
+    return float(np.nansum(hourly(tables, "zone_hours", "price_per_mwh") * load_mwh) / load_mwh.sum())
 
 
 def sum_by(keys: pd.Series, order: pd.Series, values: np.ndarray | pd.Series) -> np.ndarray:

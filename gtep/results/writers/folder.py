@@ -1,6 +1,7 @@
 """A folder of results: writing one, and reading it back."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ import pyarrow.parquet as pq
 
 from gtep.errors import InputError
 from gtep.files import atomic_file
-from gtep.results.data import FORMAT_VERSION, Results, Tables, as_json
+from gtep.results.data import FORMAT_VERSION, HORIZON_FORMAT_VERSION, Results, Tables, as_json
+from gtep.results.horizon import folder_names, operating_year, operating_years
 from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.hope_csv import write_hope_csv
 from gtep.results.writers.plan_csv import plan_table
@@ -55,9 +57,9 @@ def _require_known_format(summary: Any, path: Path) -> None:
         raise InputError(
             f"{path} was not written by gtep: it has no format_version. Name a run's --out folder."
         )
-    if version != FORMAT_VERSION:
+    if version not in (FORMAT_VERSION, HORIZON_FORMAT_VERSION):
         raise InputError(
-            f"{path} has format_version {version}, and this gtep reads {FORMAT_VERSION}. "
+            f"{path} has format_version {version}, and this gtep reads up to {HORIZON_FORMAT_VERSION}. "
             "Upgrade gtep, or run the case again."
         )
 
@@ -87,10 +89,14 @@ def _write_files(results: Results, folder: Path) -> None:
     }
     (folder / "tables" / _INDEX_FILE).write_text(json.dumps(index), encoding="utf-8")
 
-    (folder / "output").mkdir(exist_ok=True)
-    write_hope_csv(results.tables, folder / "output")
-    for stem, table in (results.audit_csv | {"plan": plan_table(results.tables)}).items():
-        write_csv(table, folder / "output" / f"{stem}.csv")
+    labels = operating_years(results)
+    for label, name in zip(labels, folder_names(labels), strict=True):
+        own, output = operating_year(replace(results, full_year=None), *label), folder / "output" / name
+        output.mkdir(parents=True, exist_ok=True)
+        write_hope_csv(own.tables, output)
+        for stem, table in own.audit_csv.items():
+            write_csv(table, output / f"{stem}.csv")
+    write_csv(plan_table(results.tables), folder / "output" / "plan.csv")
 
 
 def _write_tables(tables: Tables, folder: Path) -> None:
