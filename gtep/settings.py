@@ -134,6 +134,20 @@ class ModelSettings(_Group):
     """1 links clustered days by predecessor weights, 0 in plain order."""
     storage_linkage: Literal["predecessor", "chronological"] = "predecessor"
     """`chronological` tracks every store's level through each real day of a clustered year."""
+    ramping: Switch = 0
+    """1 limits the hourly change in output to `RU` and `RD`."""
+    commitment: Switch = 0
+    """1 gives units with `Flag_UC` linear commitment: start costs, and minimum output and times."""
+    power_flow: Literal["transport", "dc"] = "transport"
+    """`dc` makes lines that have a reactance obey Kirchhoff's voltage law."""
+    foresight: Literal["perfect", "myopic"] = "perfect"
+    """`myopic` plans each planning year in turn, given what stands."""
+    risk_weight: Share = 0
+    """Weight of the dearest futures' running cost (CVaR), against the expected one."""
+    risk_level: float = Field(0.9, ge=0, lt=1)
+    """CVaR is the mean of the dearest `1 - risk_level` of outcomes."""
+    tagged_parameters: dict[str, float] = {}
+    """Parameters by year or future. Give each as a column or setting of its own, as `VOLL [2040]`."""
 
 
 class Parameters(_Group):
@@ -159,6 +173,10 @@ class Parameters(_Group):
     """Spinning reserve as a share of system load."""
     delta_spin: Amount = 1 / 6
     """Hours for which a store must be able to sustain its reserve."""
+    carbon_price: Amount = 0
+    """Paid on the emissions that carbon limits count, $/t."""
+    discount_rate: float = Field(0.05, ge=0, lt=1)
+    """Real. It weighs planning years, and stands in for an empty `WACC`."""
 
 
 class SolveSettings(_Group):
@@ -181,6 +199,8 @@ class FullYearSettings(_Group):
 
     full_year: Literal["off", "check", "refine"] = "check"
     """`check` dispatches the plan over every hour; `refine` goes on to optimise over them."""
+    value_of_planning: Switch = 0
+    """1 also finds each future's own best plan, and runs it through the other futures."""
 
 
 class Settings(

@@ -1,10 +1,13 @@
 """A case in gtep's own terms, after reading and before any modelling."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from gtep.case import schema
+from gtep.case.extensions import completed
 from gtep.case.problems import Problem
 
 HOURS_PER_DAY = 24
@@ -29,11 +32,36 @@ class Source:
 
 
 @dataclass(frozen=True)
+class LaterSeries:
+    """All the series as they are from a year on, when some are given again. Fields are as in a Case."""
+
+    year: int
+    hours: pd.DataFrame
+    load_share: pd.DataFrame
+    profiles: pd.DataFrame
+    demand_response_share: pd.DataFrame
+    storage_inflow_mw: pd.DataFrame
+    followers: pd.DataFrame
+    """name, profile: the generators that follow one of these `profiles`"""
+    sources: dict[str, Source] = field(default_factory=dict)
+
+
+SERIES_FIELDS = ("load_share", "profiles", "demand_response_share", "storage_inflow_mw")
+TAG_COLUMNS = {"table": "str", "key": "str", "column": "str", "year": float, "future": "str", "value": float}
+
+
+def tag_table(rows: Iterable[tuple[str, str, str, float, str, float]] = ()) -> pd.DataFrame:
+    """Case.tagged_values."""
+    return pd.DataFrame(list(rows), columns=list(TAG_COLUMNS)).astype(TAG_COLUMNS)
+
+
+@dataclass(frozen=True)
 class Case:
     """The tables of a case. Each has a plain row index and all its columns, even with no rows.
 
     Asset tables list existing assets, then candidates, in file order, and `name` is unique in each.
-    Generators, lines and storage also have build_step_mw (NaN: all or nothing).
+    Generators, lines and storage also have the columns that `schema` marks as extensions, in which NaN or ""
+    means not given. A table that lacks them is given them.
     Series have one row for each row of `hours`.
     """
 
@@ -61,7 +89,8 @@ class Case:
     period_weights: pd.DataFrame
     """period, weight_days: for series that are given as representative periods"""
     hours: pd.DataFrame
-    """period (the file's Time Period, or 1), month, day, hour (1-24), net_import_mw: whole days, in order"""
+    """period (the file's Time Period, or 1), month, day, hour (1-24), net_import_mw: whole days, in order.
+    Series of several calendar years also have year"""
     load_share: pd.DataFrame
     """A column for each zone, in the order of `zones`: load as a share of demand_mw"""
     profiles: pd.DataFrame
@@ -76,12 +105,27 @@ class Case:
     """By the name of the input table, so that the checks can name file and row"""
     missing_tables: tuple[str, ...] = ()
     """The input tables that the case's folder lacks, and that a switch may need"""
+    fuels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """fuel, price_per_mmbtu, co2_t_per_mmbtu"""
+    capacity_targets: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """name, technology (Types joined by +), state, zone ("": any), min_mw, max_mw, max_build_mw_per_yr"""
+    planning_years: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """year, length_years (NaN: the default)"""
+    futures: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """name, probability, weather_year (NaN: the series as they are)"""
+    storage_inflow_mw: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """A column for each existing store that has inflow, under its name"""
+    tagged_values: pd.DataFrame = field(default_factory=tag_table)
+    """table, key (of the row, as in Source), column, year (NaN: the first), future ("": all), value"""
+    later_series: tuple[LaterSeries, ...] = ()
+    """In the order of their years"""
 
     def __post_init__(self) -> None:
         """Tables that a program makes need not have the columns that gtep gained after it was written."""
-        for name in ("generators", "lines", "storage"):
-            if "build_step_mw" not in getattr(self, name):
-                object.__setattr__(self, name, getattr(self, name).assign(build_step_mw=np.nan))
+        for name in (*schema.ASSET_TABLES, *schema.EXTENSION_TABLES):
+            object.__setattr__(self, name, completed(name, getattr(self, name)))
+        if not self.storage_inflow_mw.shape[1] and len(self.storage_inflow_mw) != len(self.hours):
+            object.__setattr__(self, "storage_inflow_mw", pd.DataFrame(index=pd.RangeIndex(len(self.hours))))
 
     @property
     def load_mw(self) -> np.ndarray:
@@ -122,6 +166,27 @@ def build_step_mw(assets: pd.DataFrame) -> np.ndarray:
     return np.where(assets["is_candidate"], assets.get("build_step_mw", np.nan), np.nan).astype(float)
 
 
+def most_build_steps(assets: pd.DataFrame) -> np.ndarray:
+    """How many whole steps fit each candidate, give or take rounding. NaN without a step above 0."""
+    step_mw = build_step_mw(assets)
+    return np.floor(full_size_mw(assets) / np.where(step_mw > 0, step_mw, np.nan) * (1 + 1e-9))
+
+
+def counts_toward(case: Case, target: pd.Series, assets: pd.DataFrame) -> np.ndarray:
+    """Which generators, or stores, a row of `capacity_targets` counts."""
+    counts = assets["technology"].isin([target["technology"], *target_types(target["technology"])])
+    if target["state"]:
+        counts &= assets["zone"].isin(case.zones.loc[case.zones["state"] == target["state"], "zone"])
+    if target["zone"]:
+        counts &= assets["zone"] == target["zone"]
+    return counts.to_numpy(bool)
+
+
+def target_types(joined: str) -> list[str]:
+    """The Types of a capacity target."""
+    return [part.strip() for part in joined.split("+") if part.strip()]
+
+
 def earns_credits(generators: pd.DataFrame) -> np.ndarray:
     """Which units count toward an RPS: the flagged ones, and all wind and solar."""
     by_type = generators["technology"].isin(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)
@@ -132,11 +197,20 @@ def as_formulated(case: Case, formulation: str) -> Case:
     """HOPE gives a unit with no column its AF, where gtep would let it follow a regional series."""
     if formulation != "hope":
         return case
-    profile, names = case.generators["profile"].astype("str"), case.profiles.columns.astype("str")
-    if not (is_fallback := names.str.startswith(FALLBACK)).any():
-        return case
-    generators = case.generators.assign(profile=profile.mask(profile.str.startswith(FALLBACK), ""))
-    return replace(case, generators=generators, profiles=case.profiles.loc[:, ~is_fallback])
+
+    def without_fallback(units: pd.DataFrame, profiles: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+        if not (is_fallback := profiles.columns.astype("str").str.startswith(FALLBACK)).any():
+            return units, profiles
+        profile = units["profile"].astype("str")
+        units = units.assign(profile=profile.mask(profile.str.startswith(FALLBACK), ""))
+        return units, profiles.loc[:, ~is_fallback]
+
+    later = []
+    for series in case.later_series:
+        followers, profiles = without_fallback(series.followers, series.profiles)
+        later.append(replace(series, followers=followers, profiles=profiles))
+    generators, profiles = without_fallback(case.generators, case.profiles)
+    return replace(case, generators=generators, profiles=profiles, later_series=tuple(later))
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,10 @@ from gtep.case.formats.raw_table import RawTable, check_size
 from gtep.case.formats.text_table import read_text_table
 from gtep.case.formats.workbook import Workbook, plain_cell
 from gtep.case.problems import Problem, raise_errors, refusal, shown
-from gtep.case.read import assets, locate, policies, series
+from gtep.case.read import assets, locate, planning, policies, series
 from gtep.case.read.inputs import Inputs, Opener
 from gtep.case.read.profiles import read_profiles
-from gtep.case.spelling import nearest, suggestion
+from gtep.case.spelling import nearest, respell, suggestion
 from gtep.errors import InputError
 
 _OTHER_TABLE_FORMATS = (".xlsx", ".xls", ".ods", ".tsv", ".txt", ".csv", ".gz", ".zip", ".parquet")
@@ -112,14 +112,18 @@ def _assemble(openers: Mapping[str, Opener], labels: Mapping[str, str], problems
     inputs = Inputs(openers, labels)
     inputs.problems += problems
 
+    planning_years, futures = (planning.read_keyed(inputs, t) for t in (schema.YEARS, schema.FUTURES))
     zones = assets.read_zones(inputs)
+    fuels = planning.read_keyed(inputs, schema.FUELS)
     zone_names, states = zones["zone"].tolist(), set(zones["state"]) - {""}
     generators, generator_extras = assets.read_generators(inputs, zone_names)
+    generators["fuel"] = pd.Series(respell(generators["fuel"], fuels["fuel"]), dtype="str")
     lines = assets.read_lines(inputs, zone_names)
     storage = assets.read_storage(inputs, zone_names)
     demand_response = assets.read_demand_response(inputs, zone_names)
     carbon_limits = policies.read_carbon_limits(inputs, states)
     rps_targets, rps_trades = policies.read_rps(inputs, states)
+    targets = planning.read_targets(inputs, zones, {*generators["technology"], *storage["technology"]})
     period_weights = policies.read_period_weights(inputs)
     zones, timeline, hours, load_share = series.read_load(inputs, zones)
     generators, profiles = read_profiles(inputs, generators, zone_names, timeline)
@@ -139,6 +143,11 @@ def _assemble(openers: Mapping[str, Opener], labels: Mapping[str, str], problems
         load_share=load_share,
         profiles=profiles,
         demand_response_share=response_share,
+        storage_inflow_mw=series.read_inflow(inputs, storage, timeline),
+        fuels=fuels,
+        capacity_targets=targets,
+        planning_years=planning_years,
+        futures=futures,
         notes=tuple(
             str(p) for p in under_own_headers(inputs.sources, inputs.problems) if p.severity == "note"
         ),

@@ -13,6 +13,7 @@ MOST_AVAILABILITY = 2.0
 USUAL_LOAD_SHARE, MOST_LOAD_SHARE = 1.5, 5.0
 MOST_MARGIN = 5.0
 USUAL_LOSS = 0.25
+FIRST_YEAR, LAST_YEAR = 1800, 9999
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,20 @@ class Column:
     """Other units that its values are often in"""
     aliases: tuple[str, ...] = ()
     switch: str = ""
-    """If set, the column only matters while this setting is on"""
+    """If set, the column only matters while this setting is on, or this table has rows"""
+    may_be_empty: bool = False
+    """A Case may hold NaN here, for not given"""
+    instead: str = ""
+    """The column that a row may give in place of this one"""
+    is_extension: bool = False
+    """Not HOPE's. A table of a Case that lacks it gets its default, and results show it only if in use"""
+    varies: Literal["never", "by year", "by year and future"] = "by year and future"
+    """Whether an amount may be given again under a tag"""
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it holds numbers."""
+        return self.kind in ("number", "share")
 
     @property
     def allowed(self) -> str:
@@ -85,6 +99,21 @@ def header_keys(columns: Iterable[Column]) -> set[str]:
     return {header_key(part) for text in spellings for part in (text, text.partition(" (")[0])}
 
 
+def _extension(column: Column) -> Column:
+    default = nan if column.default is None and column.is_amount else column.default
+    return replace(column, default=default, may_be_empty=column.is_amount, is_extension=True)
+
+
+def _fixed(column: Column) -> Column:
+    return replace(column, varies="never")
+
+
+def _year(header: str, name: str, meaning: str, switch: str = "") -> Column:
+    return Column(
+        header, name, "number", meaning, low=FIRST_YEAR, high=LAST_YEAR, switch=switch, varies="never"
+    )
+
+
 # fmt: off
 _NAME = Column("Name", "name", "text", "A name for the results, unique among existing and candidate rows",
                default="")
@@ -98,13 +127,30 @@ _CREDIT = Column("CC", "capacity_credit", "share", "Capacity that counts toward 
                  default=nan, assumed=_BY_TYPE, high=1.5, usual_high=1, aliases=("Capacity credit",))
 _FIXED_COST_SLIPS = ("$/kW/yr", "M$/MW/yr", "$/GW/yr")
 _FOM = Column("FOM ($/MW/yr)", "fom_per_mw_yr", "number", "Fixed cost of capacity in service", "$/MW/yr", 0,
-              usual_low=500, usual_high=3e6, slips=_FIXED_COST_SLIPS, aliases=("FOM",))
+              usual_low=500, usual_high=3e6, slips=_FIXED_COST_SLIPS, aliases=("FOM",), varies="by year")
 _INVEST = Column("Cost ($/MW/yr)", "invest_per_mw_yr", "number", "Annualised cost of building", "$/MW/yr",
                  usual_low=1000, usual_high=1e7, slips=_FIXED_COST_SLIPS,
-                 aliases=("Investment cost ($/MW/yr)",))
-_STEP = Column("Build step (MW)", "build_step_mw", "number",
-               "With inv_dcs_bin, built in whole steps of this; 0 is any size, and empty is all or nothing",
-               "MW", nan, switch="inv_dcs_bin")
+                 aliases=("Investment cost ($/MW/yr)",), instead="overnight_per_mw", varies="by year")
+_OVERNIGHT = _extension(Column(
+    "Overnight cost ($/MW)", "overnight_per_mw", "number", "In place of the yearly cost; needs a Lifetime",
+    "$/MW", usual_low=2e4, usual_high=1e8, slips=("$/kW", "M$/MW"), varies="by year"))
+_FIRST_YEAR = _extension(_year("First year", "first_year", "First year in service", "planning_years"))
+_EXISTING = (
+    _FIRST_YEAR,
+    _extension(_year("Retirement year", "retirement_year", "First year out of service", "planning_years")),
+)
+ANNUITIES = "annuities"
+"""A switch that is on with planning years or any overnight cost, which are what need a Lifetime."""
+_CANDIDATE = tuple(map(_extension, (
+    Column("Build step (MW)", "build_step_mw", "number",
+           "With inv_dcs_bin, built in whole steps of this; 0 is any size, and empty is all or nothing",
+           "MW", switch="inv_dcs_bin", varies="never"),
+    Column("Lifetime (years)", "lifetime_years", "number", "Years in service once built; empty is for ever",
+           "yr", above_low=True, switch=ANNUITIES, aliases=("Lifetime",), varies="never"),
+    Column("WACC", "wacc", "share", "Real rate for the overnight cost; if empty, discount_rate", high=1,
+           usual_high=0.3, switch=ANNUITIES, varies="by year"),
+    replace(_FIRST_YEAR, meaning="First year in which it may be built"),
+)))
 
 ZONES = Table("zonedata", "A row for each zone.", required=True, columns=(
     Column("Zone_id", "zone", "text", "The zone's name", aliases=("Zone",)),
@@ -112,18 +158,18 @@ ZONES = Table("zonedata", "A row for each zone.", required=True, columns=(
            assumed="the peak of a load in MW", aliases=("Peak load (MW)",)),
     Column("State", "state", "text", "The state whose policies apply", default="", assumed="the zone's name"),
     Column("Zonal PRM", "reserve_margin", "share", "Zonal reserve margin; if empty, planning_reserve_margin",
-           default=nan, low=-1, high=MOST_MARGIN, usual_high=1),
+           default=nan, low=-1, high=MOST_MARGIN, usual_high=1, may_be_empty=True),
     Column("Latitude", "latitude", "number", "For the report's map", "degrees", nan, low=-90, high=90,
-           aliases=("Lat",)),
+           aliases=("Lat",), may_be_empty=True, varies="never"),
     Column("Longitude", "longitude", "number", "For the report's map", "degrees", nan, low=-180, high=360,
-           aliases=("Lon",)),
+           aliases=("Lon",), may_be_empty=True, varies="never"),
 ))
 
 _GENERATOR = (
     _NAME, _ZONE,
     replace(_TYPE, meaning="Technology. WindOn, WindOff and SolarPV always earn RPS credits"),
     Column("Pmax (MW)", "capacity_mw", "number", "Capacity, or the most that may be built", "MW",
-           aliases=("Capacity (MW)", "Size (MW)")),
+           aliases=("Capacity (MW)", "Size (MW)"), varies="never"),
     Column("Pmin (MW)", "min_output_mw", "number", "Least output in every hour", "MW", 0, assumed="0"),
     _COST,
     Column("EF", "emission_t_per_mwh", "number", "Emissions", "t/MWh", nan, assumed=_BY_TYPE, low=-inf,
@@ -140,35 +186,60 @@ _GENERATOR = (
     Column("Flag_RPS", "is_rps", "flag", "Earns RPS credits", default=nan, assumed=_BY_TYPE),
     _FOM,
 )
+_OPERATION = tuple(map(_extension, (
+    Column("Fuel", "fuel", "text", "A Fuel of fuels", default="", switch="fuels"),
+    Column("Heat rate (MMBtu/MWh)", "heat_rate_mmbtu_per_mwh", "number",
+           "Times the fuel's price and CO2, adds to Cost ($/MWh) and EF", "MMBtu/MWh", usual_low=3,
+           usual_high=100, slips=("Btu/kWh",), switch="fuels", aliases=("Heat rate",)),
+    Column("RU", "ramp_up_share", "share", "Most rise in an hour, over capacity", usual_high=1,
+           switch="ramping"),
+    Column("RD", "ramp_down_share", "share", "Most fall in an hour, over capacity", usual_high=1,
+           switch="ramping"),
+    Column("Flag_UC", "is_committed", "flag", "Is committed", default=0, switch="commitment"),
+    Column("Min_up_time", "min_up_hours", "number", "Least time online", "h", switch="commitment"),
+    Column("Min_down_time", "min_down_hours", "number", "Least time offline", "h", switch="commitment"),
+    Column("Start_up_cost ($/MW)", "start_cost_per_mw", "number", "Cost of a start", "$/MW",
+           switch="commitment"),
+    Column("Max capacity factor", "max_capacity_factor", "share", "Most yearly output, over capacity",
+           high=1),
+)))
 _RETIRE = Column("Flag_RET", "can_retire", "flag", "May retire", default=0, assumed="0")
 GENERATORS = Table("gendata", "Existing generators. Other columns may be named in the aggregation settings.",
-                   (*_GENERATOR, _RETIRE))
+                   (*_GENERATOR, _RETIRE, *_EXISTING, *_OPERATION))
 CANDIDATE_GENERATORS = Table("gendata_candidate", "Generators that may be built.",
-                             (*_GENERATOR, _INVEST, _STEP))
+                             (*_GENERATOR, _INVEST, _OVERNIGHT, *_CANDIDATE, *_OPERATION))
 
 _LINE = (
     _NAME,
     Column("From_zone", "from_zone", "zone", "Where forward flow starts", aliases=("From",)),
     Column("To_zone", "to_zone", "zone", "Where forward flow ends", aliases=("To",)),
-    Column("Forward Capacity (MW)", "forward_mw", "number", "Rating from From_zone", "MW", nan),
-    Column("Reverse Capacity (MW)", "reverse_mw", "number", "Rating from To_zone", "MW", nan),
-    Column("Capacity (MW)", "both_ways_mw", "number", "Rating both ways, in place of those two", "MW", nan),
+    _fixed(Column("Forward Capacity (MW)", "forward_mw", "number", "Rating from From_zone", "MW", nan)),
+    _fixed(Column("Reverse Capacity (MW)", "reverse_mw", "number", "Rating from To_zone", "MW", nan)),
+    Column("Capacity (MW)", "both_ways_mw", "number", "Rating both ways, in place of those two", "MW", nan,
+           varies="never"),
     Column("Loss (%)", "loss_share", "share", "Flow that is lost: see Line losses", default=0, high=1,
            usual_high=USUAL_LOSS, switch="transmission_loss",
            aliases=("Loss_pct", "Loss Factor", "Line_Loss_Percentage")),
+    _extension(Column("X", "reactance", "number", "Reactance, per unit on one base; empty is controllable",
+                      above_low=True, switch="power_flow", varies="never",
+                      aliases=("Reactance", "X (pu)", "X (p.u.)", "Reactance (pu)", "Reactance (p.u.)"))),
 )
-LINES = Table("linedata", "Existing lines. Each needs both directional ratings, or Capacity (MW).", _LINE)
+LINES = Table("linedata", "Existing lines. Each needs both directional ratings, or Capacity (MW).",
+              (*_LINE, *_EXISTING))
 CANDIDATE_LINES = Table("linedata_candidate", "Lines that may be built, rated as in linedata.", (
     *_LINE, Column("Cost (M$)", "invest_per_yr", "number", "Yearly cost of the whole line", "$/yr",
-                   slips=("$", "k$", "bn$")), _STEP,
+                   slips=("$", "k$", "bn$"), instead="overnight_usd", varies="by year"),
+    replace(_OVERNIGHT, header="Overnight cost (M$)", name="overnight_usd", unit="$", usual_low=0,
+            usual_high=inf, slips=("$", "k$", "bn$")),
+    *_CANDIDATE,
 ))
 
 _STORE = (
     _NAME, _ZONE, _TYPE,
     Column("Capacity (MWh)", "energy_mwh", "number", "Energy capacity", "MWh", slips=("GWh", "kWh"),
-           aliases=("Energy (MWh)",)),
+           aliases=("Energy (MWh)",), varies="never"),
     Column("Max Power (MW)", "power_mw", "number", "Power capacity", "MW",
-           aliases=("Power (MW)", "Capacity (MW)")),
+           aliases=("Power (MW)", "Capacity (MW)"), varies="never"),
     Column("Charging efficiency", "charge_efficiency", "share", "Energy stored per unit drawn",
            default=nan, assumed="from the round trip", high=1, above_low=True),
     Column("Discharging efficiency", "discharge_efficiency", "share", "Energy given per unit released",
@@ -180,18 +251,34 @@ _STORE = (
     replace(_COST, meaning="Cost of charging, and of discharging", default=0, assumed="0"),
     replace(_CREDIT, assumed="by duration"),
     _FOM,
+    _extension(Column("Self discharge", "self_discharge_share", "share", "Share of the level lost each hour",
+                      high=1, usual_high=0.05)),
 )
+_SIZING = tuple(map(_extension, (
+    Column("Energy cost ($/MWh/yr)", "energy_per_mwh_yr", "number",
+           "Makes energy a decision of its own, up to Capacity (MWh)", "$/MWh/yr", varies="by year"),
+    Column("Charge cost ($/MW/yr)", "charge_per_mw_yr", "number",
+           "Makes charging power a decision of its own, up to Charging Rate x Max Power", "$/MW/yr",
+           varies="by year"),
+    Column("Min duration (h)", "min_duration_hours", "number",
+           "With an Energy cost, least energy over power; 1 if empty", "h", varies="by year"),
+    Column("Max duration (h)", "max_duration_hours", "number", "With an Energy cost, most energy over power",
+           "h", above_low=True, varies="by year"),
+)))
 ROUND_TRIP = Column("Round-trip efficiency", "round_trip", "share", "", default=nan, high=1, above_low=True,
-                    aliases=("Efficiency", "RTE"))
+                    aliases=("Efficiency", "RTE"), varies="never")
 """Read only for stores that lack one of their two efficiencies"""
-STORAGE = Table("storagedata", "Existing storage.", _STORE, ignored=("EF",), aliases=("Estoragedata",))
-CANDIDATE_STORAGE = Table("storagedata_candidate", "Storage that may be built. Power and energy scale alike.",
-                          (*_STORE, _INVEST, _STEP), ignored=("EF",),
+STORAGE = Table("storagedata", "Existing storage.", (*_STORE, *_EXISTING), ignored=("EF",),
+                aliases=("Estoragedata",))
+CANDIDATE_STORAGE = Table("storagedata_candidate",
+                          "Storage that may be built. Sizes without a cost of their own scale alike.",
+                          (*_STORE, _INVEST, _OVERNIGHT, *_CANDIDATE, *_SIZING), ignored=("EF",),
                           aliases=("Estoragedata_candidate",))
 
 DEMAND_RESPONSE = Table("flexddata", "Load that may be deferred.", switch="flexible_demand", columns=(
     _NAME, _ZONE, _TYPE,
-    Column("Max Power (MW)", "power_mw", "number", "What dr_timeseries_regional is a share of", "MW"),
+    Column("Max Power (MW)", "power_mw", "number", "What dr_timeseries_regional is a share of", "MW",
+           varies="never"),
     Column("Cost ($/MW)", "cost_per_mwh", "number", "Cost of shifting load", "$/MWh", low=-inf,
            aliases=("Cost ($/MWh)",)),
     replace(_CREDIT, default=1, assumed="", aliases=()),
@@ -214,14 +301,47 @@ RPS = Table("rpspolicies", "Renewable targets, and who may sell credits to whom.
            high=MOST_AVAILABILITY, usual_high=1),
 ))
 WEIGHTS = Table("rep_period_weights", "What each given day stands for.", switch="external_rep_day", columns=(
-    Column("Time Period", "period", "number", "A Time Period of the series"),
-    Column("Weight", "weight_days", "number", "Days of the year; may be fractional", "days", above_low=True),
+    Column("Time Period", "period", "number", "A Time Period of the series", varies="never"),
+    Column("Weight", "weight_days", "number", "Days of the year; may be fractional", "days", above_low=True,
+           varies="never"),
+))
+
+FUELS = Table("fuels", "What generators with a Fuel and a heat rate burn.", (
+    Column("Fuel", "fuel", "text", "The fuel's name", aliases=("Name",)),
+    Column("Price ($/MMBtu)", "price_per_mmbtu", "number", "Price", "$/MMBtu", low=-inf, usual_high=500,
+           aliases=("Cost ($/MMBtu)", "Fuel price ($/MMBtu)")),
+    Column("CO2 (t/MMBtu)", "co2_t_per_mmbtu", "number", "Emissions", "t/MMBtu", 0, low=-inf, usual_high=0.5,
+           slips=("kg/MMBtu", "lb/MMBtu"), is_extension=True),
+))
+TARGETS = Table("capacity_targets", "Limits on the generator and storage power of some Types.", (
+    Column("Name", "name", "text", "A name for the results"),
+    replace(_TYPE, meaning="The Types that count, joined by +"),
+    *map(_extension, (
+        Column("State", "state", "text", "Count this state only", default=""),
+        Column("Zone", "zone", "zone", "Count this zone only", default="", aliases=("Zone_id",)),
+        Column("Min (MW)", "min_mw", "number", "Least in service", "MW", aliases=("Minimum (MW)",)),
+        Column("Max (MW)", "max_mw", "number", "Most in service", "MW", aliases=("Maximum (MW)",)),
+        Column("Max build (MW/yr)", "max_build_mw_per_yr", "number",
+               "Most that is new in a planning year, over its length", "MW/yr"),
+    )),
+))
+YEARS = Table("planning_years", "The years to plan for, in order.", (
+    replace(_year("Year", "year", "The first year of those that it stands for"), aliases=("Planning year",)),
+    _extension(Column("Length (years)", "length_years", "number",
+                      "If empty: until the next year; the last as long as the one before; 1 if alone", "yr",
+                      low=1, high=200, aliases=("Length",), varies="never")),
+))
+FUTURES = Table("futures", "What may happen. One plan serves them all.", (
+    Column("Name", "name", "text", "The name that tags use", aliases=("Future",)),
+    Column("Probability", "probability", "share", "They add up to 1", high=1, above_low=True, varies="never"),
+    _extension(replace(_year("Weather year", "weather_year", "The calendar year to take from the series"),
+                       low=0)),
 ))
 
 TIME_COLUMNS = (
     Column("Time Period", "period", "number", "The given day's number, for external_rep_day", default=1,
            switch="external_rep_day"),
-    Column("Year", "year", "number", "Only used to put rows in order", default=nan),
+    Column("Year", "year", "number", "Puts rows in order, and tells weather years apart", default=nan),
     Column("Month", "month", "number", "1 to 12, or its English name", low=1, high=12),
     Column("Day", "day", "number", "Day of the month", low=1, high=31),
     Column("Hours", "hour", "number", "1 to 24, or 0 to 23", high=24, aliases=("Period", "Hour")),
@@ -243,15 +363,19 @@ SOLAR = Table("solar_timeseries_regional", WIND.meaning, TIME_COLUMNS,
 RESPONSE_SHARE = Table("dr_timeseries_regional", "Hourly availability of demand response.", TIME_COLUMNS,
                        switch="flexible_demand",
                        hourly="A column for each zone in flexddata: the share of Max Power (MW) available.")
+INFLOW = Table("storage_inflow_timeseries", "Hourly inflow, as to a hydro reservoir.", TIME_COLUMNS,
+               hourly="A column for any existing store, headed by its Name: MW into its level.")
+SERIES = (LOAD, AVAILABILITY, WIND, SOLAR, RESPONSE_SHARE, INFLOW)
 
 # Their meanings, defaults and ranges are those of the settings that they give.
 PARAMETERS = Table("single_parameter", "One row of values: see [Settings](settings.md).", (
     *(Column(key, key, "number", "", unit) for key, unit in (
         ("VOLL", "$/MWh"), ("PT_RPS", "$/MWh"), ("PT_emis", "$/t"), ("Inv_bugt_gen", "$/yr"),
-        ("Inv_bugt_line", "$/yr"), ("Inv_bugt_storage", "$/yr"), ("delta_spin", "h"),
+        ("Inv_bugt_line", "$/yr"), ("Inv_bugt_storage", "$/yr"), ("delta_spin", "h"), ("carbon_price", "$/t"),
     )),
     *(Column(key, key, "share", "")
       for key in ("planning_reserve_margin", "alpha_storage_anchor", "spin_requirement")),
+    Column("discount_rate", "discount_rate", "share", "", varies="never"),
 ), ignored=("BigM", "reg_up_requirement", "reg_dn_requirement", "nspin_requirement", "delta_reg",
             "delta_nspin", "theta_max", "delta_theta_max", "PT_NI_DEV"))
 # fmt: on
@@ -268,11 +392,11 @@ TABLES = (
     CARBON,
     RPS,
     WEIGHTS,
-    LOAD,
-    AVAILABILITY,
-    WIND,
-    SOLAR,
-    RESPONSE_SHARE,
+    FUELS,
+    TARGETS,
+    YEARS,
+    FUTURES,
+    *SERIES,
     PARAMETERS,
 )
 
@@ -285,11 +409,26 @@ CASE_TABLES = {
     "carbon_limits": (CARBON,),
     "rps_targets": (RPS,),
     "period_weights": (WEIGHTS,),
+    "fuels": (FUELS,),
+    "capacity_targets": (TARGETS,),
+    "planning_years": (YEARS,),
+    "futures": (FUTURES,),
 }
 """The input tables behind each table of a Case: existing assets, then candidates."""
+CASE_COLUMNS = {
+    name: {column.name: column for table in tables for column in table.columns}
+    for name, tables in CASE_TABLES.items()
+}
+ASSET_TABLES = ("generators", "lines", "storage")
+EXTENSION_TABLES = ("fuels", "capacity_targets", "planning_years", "futures")
 
 
 def find_table(name: str) -> Table | None:
     """The table that a file stem or sheet name stands for."""
     key = header_key(name)
     return next((t for t in TABLES if key in map(header_key, (t.name, *t.aliases))), None)
+
+
+def key_column(name: str) -> str:
+    """The column that tells apart the rows of a Case's table."""
+    return CASE_TABLES[name][0].columns[0].name

@@ -89,6 +89,7 @@ def conversion(written: str, wanted: str) -> Fraction | None:
     if source is None or target is None:
         return None
     kinds = [target.kind]
-    if ("MW", -1) not in target.kind:  # A yearly sum may go without its /yr. $/MW would be an overnight cost.
+    # A yearly sum may go without its /yr. But $/MW would be an overnight cost, and MW no rate of building.
+    if "MW" not in dict(target.kind):
         kinds.append(target.kind - {("yr", -1)})
     return source.size / target.size if source.kind in kinds else None

@@ -16,7 +16,9 @@ from gtep.case.checks.places import under_own_headers
 from gtep.case.checks.series import series_problems
 from gtep.case.checks.shape import shape_problems
 from gtep.case.checks.values import with_value_problems
+from gtep.case.costs import idle_switches
 from gtep.case.data import Case, as_formulated
+from gtep.case.extensions import is_set
 from gtep.case.load import read_leniently
 from gtep.case.problems import Problem, ProblemsError, Severity, bullets, counted, raise_errors, some
 from gtep.case.read import locate
@@ -61,14 +63,14 @@ class CheckReport:
 def require_valid(case: Case, settings: Settings) -> list[str]:
     """Raise an InputError that lists every error, or return the warnings."""
     raise_errors(shape_problems(case))
-    problems = [problem for problem in _all_problems(case, settings) if _applies(problem, settings)]
+    problems = [problem for problem in _all_problems(case, settings) if _applies(problem, case, settings)]
     raise_errors(problems)
     return [str(problem) for problem in problems if problem.severity == "warning"]
 
 
 def reading_notes(case: Case, settings: Settings) -> list[str]:
     """How the case was read and what was assumed, as far as that bears on a run with these settings."""
-    idle = {str(p) for p in under_own_headers(case.sources, case.problems) if not _applies(p, settings)}
+    idle = {str(p) for p in under_own_headers(case.sources, case.problems) if not _applies(p, case, settings)}
     return [note for note in case.notes if note not in idle] + list(map(str, idle_inputs(case, settings)))
 
 
@@ -82,11 +84,11 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
         case = read_leniently(folder)
         found = _all_problems(case, settings)
         notes = reading_notes(case, settings)
-        problems += [p for p in found if _applies(p, settings) and str(p) not in notes]
+        problems += [p for p in found if _applies(p, case, settings) and str(p) not in notes]
         problems += [
             replace(problem, severity="note", message=f"{problem.message} (Only if {problem.switch} is on.)")
             for problem in found
-            if problem.severity == "error" and not _applies(problem, settings)
+            if problem.severity == "error" and not _applies(problem, case, settings)
         ]
         problems += [Problem("note", note) for note in notes]
         problems = _with_unused_columns_joined(problems, case, settings) + _unused(folder, case, settings)
@@ -121,8 +123,10 @@ def _all_problems(case: Case, settings: Settings) -> list[Problem]:
     return sorted(under_own_headers(case.sources, problems), key=lambda p: (rank[p.file], p.row or 0))
 
 
-def _applies(problem: Problem, settings: Settings) -> bool:
-    return not problem.switch or bool(getattr(settings, problem.switch))
+def _applies(problem: Problem, case: Case, settings: Settings) -> bool:
+    return not problem.switch or (
+        is_set(problem.switch, settings) and problem.switch not in idle_switches(case)
+    )
 
 
 def _with_unused_columns_joined(problems: list[Problem], case: Case, settings: Settings) -> list[Problem]:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.data import HOURS_PER_DAY, SERIES_FIELDS, Case
 
 DAYS_PER_YEAR = 365
 
@@ -36,6 +36,13 @@ class Periods:
         pairs = pd.DataFrame({"period": period, "predecessor": np.roll(period, 1)})
         counts = pairs.groupby("period")["predecessor"].value_counts(normalize=True)
         return counts.sort_index().rename("weight").reset_index()
+
+
+@dataclass(frozen=True)
+class HorizonPeriods:
+    """The periods of each distinct set of series, as `OperatingYear.series` numbers them."""
+
+    by_series: tuple[Periods, ...]
 
 
 def full_year() -> Periods:
@@ -78,7 +85,5 @@ def modelled_hours(case: Case, periods: Periods) -> Case:
             weight=np.repeat(periods.weights["weight_days"].to_numpy(float) / years, HOURS_PER_DAY),
             net_import_mw=sample(case.hours[["net_import_mw"]])["net_import_mw"],
         ),
-        load_share=sample(case.load_share),
-        profiles=sample(case.profiles),
-        demand_response_share=sample(case.demand_response_share),
+        **{name: sample(getattr(case, name)) for name in SERIES_FIELDS},
     )

@@ -6,13 +6,19 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.years import series_cases
 from gtep.periods.audit import clustered_audit, external_audit
-from gtep.periods.data import Periods, full_year
+from gtep.periods.data import HorizonPeriods, Periods, full_year
 from gtep.periods.features import feature_series
 from gtep.periods.fidelity import fidelity_table
 from gtep.periods.seasons import season_days
 from gtep.periods.signals import measure_signals
 from gtep.settings import PeriodSettings
+
+
+def select_horizon_periods(case: Case, settings: PeriodSettings) -> HorizonPeriods:
+    """Periods for each distinct set of series. Untagged demands and capacities weigh the zones."""
+    return HorizonPeriods(tuple(select_periods(one, settings) for one in series_cases(case)))
 
 
 def select_periods(case: Case, settings: PeriodSettings) -> Periods:

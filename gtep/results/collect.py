@@ -6,6 +6,7 @@ from dataclasses import replace
 from threadpoolctl import threadpool_limits
 
 from gtep.case.data import Fleet
+from gtep.case.extensions import without_idle_columns
 from gtep.lp.program import Program
 from gtep.periods.data import Periods, modelled_hours
 from gtep.results.audit.rules import audit
@@ -47,8 +48,7 @@ def collect_results(
     tables = time_tables(solved) | generator_tables(solved) | line_tables(solved)
     tables |= storage_tables(solved) | demand_response_tables(solved)
     for name in ASSET_TABLES.values():
-        if tables[name]["build_step_mw"].isna().all():
-            tables[name] = tables[name].drop(columns="build_step_mw")
+        tables[name] = without_idle_columns(tables[name], settings)
     tables |= zone_tables(solved, tables["generators"])
     tables |= rps_tables(solved, tables) | carbon_tables(solved, tables)
     # No candidate was chosen on the prices of a fixed plan, and they lack the value of firm capacity.

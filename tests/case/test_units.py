@@ -183,7 +183,7 @@ def test_an_amount_given_twice_is_taken_from_its_plain_header_or_refused(tmp_pat
 
 
 def test_a_column_that_only_starts_with_a_declared_name_is_left_alone(tmp_path, tables, clean):
-    for header in ("FOM_low", "FOM Europe", "FOM (2019)", "Capacity factor", "WACC", "Heat rate (MMBtu/MWh)"):
+    for header in ("FOM_low", "FOM Europe", "FOM (2019)", "Capacity factor", "WACC_low", "Heat (MMBtu/MWh)"):
         put(tables["gendata_candidate"], 2, header, "3")
     assert_same_case(gtep.load(save(tmp_path, tables)).case, clean)
 

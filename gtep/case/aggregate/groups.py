@@ -1,6 +1,7 @@
 """Which existing generators belong together, and what is wrong with the settings that say so."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from gtep.case.data import Case
 from gtep.case.headers import plain_name
 from gtep.case.problems import Problem, counted, shown, some
 from gtep.case.spelling import header_key, respell, suggestion
-from gtep.settings import AggregationSettings
+from gtep.settings import AggregationSettings, Settings
 
 _EFFECT_OF_MIXING = {
     "technology": "takes the Type with the most capacity",
@@ -20,9 +21,15 @@ _EFFECT_OF_MIXING = {
 }
 
 
-def group_numbers(case: Case, settings: AggregationSettings) -> np.ndarray:
-    """A number for each generator, shared by those to be merged, rising in order of first appearance."""
-    groups = _keyed_groups(case, settings)
+def group_numbers(cases: Sequence[Case], settings: Settings) -> np.ndarray:
+    """A number for each generator, shared by those to be merged, rising in order of first appearance.
+
+    `cases` are the operating years. The first has the values to group by.
+    """
+    case = cases[0]
+    keys = [_keyed_groups(case, settings), *_years_in_service(case)]
+    keys += [key for one in cases for key in _operating_limits(one.generators, settings)]
+    groups = np.unique(np.nan_to_num(np.column_stack(keys), nan=-1), axis=0, return_inverse=True)[1]
     if settings.aggregation_method == "feature_based" and settings.clustering_target_cluster_size:
         groups = groups * len(groups) + _clusters_within(groups, _features(case, settings), settings)
     return pd.factorize(groups)[0]
@@ -96,6 +103,25 @@ def _keyed_groups(case: Case, settings: AggregationSettings) -> np.ndarray:
     keys = [units["zone"], *grouping_columns(case, settings).values()]
     groups = units.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
     return np.where(stays_apart, len(units) + np.arange(len(units)), groups)
+
+
+def _years_in_service(case: Case) -> list[np.ndarray]:
+    first, retirement = (
+        case.generators["first_year"].to_numpy(),
+        case.generators["retirement_year"].to_numpy(),
+    )
+    return [side for year in case.planning_years["year"] for side in (year < first, year >= retirement)]
+
+
+def _operating_limits(units: pd.DataFrame, settings: Settings) -> list[np.ndarray]:
+    """What merged units must share, since a mean of it would describe none of them."""
+    limits = [units["max_capacity_factor"]]
+    if settings.ramping:
+        limits += [units["ramp_up_share"], units["ramp_down_share"]]
+    if settings.commitment:
+        names = ("is_committed", "min_up_hours", "min_down_hours", "start_cost_per_mw")
+        limits += [units[name].astype(float).where(units["is_committed"]) for name in names]
+    return [limit.to_numpy(float) for limit in limits if limit.notna().any()]
 
 
 def _features(case: Case, settings: AggregationSettings) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Merging existing generators into fewer resources."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from gtep.case.aggregate.audit import audit_tables
 from gtep.case.aggregate.groups import aggregation_problems, group_numbers, grouping_columns
 from gtep.case.data import Case, Fleet, earns_credits
 from gtep.case.problems import raise_errors
-from gtep.settings import AggregationSettings
+from gtep.settings import Settings
 
 _ADDED = ("capacity_mw", "min_output_mw")
 _AVERAGED = (
@@ -19,24 +20,41 @@ _AVERAGED = (
     "availability_factor",
     "outage_rate",
     "fom_per_mw_yr",
+    "heat_rate_mmbtu_per_mwh",
 )
 _SET_BY_ANY = ("is_thermal", "is_vre", "is_must_run", "is_rps", "can_retire")
 
 
-def aggregate_fleet(case: Case, settings: AggregationSettings) -> Fleet:
+def aggregate_fleet(case: Case, settings: Settings) -> Fleet:
     """Merge the existing generators that the settings group. Candidates are never merged."""
-    units = case.generators
-    unmerged = Fleet(case, units.assign(resource=units["name"]), case.profiles.iloc[:, :0], audit={})
-    if not settings.resource_aggregation:
-        return unmerged
-    raise_errors(aggregation_problems(case, settings))
+    return aggregate_fleets([case], settings)[0]
 
-    group = group_numbers(case, settings)
-    share = _capacity_shares(units, group)
-    fleet = _merged(case, group, share) if len(set(group)) < len(units) else unmerged
-    if settings.write_aggregation_audit:
-        return replace(fleet, audit=audit_tables(fleet, share, grouping_columns(case, settings)))
-    return fleet
+
+def aggregate_fleets(cases: Sequence[Case], settings: Settings) -> list[Fleet]:
+    """Merge the same units in each operating year of one case."""
+    if not settings.resource_aggregation:
+        return list(map(_unmerged, cases))
+    raise_errors(aggregation_problems(cases[0], settings))
+
+    group = group_numbers(cases, settings)
+    share = _capacity_shares(cases[0].generators, group)
+    fleets: list[Fleet] = []
+    profiles: dict[int, pd.DataFrame] = {}
+    for case in cases:
+        fleet = _merged(case, group, share) if len(set(group)) < len(group) else _unmerged(case)
+        if (shared := profiles.setdefault(id(case.profiles), fleet.case.profiles)).equals(
+            fleet.case.profiles
+        ):
+            fleet = replace(fleet, case=replace(fleet.case, profiles=shared))
+        if settings.write_aggregation_audit:
+            fleet = replace(fleet, audit=audit_tables(fleet, share, grouping_columns(case, settings)))
+        fleets.append(fleet)
+    return fleets
+
+
+def _unmerged(case: Case) -> Fleet:
+    units = case.generators
+    return Fleet(case, units.assign(resource=units["name"]), case.profiles.iloc[:, :0], audit={})
 
 
 def _capacity_shares(units: pd.DataFrame, group: np.ndarray) -> np.ndarray:
@@ -58,6 +76,7 @@ def _merged(case: Case, group: np.ndarray, share: np.ndarray) -> Fleet:
         resources[column] = values[first] + np.bincount(group, share * (values - values[first][group]))
     for column in _SET_BY_ANY:
         resources[column] = np.bincount(group, units[column]) > 0
+    resources["fuel"] = resources["fuel"].where(units["fuel"].groupby(group).nunique() == 1, "")
 
     type_share = pd.Series(share).groupby([group, units["technology"].to_numpy()]).transform("sum")
     resources["technology"] = units["technology"].array[type_share.groupby(group).idxmax().to_numpy()]

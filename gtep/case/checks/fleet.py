@@ -5,7 +5,7 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places
-from gtep.case.data import Case, build_step_mw, full_size_mw
+from gtep.case.data import Case, most_build_steps
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.read.numbering import SLID
 from gtep.case.schema import Table
@@ -33,9 +33,7 @@ def fleet_problems(case: Case, settings: Settings) -> list[Problem]:
             )
     for name in ("generators", "lines", "storage"):
         for places, assets in asset_places(case, name):
-            for position in np.flatnonzero(
-                build_step_mw(assets) > full_size_mw(assets) * (1 + 1e-9)
-            ).tolist():
+            for position in np.flatnonzero(most_build_steps(assets) == 0).tolist():
                 message = "the step is larger than the candidate, so nothing can be built. Make it smaller."
                 problems.append(
                     places.problem("warning", message, places.table.column("build_step_mw"), position)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gtep.case.data import Case, Source
 from gtep.case.problems import Problem, Severity, some
-from gtep.case.schema import CASE_TABLES, Column, Table
+from gtep.case.schema import CASE_TABLES, Column, Table, key_column
 
 
 class Places:
@@ -64,11 +64,6 @@ def under_own_headers(sources: dict[str, Source], problems: Iterable[Problem]) -
         else problem
         for problem in problems
     ]
-
-
-def key_column(name: str) -> str:
-    """The column that tells apart the rows of a Case's table."""
-    return CASE_TABLES[name][0].columns[0].name
 
 
 def hour_problem(

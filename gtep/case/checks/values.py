@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.checks.places import Places, asset_places, key_column
+from gtep.case.checks.places import Places, asset_places
 from gtep.case.data import Case
+from gtep.case.extensions import is_given
 from gtep.case.headers import declared
 from gtep.case.problems import Problem, Severity, shown, some
-from gtep.case.schema import Column
+from gtep.case.schema import Column, key_column
 from gtep.case.spelling import suggestion
 
 _MOST_FAULTS_IN_A_COLUMN = 20
@@ -27,7 +28,8 @@ def with_value_problems(case: Case) -> list[Problem]:
                 seen.add(text)
             for column in places.table.columns:
                 if column.name in part:
-                    found += _check_column(case, places, column, part[column.name])
+                    is_excused = is_given(part, column.instead)
+                    found += _check_column(case, places, column, part[column.name], is_excused)
     errors = [problem for problem in case.problems if problem.severity == "error"]
     unreadable = {(problem.file, problem.row, problem.column) for problem in errors}
 
@@ -38,18 +40,19 @@ def with_value_problems(case: Case) -> list[Problem]:
     return [*case.problems, *(problem for problem in found if not is_known(problem))]
 
 
-def _check_column(case: Case, places: Places, column: Column, values: pd.Series) -> list[Problem]:
+def _check_column(
+    case: Case, places: Places, column: Column, values: pd.Series, is_excused: np.ndarray
+) -> list[Problem]:
     faults: dict[Severity, np.ndarray]
     if column.kind == "zone" and len(case.zones):
         zones = case.zones["zone"].tolist()
         cells = values.to_numpy(object)
-        faults = {"error": ~values.isin(zones).to_numpy()}
+        faults = {"error": ~values.isin([*zones, column.default]).to_numpy()}
     elif column.kind in ("number", "share"):
         cells = values.to_numpy(float, na_value=np.nan)
         allowed = np.isfinite(cells) & (cells >= column.low) & (cells <= column.high)
         allowed &= (cells != column.low) | (not column.above_low)
-        may_be_empty = (places.table is schema.ZONES and not column.assumed) or column.name == "build_step_mw"
-        allowed |= np.isnan(cells) & may_be_empty
+        allowed |= np.isnan(cells) & (column.may_be_empty or is_excused)
         if any(
             (p.severity, p.file, p.column) == ("error", places.file, column.header) for p in case.problems
         ):

@@ -39,7 +39,9 @@ def read_generators(inputs: Inputs, zones: list[str]) -> tuple[pd.DataFrame, pd.
     generators["technology"] = pd.Series(respell(generators["technology"], known), dtype="str")
 
     extras = {"name": generators["name"].iloc[: len(existing)]}
-    for position, header in parsers[0].spare.items():
+    # Aggregation may name an extension while its switch is off, and then its cells may hold anything.
+    carried = {at: parsers[0].header(c) for c, at in parsers[0].positions.items() if c.is_extension}
+    for position, header in sorted((parsers[0].spare | carried).items()):
         if header and header not in extras:
             cells = parsers[0].raw.columns[position]
             numbers, faults = parsers[0].try_numbers(cells)

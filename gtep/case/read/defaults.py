@@ -102,7 +102,8 @@ class _Assumptions:
             self._for_all += [
                 f"{column.header} {column.default:g}"
                 for column in parser.table.columns
-                if not (parser.has(column) or column.assumed or column.default in (None, ""))
+                if not (parser.has(column) or column.assumed or column.is_extension)
+                and column.default not in (None, "")
             ]
         if self._for_all:
             parser.report("note", f"assumed {', '.join(self._for_all)}.")

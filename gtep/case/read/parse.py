@@ -94,10 +94,11 @@ class TableParser:
             return pd.Series(texts, dtype="str")
         if column.assumed and not is_text:
             return self.numbers(column, np.nan) if self.has(column) else np.full(len(self), np.nan)
+        default = np.nan if column.instead and self.has(self.table.column(column.instead)) else column.default
         if self.has(column):
-            values = self.numbers(column, column.default)
+            values = self.numbers(column, default)
         else:
-            if column.default is None and len(self):
+            if default is None and len(self):
                 self.report_absent(column)
             if is_text:
                 return pd.Series([""] * len(self), dtype="str")
@@ -117,9 +118,8 @@ class TableParser:
         elif empty and not np.isnan(default):
             values = values.copy()
             values[empty] = default
-            self.report(
-                "note", f"{counted(len(empty), 'empty cell')} taken as {default:g}.", column, empty[0]
-            )
+            message = f"{counted(len(empty), 'empty cell')} taken as {default:g}."
+            self.report("note", message, column, empty[0])
         self._report_cells(column, faults)
         return values
 

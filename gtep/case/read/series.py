@@ -8,14 +8,15 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.problems import some
+from gtep.case.problems import shown, some
 from gtep.case.read.inputs import Inputs
 from gtep.case.read.parse import TableParser
 from gtep.case.read.timeline import Timeline
 from gtep.case.schema import Column, Table
-from gtep.case.spelling import header_key
+from gtep.case.spelling import header_key, respell, suggestion
 
 _MOST_PERCENT = 100 * schema.USUAL_LOAD_SHARE
+_MOST_UNKNOWN_STORES = 20
 
 
 class SeriesColumn(NamedTuple):
@@ -140,6 +141,25 @@ def read_response_share(
                 parser.report_absent(columns[zone].share, "Add it, as the zone has a row in flexddata.")
         parser.report_spare()
     return as_frame(shares, len(timeline.hours))
+
+
+def read_inflow(inputs: Inputs, storage: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """Case.storage_inflow_mw."""
+    inflow_mw = {}
+    if inputs.has(schema.INFLOW):
+        names = storage.loc[~storage["is_candidate"], "name"].tolist()
+        columns = [Column(name, name, "number", "", "MW", aliases=(f"{name} (MWh)",)) for name in names]
+        parser, order = open_series(inputs, schema.INFLOW, columns, timeline)
+        given = {column.name: parser.numbers(column) for column in columns if parser.has(column)}
+        inflow_mw = {} if order is None else {name: values[order] for name, values in given.items()}
+        unknown = [header for header in parser.spare.values() if header]
+        for header in [] if schema.STORAGE.name in inputs.unreadable else unknown[:_MOST_UNKNOWN_STORES]:
+            hint = suggestion(header, names) or f" Those are {some(names) or 'none'}."
+            if respell([header], storage["name"])[0] in set(storage["name"]):
+                hint = " It is a candidate, and only existing stores have inflow."
+            message = f"{shown(header)} is not the Name of a store in storagedata.{hint} Rename or remove it."
+            parser.report("error", message, Column(header, header, "number", ""))
+    return as_frame(inflow_mw, len(timeline.hours))
 
 
 def open_series(

@@ -44,7 +44,12 @@ IGNORED_KEYS = (
 )
 _KEYS = {header_key(key): key for key in (*Settings.model_fields, *IGNORED_KEYS, "DataCase", "model_mode")}
 _KEYS |= {header_key(older): key for older, key in OLDER_KEYS.items()}
-SHARES = ("planning_reserve_margin", "alpha_storage_anchor", "spin_requirement", "gap")
+SHARES = (
+    *(c.name for c in schema.PARAMETERS.columns if c.kind == "share"),
+    "gap",
+    "risk_weight",
+    "risk_level",
+)
 
 
 @dataclass(frozen=True)

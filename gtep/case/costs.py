@@ -1,0 +1,59 @@
+"""From costs as people have them, with fuels and overnight costs, to those of the model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from gtep.case import schema
+from gtep.case.data import Case
+from gtep.case.extensions import cleared, is_given
+
+YEARLY_COST = {
+    name: next(column for column in schema.CASE_COLUMNS[name].values() if column.instead)
+    for name in schema.ASSET_TABLES
+}
+"""The investment cost of each asset table. Its `instead` is the overnight cost."""
+
+
+def idle_switches(case: Case) -> list[str]:
+    """The switches that are no settings, and that the case gives nothing to turn on."""
+    idle = [name for name in ("fuels", "planning_years") if not len(getattr(case, name))]
+    overnight = (is_given(getattr(case, name), cost.instead).any() for name, cost in YEARLY_COST.items())
+    return [*idle, schema.ANNUITIES] if "planning_years" in idle and not any(overnight) else idle
+
+
+def with_model_costs(case: Case, discount_rate: float) -> Case:
+    """Fuel is part of the variable cost and emissions, and every investment cost is a yearly one."""
+    idle = idle_switches(case)
+    tables = {
+        name: _with_annuities(cleared(getattr(case, name), idle), cost, discount_rate)
+        for name, cost in YEARLY_COST.items()
+    }
+    if len(case.fuels):
+        tables["generators"] = _with_fuel(tables["generators"], case.fuels)
+        tables["fuels"] = case.fuels.iloc[:0]
+    return replace(case, **tables)
+
+
+def capital_recovery_factor(rate: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """r / (1 - (1 + r)^-n), which is 1 / n without interest."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(rate == 0, 1 / years, rate / -np.expm1(-years * np.log1p(rate)))
+
+
+def _with_annuities(assets: pd.DataFrame, cost: schema.Column, discount_rate: float) -> pd.DataFrame:
+    if not (is_overnight := is_given(assets, cost.instead) & assets["is_candidate"].to_numpy(bool)).any():
+        return assets
+    rate = assets["wacc"].fillna(discount_rate).to_numpy(float)
+    annuity = assets[cost.instead] * capital_recovery_factor(rate, assets["lifetime_years"].to_numpy(float))
+    return assets.assign(**{cost.name: assets[cost.name].mask(is_overnight, annuity)})
+
+
+def _with_fuel(units: pd.DataFrame, fuels: pd.DataFrame) -> pd.DataFrame:
+    burnt = fuels.drop_duplicates("fuel").set_index("fuel").reindex(units["fuel"]).set_axis(units.index)
+    heat_rate = units["heat_rate_mmbtu_per_mwh"]
+    return units.assign(
+        cost_per_mwh=units["cost_per_mwh"] + (heat_rate * burnt["price_per_mmbtu"]).fillna(0),
+        emission_t_per_mwh=units["emission_t_per_mwh"] + (heat_rate * burnt["co2_t_per_mmbtu"]).fillna(0),
+    )
