@@ -1,4 +1,4 @@
-"""State limits on emissions (C9): the excess v, and allowances q.
+"""The price of emissions, and state limits on them (C9): the excess v, and allowances q.
 
 Allowances move freely among a state's units, so they are counted by state and not by unit.
 """
@@ -8,6 +8,11 @@ import pandas as pd
 
 from gtep.lp.program import Term
 from gtep.model.context import Context, per_asset
+
+
+def carbon_cost_per_mwh(generators: pd.DataFrame, carbon_price: float) -> np.ndarray:
+    """The price is paid on what the limits count, whether or not a unit's state has one."""
+    return carbon_price * (generators["emission_t_per_mwh"] * generators["is_thermal"]).to_numpy(float)
 
 
 def add_carbon(model: Context, output: np.ndarray) -> None:

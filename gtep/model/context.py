@@ -53,6 +53,10 @@ class Context:
         return np.append(self.first_hours[1:], len(self.case.hours)) - 1
 
     @property
+    def period_hours(self) -> int:
+        return len(self.case.hours) // len(self.first_hours)
+
+    @property
     def linkage(self) -> Literal["full_year", "chronological", "predecessor", "plain_order"]:
         """How a level passes from one period to the next."""
         kind, settings = self.periods.kind, self.settings
@@ -61,6 +65,11 @@ class Context:
         if settings.storage_linkage == "chronological":
             return "chronological"
         return "predecessor" if settings.link_storage_rep_days else "plain_order"
+
+    def earlier(self, lag: int | np.ndarray) -> np.ndarray:
+        """The hour that is `lag` hours before each one, wrapping round its period."""
+        within = self.hours % self.period_hours
+        return self.hours - within + (within - lag) % self.period_hours
 
     def hour_before(
         self, factor: ArrayLike, columns: np.ndarray, opening: list[Term] | None = None

@@ -4,7 +4,10 @@ import numpy as np
 
 from gtep.lp.program import Term
 from gtep.model.balance import Supply
+from gtep.model.carbon import carbon_cost_per_mwh
+from gtep.model.commitment import add_commitment, is_committed
 from gtep.model.context import Context, Service, per_asset
+from gtep.model.ramping import add_ramps
 
 
 def add_generators(model: Context, service: Service) -> tuple[np.ndarray, Supply]:
@@ -12,7 +15,8 @@ def add_generators(model: Context, service: Service) -> tuple[np.ndarray, Supply
     builder, generators = model.builder, model.case.generators
     available_mw = model.case.availability(generators) * per_asset(generators["capacity_mw"])
     is_must_run = generators["is_must_run"].to_numpy(bool)
-    minimum_mw = np.where(is_must_run, 0.0, generators["min_output_mw"])
+    committed = is_committed(generators, model.settings) & (service.fixed_share != 0)
+    minimum_mw = np.where(is_must_run | committed, 0.0, generators["min_output_mw"])
 
     # x ≤ 0, for a unit that cannot reach its minimum in some hour
     excess_mw = minimum_mw - available_mw.min(axis=1)
@@ -24,13 +28,34 @@ def add_generators(model: Context, service: Service) -> tuple[np.ndarray, Supply
     if model.settings.operation_reserve_mode and not model.corrections.minimum_output_excludes_reserve:
         least_mw[:] = 0  # Reserve is free and counts toward the minimum, so the minimum never binds.
     least_mw[is_must_run] = available_mw[is_must_run]
-    cost_per_mwh = per_asset(generators["cost_per_mwh"])
+    cost_per_mwh = per_asset(
+        generators["cost_per_mwh"] + carbon_cost_per_mwh(generators, model.settings.carbon_price)
+    )
     # p ≤ A × Pmax × x, and p ≥ Pmin × x or, for a must-run unit, p ≥ A × Pmax × x
     output = model.dispatch("output", service, lower=least_mw, upper=available_mw, cost_per_mwh=cost_per_mwh)
+    online = add_commitment(model, service[committed], generators[committed], output[committed])
+    if model.settings.ramping:
+        add_ramps(model, service, output, committed, online)
+    _limit_energy(model, service, output, available_mw)
 
     power = [Term(1, output, model.case.zone_numbers(generators["zone"]))]
     if not model.settings.operation_reserve_mode:
         return output, Supply(power)
     # Holding reserve costs nothing, so each unit offers all its headroom and needs no variable.
-    spins = ~is_must_run
-    return output, Supply(power, [Term(available_mw[spins], service.column[spins]), Term(-1, output[spins])])
+    always_on = ~is_must_run & ~committed
+    headroom = [
+        Term(available_mw[always_on], service.column[always_on]),
+        Term(model.case.availability(generators[committed]), online),
+        Term(-1, output[~is_must_run]),
+    ]
+    return output, Supply(power, headroom)
+
+
+def _limit_energy(model: Context, service: Service, output: np.ndarray, available_mw: np.ndarray) -> None:
+    generators, share_of_year = model.case.generators, model.weight / model.weight.sum()
+    mean_mw = (generators["max_capacity_factor"] * generators["capacity_mw"]).to_numpy(float)
+    if (can_bind := (mean_mw < available_mw @ share_of_year) & (service.fixed_share != 0)).any():
+        # Σ w × p ≤ Max capacity factor × Pmax × x × Σ w
+        most_mwh = mean_mw[can_bind] * model.weight.sum()
+        terms = [Term(model.weight, output[can_bind]), Term(-most_mwh, service.column[can_bind])]
+        model.builder.constraints("capacity_factor", service.names[can_bind], terms=terms, upper=0)

@@ -5,6 +5,7 @@ import numpy as np
 from gtep.lp.program import Term
 from gtep.model.balance import Supply
 from gtep.model.context import Context, Service, per_asset
+from gtep.model.power_flow import add_voltage_law
 
 
 def add_lines(model: Context, service: Service) -> Supply:
@@ -14,6 +15,8 @@ def add_lines(model: Context, service: Service) -> Supply:
 
     # f ≤ Forward Capacity × y, and f ≥ −Reverse Capacity × y
     flow = model.dispatch("flow", service, lower=-reverse_mw, upper=forward_mw)
+    if model.settings.power_flow == "dc":
+        add_voltage_law(model, service, flow)
     power = [Term(1, flow, receiving), Term(-1, flow, sending)]
     if not model.settings.transmission_loss:
         return Supply(power)

@@ -1,16 +1,33 @@
-"""Storage (C5): charge c, discharge d, level e and spinning reserve r, for the share z in service."""
+"""Storage (C5): charge c, discharge d, level e, spill and spinning reserve r, for the share z in service.
+
+A store that is sized apart has shares of its own, ze for its energy and zc for its charging power.
+"""
 
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from gtep.case.data import Case
 from gtep.lp.program import Term
 from gtep.model.balance import Supply
 from gtep.model.chronology import Chronology
 from gtep.model.context import Context, Service, per_asset
 
 
-def add_storage(model: Context, service: Service) -> Supply:
+def kept_share(storage: pd.DataFrame) -> np.ndarray:
+    """The share of each store's level that is left an hour later."""
+    return 1 - per_asset(storage["self_discharge_share"].fillna(0))
+
+
+def has_inflow(case: Case) -> np.ndarray:
+    return case.storage["name"].isin(case.storage_inflow_mw.columns).to_numpy(bool)
+
+
+def add_storage(
+    model: Context, service: Service, energy: Service | None = None, charging: Service | None = None
+) -> Supply:
+    energy, charging = energy or service, charging or service
     builder, settings, storage = model.builder, model.settings, model.case.storage
     names, hours, zone = service.names, model.hours, model.case.zone_numbers(storage["zone"])
     power_mw, energy_mwh = per_asset(storage["power_mw"]), per_asset(storage["energy_mwh"])
@@ -20,37 +37,40 @@ def add_storage(model: Context, service: Service) -> Supply:
     is_short = (energy_mwh < settings.storage_ld_duration_hours * power_mw).ravel()
     anchored = is_short & (model.linkage in ("predecessor", "plain_order"))
     is_balanced = model.corrections.storage_first_hour_balanced
+    kept, fed = kept_share(storage), has_inflow(model.case)
 
-    # c ≤ Charging Rate × Power × z
-    charge = model.dispatch("charge", service, upper=charge_mw, cost_per_mwh=cost_per_mwh)
+    # c ≤ Charging Rate × Power × zc
+    charge = model.dispatch("charge", charging, upper=charge_mw, cost_per_mwh=cost_per_mwh)
     # d ≤ Discharging Rate × Power × z
     discharge = model.dispatch("discharge", service, upper=discharge_mw, cost_per_mwh=cost_per_mwh)
     if model.linkage == "chronological":
         level = builder.variables("storage_level", names, hours, upper=energy_mwh)
-        days = Chronology(model, "storage_level", names, level, energy_mwh)
+        days = Chronology(model, "storage_level", names, level, energy_mwh, kept)
         opening = [Term(1, days.intra_opening)]
     else:
-        # e ≤ Capacity × z
-        level = model.dispatch("storage_level", service, upper=energy_mwh)
-        opening = [Term(anchor_mwh[anchored], service.column[anchored], anchored)] if is_balanced else []
+        # e ≤ Capacity × ze
+        level = model.dispatch("storage_level", energy, upper=energy_mwh)
+        opening = [Term(anchor_mwh[anchored], energy.column[anchored], anchored)] if is_balanced else []
         opening.append(_carried_over(model, level, ~anchored))
 
-    # e = e an hour before + c × Charging efficiency − d / Discharging efficiency
+    # e = (1 − Self discharge) × e an hour before + c × Charging efficiency − d / Discharging efficiency
+    #     + inflow × z − spill
     terms = [
         Term(1, level),
-        *model.hour_before(-1, level, opening),
+        *model.hour_before(-kept, level, opening),
         Term(-per_asset(storage["charge_efficiency"]), charge),
         Term(1 / per_asset(storage["discharge_efficiency"]), discharge),
+        *_add_inflow(model, service, fed),
     ]
     slack = np.where(np.outer(anchored & (not is_balanced), np.isin(hours, model.first_hours)), np.inf, 0)
     builder.constraints("storage_energy", names, hours, terms=terms, lower=-slack, upper=slack)
 
     if model.linkage == "chronological":
-        days.link(minus_capacity=Term(-energy_mwh, service.column))
+        days.link(minus_capacity=Term(-energy_mwh, energy.column))
     else:
-        # e = alpha_storage_anchor × Capacity × z
+        # e = alpha_storage_anchor × Capacity × ze
         pinned = model.last_hours if is_balanced else np.union1d(model.first_hours, model.last_hours)
-        terms = [Term(1, level[anchored][:, pinned]), Term(-anchor_mwh[anchored], service.column[anchored])]
+        terms = [Term(1, level[anchored][:, pinned]), Term(-anchor_mwh[anchored], energy.column[anchored])]
         builder.constraints("storage_anchor", names[anchored], pinned, terms=terms, equals=0)
 
     if model.linkage == "plain_order" and model.corrections.long_storage_weighted_cycle:
@@ -60,7 +80,8 @@ def add_storage(model: Context, service: Service) -> Supply:
         builder.constraints("storage_weighted_cycle", names[~anchored], terms=terms, equals=0)
 
     power = [Term(1, discharge, zone), Term(-1, charge, zone)]
-    supply = Supply(power, lossy=power, most_lost_mw=charge_mw.sum())
+    lossy = [Term(1, discharge[~fed], zone[~fed]), Term(-1, charge[~fed], zone[~fed])]
+    supply = Supply(power, lossy=lossy, most_lost_mw=charge_mw.sum())
     if not settings.operation_reserve_mode:
         return supply
 
@@ -72,6 +93,16 @@ def add_storage(model: Context, service: Service) -> Supply:
     terms = [Term(settings.delta_spin, reserve), Term(-1, level)]
     builder.constraints("storage_reserve_energy", names, hours, terms=terms, upper=0)
     return replace(supply, reserve=[Term(1, reserve)])
+
+
+def _add_inflow(model: Context, service: Service, fed: np.ndarray) -> list[Term]:
+    """The terms of spill less inflow."""
+    if not fed.any():
+        return []
+    inflow_mw = model.case.storage_inflow_mw[service.names[fed]].to_numpy(float).T
+    # spill ≤ inflow × z
+    spill = model.dispatch("spill", service[fed], upper=inflow_mw)
+    return [Term(1, spill, fed), Term(-inflow_mw, service.column[fed], fed)]
 
 
 def _carried_over(model: Context, level: np.ndarray, stores: np.ndarray) -> Term:
