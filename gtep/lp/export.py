@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import compress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,15 +11,16 @@ import numpy as np
 
 from gtep.errors import InputError
 from gtep.lp import highs
-from gtep.lp.program import Block, Program
+from gtep.lp.labels import Placed, placed_blocks
+from gtep.lp.program import Program
 
 _LAST_WORD = {".mps": b"ENDATA", ".lp": b"end"}
-_LONGEST_PART = 40
-"""Of a block's name and of a label, so that a whole name stays within the 100 characters that CBC reads."""
+_LONGEST_TEXTS = 80
+"""Of a block's name, part and label together, since CBC reads names of at most 100 characters."""
 
 
 def export_model(program: Program, path: Path) -> None:
-    """Names are as in `output(G1,24)`. Costs are in dollars a year, with penalties at their full size."""
+    """Names are as in `output(G1,24)` or, with parts, `output(2030,G1,24)`. Penalties are at full size."""
     suffix = path.suffix.lower()
     if suffix not in _LAST_WORD:
         raise InputError(f"{path.name} does not say which format to write. End the name in .mps or .lp.")
@@ -35,13 +37,11 @@ def export_model(program: Program, path: Path) -> None:
         program.is_integer if suffix == ".mps" else None,
     )
     integers = []
-    for column, name in enumerate(_names(program.variables)):
+    for column, name in enumerate(_names(placed_blocks(program, "variables"))):
         solver.passColName(column, name)
         if suffix == ".lp" and program.is_integer[column]:
             integers.append(name)
-    for row, name in enumerate(
-        name for name, kept in zip(_names(program.constraints), rows, strict=True) if kept
-    ):
+    for row, name in enumerate(compress(_names(placed_blocks(program, "constraints")), rows)):
         solver.passRowName(row, name)
 
     try:
@@ -69,20 +69,27 @@ def _finish(path: Path, last_word: bytes, integers: list[str]) -> None:
             file.write(f"{section}\nend\n".encode())
 
 
-def _names(blocks: dict[str, Block]) -> Iterator[str]:
-    for name, block in zip(_plain(tuple(blocks)), blocks.values(), strict=True):
+def _names(placed: list[Placed]) -> Iterator[str]:
+    names = tuple(dict.fromkeys(each.name for each in placed))
+    parts = tuple(dict.fromkeys(each.part for each in placed))
+    longest = _LONGEST_TEXTS // (3 if any(parts) else 2)
+    plain_name, plain_part = (
+        dict(zip(texts, _plain(texts, longest), strict=True)) for texts in (names, parts)
+    )
+    for own, part, block in placed:
+        name, opening = plain_name[own], f"{plain_part[part]}," if part else ""
         steps = [""] if block.steps is None else [f",{step + 1}" for step in block.steps.tolist()]
-        for label in _plain(block.labels):
+        for label in _plain(block.labels, longest):
             for step in steps:
-                inside = f"{label}{step}".lstrip(",")
+                inside = (opening + f"{label}{step}".lstrip(",")).rstrip(",")
                 yield f"{name}({inside})" if inside else name
 
 
-def _plain(texts: tuple[str, ...]) -> list[str]:
+def _plain(texts: tuple[str, ...], longest: int) -> list[str]:
     """Letters, digits and underscores only, numbered where that would make two texts alike."""
     plain: dict[str, None] = {}
     for number, text in enumerate(texts, 1):
         unaccented = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-        name = re.sub(r"[^A-Za-z0-9_]+", "_", unaccented)[:_LONGEST_PART]
+        name = re.sub(r"[^A-Za-z0-9_]+", "_", unaccented)[:longest]
         plain[f"{name}.{number}" if name in plain else name] = None
     return list(plain)

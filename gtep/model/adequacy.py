@@ -10,6 +10,7 @@ from gtep.lp.program import Term
 from gtep.model.context import Context
 from gtep.model.demand_response import flexible_mw
 from gtep.model.investment import Assets
+from gtep.model.vintages import scheduled_share
 from gtep.settings import Settings
 
 
@@ -33,7 +34,7 @@ def requirement(case: Case, settings: Settings) -> Requirement:
     return Requirement(list(case.zones["zone"]), np.arange(len(case.zones)), (1 + margins) * peak_mw)
 
 
-def add_adequacy(model: Context, assets: Assets, whole_year: Case) -> None:
+def add_adequacy(model: Context, assets: Assets, whole_year: Case, year: int | None) -> None:
     builder, case = model.builder, model.case
     generators, storage, flexible = case.generators, case.storage, case.demand_response
     from_whole_year = model.periods.kind == "clustered" and model.corrections.adequacy_peak_from_whole_year
@@ -43,7 +44,7 @@ def add_adequacy(model: Context, assets: Assets, whole_year: Case) -> None:
         return needed.area_of_zone[case.zone_numbers(table["zone"])]
 
     generator_mw = (generators["capacity_credit"] * generators["capacity_mw"]).to_numpy(float)
-    always_counts = ~generators["is_candidate"].to_numpy(bool) & (
+    always_counts = (scheduled_share(generators, year) > 0) & (
         not model.corrections.retired_units_lose_credit
     )
     remaining_mw = needed.required_mw.copy()

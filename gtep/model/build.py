@@ -9,11 +9,13 @@ from gtep.model.context import Context
 from gtep.model.demand_response import add_demand_response
 from gtep.model.formulation import Corrections
 from gtep.model.generators import add_generators
-from gtep.model.investment import SharesInService, add_investment
+from gtep.model.investment import add_investment
 from gtep.model.lines import add_lines
 from gtep.model.rps import add_rps
 from gtep.model.size import require_memory_for
 from gtep.model.storage import add_storage
+from gtep.model.targets import add_targets
+from gtep.model.vintages import ONE_YEAR, Pathway, SharesInService
 from gtep.periods.data import Periods, modelled_hours
 from gtep.settings import Settings
 
@@ -22,15 +24,19 @@ FIRST_ROWS = ("generator_budget", "line_budget", "storage_budget", "power_balanc
 
 
 def build_model(
-    case: Case, periods: Periods, settings: Settings, plan: SharesInService | None = None
+    case: Case,
+    periods: Periods,
+    settings: Settings,
+    plan: SharesInService | None = None,
+    pathway: Pathway = ONE_YEAR,
 ) -> Program:
-    """State the model. With a `plan`, only dispatch is left to decide, and no budget or margin applies."""
+    """State one year. With a `plan`, only dispatch is decided, and no budget, margin or target applies."""
     modelled = modelled_hours(case, periods)
-    require_memory_for(modelled)
+    require_memory_for(modelled, settings)
     builder = Builder(modelled.hours["period"].to_numpy(), modelled.hours["weight"].to_numpy(float))
     model = Context(builder, modelled, periods, settings, Corrections.of(settings.formulation))
 
-    assets = add_investment(model, plan)
+    assets = add_investment(model, plan, pathway)
     shed = add_load_shed(model)
     output, generation = add_generators(model, assets.generators)
     supplies = [shed, generation, add_lines(model, assets.lines), add_storage(model, assets.storage)]
@@ -38,7 +44,9 @@ def build_model(
         supplies.append(add_demand_response(model))
     add_balance(model, supplies)
     if settings.planning_reserve_mode and plan is None:
-        add_adequacy(model, assets, whole_year=case)
+        add_adequacy(model, assets, case, pathway.year)
+    if plan is None:
+        add_targets(model, assets, pathway.length_years)
     if settings.clean_energy_policy:
         add_rps(model, output, supplies)
     if settings.carbon_policy:

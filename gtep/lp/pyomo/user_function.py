@@ -13,14 +13,18 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 from gtep.errors import InputError
 from gtep.lp.program import Program
 from gtep.lp.pyomo.rows import with_user_blocks
-from gtep.lp.pyomo.view import ModelView, Parameters
+from gtep.lp.pyomo.view import Extras, ModelView, Parameters
 
 FUNCTION_NAME = "add_constraints"
 _MODULE_NAME = "gtep_user_constraints"
 
 
 def run_user_function(
-    program: Program, source: Path | Callable[[Any, Any], Any], case: Any, parameters: Parameters
+    program: Program,
+    source: Path | Callable[[Any, Any], Any],
+    case: Any,
+    parameters: Parameters,
+    extras: Extras,
 ) -> Program:
     """`source` is the function, or a file that defines it. Its blocks are named `user_<name>`."""
     if callable(source):
@@ -30,7 +34,7 @@ def run_user_function(
         )
     else:
         origin = file = str(source)
-    model = ModelView(program, parameters)
+    model = ModelView(program, parameters, extras)
     try:
         # Pyomo logs a failing rule at length before it raises.
         with LoggingIntercept(module="pyomo"):

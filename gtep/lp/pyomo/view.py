@@ -5,6 +5,7 @@ Making a million Pyomo variables takes longer than building and solving some mod
 
 from collections.abc import Iterator
 from difflib import get_close_matches
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -20,6 +21,8 @@ from gtep.lp.pyomo.model import add_time, index_sets
 
 Parameters = dict[str, tuple[Block, np.ndarray]]
 """Hourly data to offer beside the variables: by name, a block that has its labels, and its values."""
+Extras = dict[str, Any]
+"""Values, and functions of the model, to offer under any of these names that the user leaves free."""
 
 
 class LazyVar(IndexedVar):
@@ -53,9 +56,9 @@ class LazyVar(IndexedVar):
 class ModelView(pyo.ConcreteModel):
     """The variables of `to_pyomo`, its hours, and parameters. It has no constraints but the user's."""
 
-    def __init__(self, program: Program, parameters: Parameters) -> None:
+    def __init__(self, program: Program, parameters: Parameters, extras: Extras) -> None:
         super().__init__("gtep")
-        self._program, self._parameters = program, parameters
+        self._program, self._parameters, self._extras = program, parameters, extras
         add_time(self, program)
 
     def __getattr__(self, name: str) -> Any:
@@ -68,6 +71,9 @@ class ModelView(pyo.ConcreteModel):
             block, values = self._parameters[name]
             by_index = dict(zip(product(block.labels, self.hours), values.ravel().tolist(), strict=True))
             self.add_component(name, pyo.Param(*index_sets(block), initialize=by_index))
+        elif name in self._extras:
+            extra = self._extras[name]
+            return partial(extra, self) if callable(extra) else extra
         else:
             try:
                 return super().__getattr__(name)

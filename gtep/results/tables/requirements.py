@@ -1,4 +1,4 @@
-"""Tables of the other requirements and their shadow prices: adequacy, reserve, budgets, the user's own."""
+"""The other requirements and their shadow prices: adequacy, reserve, budgets, targets, the user's own."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,8 @@ import pandas as pd
 from gtep.case.data import Case
 from gtep.lp.program import USER_PREFIX
 from gtep.model.adequacy import requirement
-from gtep.results.data import Tables, hourly, sum_by
+from gtep.model.targets import counted
+from gtep.results.data import NEGLIGIBLE_MW, Tables, hourly, sum_by
 from gtep.results.tables.solved import Solved
 
 ASSET_TABLES = {"generator": "generators", "line": "lines", "storage": "storage"}
@@ -15,14 +16,18 @@ ASSET_TABLES = {"generator": "generators", "line": "lines", "storage": "storage"
 def firm_capacity_mw(tables: Tables, *, retired_units_count: bool, by_zone: bool) -> np.ndarray:
     """The capacity credit of the plan, by zone or in one sum."""
     generators, storage, flexible = tables["generators"], tables["storage"], tables["demand_response"]
-    counted = (
-        (generators, generators["in_service_mw"] + generators["retired_mw"] * retired_units_count),
+    generator_mw = generators["in_service_mw"]
+    if retired_units_count:  # Only those that retired early, in this planning year or before.
+        scheduled_mw = generators.get("scheduled_mw", generator_mw + generators["retired_mw"])
+        generator_mw = generator_mw.clip(lower=scheduled_mw)
+    credited = (
+        (generators, generator_mw),
         (storage, storage["in_service_mw"]),
         (flexible, flexible["peak_available_mw"]),
     )
     zones = tables["zones"]["zone"]
     firm_mw = np.sum(
-        [sum_by(table["zone"], zones, mw * table["capacity_credit"]) for table, mw in counted], 0
+        [sum_by(table["zone"], zones, mw * table["capacity_credit"]) for table, mw in credited], 0
     )
     return firm_mw if by_zone else firm_mw.sum(keepdims=True)
 
@@ -69,15 +74,56 @@ def reserve_table(solved: Solved, tables: Tables) -> pd.DataFrame:
 
 
 def budget_table(solved: Solved, tables: Tables) -> pd.DataFrame:
+    """Budgets limit the yearly cost of what is new in this planning year."""
     settings = solved.settings
+    spent_usd = [float(tables[name]["investment_usd"].sum()) for name in ASSET_TABLES.values()]
+    if "vintages" in tables:
+        new = tables["vintages"][tables["vintages"]["vintage"] == solved.pathway.year]
+        spent_usd = [
+            float(new["investment_usd"][new["kind"].str.startswith(kind)].sum()) for kind in ASSET_TABLES
+        ]
     return pd.DataFrame(
         {
             "kind": list(ASSET_TABLES),
             "budget_usd": [settings.Inv_bugt_gen, settings.Inv_bugt_line, settings.Inv_bugt_storage],
-            "spent_usd": [float(tables[name]["investment_usd"].sum()) for name in ASSET_TABLES.values()],
+            "spent_usd": spent_usd,
             "price_per_usd": [0.0 - _dual_if_stated(solved, f"{kind}_budget")[0] for kind in ASSET_TABLES],
         }
     )
+
+
+def target_tables(solved: Solved, tables: Tables, plan_is_fixed: bool) -> Tables:
+    """A price is what a year's cost would fall by if the limit gave way by a megawatt."""
+    case, targets = solved.case, solved.case.capacity_targets
+    if targets.empty:
+        return {}
+    in_service_mw, built_mw = np.zeros((2, len(targets)))
+    for assets in (tables["generators"], tables["storage"]):
+        counts = counted(case, assets)
+        in_service_mw += counts @ assets["in_service_mw"].to_numpy(float)
+        built_mw += counts @ (assets["built_mw"] * assets["is_candidate"]).to_numpy(float)
+
+    def price(name: str, limit_mw: pd.Series) -> np.ndarray:
+        dual = pd.Series(np.nan if plan_is_fixed or solved.solution.duals is None else 0.0, targets["name"])
+        if block := solved.program.constraints.get(name):
+            dual[list(block.labels)] = np.abs(solved.dual(name))
+        return np.where(limit_mw.isna(), np.nan, dual)
+
+    most_new_mw = targets["max_build_mw_per_yr"] * solved.pathway.length_years
+    missed_mw = np.fmax.reduce(
+        [targets["min_mw"] - in_service_mw, in_service_mw - targets["max_mw"], built_mw - most_new_mw],
+        initial=0,
+    )
+    table = targets[["name", "technology", "state", "zone", "min_mw", "max_mw"]].assign(
+        max_build_mw=most_new_mw,
+        in_service_mw=in_service_mw,
+        built_mw=built_mw,
+        missed_mw=np.where(missed_mw > NEGLIGIBLE_MW + 1e-6 * in_service_mw, missed_mw, 0.0),
+        min_price_per_mw_yr=price("capacity_min", targets["min_mw"]),
+        max_price_per_mw_yr=price("capacity_max", targets["max_mw"]),
+        max_build_price_per_mw_yr=price("capacity_max_build", most_new_mw),
+    )
+    return {"capacity_targets": table}
 
 
 def user_constraint_table(solved: Solved) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from gtep.case.data import Case
 from gtep.lp.program import Program
 from gtep.model.formulation import Corrections
+from gtep.model.vintages import ONE_YEAR, SIZED_APART, Pathway, is_sized_apart
 from gtep.periods.data import Periods
 from gtep.results.data import ratio
 from gtep.settings import Settings
@@ -22,6 +23,7 @@ class Solved:
     settings: Settings
     program: Program
     solution: Solution
+    pathway: Pathway = ONE_YEAR
 
     @property
     def weight(self) -> np.ndarray:
@@ -39,7 +41,18 @@ class Solved:
         return self.program.variables[name].of(self.solution.values) + 0.0  # Adding zero turns -0.0 into 0.0.
 
     def share(self, kind: str) -> np.ndarray:
-        return np.clip(self.value(f"{kind}_in_service"), 0, 1)
+        """Of each asset. A store's energy and charge follow its power unless they are sized apart."""
+        return self.share_in(kind, self.pathway.year)
+
+    def share_in(self, kind: str, year: int | None) -> np.ndarray:
+        """The same in this planning year or an earlier one."""
+        block = self.pathway.block(kind, year)
+        if kind not in SIZED_APART:
+            return np.clip(self.value(block), 0, 1)
+        share = self.share_in("storage", year)
+        if block in self.program.variables:
+            share[is_sized_apart(self.case.storage, kind)] = np.clip(self.value(block), 0, 1)
+        return share
 
     def dual(self, name: str) -> np.ndarray:
         """The duals of a block of rows, or NaN if the solution has none."""

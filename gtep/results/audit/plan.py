@@ -1,0 +1,164 @@
+"""Check the plan in one operating year: its vintages, and the rules on what may be built and retired."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.case.data import build_step_mw, target_types
+from gtep.model.formulation import Corrections
+from gtep.model.vintages import SIZED_APART, TABLES, full_investment_usd, full_size, in_window, is_sized_apart
+from gtep.results.audit.check import Check, at_most_zero, equal, within
+from gtep.results.data import Tables, ratio, states_of, sum_by
+from gtep.results.tables.plan import SIZE_COLUMNS
+from gtep.results.tables.requirements import ASSET_TABLES, firm_capacity_mw
+
+
+def _with_own_size(tables: Tables) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each kind of capacity, and the assets that have it as a decision of its own."""
+    for kind, name in TABLES.items():
+        if kind not in SIZED_APART:
+            yield kind, tables[name]
+        elif (own := is_sized_apart(tables[name], kind)).any():
+            yield kind, tables[name][own]
+
+
+def _by_table(usd: dict[str, float]) -> dict[str, float]:
+    return {
+        kind: sum(usd[part] for part in usd if TABLES[part] == name) for kind, name in ASSET_TABLES.items()
+    }
+
+
+def investment_due_usd(tables: Tables) -> dict[str, float]:
+    """For generator, line and storage: the yearly cost of all that has been built and is in service."""
+    if (vintages := tables.get("vintages")) is not None:
+        paid_usd = (vintages["in_service"] * vintages["cost_per_unit_yr"]).groupby(vintages["kind"]).sum()
+        return _by_table(paid_usd.to_dict())
+    return _by_table(
+        {
+            kind: float(full_investment_usd(assets, kind) @ assets[SIZE_COLUMNS[kind][0]])
+            for kind, assets in _with_own_size(tables)
+        }
+    )
+
+
+def _new_investment_usd(tables: Tables) -> dict[str, float]:
+    """The same for what is built this year, which is what budgets limit."""
+    if "vintages" not in tables:
+        return investment_due_usd(tables)
+    return _by_table(
+        {
+            kind: float(
+                ratio(full_investment_usd(assets, kind), full_size(assets, kind))
+                @ assets[SIZE_COLUMNS[kind][2]]
+            )
+            for kind, assets in _with_own_size(tables)
+        }
+    )
+
+
+def plan_checks(tables: Tables, summary: dict[str, Any]) -> Iterator[Check]:
+    """A plan given from outside must be costed truly, but need not keep the rules."""
+    settings, year = summary["settings"], summary.get("planning_year")
+    if "vintages" in tables:
+        yield from _vintages(tables, summary["planning_year"])
+    if summary["plan_is_fixed"]:
+        return
+    yield _decisions(tables, settings, year)
+    budgets, adequacy = tables["budgets"], tables["adequacy"]
+    spent_usd = budgets["kind"].map(_new_investment_usd(tables)).astype(float)
+    yield at_most_zero("budgets", "$", spent_usd - budgets["budget_usd"], spent_usd, budgets["kind"])
+    if len(adequacy):
+        firm_mw = firm_capacity_mw(
+            tables,
+            retired_units_count=not Corrections.of(settings["formulation"]).retired_units_lose_credit,
+            by_zone=settings["planning_reserve_mode"] == 2,
+        )
+        yield at_most_zero(
+            "planning reserve", "MW", adequacy["required_mw"] - firm_mw, firm_mw, adequacy["area"]
+        )
+    yield from _durations(tables["storage"])
+    if "capacity_targets" in tables:
+        yield from _targets(tables)
+
+
+def _decisions(tables: Tables, settings: dict[str, Any], year: int | None) -> Check:
+    names, excesses = [], []
+    for kind, assets in _with_own_size(tables):
+        share, is_candidate = (
+            assets[SIZE_COLUMNS[kind][0]].to_numpy(float),
+            assets["is_candidate"].to_numpy(bool),
+        )
+        may_go = is_candidate | (
+            assets["can_retire"] & ~assets["is_must_run"] if kind == "generator" else False
+        )
+        may_come = ~is_candidate | (kind != "line" or bool(settings["transmission_expansion"]))
+        may_serve = in_window(assets, year)
+        excess = np.maximum((may_serve & ~np.asarray(may_go)) - share, share - (may_serve & may_come))
+        if settings["inv_dcs_bin"] and kind not in SIZED_APART:
+            step = np.nan_to_num(ratio(build_step_mw(assets), full_size(assets, kind), np.nan), nan=1.0)
+            excess = np.maximum(excess, np.abs(share - step * ratio(share, step).round()) * (step > 0))
+        names += list(assets["name"])
+        excesses.append(excess)
+    return at_most_zero(
+        "build and retirement decisions", "% of the asset", 100 * np.concatenate(excesses), 0, names
+    )
+
+
+def _vintages(tables: Tables, year: int) -> Iterator[Check]:
+    parts = []
+    for kind, assets in _with_own_size(tables):
+        assets, rows = assets[assets["is_candidate"]], tables["vintages"][tables["vintages"]["kind"] == kind]
+        owner = pd.Index(assets["name"]).get_indexer(rows["name"])
+        size, (share, _, built) = full_size(assets, kind), SIZE_COLUMNS[kind]
+        lifetime = np.asarray(assets.get("lifetime_years", np.full(len(assets), np.nan)))[owner]
+        is_alive = (rows["vintage"] <= year) & ~(year - rows["vintage"] >= lifetime)
+        is_new = rows["vintage"] == year
+        due_usd = ratio(full_investment_usd(assets, kind), size) * assets[built]
+        sums = {
+            "alive": rows["in_service"] * is_alive,
+            "new": rows["in_service"] * is_new,
+            "new_usd": rows["in_service"] * rows["cost_per_unit_yr"] * is_new,
+        }
+        part = {name: sum_by(rows["name"], assets["name"], values) for name, values in sums.items()}
+        parts.append(
+            assets[["name"]].assign(
+                **part, in_service=size * assets[share], built=assets[built], due_usd=due_usd
+            )
+        )
+    table = pd.concat(parts)
+    yield equal("vintages in service", "MW", table["alive"], table["in_service"], table["name"])
+    yield equal("new vintages", "MW", table["new"], table["built"], table["name"])
+    yield equal("cost of new vintages", "$", table["new_usd"], table["due_usd"], table["name"])
+
+
+def _durations(storage: pd.DataFrame) -> Iterator[Check]:
+    stores = storage[is_sized_apart(storage, "storage_energy")]
+    if len(stores):
+        hours = stores.reindex(columns=["min_duration_hours", "max_duration_hours"]).astype(float)
+        power_mw, energy_mwh = stores["in_service_mw"], stores["in_service_mwh"].to_numpy(float)
+        least_mwh = (hours["min_duration_hours"].fillna(1) * power_mw).to_numpy()
+        most_mwh = (hours["max_duration_hours"] * power_mw).fillna(np.inf).to_numpy()
+        yield within("storage duration", "MWh", energy_mwh, least_mwh, most_mwh, stores["name"])
+
+
+def _targets(tables: Tables) -> Iterator[Check]:
+    targets = tables["capacity_targets"]
+    assets = pd.concat([tables["generators"], tables["storage"]], join="inner", ignore_index=True)
+    states, totals = states_of(tables, assets), []
+    for target in targets.itertuples():
+        counts = assets["technology"].isin([target.technology, *target_types(str(target.technology))])
+        counts &= ((states == target.state) | (not target.state)) & (
+            (assets["zone"] == target.zone) | (not target.zone)
+        )
+        totals.append(
+            [assets["in_service_mw"][counts].sum(), assets["built_mw"][counts & assets["is_candidate"]].sum()]
+        )
+    in_service_mw, built_mw = np.array(totals).T
+    least_mw = targets["min_mw"].fillna(0).to_numpy(float)
+    most_mw, most_new_mw = (
+        targets[name].fillna(np.inf).to_numpy(float) for name in ("max_mw", "max_build_mw")
+    )
+    yield within("capacity targets", "MW", in_service_mw, least_mw, most_mw, targets["name"])
+    yield within("limits on building", "MW", built_mw, 0, most_new_mw, targets["name"])

@@ -1,0 +1,85 @@
+"""Take the solution of a horizon apart, into a solution for each operating year."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gtep.case.horizon import Horizon
+from gtep.errors import SolveError
+from gtep.lp.parts import part_program
+from gtep.lp.program import Program
+from gtep.model.horizon import pathway_to, with_plan_held, year_weights
+from gtep.model.risk import effective_weights
+from gtep.model.vintages import Pathway
+from gtep.results.plain_plan import plain_plan
+from gtep.settings import Settings
+from gtep.solve.data import Resources, Solution
+from gtep.solve.parts import part_solution
+from gtep.solve.prices import recover_prices
+from gtep.solve.run import solve
+
+_LEAST_SHARE_OF_PROBABILITY, _LEAST_CHANCE = 0.01, 1e-3
+"""A future that counts for less than either runs as the gap happens to allow, and its prices are noise."""
+
+
+def year_solutions(
+    horizon: Horizon,
+    settings: Settings,
+    program: Program,
+    solution: Solution,
+    resources: Resources | None = None,
+) -> Iterator[tuple[Program, Solution]]:
+    """For `collect_year`, in order. Each is in its own money, with its prices in $/MWh."""
+    if not program.parts:
+        yield program, solution
+        return
+    solution = plain_plan(horizon, program, solution)
+    weights = effective_weights(program, solution.duals, horizon, settings)
+    chances = weights / year_weights(horizon, settings)
+    for number, own in enumerate(horizon.years):
+        piece, found = (
+            part_program(program, number),
+            part_solution(program, solution, number, weights[number]),
+        )
+        if chances[number] < max(_LEAST_SHARE_OF_PROBABILITY * own.probability, _LEAST_CHANCE):
+            found = _dispatched_again(piece, found, pathway_to(horizon, number), settings, resources)
+        yield piece, found
+
+
+def _dispatched_again(
+    program: Program, found: Solution, pathway: Pathway, settings: Settings, resources: Resources | None
+) -> Solution:
+    """At least cost, given the plan. The plan's own rules keep the prices that the whole gave them."""
+    held = with_plan_held(program, found.values, pathway)
+    is_of_plan = abs(held.matrix) @ (held.lower < held.upper) == 0
+    held = replace(
+        held,
+        row_lower=np.where(is_of_plan, -np.inf, held.row_lower),
+        row_upper=np.where(is_of_plan, np.inf, held.row_upper),
+    )
+    resources = replace(resources or Resources(), checkpoint=None)
+    try:
+        again = recover_prices(held, solve(held, settings, resources), settings, resources)
+    except SolveError as error:
+        warning = f"This future counts for almost nothing, and its dispatch may not be the cheapest. {error}"
+        return replace(found, duals=None, warnings=(*found.warnings, warning))
+    duals = None
+    if found.duals is not None and again.duals is not None:
+        shared = [
+            block.span
+            for block in program.constraints.values()
+            if block.steps is None and is_of_plan[block.span].all()
+        ]
+        duals = again.duals.copy()
+        for rows in shared:
+            duals[rows] = np.nan_to_num(found.duals[rows], posinf=0, neginf=0)
+    return replace(
+        found,
+        objective=again.objective,
+        lower_bound=again.lower_bound,
+        values=again.values,
+        duals=duals,
+        unavoidable=again.unavoidable,
+        warnings=tuple(dict.fromkeys(found.warnings + again.warnings)),
+    )
