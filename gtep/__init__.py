@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from gtep.case.data import Case
     from gtep.pipeline.bundle import WORKFLOW
     from gtep.results.data import Results
+    from gtep.results.horizon import operating_year
     from gtep.settings import Settings
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "SolveError",
     "from_tables",
     "load",
+    "operating_year",
     "read_results",
     "save_results",
     "write_report",
@@ -35,6 +37,7 @@ _HOMES = {
     "WORKFLOW": "gtep.pipeline.bundle",
     "Case": "gtep.case.data",
     "Results": "gtep.results.data",
+    "operating_year": "gtep.results.horizon",
     "Settings": "gtep.settings",
     **dict.fromkeys(["Model", "from_tables", "load"], "gtep.api.model"),
     **dict.fromkeys(["read_results", "save_results", "write_report"], "gtep.api.results"),

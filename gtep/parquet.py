@@ -1,7 +1,8 @@
 """The Parquet form of what stages hand to each other.
 
 A stage's output is a frozen dataclass. Its tables, arrays and sparse matrices become Parquet files in
-one folder, and all else goes into that folder's `fields.json`. Nothing is pickled.
+one folder, and all else goes into that folder's `fields.json`. Nothing is pickled. A table that a record
+holds in several places is stored once, and is one table again when it is read.
 """
 
 import dataclasses
@@ -26,23 +27,29 @@ _LONGEST_INLINE_ARRAY = 2000
 def save(record: Any, folder: Path, labels: Mapping[str, pd.DataFrame] | None = None) -> None:
     """Write a dataclass into `folder`. `labels` has, by field, columns to store beside an array's values."""
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / FIELDS_FILE).write_text(json.dumps(_encode(record, folder, "", labels or {})), encoding="utf-8")
+    fields = _encode(record, folder, "", labels or {}, {})
+    (folder / FIELDS_FILE).write_text(json.dumps(fields), encoding="utf-8")
 
 
 def load(kind: type[T], folder: Path) -> T:
     """Read back what `save` wrote."""
-    return _decode(kind, json.loads((folder / FIELDS_FILE).read_text(encoding="utf-8")), folder)
+    return _decode(kind, json.loads((folder / FIELDS_FILE).read_text(encoding="utf-8")), folder, {})
 
 
-def _encode(value: Any, folder: Path, stem: str, labels: Mapping[str, pd.DataFrame]) -> Any:
+def _encode(
+    value: Any, folder: Path, stem: str, labels: Mapping[str, pd.DataFrame], files: dict[int, str]
+) -> Any:
+    """`files` has those of the tables written so far, by their id."""
+
     def child(part: Any, name: object) -> Any:
-        return _encode(part, folder, f"{stem}.{name}".lstrip("."), labels)
+        return _encode(part, folder, f"{stem}.{name}".lstrip("."), labels, files)
 
     file = f"{stem}.parquet"
     if isinstance(value, pd.DataFrame):
-        with (folder / file).open("wb") as sink:
-            value.reset_index(drop=True).to_parquet(sink)
-        return {"$table": file, "rows": len(value)}
+        if files.setdefault(id(value), file) == file:
+            with (folder / file).open("wb") as sink:
+                value.reset_index(drop=True).to_parquet(sink)
+        return {"$table": files[id(value)], "rows": len(value)}
     if isinstance(value, np.ndarray):
         if value.size <= _LONGEST_INLINE_ARRAY and stem not in labels:
             return {"$list": value.ravel().tolist(), "dtype": value.dtype.str, "shape": value.shape}
@@ -68,21 +75,23 @@ def _encode(value: Any, folder: Path, stem: str, labels: Mapping[str, pd.DataFra
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _decode(kind: Any, value: Any, folder: Path) -> Any:
+def _decode(kind: Any, value: Any, folder: Path, tables: dict[str, pd.DataFrame]) -> Any:
     if isinstance(kind, types.UnionType):
         kind = next(option for option in typing.get_args(kind) if option is not type(None))
     inner = typing.get_args(kind) or (Any, Any)
     if isinstance(value, list):
-        parts = [_decode(inner[0], part, folder) for part in value]
+        parts = [_decode(inner[0], part, folder, tables) for part in value]
         return tuple(parts) if typing.get_origin(kind) is tuple else parts
     if not isinstance(value, dict):
         return value
     if dataclasses.is_dataclass(kind):
         hints = typing.get_type_hints(kind)
-        return kind(**{name: _decode(hints[name], part, folder) for name, part in value.items()})  # type: ignore[operator]
+        return kind(**{name: _decode(hints[name], part, folder, tables) for name, part in value.items()})  # type: ignore[operator]
     if "$table" in value:
-        table = _read(folder / value["$table"]).to_pandas()
-        return table if table.shape[1] else pd.DataFrame(index=pd.RangeIndex(value["rows"]))
+        if (file := value["$table"]) not in tables:
+            table = _read(folder / file).to_pandas()
+            tables[file] = table if table.shape[1] else pd.DataFrame(index=pd.RangeIndex(value["rows"]))
+        return tables[file]
     if "$list" in value:
         return np.array(value["$list"], dtype=value["dtype"]).reshape(value["shape"])
     if "$array" in value:
@@ -90,9 +99,9 @@ def _decode(kind: Any, value: Any, folder: Path) -> Any:
     if "$csr" in value:
         from scipy.sparse import csr_array
 
-        parts = [_decode(Any, part, folder) for part in value["$csr"].values()]
+        parts = [_decode(Any, part, folder, tables) for part in value["$csr"].values()]
         return csr_array(tuple(parts), shape=tuple(value["shape"]))
-    return {key: _decode(inner[-1], part, folder) for key, part in value.items()}
+    return {key: _decode(inner[-1], part, folder, tables) for key, part in value.items()}
 
 
 def _read(path: Path, columns: list[str] | None = None) -> pa.Table:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
@@ -25,7 +24,6 @@ from gtep.lp.export import export_model
 from gtep.pipeline.in_process import make
 from gtep.pipeline.jobs.sizing import available_cores
 from gtep.results.data import Results
-from gtep.results.writers.folder import write_results
 from gtep.settings import Settings
 from gtep.solve.data import Progress, Resources
 
@@ -113,13 +111,8 @@ class Model:
         cores: int | None = None,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Results:
-        """Dispatch a given plan over every hour: that of some results, of their folder, or of a plan.csv."""
-        with TemporaryDirectory(prefix="gtep-") as folder:
-            if isinstance(plan, Results):
-                write_results(plan, Path(folder))
-            return self._make(
-                "results", cores, on_progress, Path(folder if isinstance(plan, Results) else plan)
-            )
+        """Dispatch a plan over every hour of every future: that of results, their folder or a plan.csv."""
+        return self._make("results", cores, on_progress, plan if isinstance(plan, Results) else Path(plan))
 
     def to_pyomo(self) -> Any:
         """The whole model as a Pyomo ConcreteModel, with the components of docs/formulation.md."""
@@ -136,7 +129,7 @@ class Model:
         wanted: str,
         cores: int | None = None,
         on_progress: Callable[[Progress], None] | None = None,
-        plan: Path | None = None,
+        plan: Results | Path | None = None,
     ) -> Any:
         if cores is not None and (not isinstance(cores, int) or cores < 1):
             raise InputError(f"cores is {cores!r}. Give a whole number from 1, or None for all.")

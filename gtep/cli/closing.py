@@ -1,9 +1,12 @@
 """What a command says at the end: the answer first, and the warnings last, where the eye lands."""
 
 from collections.abc import Collection, Sequence
+from pathlib import Path
 from typing import Any
 
+from gtep.case.problems import some
 from gtep.cli.failures import failure
+from gtep.cli.figures import print_figures, print_value_of_planning
 from gtep.cli.remedy import remedy
 from gtep.cli.text import dollars, percent, plain, print_error, shown_path, stdout
 from gtep.files import read_json
@@ -39,6 +42,8 @@ def print_closing(
     }
     if summaries:
         stdout.print()
+        if study.plan:
+            summaries = {name: _with_reliability(summary, cache.out) for name, summary in summaries.items()}
         _print_run(*summaries.values()) if is_single_run else _print_scenarios(list(written), summaries)
         stdout.print(plain(f"\nResults: {shown_path(cache.out)}"))
         if plan.targets[-1] in failures and (cache.out / "report.html").exists():
@@ -65,6 +70,16 @@ def print_closing(
     return not any(failures.values())
 
 
+def _with_reliability(summary: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The results of a single year do not store it."""
+    if "reliability" in summary:
+        return summary
+    from gtep.results.reliability import reliability_alone
+    from gtep.results.writers.folder import read_results
+
+    return summary | {"reliability": reliability_alone(read_results(folder, only=("hours", "zone_hours")))}
+
+
 def _print_run(summary: dict[str, Any]) -> None:
     is_optimal, ending = summary["status"] == "optimal", _ENDINGS[summary["status"]]
     if summary["plan_is_fixed"]:
@@ -76,30 +91,12 @@ def _print_run(summary: dict[str, Any]) -> None:
             summary["unavoidable_penalties"]
         )
     stdout.print(plain(heading, "bold green" if is_optimal else "bold yellow"))
-    _print_figures(summary)
+    print_figures(summary)
     if "objective" in (year := summary.get("full_year") or {}):
         heading = "Refined on the full year" if year["mode"] == "refine" else "The same plan on the full year"
         stdout.print(plain(heading + _ENDINGS[year["status"]], "bold"))
-        _print_figures(year)
-
-
-def _print_figures(summary: dict[str, Any]) -> None:
-    unavoidable = summary["unavoidable_penalties"]
-    bound, gap = dollars(summary["avoidable_lower_bound"]), percent(summary["avoidable_gap"])
-    penalties = summary["avoidable_cost"] - summary["cost_without_penalties"]
-    figures = {
-        "Avoidable cost" if unavoidable else "Cost": f"{dollars(summary['avoidable_cost'])} a year",
-        "  of which penalties": dollars(penalties)
-        if penalties > 0.5 + 1e-9 * abs(summary["avoidable_cost"])
-        else "",
-        "Lower bound": f"{bound} (gap {gap})",
-        "Unavoidable penalties": dollars(unavoidable) if unavoidable else "",
-        "Unserved energy": f"{summary['unserved_mwh']:,.0f} MWh",
-        "Emissions": f"{summary['emissions_tons']:,.0f} t",
-    }
-    for label, figure in figures.items():
-        if figure:
-            stdout.print(plain(f"  {label:<22}{figure}"))
+        print_figures(year)
+    print_value_of_planning(summary)
 
 
 def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
@@ -107,6 +104,8 @@ def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
     row = f"{{:<{width}}}  {{:<10}} {{:>18}} {{:>9}} {{:>14}}".format
     has_unavoidable = any(summary["unavoidable_penalties"] for summary in summaries.values())
     cost = "Avoidable cost" if has_unavoidable else "Cost a year"
+    pathways = [name for name, summary in summaries.items() if "years" in summary]
+    cost = "Cost" if pathways and not has_unavoidable else cost
     stdout.print(plain(row("Scenario", "Status", cost, "Gap", "Emissions (t)"), "bold"))
     for name in names:
         if summary := summaries.get(name):
@@ -116,6 +115,9 @@ def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
             stdout.print(plain(line + f"  and {dollars(unavoidable)} of penalties" * bool(unavoidable)))
         else:
             stdout.print(plain(row(name, "no plan", "", "", "").rstrip(), "bold red"))
+    if pathways:
+        whose = "" if len(pathways) == len(summaries) else f" for {some(pathways, most=_MOST_NAMES)}"
+        stdout.print(plain(f"Costs are present values{whose}, and emissions those of the mean year.", "dim"))
 
 
 def _print_warnings(summaries: dict[str, Any], general: list[str], is_single_run: bool) -> None:

@@ -24,6 +24,9 @@ Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")
 ]
 Cores = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use.", show_default="all")]
+Profile = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Run on a cluster: slurm, or a Snakemake profile's folder.")
+]
 
 
 def _show_version(is_asked: bool) -> None:
@@ -72,10 +75,7 @@ def study(
         typer.Option(metavar="DIR", help="The folder for the results.", show_default="results, beside FILE"),
     ] = None,
     cores: Cores = None,
-    profile: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="Run on a cluster: slurm, or a Snakemake profile's folder."),
-    ] = None,
+    profile: Profile = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Validate, and list what would run.")] = False,
     assignments: Assignments = None,
 ) -> None:
@@ -111,12 +111,13 @@ def evaluate(
     out: OutFolder,
     assignments: Assignments = None,
     cores: Cores = None,
+    profile: Profile = None,
 ) -> None:
-    """Dispatch a saved or edited plan over every hour of a case."""
+    """Dispatch a saved or edited plan over every hour of each year, future or weather year of a case."""
     from gtep.cli.launch import launch
     from gtep.pipeline.study.data import single_run
 
-    raise typer.Exit(launch(single_run(case, _overrides(assignments), plan), out, cores))
+    raise typer.Exit(launch(single_run(case, _overrides(assignments), plan), out, cores, profile))
 
 
 @app.command()

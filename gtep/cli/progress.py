@@ -83,6 +83,7 @@ class Progress:
             whose = (
                 f"  {job.scenarios[0]}" if len(job.scenarios) == 1 else f"  {len(job.scenarios)} scenarios"
             )
+        whose += f"  {job.part}" if job.part else ""
         style = {"done": "green", "failed": "bold red"}.get(state, "cyan")
         return Text.assemble(
             (count, "dim"),

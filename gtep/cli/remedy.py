@@ -8,6 +8,7 @@ from typing import Any
 
 from gtep.case.problems import some
 from gtep.case.read.setting_values import canonical_key
+from gtep.cli.figures import cost_basis
 from gtep.cli.text import dollars
 from gtep.full_year.failures import full_year_failures
 from gtep.pipeline.study.data import Study
@@ -42,7 +43,7 @@ def _finding(subject: str, summary: dict[str, Any]) -> str:
     if "penalties" not in year:
         return finding
     penalties, rest = dollars(year["penalties"]), dollars(year["cost_without_penalties"])
-    return f"{finding} That costs {penalties} a year, beside {rest} for all else."
+    return f"{finding} That costs {penalties} {cost_basis(year)}, beside {rest} for all else."
 
 
 def _without_full_year(arguments: Sequence[str]) -> list[str]:

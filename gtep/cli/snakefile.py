@@ -97,7 +97,7 @@ class Rules:
         if self._workflow.remote_exec or self._workflow.non_local_exec:
             return sizing.cluster_threads(self.job(stage, wildcards))
         pending = (self._plan.jobs[entry] for entry in self._asked if entry not in self._plan.reusable)
-        return sizing.local_threads(pending, self._workflow.cores or 1)
+        return sizing.local_threads(stage, pending, self._workflow.cores or 1)
 
     def memory_mb(self, stage: Stage, wildcards: Any, attempt: int) -> int:
         return sizing.memory_mb(self.job(stage, wildcards), attempt)
@@ -131,7 +131,7 @@ class Rules:
 
     def _is_forced(self, job: PlannedJob) -> bool:
         dag, name = self._workflow.dag, job.stage.name
-        folders = {self.folder(name, scenario) for scenario in (job.label, *job.scenarios)}
+        folders = {self.folder(name, scenario) for scenario in job.names}
         return name in {rule.name for rule in dag.forcerules} or not folders.isdisjoint(dag.forcefiles)
 
     def _depend(self, output: str, job: PlannedJob, entries: list[str]) -> list[str]:

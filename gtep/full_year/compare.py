@@ -2,7 +2,10 @@
 
 import pandas as pd
 
-from gtep.results.data import NEGLIGIBLE_MW, Results, hour_weights, hourly
+from gtep.results.data import NEGLIGIBLE_MW, Results, Tables, mean_price_per_mwh
+from gtep.results.horizon import has_horizon, operating_year, operating_years
+from gtep.results.present_value import mean_year_weights
+from gtep.results.stack import stack_tables
 
 _MEASURES = (
     ("Total cost", "$", "objective"),
@@ -17,14 +20,26 @@ _MEASURES = (
 )
 
 
-def comparison(clustered: Results, year: Results) -> pd.DataFrame:
+def comparison_tables(clustered: Results, year: Results, *, is_refined: bool) -> Tables:
+    labels, parts = operating_years(year), []
+    for label in labels:
+        pair = operating_year(clustered, *label), operating_year(year, *label)
+        parts.append(
+            {"comparison": _comparison(*pair)}
+            | ({"plan_changes": _plan_changes(*pair)} if is_refined else {})
+        )
+    whole = {"horizon_comparison": _comparison(clustered, year)} if has_horizon(year) else {}
+    return stack_tables(labels, parts) | whole
+
+
+def _comparison(clustered: Results, year: Results) -> pd.DataFrame:
     rows = [(measure, unit, clustered.summary[key], year.summary[key]) for measure, unit, key in _MEASURES]
     rows.append(("Load-weighted price", "$/MWh", _mean_price(clustered), _mean_price(year)))
     table = pd.DataFrame(rows, columns=["measure", "unit", "clustered", "full_year"])
     return table.astype({"clustered": float, "full_year": float})
 
 
-def plan_changes(clustered: Results, refined: Results) -> pd.DataFrame:
+def _plan_changes(clustered: Results, refined: Results) -> pd.DataFrame:
     parts = []
     for kind, name in (("generator", "generators"), ("storage", "storage"), ("line", "lines")):
         before = clustered.tables[name]
@@ -37,8 +52,10 @@ def plan_changes(clustered: Results, refined: Results) -> pd.DataFrame:
 
 
 def _mean_price(results: Results) -> float | None:
-    tables = results.tables
-    load_mwh = hourly(tables, "zone_hours", "load_mw") * hour_weights(tables)
-    if not results.summary["has_prices"] or not load_mwh.sum():
-        return None
-    return float((hourly(tables, "zone_hours", "price_per_mwh") * load_mwh).sum() / load_mwh.sum())
+    if not has_horizon(results):
+        return mean_price_per_mwh(results)
+    years = results.tables["operating_years"]
+    load_mwh = mean_year_weights(years) * years["load_mwh"].to_numpy()
+    return (
+        float(load_mwh @ years["mean_price_per_mwh"].to_numpy() / load_mwh.sum()) if load_mwh.any() else None
+    )

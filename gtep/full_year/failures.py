@@ -17,8 +17,9 @@ def full_year_failures(summary: dict[str, Any]) -> str:
         return "cannot be run"
     if year.get("status") != "optimal":
         return ""
-    return " and ".join(
+    found = " and ".join(
         text.format(f"{year[key]:,.0f}" if year[key] >= 100 else f"{year[key]:.3g}")
         for key, text in _MISSES
         if year[key] > _NEGLIGIBLE
     )
+    return found + " in the mean year" * bool(found and "operating_years" in year)

@@ -1,97 +1,180 @@
-"""Read a saved or edited plan: a results folder, a plan.csv, or HOPE's capacity.csv with its two siblings."""
+"""A plan as the model takes it: the share of each asset in service, in each planning year."""
 
 from collections.abc import Iterator
-from itertools import zip_longest
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Fleet, full_size_mw
-from gtep.case.formats.cells import as_text
-from gtep.case.formats.text_table import read_text_table
-from gtep.case.problems import Problem, counted, raise_errors, refusal
-from gtep.case.read.parse import TableParser
-from gtep.case.schema import Column, Table
-from gtep.case.spelling import respell, suggestion
+from gtep.case.data import Case, Fleet
+from gtep.case.horizon import Horizon
+from gtep.case.problems import Problem, raise_errors, refusal, some
+from gtep.case.spelling import suggestion
 from gtep.errors import InputError
-from gtep.model.investment import SharesInService
+from gtep.full_year.plan_files import HEADERS, Entry, entries_of_csv, entries_of_results
+from gtep.model.vintages import (
+    SIZED_APART,
+    TABLES,
+    Pathway,
+    PlanningYear,
+    SharesInService,
+    Vintages,
+    full_size,
+    in_window,
+    is_sized_apart,
+    scheduled_share,
+)
 from gtep.results.data import Results
+from gtep.results.horizon import operating_years
 from gtep.results.writers.folder import read_results
+from gtep.results.writers.plan_csv import KINDS, PLAN_TABLES
 
-KINDS = ("generator", "line", "storage")
-_KIND, _NAME, _TECHNOLOGY, _ZONE, _FROM, _TO = _LABELS = tuple(
-    Column(header, header.casefold(), "text", "")
-    for header in ("Kind", "Name", "Technology", "Zone", "From_zone", "To_zone")
-)
-_SIZE, _HOPE_SIZE, _FORWARD, _REVERSE = _SIZES = tuple(
-    Column(f"{stem} (MW)", stem, "number", "", "MW")
-    for stem in ("Capacity", "Capacity_FIN", "Forward Capacity", "Reverse Capacity")
-)
-_PLAN = Table("plan", "", (*_LABELS, *_SIZES))
 _ROUNDING = 1e-6
-Entry = tuple[str, str, float, Problem]
-"""An asset's kind, name and MW in service, and where that was read"""
+_SHARE_COLUMNS = {"storage_energy": "energy_share", "storage_charge": "charge_share"}
 
 
-def plan_of(results: Results) -> SharesInService:
+def plans_of(results: Results) -> list[SharesInService]:
     """The plan of results that were made from the very fleet it will be used with."""
-    tables = (results.tables[name] for name in ("generators", "lines", "storage"))
-    return SharesInService(*(table["in_service_share"].to_numpy(float) for table in tables))
+
+    def shares(kind: str, year: int | None) -> np.ndarray:
+        assets = results.tables[TABLES[kind]]
+        assets = (assets if year is None else assets[assets["year"] == year]).drop_duplicates("name")
+        return assets.get(_SHARE_COLUMNS.get(kind), assets["in_service_share"]).to_numpy(float)
+
+    years = dict.fromkeys(year for year, _ in operating_years(results))
+    return [SharesInService(*(shares(kind, year) for kind in TABLES)) for year in years]
 
 
-def read_plan(path: Path, fleet: Fleet) -> SharesInService:
-    """Assets that the plan leaves out stay as they are today: candidates unbuilt, and the rest in service."""
-    if not path.exists():
-        raise InputError(f"There is no plan at {path}. Name a results folder or a plan.csv.")
-    problems: list[Problem] = []
-    entries = list(_from_results(path) if path.is_dir() else _from_csv(path, fleet, problems))
+def saved_results(source: Results | Path) -> Results | None:
+    """Those that hold the plan, which is the refined one if there is one. None for a CSV file."""
+    if isinstance(source, Path):
+        if not source.exists():
+            raise InputError(f"There is no plan at {source}. Name a results folder or a plan.csv.")
+        if not source.is_dir():
+            return None
+        source = read_results(source, only=PLAN_TABLES)
+    return (
+        source.full_year if source.full_year and source.full_year.summary.get("mode") == "refine" else source
+    )
 
-    tables = fleet.units, fleet.case.lines, fleet.case.storage
-    sizes_mw = {
-        kind: dict(zip(table["name"], size_mw, strict=True))
-        for kind, table, size_mw in zip(KINDS, tables, map(full_size_mw, tables), strict=True)
-    }
-    chosen_mw: dict[tuple[str, str], float] = {}
-    for kind, name, capacity_mw, place in entries:
-        if fault := _fault(kind, name, capacity_mw, sizes_mw, chosen_mw):
-            problems.append(Problem("error", fault[1], place.file, place.row, fault[0] if place.row else ""))
-        chosen_mw[kind, name] = capacity_mw
+
+def read_plan(source: Results | Path, horizon: Horizon) -> list[SharesInService]:
+    """Of an asset that the plan leaves out in a year, nothing is built or retired early in that year."""
+    fleets = {own.year: own.fleet for own in reversed(horizon.years)}
+    years, problems = list(reversed(fleets)), list[Problem]()
+    if saved := saved_results(source):
+        name = str(source) if isinstance(source, Path) else "the plan"
+        entries = list(entries_of_results(saved, name))
+        given_years: set[float | None] = {year for year, _ in operating_years(saved)}
+    else:
+        assert isinstance(source, Path)
+        name, entries = source.name, list(entries_of_csv(source, fleets[years[0]], problems))
+        given_years = {entry.year for entry in entries}
+        raise_errors(problem for problem in problems if problem.column == "Year")
+    _require_same_years(name, given_years, years)
+
+    cases = [replace(fleets[year].case, generators=fleets[year].units) for year in years]
+    given = []
+    for year, case in zip(years, cases, strict=True):
+        own = [entry for entry in entries if None in (year, entry.year) or entry.year == year]
+        given.append(_given_shares(own, case, year, problems))
     raise_errors(problems)
 
-    shares = []
-    for kind, table, size_mw in zip(KINDS, tables, map(full_size_mw, tables), strict=True):
-        today = 1.0 - table["is_candidate"].to_numpy(float)
-        given_mw = np.array([chosen_mw.get((kind, name), np.nan) for name in table["name"]])
-        share = given_mw / np.where(size_mw > 0, size_mw, np.nan)
-        shares.append(np.clip(np.where(np.isnan(share), today, share), 0, 1))
-    return SharesInService(_by_resource(shares[0], fleet), *shares[1:])
+    shares: dict[str, list[np.ndarray]] = {kind: [] for kind in TABLES}
+    so_far = [PlanningYear(year, case) for year, case in zip(years, cases, strict=True)]
+    for n, (year, case, _) in enumerate(so_far):
+        for kind, earlier in shares.items():
+            left_alone = _left_alone(
+                Vintages.of(kind, case, Pathway(year, earlier=tuple(so_far[:n]))), earlier
+            )
+            earlier.append(np.clip(np.where(np.isnan(given[n][kind]), left_alone, given[n][kind]), 0, 1))
+    return [
+        SharesInService(_by_resource(units, fleets[year]), *others)
+        for year, units, *others in zip(years, *shares.values(), strict=True)
+    ]
 
 
-def _fault(
-    kind: str,
-    name: str,
-    capacity_mw: float,
-    sizes_mw: dict[str, dict[str, float]],
-    seen: dict[tuple[str, str], float],
-) -> tuple[str, str] | None:
-    """The column at fault, and what to do."""
-    if kind not in KINDS:
-        return "Kind", f"{kind!r} is no kind of asset. Write generator, line or storage."
-    if name not in sizes_mw[kind]:
-        return (
-            "Name",
-            f"the case has no {kind} named {name!r}.{suggestion(name, sizes_mw[kind])} Use the case's names.",
+def _require_same_years(name: str, given: set[float | None], years: list[int | None]) -> None:
+    planned = [f"{year:g}" for year in sorted(year for year in given if year is not None)]
+    if len(years) > 1 and None in given:
+        raise refusal(
+            name,
+            f"this plan is for one year, and the case has the planning years {some(years)}. In its plan.csv, "
+            "add a column Year that says when each size is in service. What is built stays for its lifetime.",
         )
-    if (kind, name) in seen:
-        return "Name", f"{name!r} is listed twice. Keep one row."
-    most_mw = sizes_mw[kind][name]
-    if not -_ROUNDING <= capacity_mw <= most_mw * (1 + _ROUNDING) + _ROUNDING:
-        return (
-            _SIZE.header,
-            f"{name!r} is given {capacity_mw:g} MW. Write a number from 0 to its full size, {most_mw:g}.",
+    if years == [None] and len(planned) > 1:
+        raise refusal(
+            name,
+            f"this plan is for the years {some(planned)}, and the case has no planning_years. "
+            "Keep the rows of one Year in its plan.csv.",
         )
-    return None
+    if years != [None] and (unknown := [year for year in planned if year not in map(str, years)]):
+        raise refusal(
+            name,
+            f"the plan has the Year {some(unknown)}, but the case's planning years are {some(years)}. "
+            "Correct or remove those rows of its plan.csv.",
+        )
+
+
+def _given_shares(
+    entries: list[Entry], case: Case, year: int | None, problems: list[Problem]
+) -> dict[str, np.ndarray]:
+    """For each kind of capacity, in one year. NaN where the plan says nothing."""
+    tables = {kind: getattr(case, name) for kind, name in TABLES.items()}
+    rows = {kind: {name: row for row, name in enumerate(tables[kind]["name"])} for kind in KINDS}
+    sizes = {kind: full_size(table, kind) for kind, table in tables.items()}
+    is_available = {kind: in_window(table, year) for kind, table in tables.items()}
+    is_apart = {kind: is_sized_apart(case.storage, kind) for kind in SIZED_APART}
+    shares, seen = {kind: np.full(len(size), np.nan) for kind, size in sizes.items()}, set[tuple[str, str]]()
+
+    def faults(entry: Entry) -> Iterator[tuple[str, str]]:
+        """Record the entry's shares, and yield each column at fault with what to do."""
+        name = entry.name
+        if entry.kind not in KINDS:
+            yield "Kind", f"{entry.kind!r} is no kind of asset. Write generator, line or storage."
+        elif (row := rows[entry.kind].get(name)) is None:
+            hint = suggestion(name, rows[entry.kind])
+            yield "Name", f"the case has no {entry.kind} named {name!r}.{hint} Use the case's names."
+        elif (entry.kind, name) in seen:
+            yield "Name", f"{name!r} is listed twice{f' for {year}' if year else ''}. Keep one row."
+        else:
+            seen.add((entry.kind, name))
+            for kind in (entry.kind, *(SIZED_APART if entry.kind == "storage" else ())):
+                yield from ((HEADERS[kind], text) for text in size_faults(entry, kind, row))
+
+    def size_faults(entry: Entry, kind: str, row: int) -> Iterator[str]:
+        most, size = sizes[kind][row], entry.apart.get(kind) if kind in SIZED_APART else entry.capacity_mw
+        given = f"{entry.name!r} is given {size or 0:g} {'MWh' if kind == 'storage_energy' else 'MW'}"
+        if kind in SIZED_APART and not is_apart[kind][row]:
+            due = most * shares["storage"][row]
+            if size is not None and kind in entry.is_apart_chosen and abs(size - due) > 1e-3 * max(due, 1):
+                yield f"{given}, but in this case its power sets that, at {due:g}. Leave it empty."
+        elif size is None:
+            if entry.capacity_mw:
+                yield f"{entry.name!r} is sized apart. Give its {HEADERS[kind]} in a plan.csv."
+        elif not -_ROUNDING <= size <= most * (1 + _ROUNDING) + _ROUNDING:
+            yield f"{given}. Write a number from 0 to its full size, {most:g}."
+        elif size > _ROUNDING and not is_available[kind][row]:
+            yield f"{given} in {year}, outside its First year and Retirement year. Write 0."
+        elif most > 0:
+            shares[kind][row] = size / most
+
+    for entry in entries:
+        place = entry.place
+        problems += [
+            replace(place, message=text, column=at if place.row else "") for at, text in faults(entry)
+        ]
+    return shares
+
+
+def _left_alone(vintages: Vintages, earlier: list[np.ndarray]) -> np.ndarray:
+    """What is in service in the last year if nothing is built in it, and nothing more is retired early."""
+    assets = vintages.assets
+    share = scheduled_share(assets, vintages.years[-1])
+    if earlier:
+        share *= np.where(scheduled_share(assets, vintages.years[-2]), earlier[-1], 1)
+    return share - vintages.built(np.column_stack([*earlier, np.zeros(len(assets))]))[:, -1]
 
 
 def _by_resource(unit_share: np.ndarray, fleet: Fleet) -> np.ndarray:
@@ -99,114 +182,3 @@ def _by_resource(unit_share: np.ndarray, fleet: Fleet) -> np.ndarray:
     weight = np.maximum(fleet.units["capacity_mw"].to_numpy(float), 1e-12)
     count = len(fleet.case.generators)
     return np.bincount(resource, unit_share * weight, count) / np.bincount(resource, weight, count)
-
-
-def _from_results(folder: Path) -> Iterator[Entry]:
-    results = read_results(folder)
-    if results.full_year is not None and results.full_year.summary.get("mode") == "refine":
-        results = results.full_year
-    for kind, name in zip(KINDS, ("units", "lines", "storage"), strict=True):
-        for asset in results.tables[name].itertuples():
-            # What was left alone is not part of the plan, and follows the case if that has changed.
-            if asset.in_service_share != 1 - asset.is_candidate:
-                yield kind, asset.name, asset.in_service_mw, Problem("error", "", str(folder))
-
-
-def _from_csv(path: Path, fleet: Fleet, problems: list[Problem]) -> Iterator[Entry]:
-    table = _read(path, problems)
-    if table.has(_HOPE_SIZE) or table.unit_error(_HOPE_SIZE):
-        yield from _from_hope_files(path, table, fleet, problems)
-        return
-    columns = _texts(table, _KIND), _texts(table, _NAME), _numbers(table, _SIZE), table.raw.rows
-    for kind, name, capacity_mw, row in zip(*columns, strict=True):
-        yield kind.casefold(), name, capacity_mw, Problem("error", "", table.raw.file, row)
-
-
-def _from_hope_files(
-    path: Path, capacity: TableParser, fleet: Fleet, problems: list[Problem]
-) -> Iterator[Entry]:
-    """These files name no asset: each has a row for each of the case's, in order."""
-    case, place = fleet.case, (_TECHNOLOGY, _ZONE)
-    generators = min(fleet.units, case.generators, key=lambda assets: abs(len(assets) - len(capacity)))
-    for kind, file, assets, labels in (
-        ("generator", path, generators, place),
-        ("storage", path.with_name("es_capacity.csv"), case.storage, place),
-        ("line", path.with_name("line.csv"), case.lines[case.lines["is_candidate"]], (_FROM, _TO)),
-    ):
-        if kind != "generator" and not assets["is_candidate"].any():
-            continue
-        if not file.is_file():
-            raise refusal(
-                path.name, f"it holds generators only. Put {file.name} beside it, or use a plan.csv."
-            )
-        table = capacity if kind == "generator" else _read(file, problems)
-        _require_same_assets(table, assets, labels)
-        if kind == "line":
-            sizes_mw = _line_sizes(table, assets)
-        else:
-            sizes_mw = _numbers(table, _HOPE_SIZE if kind == "generator" else _SIZE)
-        for name, capacity_mw, row in zip(assets["name"], sizes_mw, table.raw.rows, strict=True):
-            where = Problem("error", "", table.raw.file, row)
-            if kind != "generator" or assets is fleet.units:
-                yield kind, name, capacity_mw, where
-                continue
-            members = fleet.units[fleet.units["resource"] == name]
-            parts = (members["capacity_mw"] / members["capacity_mw"].sum()).fillna(0)
-            yield from (
-                (kind, unit, capacity_mw * part, where)
-                for unit, part in zip(members["name"], parts, strict=True)
-            )
-
-
-def _require_same_assets(table: TableParser, assets: pd.DataFrame, labels: tuple[Column, ...]) -> None:
-    found = list(zip(*(respell(_texts(table, c), assets[c.name]) for c in labels), strict=True))
-    wanted = list(zip(*(assets[column.name] for column in labels), strict=True))
-    at = next((n for n, (ours, theirs) in enumerate(zip_longest(found, wanted)) if ours != theirs), None)
-    if at is None:
-        return
-    ours = f"this is {', '.join(found[at])}" if at < len(found) else "the table ends"
-    theirs = f"{assets['name'].iloc[at]} ({', '.join(wanted[at])})" if at < len(wanted) else "no more"
-    rows = [*table.raw.rows, max(table.raw.rows, default=1) + 1]
-    remedy = f"Keep {counted(len(assets), 'row')}, one for each of its assets in order, or use a plan.csv."
-    raise refusal(table.raw.file, f"{ours}, where the case has {theirs}. {remedy}", rows[at])
-
-
-def _line_sizes(table: TableParser, lines: pd.DataFrame) -> np.ndarray:
-    """The larger rating. HOPE's older files give one, today's give two, and gtep's give all three."""
-    if not (table.has(_FORWARD) or table.has(_REVERSE)):
-        return _numbers(table, _SIZE)
-    ratings_mw = np.column_stack([_numbers(table, _FORWARD), _numbers(table, _REVERSE)])
-    sizes_mw = _numbers(table, _SIZE) if table.has(_SIZE) else ratings_mw.max(axis=1)
-    full_mw = lines[["forward_mw", "reverse_mw"]].to_numpy(float)
-    due_mw = full_mw * (sizes_mw / np.maximum(full_mw.max(axis=1), _ROUNDING))[:, None]
-    for record in np.flatnonzero(~np.isclose(ratings_mw, due_mw, rtol=1e-3, atol=1).all(axis=1)).tolist():
-        message = (
-            f"built to {sizes_mw[record]:g} MW, the line carries {due_mw[record, 0]:g} MW forward and "
-            f"{due_mw[record, 1]:g} MW in reverse. Make the row's capacities agree, or use a plan.csv."
-        )
-        table.report("error", message, record=record)
-    return sizes_mw
-
-
-def _read(path: Path, problems: list[Problem]) -> TableParser:
-    raw = read_text_table(path, _PLAN.header_keys)
-    problems += raw.problems
-    return TableParser(_PLAN, raw, problems)
-
-
-def _require(table: TableParser, column: Column) -> None:
-    if not table.has(column):
-        absence = f"a plan needs one column {column.header!r}. Start from a run's output/plan.csv."
-        raise refusal(table.raw.file, table.unit_error(column) or absence)
-
-
-def _texts(table: TableParser, column: Column) -> list[str]:
-    """Without the apostrophe that keeps a name from being taken for a formula."""
-    _require(table, column)
-    texts = map(as_text, table.cells(column))
-    return [text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text for text in texts]
-
-
-def _numbers(table: TableParser, column: Column) -> np.ndarray:
-    _require(table, column)
-    return np.nan_to_num(table.numbers(column))

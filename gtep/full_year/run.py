@@ -1,61 +1,45 @@
-"""Dispatch a plan over every hour of the year, and optimise on from it."""
+"""After a solve on clustered days: dispatch the plan over every hour, or optimise on from it."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from gtep.case.data import Case, Fleet
-from gtep.errors import InfeasibleError, InputError
-from gtep.full_year.compare import comparison, plan_changes
-from gtep.full_year.plan import KINDS, plan_of
+from gtep.case.horizon import Horizon
+from gtep.errors import InfeasibleError
+from gtep.full_year.compare import comparison_tables
+from gtep.full_year.dispatch import dispatch_horizon, every_hour
+from gtep.full_year.plan import plans_of
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
-from gtep.model.build import build_model
-from gtep.model.investment import SharesInService
-from gtep.periods.data import full_year
-from gtep.results.collect import collect_results
+from gtep.model.horizon import Extension, build_horizon
+from gtep.model.vintages import TABLES
+from gtep.results.collect_horizon import collect_horizon
 from gtep.results.data import AVOIDABLE_KEYS, Results
+from gtep.results.horizon import operating_year
 from gtep.settings import Settings
 from gtep.solve.data import Resources, Start
 from gtep.solve.prices import recover_prices
 
 _FAR_FROM_PAYING = 0.6
-Extension = Callable[[Program, Case], Program]
-
-
-def evaluate_plan(
-    fleet: Fleet,
-    settings: Settings,
-    plan: SharesInService,
-    resources: Resources | None = None,
-    extend: Extension | None = None,
-) -> Results:
-    """The cheapest dispatch of a fixed plan, with true storage chronology and the yearly policies."""
-    if settings.external_rep_day:
-        raise InputError(
-            "A plan is evaluated on every hour of a year, but this case holds representative periods "
-            "(external_rep_day is 1). Use a case with a full year of hours."
-        )
-    program = _year_program(fleet, settings, extend, plan)
-    solution = recover_prices(program, solve_or_explain(program, settings, resources), settings, resources)
-    return collect_results(fleet, full_year(), settings, program, solution, plan_is_fixed=True)
 
 
 def run_full_year(
-    fleet: Fleet,
+    horizon: Horizon,
     settings: Settings,
     clustered: Results,
     resources: Resources | None = None,
     extend: Extension | None = None,
 ) -> Results:
     """`clustered`, with its plan's check or refinement attached."""
-    mode = settings.full_year
+    mode, periods, resources = settings.full_year, every_hour(horizon), resources or Resources()
     try:
         if mode == "refine":
-            year = _refine(fleet, settings, clustered, resources, extend)
+            program = build_horizon(horizon, periods, settings, extend)
+            solution = solve_or_explain(program, settings, resources, _start(horizon, program, clustered))
+            solution = recover_prices(program, solution, settings, resources)
+            year = collect_horizon(horizon, periods, settings, program, solution)
         else:
-            year = evaluate_plan(fleet, settings, plan_of(clustered), resources, extend)
+            year = dispatch_horizon(horizon, periods, settings, plans_of(clustered), resources, extend)
     except InfeasibleError as error:
         subject = "No plan can run" if mode == "refine" else "This plan cannot run"
         warning = f"{subject} through the full year. {error}"
@@ -68,9 +52,7 @@ def run_full_year(
         warnings = [warning, *clustered.summary["warnings"]]
         return replace(clustered, summary=clustered.summary | {"full_year": outcome, "warnings": warnings})
 
-    tables = {"comparison": comparison(clustered, year)}
-    if mode == "refine":
-        tables["plan_changes"] = plan_changes(clustered, year)
+    tables = comparison_tables(clustered, year, is_refined=mode == "refine")
     year = replace(year, summary=year.summary | {"mode": mode}, tables=year.tables | tables)
     opening = "Refined plan, full year" if mode == "refine" else "On the full year"
     warnings = [*clustered.summary["warnings"], *(f"{opening}: {text}" for text in year.summary["warnings"])]
@@ -79,37 +61,33 @@ def run_full_year(
     return replace(clustered, summary=summary, full_year=year)
 
 
-def _refine(
-    fleet: Fleet,
-    settings: Settings,
-    clustered: Results,
-    resources: Resources | None,
-    extend: Extension | None,
-) -> Results:
-    program, plan = _year_program(fleet, settings, extend), plan_of(clustered)
+def _start(horizon: Horizon, program: Program, clustered: Results) -> Start:
+    """The clustered plan. A candidate is unpromising in a year if it is far from paying in every future."""
     start = Start(np.full(len(program.cost), np.nan), np.zeros(len(program.cost), dtype=bool))
-    for kind, name in zip(KINDS, ("generators", "lines", "storage"), strict=True):
-        start.values[program.variables[f"{kind}_in_service"].span] = getattr(plan, name)
-        if steps := program.variables.get(f"{kind}_steps"):
-            built = clustered.tables[name].set_index("name").loc[list(steps.labels)]
-            start.values[steps.span] = (built["built_mw"] / built["build_step_mw"]).round()
-    start.is_unpromising[program.variables["generator_in_service"].span] = _is_far_from_paying(clustered)
-    solution = recover_prices(
-        program, solve_or_explain(program, settings, resources, start), settings, resources
-    )
-    return collect_results(fleet, full_year(), settings, program, solution)
+    is_promising = np.zeros(len(program.cost), dtype=bool)
+    plans = dict(zip(dict.fromkeys(own.year for own in horizon.years), plans_of(clustered), strict=True))
+    for n, own in enumerate(horizon.years):
+        results = operating_year(clustered, own.year, own.future)
+        names = program.parts[n].variables if program.parts else {name: name for name in program.variables}
+        blocks = {name: program.variables[source] for name, source in names.items()}
+        for kind, table in TABLES.items():
+            assets = results.tables[table].assign(share=plans[own.year].of(kind)).set_index("name")
+            if shares := blocks.get(f"{kind}_in_service"):
+                start.values[shares.span] = assets.loc[list(shares.labels), "share"]
+            if steps := blocks.get(f"{kind}_steps"):
+                built = assets.loc[list(steps.labels)]
+                start.values[steps.span] = (built["in_service_mw"] / built["build_step_mw"]).round()
+        is_far, span = _is_far_from_paying(results), blocks["generator_in_service"].span
+        is_promising[span] |= ~is_far
+        start.is_unpromising[span] = ~is_promising[span]
+    return start
 
 
 def _is_far_from_paying(clustered: Results) -> np.ndarray:
     """Which generators are unbuilt candidates that earned little of their cost on the clustered days."""
-    candidates = clustered.tables["candidates"]
-    is_far = (candidates["kind"] == "generator") & (candidates["built_mw"] == 0)
+    candidates, generators = clustered.tables["candidates"], clustered.tables["generators"]
+    is_far = candidates["kind"] == "generator"
     is_far &= candidates["revenue_per_mw_yr"] < _FAR_FROM_PAYING * candidates["cost_per_mw_yr"]
-    return clustered.tables["generators"]["name"].isin(candidates["name"][is_far]).to_numpy()
-
-
-def _year_program(
-    fleet: Fleet, settings: Settings, extend: Extension | None, plan: SharesInService | None = None
-) -> Program:
-    program = build_model(fleet.case, full_year(), settings, plan)
-    return extend(program, fleet.case) if extend else program
+    return (
+        generators["name"].isin(candidates["name"][is_far]) & (generators["in_service_mw"] == 0)
+    ).to_numpy()

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from gtep.case.data import Case, as_formulated
@@ -15,6 +16,7 @@ from gtep.model.user_constraints import Constraints
 from gtep.pipeline.cache.store import Outcome
 from gtep.pipeline.functions.finish import finished
 from gtep.pipeline.stages import Request, stages_for
+from gtep.results.data import Results
 from gtep.settings import Settings
 from gtep.solve.data import Resources
 
@@ -26,7 +28,7 @@ def make(
     warnings: list[str],
     *,
     constraints: Constraints | None = None,
-    plan: Path | None = None,
+    plan: Results | Path | None = None,
     resources: Resources | None = None,
     name: str | None = None,
 ) -> Any:
@@ -38,7 +40,7 @@ def make(
         "constraints": constraints,
         "plan": plan,
     }
-    stages = stages_for(Request(settings, plan is not None, constraints is not None))
+    stages = stages_for(Request(settings, plan is not None, constraints is not None, bool(len(case.futures))))
     last = max(number for number, stage in enumerate(stages) if stage.makes == wanted)
     stages = [stage for stage in stages[: last + 1] if stage.makes not in known]
     outcome, was_stopped = Outcome(), False
@@ -46,12 +48,16 @@ def make(
         stage, started = stages.pop(0), time.monotonic()
         if was_stopped and stage.if_left_out:
             outcome.warnings.append(f"{stage.if_left_out} Ctrl-C stopped it.")
+            known.setdefault(stage.makes, [None])
             continue
         with _stoppable(stage.solves) as stop:
             known["resources"] = replace(resources or Resources(), should_stop=stop.is_set)
-            known[stage.makes], warning = stage.call(known, stop.is_set)
+            keys = [part.key for part in resolve_name(stage.each)(known["horizon"])] if stage.each else [None]
+            calls = [stage.call(known | {"part": key}, stop.is_set) for key in keys]
+        known[stage.makes] = [made for made, _ in calls] if stage.each else calls[0][0]
         was_stopped |= stop.is_set()
-        outcome.warnings += [warning] if warning else []
+        outcome.warnings += dict.fromkeys(warning for _, warning in calls if warning)
+        del calls
         outcome.seconds[stage.name] = round(time.monotonic() - started, 3)
         # The full year needs the memory of the clustered model.
         needed = {wanted, *(key for later in stages for key in later.inputs)}

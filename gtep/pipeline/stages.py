@@ -20,11 +20,13 @@ from gtep.settings import (
 
 RECORDS = {
     "case": "gtep.case.data:Case",
-    "fleet": "gtep.case.data:Fleet",
-    "periods": "gtep.periods.data:Periods",
+    "horizon": "gtep.case.horizon:Horizon",
+    "periods": "gtep.periods.data:HorizonPeriods",
     "program": "gtep.lp.program:Program",
     "solution": "gtep.solve.data:Solution",
     "results": "gtep.results.data:Results",
+    "dispatches": "gtep.results.data:Results",
+    "own_plans": "gtep.full_year.own_plans:OwnPlan",
     "comparison": "gtep.pipeline.study.compare:Comparison",
 }
 """The dataclasses that stages hand on. Code is named and not imported, as every job reads this table."""
@@ -36,6 +38,7 @@ class Request(NamedTuple):
     settings: Settings
     has_plan: bool
     has_constraints: bool
+    has_futures: bool
 
 
 @dataclass(frozen=True)
@@ -51,12 +54,15 @@ class Stage:
     settings: tuple[type[BaseModel], ...] = ()
     """The groups of settings that it reads"""
     ignores: tuple[str, ...] = ()
+    also_reads: Callable[[Settings], tuple[str, ...]] = lambda settings: ()
     applies: Callable[[Request], object] = lambda request: True
     view: str = ""
     """Cuts the edited case down to what the stage reads, so that it is keyed by that data alone"""
     if_left_out: str = ""
     """If set, a failure is this warning, and the plan is written all the same"""
-    group: Literal["plan", "finish"] | None = None
+    each: str = ""
+    """Lists, from the horizon, the values of `part` for which it has a job each. What they make is a list"""
+    group: Literal["plan", "part", "finish"] | None = None
     """The cluster job that it is part of. None runs where Snakemake does"""
     is_yearly: bool = False
     """Whether it works on every hour, whichever are modelled"""
@@ -73,7 +79,7 @@ class Stage:
             keys -= AggregationSettings.model_fields.keys()
         if not settings.endogenous_rep_day:
             keys -= PeriodSettings.model_fields.keys() - {"external_rep_day"}
-        return settings.model_dump(include=keys)
+        return settings.model_dump(include={*keys, *self.also_reads(settings)})
 
     def call(self, known: Mapping[str, Any], was_stopped: Callable[[], bool]) -> tuple[Any, str]:
         """What the stage makes, and no warning; or, if it is left out, what it was given and why."""
@@ -84,6 +90,11 @@ class Stage:
                 raise
             why = "Ctrl-C stopped it." if was_stopped() else error
             return known.get(self.makes), f"{self.if_left_out} {why}"
+
+
+def _shapes_the_fleet(settings: Settings) -> tuple[str, ...]:
+    """Annuities need the rate, and units are merged only if they operate alike."""
+    return "discount_rate", *(("ramping", "commitment") if settings.resource_aggregation else ())
 
 
 def _optimises(request: Request) -> bool:
@@ -99,6 +110,10 @@ def _has_year_to_check(request: Request) -> object:
     return _optimises(request) and request.settings.endogenous_rep_day and request.settings.full_year != "off"
 
 
+def _values_planning(request: Request) -> object:
+    return _optimises(request) and request.has_futures and request.settings.value_of_planning
+
+
 _MODEL = (ModelSettings, Parameters)
 _RUN = (AggregationSettings, PeriodSettings, *_MODEL, SolveSettings)
 
@@ -106,14 +121,14 @@ _RUN = (AggregationSettings, PeriodSettings, *_MODEL, SolveSettings)
 SCENARIO_STAGES = (
     Stage("clean", "reading the case", "gtep.case.edits.add:read_with_rows",
           inputs=("folder", "added"), makes="case"),
-    Stage("aggregate", "preparing the fleet", "gtep.case.aggregate.merge:aggregate_fleet",
-          inputs=("case", "settings"), makes="fleet", settings=(AggregationSettings,),
-          view="gtep.pipeline.cache.views:data_view"),
-    Stage("cluster", "choosing the hours", "gtep.periods.select:select_periods",
+    Stage("aggregate", "preparing the fleet", "gtep.case.horizon:make_horizon",
+          inputs=("case", "settings"), makes="horizon", settings=(AggregationSettings,),
+          also_reads=_shapes_the_fleet, view="gtep.pipeline.cache.views:data_view"),
+    Stage("cluster", "choosing the hours", "gtep.periods.select:select_horizon_periods",
           inputs=("case", "settings"), makes="periods", settings=(PeriodSettings,), applies=_optimises,
           view="gtep.pipeline.cache.views:clustering_view"),
     Stage("build", "building the model", "gtep.pipeline.functions.build:build",
-          inputs=("fleet", "periods", "settings", "constraints"), makes="program", settings=_MODEL,
+          inputs=("horizon", "periods", "settings", "constraints"), makes="program", settings=_MODEL,
           applies=_optimises, group="plan"),
     Stage("solve", "solving", "gtep.pipeline.functions.solve:solve",
           inputs=("program", "settings", "resources"), makes="solution", settings=(SolveSettings,),
@@ -121,16 +136,28 @@ SCENARIO_STAGES = (
     Stage("prices", "pricing the plan", "gtep.solve.prices:recover_prices",
           inputs=("program", "solution", "settings", "resources"), makes="solution",
           settings=(SolveSettings,), applies=_may_lack_prices, group="plan"),
-    Stage("results", "auditing the results", "gtep.results.collect:collect_results",
-          inputs=("fleet", "periods", "settings", "program", "solution", "warnings"), makes="results",
+    Stage("results", "auditing the results", "gtep.results.collect_horizon:collect_horizon",
+          inputs=("horizon", "periods", "settings", "program", "solution", "warnings"), makes="results",
           settings=_RUN, applies=_optimises, group="plan"),
     Stage("full_year", "running the full year", "gtep.pipeline.functions.full_year:full_year",
-          inputs=("fleet", "settings", "results", "resources", "constraints"), makes="results",
-          settings=(*_RUN, FullYearSettings), applies=_has_year_to_check, group="finish", is_yearly=True,
+          inputs=("horizon", "settings", "results", "resources", "constraints"), makes="results",
+          settings=(*_RUN, FullYearSettings), ignores=("value_of_planning",),
+          applies=_has_year_to_check, group="finish", is_yearly=True,
           if_left_out="The plan was not checked on the full year."),
-    Stage("evaluate", "running the plan", "gtep.pipeline.functions.full_year:evaluate",
-          inputs=("fleet", "settings", "plan", "resources", "constraints", "warnings"), makes="results",
-          settings=_RUN, applies=lambda request: request.has_plan, group="finish", is_yearly=True),
+    Stage("own_plan", "planning for one future", "gtep.pipeline.functions.own_plan:own_plan",
+          inputs=("horizon", "periods", "part", "settings", "resources", "constraints"), makes="own_plans",
+          settings=_RUN, applies=_values_planning, each="gtep.full_year.parts:future_parts", group="part",
+          starts_after_stop=False, if_left_out="The value of planning was not worked out."),
+    Stage("value", "comparing the plans", "gtep.full_year.own_plans:with_value_of_planning",
+          inputs=("results", "own_plans"), makes="results", settings=(FullYearSettings,),
+          applies=_values_planning, group="finish"),
+    Stage("dispatch", "running the plan", "gtep.pipeline.functions.full_year:dispatch",
+          inputs=("horizon", "part", "settings", "plan", "resources", "constraints"), makes="dispatches",
+          settings=_RUN, applies=lambda request: request.has_plan, each="gtep.full_year.parts:dispatch_parts",
+          group="part", is_yearly=True, starts_after_stop=False),
+    Stage("evaluate", "summing up", "gtep.full_year.evaluate:evaluation",
+          inputs=("horizon", "settings", "dispatches", "warnings"), makes="results", settings=_RUN,
+          applies=lambda request: request.has_plan, group="finish", is_yearly=True),
     Stage("report", "drawing the report", "gtep.pipeline.functions.report:report",
           inputs=("results", "heading", "packages", "job"), makes="page", group="finish",
           if_left_out="The report could not be drawn."),

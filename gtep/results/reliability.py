@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
-from gtep.results.data import NEGLIGIBLE_MW, Tables, hour_weights, hourly
+from gtep.results.data import NEGLIGIBLE_MW, Results, Tables, hour_weights, hourly
 from gtep.results.present_value import future_totals, mean_year_weights
 
 NOTE = (
@@ -32,19 +32,20 @@ def loss_of_load(tables: Tables) -> dict[str, float]:
     }
 
 
-def shortfall_events(tables: Tables, weather_year: float) -> pd.DataFrame:
-    """A row for each unbroken run of hours in which load is shed."""
+def shortfall_events(tables: Tables, first_year: float) -> pd.DataFrame:
+    """A row for each unbroken run of hours in which load is shed. `first_year` may be NaN, for unknown."""
     unserved_mw = _unserved_mw(tables)
     first, after = np.flatnonzero(np.diff(unserved_mw > 0, prepend=False, append=False)).reshape(-1, 2).T
 
+    months, days, hours = tables["hours"][["month", "day_of_month", "hour_of_day"]].to_numpy(int).T
+    years = first_year + np.cumsum(np.diff(months, prepend=0) < 0)
+
     def moments(positions: np.ndarray, hours_back: int) -> pd.Series:
-        year = "" if pd.isna(weather_year) else f" {weather_year:.0f}"
-        dates = tables["hours"][["month", "day_of_month", "hour_of_day"]].to_numpy(int)[positions]
         texts = (
-            f"{day} {calendar.month_name[month]}{year} {hour - hours_back:02}:00"
-            for month, day, hour in dates
+            f"{days[at]} {calendar.month_name[months[at]]} {years[at]:.0f} {hours[at] - hours_back:02}:00"
+            for at in positions
         )
-        return pd.Series(texts, dtype="str")
+        return pd.Series([text.replace(" nan ", " ") for text in texts], dtype="str")
 
     # No load is shed between events, so each sum may run on to the next.
     return pd.DataFrame(
@@ -78,6 +79,15 @@ def reliability(years: pd.DataFrame, events: pd.DataFrame) -> tuple[dict[str, An
         for year, own in (years.groupby("year") if "year" in years else [(None, years)])
     ]
     return summary, pd.DataFrame(rows)
+
+
+def reliability_alone(results: Results) -> dict[str, Any]:
+    """The same figures for the results of one operating year."""
+    summary, tables = results.summary, results.tables
+    row = {key: summary[key] for key in ("load_mwh", "unserved_mwh")} | loss_of_load(tables)
+    row |= {"cost_usd": summary["objective"], "emissions_t": summary["emissions_tons"]}
+    years = pd.DataFrame([row]).assign(length_years=1, weight=1.0, probability=1.0)
+    return reliability(years, shortfall_events(tables, np.nan))[0]
 
 
 def _spread(futures: pd.DataFrame) -> tuple[float, ...]:

@@ -12,8 +12,9 @@ from gtep.case.problems import some
 from gtep.results.audit.check import within
 from gtep.results.data import HORIZON_FORMAT_VERSION, Results, Tables, as_json, mean_price_per_mwh
 from gtep.results.horizon import LABELS, Label, folder_names, label_text
-from gtep.results.present_value import future_totals, mean_year_weights, objective_weights
+from gtep.results.present_value import future_totals, mean_year_weights
 from gtep.results.reliability import loss_of_load, reliability, shortfall_events
+from gtep.results.risk import risk_figures
 from gtep.settings import Settings
 from gtep.solve.data import Solution, relative_gap
 
@@ -61,7 +62,7 @@ def stack(
     summary = _summary(table, [part.summary for part in parts], tables, settings, solution)
     if is_hourly:
         summary["reliability"], tables["reliability"] = reliability(table, tables["shortfall_events"])
-    failures = []
+    failures: list[str] = []
     if solution is not None:
         tables["convergence"] = solution.history
         tables["audit"], failures = _with_sum_checked(tables["audit"], summary["objective"], solution)
@@ -88,10 +89,13 @@ def stack_tables(labels: Sequence[Label], parts: Sequence[Tables]) -> Tables:
         lengths = [len(part.get(name, ())) for part in parts]
         pieces = [part.pop(name) for part in parts if name in part]
         table = pd.concat([piece for piece in pieces if len(piece)] or pieces[:1], ignore_index=True)
+        for column in [column for column in table if str(column).endswith("_usd")]:
+            if not all(column in piece for piece in pieces):  # A cost that only some years have.
+                table[column] = table[column].fillna(0.0)
         if labels[0][1]:
             codes = futures.get_indexer([future for _, future in labels]).astype(np.int32).repeat(lengths)
-            column = pd.Categorical.from_codes(codes, futures)
-            table.insert(0, "future", column if {"hour", "day"} & set(table) else column.astype("str"))
+            names = pd.Categorical.from_codes(codes, futures)
+            table.insert(0, "future", names if {"hour", "day"} & set(table) else names.astype("str"))
         if labels[0][0] is not None:
             table.insert(0, "year", np.array([year for year, _ in labels], dtype=np.int32).repeat(lengths))
         stacked[name] = table
@@ -147,20 +151,22 @@ def _summary(
     settings: Settings,
     solution: Solution | None,
 ) -> dict[str, Any]:
-    weight = objective_weights(years, settings)
-    expected, yearly = (years["weight"] * years["probability"]).to_numpy(), mean_year_weights(years)
+    weight, yearly = (years["weight"] * years["probability"]).to_numpy(), mean_year_weights(years)
+    risk = risk_figures(years, parts, settings) if "future" in years else {}
+    premium = risk.get("premium", 0.0)
 
     def total(key: str) -> float:
-        return float(weight @ np.array([part[key] for part in parts], dtype=float))
+        return float(weight @ _numbers(parts, key))
 
-    costs = pd.DataFrame([part["costs"] for part in parts]).fillna(0.0).mul(expected, axis=0).sum().to_dict()
-    if settings.risk_weight and "future" in years:
-        costs["risk_premium"] = float((weight - expected) @ years["running_usd"])
+    costs = pd.DataFrame([part["costs"] for part in parts]).fillna(0.0).mul(weight, axis=0).sum().to_dict()
+    if risk and settings.risk_weight:
+        costs["risk_premium"] = premium
     in_one_future = [part for part, first in zip(parts, _is_first_future(years), strict=True) if first]
-    summary = parts[0] | {
+    summary: dict[str, Any] = parts[0] | {
         "format_version": HORIZON_FORMAT_VERSION,
         "costs": costs,
-        **{key: total(key) for key in ("objective", "penalties", "cost_without_penalties")},
+        "penalties": total("penalties"),
+        **{key: total(key) + premium for key in ("objective", "cost_without_penalties", "avoidable_cost")},
         "built_mw": pd.DataFrame([part["built_mw"] for part in in_one_future]).sum().to_dict(),
         "retired_mw": sum(part["retired_mw"] for part in in_one_future),
         **{key: float(yearly @ years[column]) for key, column in _YEARLY.items()},
@@ -176,8 +182,12 @@ def _summary(
     if solution is None:
         summary["status"] = max((part["status"] for part in parts), key=_STATUSES.index)
         summary["seconds"] = {"solve": sum(part["seconds"]["solve"] for part in parts)}
-        keys = ("lower_bound", "unavoidable_penalties", "avoidable_cost", "avoidable_lower_bound")
-        summary |= {key: total(key) for key in keys}
+        summary["unavoidable_penalties"] = total("unavoidable_penalties")
+        # What a better dispatch saves in one future counts for most if that future is among the dearest.
+        in_tail = 1 / np.maximum(years["probability"].to_numpy(), 1 - settings.risk_level)
+        most = weight * (1 + settings.risk_weight * (in_tail - 1))
+        for bound, cost in (("lower_bound", "objective"), ("avoidable_lower_bound", "avoidable_cost")):
+            summary[bound] = summary[cost] - most @ (_numbers(parts, cost) - _numbers(parts, bound))
     else:
         split = solution.split
         avoidable_cost = split.avoidable_cost if split.penalties else summary["objective"]
@@ -191,16 +201,17 @@ def _summary(
     summary["gap"] = relative_gap(summary["lower_bound"], summary["objective"])
     summary["avoidable_gap"] = relative_gap(summary["avoidable_lower_bound"], summary["avoidable_cost"])
 
-    summary.pop("cost_of_limits", None)
-    if all(limits := [part.get("cost_of_limits") for part in parts]):
-        without = pd.Series([own and own["cost_without"] for own in limits])
-        without_usd = float(objective_weights(years.assign(cost_usd=without), settings) @ without)
-        summary["cost_of_limits"] = parts[0]["cost_of_limits"] | {
-            "cost_without": without_usd,
-            "cost_with": summary["objective"],
-            "cost": summary["objective"] - without_usd,
-        }
-    return summary | _by_year_and_future(years)
+    summary = {key: value for key, value in summary.items() if key not in ("planning_year", "cost_of_limits")}
+    if all("cost_of_limits" in part for part in parts):
+        limits = [part["cost_of_limits"] for part in parts]
+        expected = {key: weight @ _numbers(limits, key) for key in ("cost_without", "cost_with", "cost")}
+        summary["cost_of_limits"] = limits[0] | expected
+    return summary | _by_year_and_future(years) | ({"risk": risk} if risk else {})
+
+
+def _numbers(summaries: list[dict[str, Any]], key: str) -> np.ndarray:
+    """NaN for None."""
+    return np.array([summary[key] for summary in summaries], dtype=float)
 
 
 def _by_year_and_future(years: pd.DataFrame) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from gtep.case.aggregate.merge import aggregate_fleet
+from gtep.case.horizon import make_horizon
 from gtep.case.load import read_case
 from gtep.case.read.settings import read_settings
 from gtep.case.validate import check_folder
@@ -28,7 +29,7 @@ def planned():
     program = build_model(fleet.case, periods, settings)
     solution = recover_prices(program, solve(program, settings), settings)
     clustered = collect_results(fleet, periods, settings, program, solution)
-    return run_full_year(fleet, settings, clustered, Resources())
+    return run_full_year(make_horizon(case, settings), settings, clustered, Resources())
 
 
 @pytest.fixture(params=["clustered days", "full year"])

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+from gtep.case.horizon import make_horizon
 from gtep.full_year.run import run_full_year
 from gtep.model.investment import SharesInService
 from gtep.report.drawing.colours import colour_of
@@ -60,7 +61,9 @@ def checked(mode):
         clustering_method="hierarchical",
         full_year=mode,
     )
-    return run_full_year(stages.fleet, stages.settings, collect_results(*stages))
+    return run_full_year(
+        make_horizon(stages.fleet.case, stages.settings), stages.settings, collect_results(*stages)
+    )
 
 
 def test_it_opens_with_the_plan_and_how_that_fared_on_the_full_year(report):

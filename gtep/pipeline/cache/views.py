@@ -2,11 +2,12 @@
 
 import dataclasses
 import hashlib
+from collections.abc import Iterator
 from dataclasses import replace
 
 import pandas as pd
 
-from gtep.case.data import Case
+from gtep.case.data import Case, tag_table
 
 _CLUSTERED_ZONE_COLUMNS = ["zone", "demand_mw"]
 _CLUSTERED_GENERATOR_COLUMNS = [
@@ -26,38 +27,56 @@ _UNCLUSTERED_TABLES = (
     "carbon_limits",
     "rps_targets",
     "rps_trades",
+    "fuels",
+    "capacity_targets",
 )
 
 
 def data_view(case: Case) -> Case:
     """The tables, without the record of how they were saved."""
-    return replace(case, notes=(), problems=(), sources={}, missing_tables=())
+    later = tuple(replace(series, sources={}) for series in case.later_series)
+    return replace(case, notes=(), problems=(), sources={}, missing_tables=(), later_series=later)
 
 
 def clustering_view(case: Case) -> Case:
-    """What the choice of days depends on: no cost and no policy."""
+    """What the choice of days depends on: no cost or policy, and of years and futures their series."""
+    weather = case.futures.drop_duplicates("weather_year", ignore_index=True).assign(name="", probability=1.0)
     return replace(
         data_view(case),
         zones=case.zones[_CLUSTERED_ZONE_COLUMNS],
-        generators=case.generators[_CLUSTERED_GENERATOR_COLUMNS],
+        generators=case.generators[_CLUSTERED_GENERATOR_COLUMNS + ["name"] * bool(case.later_series)],
+        planning_years=case.planning_years if case.later_series else pd.DataFrame(),
+        futures=weather if weather["weather_year"].notna().any() else pd.DataFrame(),
+        tagged_values=tag_table(),
         **dict.fromkeys(_UNCLUSTERED_TABLES, pd.DataFrame()),
     )
 
 
 class TableDigests:
-    """Fingerprints of the tables of cases. A table that scenarios share with `base` is hashed once."""
+    """Fingerprints of records of tables, such as cases. A table that is shared with `base` is hashed once."""
 
-    def __init__(self, base: Case) -> None:
+    def __init__(self, base: object) -> None:
         self._base = base  # Kept alive, so that no other table can take the id of one of its own.
-        self._known = {id(table): _table_digest(table) for table in _tables(base)}
+        tables = {id(part): part for part in _contents(base) if isinstance(part, pd.DataFrame)}
+        self._known = {number: _table_digest(table) for number, table in tables.items()}
 
-    def of(self, case: Case) -> list[str]:
-        return [self._known.get(id(table)) or _table_digest(table) for table in _tables(case)]
+    def of(self, record: object) -> list[str]:
+        return [
+            self._known.get(id(part)) or _table_digest(part) if isinstance(part, pd.DataFrame) else repr(part)
+            for part in _contents(record)
+        ]
 
 
-def _tables(case: Case) -> list[pd.DataFrame]:
-    values = (getattr(case, field.name) for field in dataclasses.fields(case))
-    return [value for value in values if isinstance(value, pd.DataFrame)]
+def _contents(value: object) -> Iterator[object]:
+    """Its tables and plain values, at any depth."""
+    if dataclasses.is_dataclass(value):
+        value = list(vars(value).values())
+    if isinstance(value, dict | list | tuple):
+        yield len(value)
+        for part in value.items() if isinstance(value, dict) else value:
+            yield from _contents(part)
+    else:
+        yield value
 
 
 def _table_digest(table: pd.DataFrame) -> str:

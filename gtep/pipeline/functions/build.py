@@ -1,12 +1,16 @@
 """State the model, with the user's constraints."""
 
-from gtep.case.data import Fleet
+from functools import partial
+
+from gtep.case.horizon import Horizon
 from gtep.lp.program import Program
-from gtep.model.build import build_model
+from gtep.model.horizon import build_horizon
 from gtep.model.user_constraints import Constraints, add_user_constraints
-from gtep.periods.data import Periods
+from gtep.periods.data import HorizonPeriods
 from gtep.settings import Settings
 
 
-def build(fleet: Fleet, periods: Periods, settings: Settings, constraints: Constraints | None) -> Program:
-    return add_user_constraints(build_model(fleet.case, periods, settings), fleet.case, constraints)
+def build(
+    horizon: Horizon, periods: HorizonPeriods, settings: Settings, source: Constraints | None
+) -> Program:
+    return build_horizon(horizon, periods, settings, partial(add_user_constraints, source=source))

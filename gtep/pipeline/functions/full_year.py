@@ -1,32 +1,34 @@
 """Run a plan, clustered or saved, over every hour."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from gtep.case.data import Fleet
-from gtep.full_year.plan import read_plan
-from gtep.full_year.run import evaluate_plan, run_full_year
+from gtep.case.horizon import Horizon
+from gtep.full_year.evaluate import evaluate_year
+from gtep.full_year.run import run_full_year
 from gtep.model.user_constraints import Constraints, add_user_constraints
 from gtep.results.data import Results
+from gtep.results.horizon import Label
 from gtep.settings import Settings
 from gtep.solve.data import Resources
 
 
 def full_year(
-    fleet: Fleet, settings: Settings, clustered: Results, resources: Resources, source: Constraints | None
+    horizon: Horizon, settings: Settings, clustered: Results, resources: Resources, source: Constraints | None
 ) -> Results:
-    return run_full_year(fleet, settings, clustered, resources, partial(add_user_constraints, source=source))
+    return run_full_year(
+        horizon, settings, clustered, resources, partial(add_user_constraints, source=source)
+    )
 
 
-def evaluate(
-    fleet: Fleet,
+def dispatch(
+    horizon: Horizon,
+    part: Label,
     settings: Settings,
-    plan: Path,
+    plan: Results | Path,
     resources: Resources,
     source: Constraints | None,
-    warnings: list[str],
 ) -> Results:
-    extend = partial(add_user_constraints, source=source)
-    results = evaluate_plan(fleet, settings, read_plan(plan, fleet), resources, extend)
-    return replace(results, summary=results.summary | {"warnings": [*results.summary["warnings"], *warnings]})
+    return evaluate_year(
+        horizon, part, settings, plan, resources, partial(add_user_constraints, source=source)
+    )

@@ -16,12 +16,16 @@ _NOT_PLAIN = re.compile(r"[^\w.+=-]", re.ASCII)
 _LONGEST_LABEL = 80
 
 
+def plain_label(text: str) -> str:
+    return _NOT_PLAIN.sub("_", text)[:_LONGEST_LABEL]
+
+
 @dataclass
 class PlannedJob:
     entry: str
     """`<stage>/<key>`, where the key stands for all that the stage reads"""
     inputs: dict[str, str]
-    """Entries, by what they made"""
+    """Entries, by what they made. Those of a stage with several jobs are numbered, as in `dispatches:0`"""
     values: dict[str, Any]
     """The stage's other inputs, and what else its job must know"""
     files: dict[str, dict[str, str]] = field(default_factory=dict)
@@ -35,16 +39,23 @@ class PlannedJob:
     label: str = ALL_SCENARIOS
     """The job's `{scenario}` wildcard"""
     is_forced: bool = False
+    part: str = ""
+    """Which operating year or future it is for, if its stage has a job for each"""
+    suffix: str = ""
+    """Tells such jobs apart, in the label and after a scenario's name"""
 
     @property
     def stage(self) -> Stage:
         return STAGES[self.entry.partition("/")[0]]
 
+    @property
+    def names(self) -> list[str]:
+        """The values of the `{scenario}` wildcard that stand for it."""
+        return list(dict.fromkeys([self.label, *(name + self.suffix for name in self.scenarios)]))
+
     def folders(self, cache: Cache) -> list[Path]:
         """Where its files are shown."""
-        return [
-            cache.stage_folder(name, self.stage.name) for name in dict.fromkeys([self.label, *self.scenarios])
-        ]
+        return [cache.stage_folder(name, self.stage.name) for name in self.names]
 
     def log(self, cache: Cache) -> Path:
         return cache.log_file(self.label, self.stage.name)
@@ -92,7 +103,7 @@ class Plan:
 
     def label_jobs(self) -> None:
         """A label goes into commands and cluster logs, so it is plain. No scenario's name has an @."""
-        plain = {name: _NOT_PLAIN.sub("_", name)[:_LONGEST_LABEL] for name in self.results}
+        plain = {name: plain_label(name) for name in self.results}
         labels = {
             name: text if text == name else f"{text}@{n}" for n, (name, text) in enumerate(plain.items(), 1)
         }
@@ -101,6 +112,7 @@ class Plan:
                 job.label = labels[job.scenarios[0]]
             elif 1 < len(job.scenarios) < len(labels):
                 job.label = f"@with-{labels[job.scenarios[0]]}"
+            job.label += job.suffix
 
     def save(self, cache: Cache) -> None:
         write_json(asdict(self) | {"reusable": sorted(self.reusable)}, cache.root / _PLAN_FILE)
@@ -113,6 +125,4 @@ class Plan:
 
     @cached_property
     def _by_name(self) -> dict[tuple[str, str], PlannedJob]:
-        return {
-            (job.stage.name, name): job for job in self.jobs.values() for name in (job.label, *job.scenarios)
-        }
+        return {(job.stage.name, name): job for job in self.jobs.values() for name in job.names}

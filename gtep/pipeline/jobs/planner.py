@@ -5,7 +5,7 @@ from typing import Any
 
 from gtep.pipeline.cache.digests import code_digest, digest, solver_identity, stage_modules
 from gtep.pipeline.cache.store import Cache
-from gtep.pipeline.jobs.plan import Plan, PlannedJob
+from gtep.pipeline.jobs.plan import Plan, PlannedJob, plain_label
 from gtep.pipeline.jobs.provenance import describe
 from gtep.pipeline.stages import STUDY_STAGES, Request, Stage, stages_for
 from gtep.pipeline.study.data import Study, swept_column
@@ -48,34 +48,43 @@ def plan_jobs(study: Study, scenarios: list[ValidScenario], cache: Cache) -> Pla
 def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenario) -> str:
     """Plan each of its stages that no other scenario has, and return the last one's entry."""
     scenario, settings, facts = valid.scenario, valid.settings, valid.facts
-    stages = stages_for(Request(settings, bool(study.plan), bool(scenario.constraints)))
+    stages = stages_for(Request(settings, bool(study.plan), bool(scenario.constraints), facts.has_futures))
     given = _values(study, valid, stages)
-    latest: dict[str, str] = {}
+    latest: dict[str, dict[str, str]] = {}
     untimed: dict[str, str] = {}
-    hours = min(facts.hours, _modelled_hours(settings) or facts.hours)
+    hours = facts.hours
+    if most := _modelled_hours(settings):
+        hours = min(hours, most * facts.operating_years)
     for stage in stages:
-        inputs = {name: latest[name] for name in stage.inputs if name in latest}
-        values = {name: given[name] for name in stage.inputs if name in given}
-        values["settings"] = stage.settings_read(settings)
-        files = {name: valid.files[name] for name in values if name in valid.files}
-        # Files are known by name and content, so that moving a case changes no key.
-        reads = values | {
-            name: [(Path(p).name, sha) for p, sha in part.items()] for name, part in files.items()
-        }
-        sources = {"data": facts.view_digests[stage.name]} if stage.view else inputs
-        entry = latest[stage.makes] = _entry(stage, sources, reads)
-        reads["settings"] = values["settings"] | {"time_limit": None}
-        untimed[entry] = digest(
-            stage.name, [untimed.get(e, e) for e in sources.values()], reads, _code(stage)
-        )
-
-        if stage.view:
-            values["edits"] = [edit.as_written() for edit in scenario.edits]
-            values["formulation"] = settings.formulation
+        inputs = {key: entry for name in stage.inputs for key, entry in latest.get(name, {}).items()}
+        latest[stage.makes] = {}
         hours = facts.hours if stage.is_yearly else hours
-        checkpoint = f"checkpoints/{untimed[entry]}.npz" if stage.solves else ""
-        job = PlannedJob(entry, inputs, values, files, facts.columns_per_hour * hours, checkpoint)
-        jobs.setdefault(entry, job).scenarios.append(scenario.name)
+        parts = facts.parts[stage.name] if stage.each else [{}]
+        for number, part in enumerate(parts):
+            values = {name: (given | part)[name] for name in stage.inputs if name in given | part}
+            values["settings"] = stage.settings_read(settings)
+            files = {name: valid.files[name] for name in values if name in valid.files}
+            # Files are known by name and content, so that moving a case changes no key.
+            reads = values | {
+                name: [(Path(p).name, sha) for p, sha in shas.items()] for name, shas in files.items()
+            }
+            data = part.get("digest") or facts.view_digests.get(stage.name)
+            sources = {"data": data} if data else inputs
+            entry = _entry(stage, sources, reads)
+            latest[stage.makes][f"{stage.makes}:{number}" if stage.each else stage.makes] = entry
+            reads["settings"] = values["settings"] | {"time_limit": None}
+            untimed[entry] = digest(
+                stage.name, [untimed.get(e, e) for e in sources.values()], reads, _code(stage)
+            )
+
+            if stage.view:
+                values["edits"] = [edit.as_written() for edit in scenario.edits]
+                values["formulation"] = settings.formulation
+            checkpoint = f"checkpoints/{untimed[entry]}.npz" if stage.solves else ""
+            columns = facts.columns_per_hour * min(hours, part.get("hours", hours))
+            job = PlannedJob(entry, inputs, values, files, columns, checkpoint, part=part.get("name", ""))
+            job.suffix = f"@{number + 1}-{plain_label(job.part)}" if job.part else ""
+            jobs.setdefault(entry, job).scenarios.append(scenario.name)
     return entry
 
 
@@ -106,7 +115,7 @@ def _code(stage: Stage) -> str:
 
 
 def _modelled_hours(settings: Settings) -> int | None:
-    """The most hours that clustering leaves."""
+    """The most hours that clustering leaves of an operating year."""
     days = settings.representative_days_per_period
     days += settings.add_extreme_days * len(settings.extreme_day_metrics)
     days += settings.iterative_refinement * settings.iterative_refinement_days_per_period

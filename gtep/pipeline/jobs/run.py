@@ -97,24 +97,27 @@ class Job:
 
     def _inherit(self) -> None:
         """A stage shares the fate of its arguments. The comparison only waits for the scenarios."""
-        merged = self.outcome
+        merged, spent_s = self.outcome, dict[str, float]()
         for entry in self.planned.inputs.values():
             outcome = self.cache.outcome(entry)
             assert outcome, f"{entry} is missing from the cache"
             merged.is_final &= outcome.is_final
             if entry in self._read().values():
+                if (stage := entry.partition("/")[0]) in outcome.seconds:  # It may have had several jobs.
+                    spent_s[stage] = spent_s.get(stage, 0) + outcome.seconds[stage]
                 merged.seconds |= outcome.seconds
                 merged.cores |= outcome.cores
                 merged.warnings += [warning for warning in outcome.warnings if warning not in merged.warnings]
                 merged.error = merged.error or outcome.error
                 merged.is_infeasible |= outcome.is_infeasible
+        merged.seconds |= {stage: round(seconds, 3) for stage, seconds in spent_s.items()}
 
     def _attempt(self) -> None:
         status, outcome = self.cache.status_file(self.planned.entry), self.outcome
         self._stops_ignored = self.cache.stop_requests() if self.planned.stage.starts_after_stop else 0
         try:
             write_json({}, status)
-            if self.should_stop():
+            if self.should_stop() and not self.planned.stage.if_left_out:
                 raise SolveError("Ctrl-C came before this solve began.")
             self._make()
         except InfeasibleError as error:
@@ -147,25 +150,28 @@ class Job:
             )
         if stage.solves and not warning:
             # A later solve carries on from one that ended short of its gap.
-            summary = vars(made) if stage.makes == "solution" else made.summary.get("full_year", made.summary)
+            summary = made.summary.get("full_year", made.summary) if hasattr(made, "summary") else vars(made)
             self.outcome.is_final &= summary["status"] != "stalled"
             if summary["status"] == "optimal":
                 (self.cache.root / planned.checkpoint).unlink(missing_ok=True)
 
     def _read(self) -> dict[str, str]:
         """The entries that the stage takes as arguments."""
+        wanted = self.planned.stage.inputs
         return {
-            name: entry for name, entry in self.planned.inputs.items() if name in self.planned.stage.inputs
+            name: entry for name, entry in self.planned.inputs.items() if name.partition(":")[0] in wanted
         }
 
     def _arguments(self) -> dict[str, Any]:
         planned, root = self.planned, self.cache.root
         known: dict[str, Any] = planned.values | {name: Path(planned.values[name]) for name in planned.files}
         known |= {"job": self, "settings": Settings(**known.get("settings", {}))}
-        for name, entry in self._read().items():
-            known[name] = (
+        for key, entry in self._read().items():
+            name, _, number = key.partition(":")
+            made = (
                 parquet.load(resolve_name(RECORDS[name]), root / entry) if name in RECORDS else root / entry
             )
+            known[name] = [*known.get(name, ()), made] if number else made
         if planned.stage.view:
             edited = apply_edits(known["case"], [Edit(**edit) for edit in known["edits"]])
             known["case"] = resolve_name(planned.stage.view)(as_formulated(edited, known["formulation"]))

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from gtep.pipeline.jobs.plan import PlannedJob
+from gtep.pipeline.stages import Stage
 
 _COLUMNS_PER_THREAD = 250_000
 _MOST_THREADS = 8
@@ -24,9 +25,9 @@ def cluster_threads(job: PlannedJob) -> int:
     return min(_MOST_THREADS, max(1, math.ceil(job.columns / _COLUMNS_PER_THREAD)))
 
 
-def local_threads(pending: Iterable[PlannedJob], cores: int) -> int:
+def local_threads(stage: Stage, pending: Iterable[PlannedJob], cores: int) -> int:
     """Solves side by side use the cores better than one solve does, so the cores are shared out."""
-    solves = Counter(job.stage.name for job in pending if job.stage.solves)
+    solves = Counter(job.stage.name for job in pending if job.stage.solves and job.stage.each == stage.each)
     return max(1, cores // max(solves.values(), default=1))
 
 

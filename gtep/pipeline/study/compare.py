@@ -10,8 +10,10 @@ import pandas as pd
 from gtep.full_year.failures import full_year_failures
 from gtep.pipeline.study.data import COMPARISON_COLUMNS
 from gtep.results.data import NEGLIGIBLE_MW, Tables
+from gtep.results.horizon import has_horizon
 from gtep.results.writers.folder import read_results
 
+_TABLES_READ = ("operating_years", "costs", "generators", "storage", "lines", "carbon", "zones")
 _TEXT_COLUMNS = {
     "status",
     "warnings",
@@ -23,6 +25,7 @@ _TEXT_COLUMNS = {
     "technology",
     "zone",
     "state",
+    "future",
 }
 
 
@@ -50,7 +53,9 @@ def compare_scenarios(scenarios: list[Finished]) -> Tables:
     parts = {scenario.name: _tables(scenario) for scenario in scenarios}
 
     compared = {}
+    has_years = any("year" in tables.get("costs", ()) for tables in parts.values())
     for table, columns in COMPARISON_COLUMNS.items():
+        columns = ("year", *columns) if has_years and table != "scenarios" else columns
         rows = [
             row | {"scenario": name}
             for name, tables in parts.items()
@@ -60,6 +65,8 @@ def compare_scenarios(scenarios: list[Finished]) -> Tables:
         types = {column: "str" if column in _TEXT_COLUMNS else float for column in columns}
         values = pd.DataFrame(rows, columns=["scenario", *columns]).astype(types | {"scenario": "str"})
         compared[table] = swept.merge(values, on="scenario")
+    if not has_years and not any(compared["operating_years"]["future"]):
+        del compared["operating_years"]
     return compared
 
 
@@ -77,7 +84,7 @@ def _tables(scenario: Finished) -> Tables:
         status = "infeasible" if scenario.is_infeasible else "failed"
         blanks = dict.fromkeys(["warnings", "full_year_failures", "report"], "")
         return {"scenarios": pd.DataFrame([blanks | {"status": status, "error": scenario.error}])}
-    results = read_results(scenario.folder)
+    results = read_results(scenario.folder, only=_TABLES_READ)
     summary, tables = results.summary, results.tables
     row = summary | {f"full_year_{key}": value for key, value in (summary.get("full_year") or {}).items()}
     audits = [row[key]["passed"] for key in ("audit", "full_year_audit") if key in row]
@@ -88,16 +95,29 @@ def _tables(scenario: Finished) -> Tables:
         if (scenario.folder / "report.html").exists()
         else "",
     }
+    alone = {"cost_usd": summary["objective"], "emissions_t": summary["emissions_tons"]}
+    alone |= {"unserved_mwh": summary["unserved_mwh"], "weight": 1.0, "probability": 1.0}
+    years = tables["operating_years"] if has_horizon(results) else pd.DataFrame([alone])
     return {
         "scenarios": pd.DataFrame([row | {"audit_passed": all(audits), "error": ""}]),
-        "costs": tables["costs"],
-        "builds": _builds(tables),
-        "emissions": tables["carbon"],
-        "prices": tables["zones"],
+        "costs": _expected(tables["costs"], years, ["component"], ["cost_usd"]),
+        "builds": _builds(tables, years),
+        "emissions": _expected(tables["carbon"], years, ["state"], ["emissions_t"]),
+        "prices": _expected(tables["zones"], years, ["zone"], ["mean_price_per_mwh"]),
+        "operating_years": years if "future" in years else years.assign(future=""),
     }
 
 
-def _builds(tables: Tables) -> pd.DataFrame:
+def _expected(table: pd.DataFrame, years: pd.DataFrame, keys: list[str], amounts: list[str]) -> pd.DataFrame:
+    """The sums by year and by these keys, with each future counting as its probability."""
+    probability = 1.0
+    if "future" in table:
+        probability = table["future"].map(dict(zip(years["future"], years["probability"], strict=True)))
+    groups = [table[key] for key in ("year", *keys) if key in table]
+    return table[amounts].mul(probability, axis=0).groupby(groups, sort=False).sum(min_count=1).reset_index()
+
+
+def _builds(tables: Tables, years: pd.DataFrame) -> pd.DataFrame:
     """What changes, by technology and zone. A line counts in its From_zone, as its cost does."""
     lines = tables["lines"]
     assets = pd.concat(
@@ -107,5 +127,6 @@ def _builds(tables: Tables) -> pd.DataFrame:
             lines.assign(kind="line", technology="Line", zone=lines["from_zone"]),
         ]
     )
-    totals = assets.groupby(["kind", "technology", "zone"], sort=False)[["built_mw", "retired_mw"]].sum()
-    return totals[totals.max(axis=1) > NEGLIGIBLE_MW].reset_index()
+    changes = ["built_mw", "retired_mw"]
+    totals = _expected(assets.reset_index(drop=True), years, ["kind", "technology", "zone"], changes)
+    return totals[totals[changes].max(axis=1) > NEGLIGIBLE_MW]

@@ -30,8 +30,9 @@ COMPARISON_COLUMNS = {
     "builds": ("kind", "technology", "zone", "built_mw", "retired_mw"),
     "emissions": ("state", "emissions_t"),
     "prices": ("zone", "mean_price_per_mwh"),
+    "operating_years": ("future", "weight", "probability", "cost_usd", "unserved_mwh", "emissions_t"),
 }
-"""What each comparison table holds after `scenario` and the swept values."""
+"""What each comparison table holds after `scenario`, the swept values and any `year`."""
 
 
 def swept_column(name: str) -> str:

@@ -31,7 +31,13 @@ class Facts:
     view_digests: dict[str, str]
     """Of the data that a stage sees, by its name"""
     hours: int
+    """Of all operating years together"""
     columns_per_hour: int
+    operating_years: int
+    has_futures: bool
+    parts: dict[str, list[dict[str, Any]]]
+    """By the name of a stage that has several jobs: the `part`, `name` and `hours` of each, and the `digest`
+    of its data if it reads only some"""
 
 
 @dataclass(frozen=True)
@@ -82,13 +88,13 @@ def validate_study(
             return Facts(**read_json(cache.root / facts_file))
         if isinstance(found := inspector(scenario.case, json.dumps(scenario.added)), InputError):
             raise found
-        return Facts(**found.facts(scenario.edits, settings))
+        return Facts(**found.facts(scenario.edits, settings, bool(study.plan)))
 
     def validate(scenario: Scenario) -> ValidScenario:
         data, case_key = case_files(scenario.case)
         settings, problems = gather_settings(scenario.case, scenario.settings)
         changes = scenario.added, [edit.as_written() for edit in scenario.edits], settings.model_dump()
-        facts_file = f"validated/{digest(case_key, *changes)}.json"
+        facts_file = f"validated/{digest(case_key, *changes, bool(study.plan))}.json"
         try:
             facts = facts_of(scenario, settings, facts_file)
         except ProblemsError as error:

@@ -1,6 +1,7 @@
 """A folder of results: writing one, and reading it back."""
 
 import json
+from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -34,8 +35,8 @@ def write_results(results: Results, folder: Path) -> None:
         scratch.write_text(text + "\n", encoding="utf-8")
 
 
-def read_results(folder: Path) -> Results:
-    """Reopen what `write_results` wrote."""
+def read_results(folder: Path, only: Container[str] | None = None) -> Results:
+    """Reopen what `write_results` wrote, with all its tables or `only` some."""
     path = folder / SUMMARY_FILE
     if not path.is_file():
         raise InputError(
@@ -44,7 +45,7 @@ def read_results(folder: Path) -> Results:
     try:
         summary = json.loads(path.read_text(encoding="utf-8"))
         _require_known_format(summary, path)
-        return _read_files(_with_avoidable_figures(summary), folder)
+        return _read_files(_with_avoidable_figures(summary), folder, only)
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(
             f"The results in {folder} are damaged or incomplete ({error}). Run the case again."
@@ -107,8 +108,11 @@ def _write_tables(tables: Tables, folder: Path) -> None:
             pq.write_table(pa.Table.from_pandas(table, preserve_index=False), sink, use_dictionary=repeating)
 
 
-def _read_files(summary: dict[str, Any], folder: Path) -> Results:
+def _read_files(summary: dict[str, Any], folder: Path, only: Container[str] | None) -> Results:
     index = json.loads((folder / "tables" / _INDEX_FILE).read_text(encoding="utf-8"))
+    index |= {
+        key: [name for name in index[key] if only is None or name in only] for key in ("tables", "audit_csv")
+    }
     return Results(
         summary,
         {name: _read_table(folder / "tables" / f"{name}.parquet") for name in index["tables"]},
@@ -116,7 +120,7 @@ def _read_files(summary: dict[str, Any], folder: Path) -> Results:
             name: _read_table(folder / "tables" / _AUDIT_FOLDER / f"{name}.parquet")
             for name in index["audit_csv"]
         },
-        _read_files(summary["full_year"], folder / "full_year") if index["has_full_year"] else None,
+        _read_files(summary["full_year"], folder / "full_year", only) if index["has_full_year"] else None,
     )
 
 

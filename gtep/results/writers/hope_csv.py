@@ -87,15 +87,17 @@ def _system_cost(tables: Tables) -> pd.DataFrame:
     zones, lines = tables["zones"], tables["lines"]
 
     def by_zone(name: str, *asset_tables: str) -> np.ndarray:
-        return np.sum(
-            [sum_by(tables[at]["zone"], zones["zone"], tables[at][name]) for at in asset_tables], axis=0
-        )
+        found = [tables[at] for at in asset_tables if name in tables[at]]
+        parts = (sum_by(assets["zone"], zones["zone"], assets[name]) for assets in found)
+        return sum(parts, np.zeros(len(zones)))
 
     costs = {
         "Inv_cost ($)": by_zone("investment_usd", "generators", "storage")
         + sum_by(lines["from_zone"], zones["zone"], lines["investment_usd"]),
         "Opr_cost ($)": by_zone("operation_usd", "generators", "storage", "demand_response")
-        + by_zone("fixed_om_usd", "generators", "storage"),
+        + by_zone("fixed_om_usd", "generators", "storage")
+        + by_zone("carbon_usd", "generators")
+        + by_zone("start_up_usd", "generators"),
         "LoL_plt ($)": zones["unserved_usd"].to_numpy(float),
     }
     return pd.DataFrame({"Zone": zones["zone"], **costs, "Total_cost ($)": sum(costs.values())})

@@ -190,7 +190,7 @@ def test_a_write_that_fails_leaves_no_summary(tmp_path):
 @pytest.mark.parametrize(
     ("name", "text", "told"),
     [
-        ("summary.json", json.dumps({"format_version": 2}), "format_version 2.*Upgrade"),
+        ("summary.json", json.dumps({"format_version": 3}), "format_version 3.*Upgrade"),
         ("summary.json", "[]", "not written by gtep"),
         ("summary.json", "{", "damaged"),
         ("tables/zones.parquet", "", "damaged"),

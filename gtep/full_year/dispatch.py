@@ -1,0 +1,71 @@
+"""The cheapest dispatch of a fixed plan. Nothing then ties its operating years, so each is solved alone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from time import monotonic
+
+from gtep.case.horizon import Horizon
+from gtep.errors import SolveError
+from gtep.infeasibility.explain import solve_or_explain
+from gtep.model.horizon import Extension, build_year
+from gtep.model.vintages import SharesInService
+from gtep.periods.data import HorizonPeriods, Periods, full_year
+from gtep.results.collect import collect_year
+from gtep.results.collect_horizon import year_table
+from gtep.results.data import Results
+from gtep.results.horizon import label_text
+from gtep.results.stack import stack
+from gtep.settings import Settings
+from gtep.solve.data import OutOfTimeError, Resources
+from gtep.solve.prices import recover_prices
+
+
+def every_hour(horizon: Horizon) -> HorizonPeriods:
+    return HorizonPeriods((full_year(),) * (1 + max(own.series for own in horizon.years)))
+
+
+def dispatch_year(
+    horizon: Horizon,
+    n: int,
+    periods: Periods,
+    settings: Settings,
+    plans: Sequence[SharesInService],
+    resources: Resources,
+    extend: Extension | None = None,
+) -> Results:
+    """The results of operating year n. Progress and errors name it."""
+    name, show = label_text(horizon.years[n].year, horizon.years[n].future), resources.on_progress
+    if name:
+        resources = replace(resources, on_progress=lambda at: show(at._replace(phase=f"{at.phase}, {name}")))
+    program = build_year(horizon, n, periods, settings, plans, extend)
+    try:
+        solution = recover_prices(
+            program, solve_or_explain(program, settings, resources), settings, resources
+        )
+    except SolveError as error:
+        raise type(error)(f"[{name}] {error}" if name else str(error)) from None
+    return collect_year(horizon, n, periods, settings, program, solution, plan_is_fixed=True)
+
+
+def dispatch_horizon(
+    horizon: Horizon,
+    periods: HorizonPeriods,
+    settings: Settings,
+    plans: Sequence[SharesInService],
+    resources: Resources,
+    extend: Extension | None = None,
+) -> Results:
+    """One operating year after another, all within one `time_limit`."""
+    parts, started = list[Results](), monotonic()
+    for n, own in enumerate(horizon.years):
+        left_s = settings.time_limit and settings.time_limit - (monotonic() - started if n else 0)
+        if n and (resources.should_stop() or (left_s is not None and left_s <= 0)):
+            raise OutOfTimeError(
+                f"It was stopped after {n} of {len(horizon.years)} operating years. Raise time_limit."
+            )
+        timed = settings.model_copy(update={"time_limit": left_s})
+        parts.append(
+            dispatch_year(horizon, n, periods.by_series[own.series], timed, plans, resources, extend)
+        )
+        parts[-1].summary["settings"]["time_limit"] = settings.time_limit
+    return stack(year_table(horizon, settings), parts, settings)

@@ -1,0 +1,107 @@
+"""Run a saved plan through every hour of each operating year, and sum up what that shows."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from gtep.case.horizon import Horizon
+from gtep.case.problems import some
+from gtep.errors import InputError, SolveError
+from gtep.full_year.dispatch import dispatch_year
+from gtep.full_year.parts import by_calendar_year, calendar_years, in_future
+from gtep.full_year.plan import read_plan, saved_results
+from gtep.model.horizon import Extension
+from gtep.periods.data import full_year
+from gtep.results.collect_horizon import year_table
+from gtep.results.data import Results
+from gtep.results.horizon import Label
+from gtep.results.stack import stack
+from gtep.settings import Settings
+from gtep.solve.data import OutOfTimeError, Resources
+
+_WITHOUT_LIMITS = {"ramping": 0, "commitment": 0, "power_flow": "transport"}
+
+
+def evaluate_year(
+    horizon: Horizon,
+    label: Label,
+    settings: Settings,
+    plan: Results | Path,
+    resources: Resources,
+    extend: Extension | None = None,
+) -> Results:
+    """With limits of operation that the plan was made without, it is also run without them."""
+    if settings.external_rep_day:
+        raise InputError(
+            "A plan is evaluated on every hour of a year, but this case holds representative periods "
+            "(external_rep_day is 1). Use a case with a full year of hours."
+        )
+    if resources.should_stop():
+        raise OutOfTimeError("Ctrl-C came before the plan had been run through every operating year.")
+    horizon = in_future(horizon, label[1])
+    n, plans = [own.year for own in horizon.years].index(label[0]), read_plan(plan, horizon)
+    results = dispatch_year(horizon, n, full_year(), settings, plans, resources, extend)
+    if not (limits := _new_limits(settings, plan)) or results.summary["status"] != "optimal":
+        return results
+
+    free = settings.model_copy(update={key: _WITHOUT_LIMITS[key] for key in limits})
+    try:
+        without = dispatch_year(
+            horizon, n, full_year(), free, plans, replace(resources, checkpoint=None), extend
+        )
+        why = "" if without.summary["status"] == "optimal" else "Its solve ended short of the gap."
+    except SolveError as error:
+        why = str(error)
+    if why:
+        warning = f"What the limits of operation cost is not known: the plan was not run without them. {why}"
+        return replace(
+            results, summary=results.summary | {"warnings": [*results.summary["warnings"], warning]}
+        )
+    costs = {"cost_without": without.summary["objective"], "cost_with": results.summary["objective"]}
+    found = {"limits": limits, **costs, "cost": costs["cost_with"] - costs["cost_without"]}
+    return replace(results, summary=results.summary | {"cost_of_limits": found})
+
+
+def evaluation(horizon: Horizon, settings: Settings, parts: list[Results], warnings: list[str]) -> Results:
+    """From the results of each of `dispatch_parts`.
+
+    Series of several calendar years with no futures are one mean year. Those years alone add to its results.
+    """
+    count, left_out = len(horizon.years), calendar_years(horizon)[1]
+    results = stack(year_table(horizon, settings), parts[:count], settings, warnings=warnings)
+    if len(parts) == count:
+        return results
+    years = stack(year_table(by_calendar_year(horizon), settings), parts[count:], settings)
+    warnings = [
+        f"Each weather year alone: {text}"
+        for text in years.summary["warnings"]
+        if text not in results.summary["warnings"]
+    ]
+    if left_out:
+        warnings.append(
+            f"The figures by weather year leave out {some(left_out)}, of which the series hold only part."
+        )
+    audits = results.summary["audit"], years.summary["audit"]
+    summary = results.summary | {
+        "reliability": years.summary["reliability"],
+        "audit": {
+            "passed": all(audit["passed"] for audit in audits),
+            "failed": list(dict.fromkeys(name for audit in audits for name in audit["failed"])),
+        },
+        "warnings": sorted(
+            [*results.summary["warnings"], *warnings], key=lambda text: "AUDIT FAILED" not in text
+        ),
+    }
+    tables = {name: years.tables[name] for name in ("reliability", "shortfall_events")}
+    tables["weather_years"] = years.tables["operating_years"].drop(columns="folder")
+    return replace(results, summary=summary, tables=results.tables | tables)
+
+
+def _new_limits(settings: Settings, plan: Results | Path) -> dict[str, Any]:
+    """Those that are on, and that the plan is not known to have been made with."""
+    limits = {
+        key: getattr(settings, key) for key, off in _WITHOUT_LIMITS.items() if getattr(settings, key) != off
+    }
+    saved = saved_results(plan) if limits else None
+    then = saved.summary["settings"] if saved else {}
+    return {key: value for key, value in limits.items() if then.get(key) != value}

@@ -1,0 +1,51 @@
+"""Turn the solution of a horizon into audited results."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from gtep.case.horizon import Horizon
+from gtep.lp.program import Program
+from gtep.model.horizon import year_weights
+from gtep.periods.data import HorizonPeriods
+from gtep.results.collect import collect_year
+from gtep.results.data import Results
+from gtep.results.stack import stack
+from gtep.results.years import year_solutions
+from gtep.settings import Settings
+from gtep.solve.data import Solution
+
+
+def collect_horizon(
+    horizon: Horizon,
+    periods: HorizonPeriods,
+    settings: Settings,
+    program: Program,
+    solution: Solution,
+    warnings: Iterable[str] = (),
+) -> Results:
+    """`warnings` come from earlier stages."""
+    parts = [
+        collect_year(horizon, n, periods.by_series[horizon.years[n].series], settings, *solved)
+        for n, solved in enumerate(year_solutions(horizon, settings, program, solution))
+    ]
+    return stack(year_table(horizon, settings), parts, settings, solution, warnings)
+
+
+def year_table(horizon: Horizon, settings: Settings) -> pd.DataFrame:
+    """What `stack` must know of each operating year."""
+    years = horizon.years
+    first_hours = [own.fleet.case.hours.iloc[0] for own in years]
+    return pd.DataFrame(
+        {
+            "year": [own.year for own in years],
+            "future": [own.future for own in years],
+            "length_years": [own.length_years for own in years],
+            "weight": year_weights(horizon, settings),
+            "probability": [own.probability for own in years],
+            "weather_year": pd.Series(
+                [hour.get("year", own.weather_year) for own, hour in zip(years, first_hours, strict=True)],
+                dtype=float,
+            ),
+        }
+    )
