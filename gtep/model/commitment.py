@@ -7,18 +7,20 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
+from gtep.case.extensions import is_given
 from gtep.lp.program import Term
 from gtep.model.context import Context, Service, per_asset
-from gtep.settings import Settings
 
 _SHORT_WINDOW_HOURS = 2
 """Up to this length, a window has no more terms than its change from the hour before."""
 
 
-def is_committed(generators: pd.DataFrame, settings: Settings) -> np.ndarray:
+def is_committed(generators: pd.DataFrame, commitment: int) -> np.ndarray:
     """A flagged unit with no Pmin loses nothing by staying online, so it needs no variables."""
-    flagged = generators["is_committed"] & ~generators["is_must_run"] & bool(settings.commitment)
-    return (flagged & (generators["min_output_mw"] > 0) & (generators["capacity_mw"] > 0)).to_numpy(bool)
+    has_minimum = (
+        (generators["min_output_mw"] > 0) & (generators["capacity_mw"] > 0) & ~generators["is_must_run"]
+    )
+    return is_given(generators, "is_committed") & has_minimum.to_numpy(bool) & bool(commitment)
 
 
 def minimum_share(units: pd.DataFrame) -> np.ndarray:
@@ -26,9 +28,9 @@ def minimum_share(units: pd.DataFrame) -> np.ndarray:
     return per_asset((1 - units["outage_rate"]) * units["min_output_mw"] / units["capacity_mw"])
 
 
-def window_hours(minimum_hours: pd.Series, period_hours: int) -> np.ndarray:
+def window_hours(minimum_hours: pd.Series | np.ndarray, period_hours: int) -> np.ndarray:
     """A minimum time in whole hours: at least one, and at most the period."""
-    return np.clip(np.ceil(minimum_hours.fillna(1).to_numpy(float)), 1, period_hours).astype(int)
+    return np.minimum(np.fmax(np.ceil(np.asarray(minimum_hours, float)), 1), period_hours).astype(int)
 
 
 def add_commitment(model: Context, service: Service, units: pd.DataFrame, output: np.ndarray) -> np.ndarray:

@@ -15,7 +15,7 @@ def add_generators(model: Context, service: Service) -> tuple[np.ndarray, Supply
     builder, generators = model.builder, model.case.generators
     available_mw = model.case.availability(generators) * per_asset(generators["capacity_mw"])
     is_must_run = generators["is_must_run"].to_numpy(bool)
-    committed = is_committed(generators, model.settings) & (service.fixed_share != 0)
+    committed = is_committed(generators, model.settings.commitment) & (service.fixed_share != 0)
     minimum_mw = np.where(is_must_run | committed, 0.0, generators["min_output_mw"])
 
     # x ≤ 0, for a unit that cannot reach its minimum in some hour

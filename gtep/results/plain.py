@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from gtep.case.data import HOURS_PER_DAY
 from gtep.lp.program import NO_HOUR, USER_PREFIX
+from gtep.model.power_flow import obeys_law
 from gtep.results.data import NEGLIGIBLE_MW, column, ratio
 from gtep.results.tables.solved import Solved
 from gtep.solve.data import moved_to
@@ -119,7 +120,9 @@ def _shorten_flows(solved: Solved, ties: Ties, weight: np.ndarray) -> None:
     graph = sparse.coo_array((np.ones(len(flows)), tuple(ends[:, in_service])), shape=(zones, zones))
     is_radial = len(set(corridor[in_service])) == zones - connected_components(graph, directed=False)[0]
     may_be_unshared = any(name.startswith(USER_PREFIX) for name in solved.program.constraints)
-    if len(flows) and (not is_radial or may_be_unshared or (weight[flows[:, 0]] > 1).any()):
+    if (in_service & ~_obeys_law(solved)).any() and (
+        not is_radial or may_be_unshared or (weight[flows[:, 0]] > 1).any()
+    ):
         hours = max(1, _FLOWS_PER_BATCH // len(flows))
         batches = [flows[:, first : first + hours].ravel() for first in range(0, flows.shape[1], hours)]
         ties.minimise(batches, weight, keeps_active_rows=False)
@@ -187,11 +190,20 @@ def _share_by_rating(solved: Solved, ties: Ties) -> None:
 
 
 def _corridors(solved: Solved) -> tuple[np.ndarray, np.ndarray]:
-    """The zones at each line's ends, and a number that lines share if they have the same ends and loss."""
+    """The zones at each line's ends, and a number that lines share if they have the same ends and loss.
+
+    A line that obeys DC power flow has a number of its own, since its reactance sets its part of the flow.
+    """
     lines = solved.case.lines
     ends = np.sort([solved.case.zone_numbers(lines[end]) for end in ("from_zone", "to_zone")], axis=0)
     loss = lines["loss_share"].to_numpy(float) * _is_lossy(solved)
-    return ends, np.unique(np.column_stack([*ends, loss]), axis=0, return_inverse=True)[1].ravel()
+    own = np.where(_obeys_law(solved), np.arange(len(lines)), -1)
+    return ends, np.unique(np.column_stack([*ends, loss, own]), axis=0, return_inverse=True)[1].ravel()
+
+
+def _obeys_law(solved: Solved) -> np.ndarray:
+    obeys = obeys_law(solved.case.lines, solved.share("line"), solved.settings.inv_dcs_bin)
+    return obeys & (solved.settings.power_flow == "dc")
 
 
 def _is_lossy(solved: Solved) -> np.ndarray:

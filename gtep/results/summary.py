@@ -14,6 +14,8 @@ _COMPONENTS = {
     "line_investment": [("lines", "investment_usd")],
     "fixed_om": [("generators", "fixed_om_usd"), ("storage", "fixed_om_usd")],
     "generator_operation": [("generators", "operation_usd")],
+    "start_up": [("generators", "start_up_usd")],
+    "carbon_price": [("generators", "carbon_usd")],
     "storage_operation": [("storage", "operation_usd")],
     "demand_response": [("demand_response", "operation_usd")],
     "unserved_energy": [("zones", "unserved_usd")],
@@ -23,10 +25,13 @@ _COMPONENTS = {
 
 
 def cost_table(tables: Tables) -> pd.DataFrame:
-    totals = [
-        sum(float(tables[table][name].sum()) for table, name in parts) for parts in _COMPONENTS.values()
-    ]
-    return pd.DataFrame({"component": list(_COMPONENTS), "cost_usd": totals})
+    """A component whose columns the tables lack is not in use."""
+    totals = {
+        component: sum(float(tables[table][name].sum()) for table, name in parts)
+        for component, parts in _COMPONENTS.items()
+        if all(name in tables[table] for table, name in parts)
+    }
+    return pd.DataFrame({"component": list(totals), "cost_usd": list(totals.values())})
 
 
 def summarise(solved: Solved, tables: Tables, plan_is_fixed: bool) -> dict[str, Any]:

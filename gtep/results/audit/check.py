@@ -55,3 +55,8 @@ def within(
     step: str = "hour",
 ) -> Check:
     return at_most_zero(name, unit, np.maximum(least - found, found - most), found, labels, step)
+
+
+def optional(table: pd.DataFrame, name: str, default: float) -> np.ndarray:
+    """A column that results have only where it is used, shaped to broadcast over hours."""
+    return table.reindex(columns=[name]).astype(float).fillna(default).to_numpy()

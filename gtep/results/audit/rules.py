@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import build_step_mw, full_size_mw
+from gtep.model.commitment import is_committed
 from gtep.model.formulation import Corrections
-from gtep.results.audit.check import Check, at_most_zero, equal, within
+from gtep.results.audit.check import Check, at_most_zero, equal, optional, within
+from gtep.results.audit.operation import operation_checks
 from gtep.results.audit.storage import demand_response_checks, storage_checks
 from gtep.results.data import Tables, column, hour_weights, hourly, ratio, states_of, sum_by
 from gtep.results.tables.policies import lost_mwh
@@ -22,6 +24,7 @@ def audit(tables: Tables, summary: dict[str, Any]) -> pd.DataFrame:
     checks = [
         *_balance(tables),
         *_limits(tables, settings, corrections),
+        *operation_checks(tables, settings),
         *storage_checks(tables, settings, corrections, summary["time_structure"]),
         *demand_response_checks(tables, corrections),
         *_policies(tables, summary["settings"]),
@@ -65,6 +68,7 @@ def _limits(tables: Tables, settings: dict[str, Any], corrections: Corrections) 
     )
     reserve_counts = settings["operation_reserve_mode"] and not corrections.minimum_output_excludes_reserve
     minimum_mw = share * column(generators, "min_output_mw") * (not reserve_counts)
+    minimum_mw[is_committed(generators, settings.get("commitment", 0))] = 0
     floor_mw = np.where(column(generators, "is_must_run"), available_mw, minimum_mw)
     yield within("generator output", "MW", output_mw, floor_mw, available_mw, names)
 
@@ -157,6 +161,13 @@ def _costs(tables: Tables, summary: dict[str, Any]) -> Iterator[Check]:
         "rps_penalty": settings["PT_RPS"] * tables["rps"]["shortfall_mwh"].sum(),
         "carbon_penalty": settings["PT_emis"] * tables["carbon"]["excess_t"].sum(),
     }
+    if settings.get("carbon_price"):
+        counted_t_per_mwh = generators["emission_t_per_mwh"] * generators["is_thermal"]
+        emitted_t = counted_t_per_mwh @ _yearly(tables, "generator_hours", "output_mw")
+        due["carbon_price"] = settings["carbon_price"] * emitted_t
+    if settings.get("commitment"):
+        cost_per_mw = optional(generators[is_committed(generators, 1)], "start_cost_per_mw", 0)[:, 0]
+        due["start_up"] = cost_per_mw @ _yearly(tables, "commitment_hours", "started_mw")
     stated = tables["costs"].set_index("component")["cost_usd"].reindex(list(due))
     yield equal("cost components", "$", stated, list(due.values()), list(due))
     yield equal("costs add up to the objective", "$", [sum(due.values())], [summary["objective"]], ["system"])

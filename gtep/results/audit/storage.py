@@ -8,7 +8,7 @@ import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
 from gtep.model.formulation import Corrections
-from gtep.results.audit.check import Check, at_most_zero, within
+from gtep.results.audit.check import Check, at_most_zero, optional, within
 from gtep.results.data import Tables, column, hour_weights, hourly, ratio
 
 
@@ -16,13 +16,18 @@ def storage_checks(
     tables: Tables, settings: dict[str, Any], corrections: Corrections, time_structure: str
 ) -> Iterator[Check]:
     storage = tables["storage"]
-    names, share = storage["name"], column(storage, "in_service_share")
-    power_mw, energy_mwh = share * column(storage, "power_mw"), share * column(storage, "energy_mwh")
+    names, power_mw = storage["name"], column(storage, "in_service_share") * column(storage, "power_mw")
+    energy_share, charge_share = (
+        column(storage, name if name in storage else "in_service_share")
+        for name in ("energy_share", "charge_share")
+    )
+    energy_mwh = energy_share * column(storage, "energy_mwh")
+    charging_mw = charge_share * column(storage, "power_mw") * column(storage, "charge_rate")
     charge_mw, discharge_mw, reserve_mw, level_mwh = (
         hourly(tables, "storage_hours", name)
         for name in ("charge_mw", "discharge_mw", "reserve_mw", "level_mwh")
     )
-    yield within("storage charging", "MW", charge_mw, 0, power_mw * column(storage, "charge_rate"), names)
+    yield within("storage charging", "MW", charge_mw, 0, charging_mw, names)
     headroom_mw = power_mw * column(storage, "discharge_rate") - reserve_mw
     yield within("storage discharging", "MW", discharge_mw, 0, headroom_mw, names)
     yield within("storage level", "MWh", level_mwh, reserve_mw * settings["delta_spin"], energy_mwh, names)
@@ -30,9 +35,15 @@ def storage_checks(
     gain_mwh = charge_mw * column(storage, "charge_efficiency") - discharge_mw / column(
         storage, "discharge_efficiency"
     )
+    if "has_inflow" in storage:
+        inflow_mw, spill_mw = (hourly(tables, "storage_hours", name) for name in ("inflow_mw", "spill_mw"))
+        yield within("spill", "MW", spill_mw, 0, inflow_mw, names)
+        gain_mwh += inflow_mw - spill_mw
+    kept = 1 - optional(storage, "self_discharge_share", 0)
     if len(tables["storage_year"]):
         year_mwh = tables["storage_year"]["level_mwh"].to_numpy(float).reshape(len(storage), -1)
-        yield from _year_checks("storage", tables, names, year_mwh, gain_mwh, energy_mwh, year_mwh[:, -1:])
+        left_mwh = kept * np.roll(year_mwh, 1, axis=1)
+        yield from _year_checks("storage", tables, names, year_mwh, left_mwh, gain_mwh, energy_mwh)
         return
 
     first, last = _period_ends(tables)
@@ -40,10 +51,11 @@ def storage_checks(
     is_anchored, anchor_mwh = linkage == "anchored", settings["alpha_storage_anchor"] * energy_mwh
     before_mwh = np.roll(level_mwh, 1, axis=1)
     before_mwh[np.ix_(is_anchored, first)] = anchor_mwh[is_anchored]
-    if not corrections.storage_first_hour_balanced:
-        gain_mwh[np.ix_(is_anchored, first)] = 0  # The level is the anchor, whatever the store does.
     if (follows := linkage == "predecessor").any():
         before_mwh[np.ix_(follows, first)] = closing_mwh[follows] @ _predecessor_shares(tables, len(first))
+    gain_mwh -= (1 - kept) * before_mwh
+    if not corrections.storage_first_hour_balanced:
+        gain_mwh[np.ix_(is_anchored, first)] = 0  # The level is the anchor, whatever the store does.
     yield at_most_zero("storage energy", "MWh", np.abs(level_mwh - before_mwh - gain_mwh), energy_mwh, names)
 
     off_anchor_mwh = np.abs(closing_mwh - anchor_mwh) * is_anchored[:, None]
@@ -73,7 +85,8 @@ def demand_response_checks(tables: Tables, corrections: Corrections) -> Iterator
     if len(tables["demand_response_year"]):
         year_mwh = tables["demand_response_year"]["backlog_mwh"].to_numpy(float).reshape(len(resources), -1)
         most_mwh = largest_mwh * (np.arange(year_mwh.shape[1]) < year_mwh.shape[1] - 1)
-        yield from _year_checks("backlog", tables, names, year_mwh, gain_mwh, most_mwh, 0 * largest_mwh)
+        left_mwh = np.pad(year_mwh[:, :-1], [(0, 0), (1, 0)])
+        yield from _year_checks("backlog", tables, names, year_mwh, left_mwh, gain_mwh, most_mwh)
         return
 
     first, last = _period_ends(tables)
@@ -90,14 +103,17 @@ def _year_checks(
     tables: Tables,
     names: pd.Series,
     level_mwh: np.ndarray,
+    left_mwh: np.ndarray,
     gain_mwh: np.ndarray,
     most_mwh: np.ndarray,
-    opening_mwh: np.ndarray,
 ) -> Iterator[Check]:
-    """A level carried through every real hour, each day changing it as its representative does."""
+    """A level carried through every real hour, each day changing it as its representative does.
+
+    `left_mwh` is what remains of the level of the hour before.
+    """
     period = tables["calendar"]["period"].to_numpy() - 1
     modelled_hour = (period[:, None] * HOURS_PER_DAY + np.arange(HOURS_PER_DAY)).ravel()
-    error_mwh = np.abs(np.diff(level_mwh, axis=1, prepend=opening_mwh) - gain_mwh[:, modelled_hour])
+    error_mwh = np.abs(level_mwh - left_mwh - gain_mwh[:, modelled_hour])
     step, size_mwh = "hour of the year", most_mwh.max(axis=1, keepdims=True)
     yield at_most_zero(f"{subject} energy", "MWh", error_mwh, size_mwh, names, step)
     yield within(f"{subject} level through the year", "MWh", level_mwh, 0, most_mwh, names, step)

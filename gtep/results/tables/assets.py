@@ -4,7 +4,12 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, earns_credits
-from gtep.results.data import NEGLIGIBLE_MW, Tables, column
+from gtep.lp.program import USER_PREFIX
+from gtep.model.carbon import carbon_cost_per_mwh
+from gtep.model.power_flow import obeys_law
+from gtep.results.data import NEGLIGIBLE_MW, Tables, column, ratio
+from gtep.results.tables.blocks import payments, yearly_savings
+from gtep.results.tables.commitment import commitment_tables
 from gtep.results.tables.solved import Solved
 
 
@@ -20,14 +25,16 @@ def plan_columns(table: pd.DataFrame, size_mw: pd.Series, share: np.ndarray) -> 
 
 
 def generator_tables(solved: Solved) -> Tables:
-    given = solved.case.generators
+    given, settings = solved.case.generators, solved.settings
     plan = plan_columns(given, given["capacity_mw"], solved.share("generator"))
     output_mw = solved.value("output")
     available_mw = solved.case.availability(given) * plan["in_service_mw"][:, None]
     energy_mwh = output_mw @ solved.weight
     is_vre = given["is_vre"] | given["technology"].isin(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)
 
-    generators = given.drop(columns=["availability_factor", "outage_rate", "profile"]).assign(
+    # Ramps and minimum outputs are derated, so their audit needs the outage rate.
+    unused = [] if settings.ramping or settings.commitment else ["outage_rate"]
+    generators = given.drop(columns=["availability_factor", "profile", *unused]).assign(
         is_vre=is_vre,
         is_rps=earns_credits(given),
         **plan,
@@ -38,8 +45,15 @@ def generator_tables(solved: Solved) -> Tables:
         fixed_om_usd=plan["in_service_mw"] * given["fom_per_mw_yr"],
         operation_usd=energy_mwh * given["cost_per_mwh"],
     )
+    if settings.carbon_price:
+        generators["carbon_usd"] = energy_mwh * carbon_cost_per_mwh(given, settings.carbon_price)
+    if settings.ramping:
+        up, down = (yearly_savings(solved, name, given["name"]) for name in ("ramp_up", "ramp_down"))
+        generators["ramp_price_per_mw_yr"] = up + down
+    if given["max_capacity_factor"].notna().any():
+        generators["capacity_factor_price_per_mwh"] = yearly_savings(solved, "capacity_factor", given["name"])
     hours = solved.hourly_table(given["name"], output_mw=output_mw, available_mw=available_mw)
-    return {"generators": generators, "generator_hours": hours}
+    return {"generators": generators, "generator_hours": hours} | commitment_tables(solved, generators)
 
 
 def line_tables(solved: Solved) -> Tables:
@@ -63,7 +77,18 @@ def line_tables(solved: Solved) -> Tables:
         hours_at_limit=is_full @ solved.weight,
         investment_usd=np.where(given["is_candidate"], share * given["invest_per_yr"], 0.0),
     )
-    return {
-        "lines": lines,
-        "line_hours": solved.hourly_table(given["name"], flow_mw=flow_mw, loss_mw=loss_mw),
-    }
+    hours = {"flow_mw": flow_mw, "loss_mw": loss_mw}
+    if solved.settings.power_flow == "dc":
+        lines["obeys_voltage_law"] = obeys_law(given, share, solved.settings.inv_dcs_bin)
+        hours["congestion_price_per_mwh"] = _congestion_price(solved, (loss_share > 0).to_numpy())
+    return {"lines": lines, "line_hours": solved.hourly_table(given["name"], **hours)}
+
+
+def _congestion_price(solved: Solved, lossy: np.ndarray) -> np.ndarray:
+    """What one more MW of a line's rating would save. In a loop that is not the difference in price."""
+    variables = solved.program.variables
+    paid = payments(solved, ("power_balance", "voltage_law", "rps_target", USER_PREFIX))
+    saving = np.sign(solved.value("flow")) * variables["flow"].of(paid)
+    if lossy.any():
+        saving[lossy] += variables["flow_size"].of(paid)
+    return ratio(np.maximum(saving, 0), solved.weight, otherwise=np.nan)

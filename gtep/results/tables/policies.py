@@ -124,14 +124,15 @@ def carbon_tables(solved: Solved, tables: Tables) -> Tables:
 
 
 def lost_mwh(tables: Tables, states: pd.Series) -> np.ndarray:
-    """What the stores, flexible loads and lines of each state lose in a year."""
+    """What the stores without inflow, flexible loads and lines of each state lose in a year."""
 
     def yearly(table: str, name: str) -> np.ndarray:
         return hourly(tables, table, name) @ hour_weights(tables)
 
     lines, flexible = tables["lines"], "demand_response_hours"
+    stored_mwh = yearly("storage_hours", "charge_mw") - yearly("storage_hours", "discharge_mw")
     parts = [
-        (tables["storage"], yearly("storage_hours", "charge_mw") - yearly("storage_hours", "discharge_mw")),
+        (tables["storage"], np.where(tables["storage"].get("has_inflow", False), 0, stored_mwh)),
         (tables["demand_response"], yearly(flexible, "payback_mw") - yearly(flexible, "deferred_mw")),
         *(
             (lines.assign(zone=lines[end]), yearly("line_hours", "loss_mw") / 2)

@@ -2,11 +2,15 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from gtep.case.data import HOURS_PER_DAY
+from gtep.model.chronology import left_by_hour
 from gtep.model.demand_response import flexible_mw
+from gtep.model.storage import has_inflow, kept_share
 from gtep.results.data import Tables, ratio
 from gtep.results.tables.assets import plan_columns
+from gtep.results.tables.blocks import hourly_values
 from gtep.results.tables.solved import Solved, long_table
 
 
@@ -15,8 +19,7 @@ def storage_tables(solved: Solved) -> Tables:
     plan = plan_columns(given, given["power_mw"], solved.share("storage"))
     charge_mw, discharge_mw = solved.value("charge"), solved.value("discharge")
     charged_mwh, discharged_mwh = charge_mw @ solved.weight, discharge_mw @ solved.weight
-    level_mwh, year = _levels(solved, "storage_level", given["name"], "level_mwh")
-    has_reserve = solved.settings.operation_reserve_mode
+    level_mwh, year = _levels(solved, "storage_level", given["name"], "level_mwh", kept_share(given))
 
     storage = given.assign(
         linkage=pd.array(_linkage(solved), dtype="str"),
@@ -28,14 +31,29 @@ def storage_tables(solved: Solved) -> Tables:
         fixed_om_usd=plan["in_service_mw"] * given["fom_per_mw_yr"],
         operation_usd=(charged_mwh + discharged_mwh) * given["cost_per_mwh"],
     )
-    hours = solved.hourly_table(
-        given["name"],
-        charge_mw=charge_mw,
-        discharge_mw=discharge_mw,
-        level_mwh=level_mwh,
-        reserve_mw=solved.value("storage_reserve") if has_reserve else np.zeros(charge_mw.shape),
-    )
-    return {"storage": storage, "storage_hours": hours, "storage_year": year}
+    hours = {
+        "charge_mw": charge_mw,
+        "discharge_mw": discharge_mw,
+        "level_mwh": level_mwh,
+        "reserve_mw": hourly_values(solved, "storage_reserve", given["name"]),
+    }
+    if given["self_discharge_share"].notna().any():
+        storage["self_discharged_mwh"] = (1 - kept_share(given)) * level_mwh @ solved.weight
+    if (fed := has_inflow(solved.case)).any():
+        inflow_mw = solved.case.storage_inflow_mw.reindex(columns=given["name"], fill_value=0.0)
+        hours["inflow_mw"] = inflow_mw.to_numpy(float).T * plan["in_service_share"][:, None]
+        hours["spill_mw"] = hourly_values(solved, "spill", given["name"])
+        hours["stored_value_per_mwh"] = 0.0 - solved.hourly_price("storage_energy")
+        storage = storage.assign(
+            has_inflow=fed,
+            inflow_mwh=hours["inflow_mw"] @ solved.weight,
+            spilt_mwh=hours["spill_mw"] @ solved.weight,
+        )
+    return {
+        "storage": storage,
+        "storage_hours": solved.hourly_table(given["name"], **hours),
+        "storage_year": year,
+    }
 
 
 def demand_response_tables(solved: Solved) -> Tables:
@@ -75,7 +93,9 @@ def _linkage(solved: Solved) -> list[str]:
     return ["anchored" if short else carried for short in is_short]
 
 
-def _levels(solved: Solved, block: str, names: pd.Series, label: str) -> tuple[np.ndarray, pd.DataFrame]:
+def _levels(
+    solved: Solved, block: str, names: pd.Series, label: str, kept: ArrayLike = 1.0
+) -> tuple[np.ndarray, pd.DataFrame]:
     """The level in each modelled hour and, under chronological linkage, in each hour of the year."""
     level = solved.value(block)
     if not solved.is_chronological:
@@ -87,8 +107,9 @@ def _levels(solved: Solved, block: str, names: pd.Series, label: str) -> tuple[n
     represents = period_of_day[:, None] == np.arange(count)
     # A representative day shows the mean level of the days that it stands for.
     mean_floor = ratio(floor @ represents, represents.sum(axis=0))
-    year = _year_table(names, label, floor[:, :, None] + by_period[:, period_of_day])
-    return (mean_floor[:, :, None] + by_period).reshape(level.shape), year
+    left = left_by_hour(kept, len(names))[:, None]
+    year = _year_table(names, label, floor[:, :, None] * left + by_period[:, period_of_day])
+    return (mean_floor[:, :, None] * left + by_period).reshape(level.shape), year
 
 
 def _year_table(names: pd.Series, label: str, level: np.ndarray) -> pd.DataFrame:
