@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.extensions import is_given
-from gtep.model.commitment import is_committed
 from gtep.model.power_flow import obeys_law
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, optional
 from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly, ratio
@@ -40,7 +39,8 @@ def plan_warnings(
     if not is_finished:
         yield _open_gap(summary, is_undecided=bool(shortfalls.keys() - set(unavoidable)))
     yield from _burnt_energy(tables, summary)
-    yield from _idle_limits(tables, summary["settings"], is_fixed)
+    yield from _controllable_lines(tables["lines"], summary["settings"], is_fixed)
+    yield from _idle_commitment(tables["generators"])
     if unpriced := list(tables["candidates"].query("revenue_per_mw_yr.isna()")["name"]):
         yield f"HiGHS could not work out what {', '.join(unpriced)} would earn, so that is left blank."
 
@@ -111,37 +111,35 @@ def _missed_requirements(tables: Tables) -> Iterator[str]:
         if over_usd > ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * budget.spent_usd:
             yield f"The plan is ${amount(over_usd)} a year over its {budget.kind} budget."
     if "capacity_targets" in tables and (targets := tables["capacity_targets"])["missed_mw"].any():
-        yield f"The plan misses its capacity targets: {_largest(targets['name'], targets['missed_mw'], 'MW')}."
+        where = _largest(targets["name"], targets["missed_mw"], "MW")
+        yield f"The plan misses its capacity targets: {where}."
 
 
-def _idle_limits(tables: Tables, settings: dict[str, Any], plan_is_fixed: bool) -> Iterator[str]:
-    """Limits of operation that the case gives, and that hold nothing back."""
-    lines, generators = tables["lines"], tables["generators"]
-    if "reactance" in lines:
-        if_built = obeys_law(lines, np.ones(len(lines)), settings["inv_dcs_bin"])
-        is_built = lines["in_service_mw"] > NEGLIGIBLE_MW
-        is_open = ~if_built & bool(settings["transmission_expansion"] and not plan_is_fixed)
-        if (free := lines["reactance"].notna() & ~lines["obeys_voltage_law"] & (is_built | is_open)).any():
-            built = _largest(lines["name"][free], lines["in_service_mw"][free] * is_built[free], "MW")
-            yield (
-                "Candidate lines that may be built in part are controllable, as HVDC is: their reactance is not "
-                f"used (built: {built or 'none'}). A whole line obeys DC power flow if inv_dcs_bin=1 and it has "
-                "no Build step."
-            )
-    if settings.get("commitment"):
-        is_bound = optional(generators, "start_cost_per_mw", 0) > 0
-        is_bound |= (
-            np.maximum(*(optional(generators, f"min_{state}_hours", 1) for state in ("up", "down"))) > 1
+def _controllable_lines(lines: pd.DataFrame, settings: dict[str, Any], plan_is_fixed: bool) -> Iterator[str]:
+    if "reactance" not in lines:
+        return
+    built_mw = lines["in_service_mw"].where(lines["in_service_mw"] > NEGLIGIBLE_MW, 0)
+    is_open = ~obeys_law(lines, np.ones(len(lines)), settings["inv_dcs_bin"])
+    is_open &= bool(settings["transmission_expansion"]) and not plan_is_fixed
+    if (free := lines["reactance"].notna() & ~lines["obeys_voltage_law"] & ((built_mw > 0) | is_open)).any():
+        built = _largest(lines["name"][free], built_mw[free], "MW") or "none"
+        yield (
+            "Candidate lines that may be built in part are controllable, as HVDC is, whatever their "
+            f"reactance (built: {built}). A whole line obeys DC power flow if inv_dcs_bin=1 and it has no "
+            "Build step."
         )
-        is_idle = is_given(generators, "is_committed") & is_bound[:, 0] & ~generators["is_must_run"]
-        idle = generators[
-            is_idle & ~is_committed(generators, 1) & (generators["in_service_mw"] > NEGLIGIBLE_MW)
-        ]
-        if len(idle):
-            yield (
-                "Committed units with no Pmin stay online at no cost, so their start-up costs and minimum times "
-                f"have no effect ({_largest(idle['name'], idle['in_service_mw'], 'MW')}). Give them a Pmin."
-            )
+
+
+def _idle_commitment(generators: pd.DataFrame) -> Iterator[str]:
+    up_hours, down_hours = (optional(generators, f"min_{state}_hours", 1) for state in ("up", "down"))
+    has_limits = (optional(generators, "start_cost_per_mw", 0) > 0) | (up_hours > 1) | (down_hours > 1)
+    flagged = generators[is_given(generators, "is_committed") & has_limits[:, 0] & ~generators["is_must_run"]]
+    idle = flagged[(flagged["min_output_mw"] == 0) & (flagged["in_service_mw"] > NEGLIGIBLE_MW)]
+    if len(idle):
+        yield (
+            "Committed units with no Pmin stay online at no cost, so their start-up costs and minimum times "
+            f"have no effect ({_largest(idle['name'], idle['in_service_mw'], 'MW')}). Give them a Pmin."
+        )
 
 
 def _open_gap(summary: dict[str, Any], *, is_undecided: bool) -> str:

@@ -1,7 +1,8 @@
 """What a megawatt of each candidate would earn at the solution's prices, against what it costs.
 
 Each candidate is run at full size for its own profit, taking prices as given. In a relaxed optimum a
-partly built candidate breaks even, a fully built one gains, and an unbuilt one loses.
+partly built candidate breaks even, a fully built one gains, and an unbuilt one loses. With years or
+futures that holds for the weighted sum over its life, not for each operating year.
 """
 
 from contextlib import suppress
@@ -10,10 +11,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gtep.case.data import full_size_mw
 from gtep.errors import SolveError
 from gtep.lp import highs
-from gtep.lp.program import USER_PREFIX, Block
+from gtep.lp.program import NO_HOUR, USER_PREFIX, Block, Program
+from gtep.model.carbon import carbon_cost_per_mwh
+from gtep.model.power_flow import obeys_law
+from gtep.model.vintages import SIZED_APART, in_window
 from gtep.results.data import Tables, column
+from gtep.results.tables.blocks import payments, positions
+from gtep.results.tables.power_flow import driven_flow_mw
 from gtep.results.tables.requirements import ASSET_TABLES
 from gtep.results.tables.solved import Solved
 
@@ -23,19 +30,38 @@ _MARKETS = {
     "reserve": ("spinning_reserve",),
     "credits": ("credits_earned", "rps_target"),
     "carbon": ("carbon_limit",),
+    "targets": ("capacity_min", "capacity_max"),
     "other": (*(f"{kind}_budget" for kind in ASSET_TABLES), USER_PREFIX),
 }
 """The rows that pay for each service, by the start of their block's name"""
-_STORAGE_BLOCKS = ("charge", "discharge", "storage_")
+_LINKING_ROWS = ("online", "ramp_", "capacity_factor")
+"""A generator with any of these cannot be run hour by hour."""
+_OWN_BLOCKS = {
+    "generator": (*_LINKING_ROWS, "output", "started", "stopped", "free_to_", "min_up_time", "min_down_time"),
+    "storage": (
+        *(
+            "charge",
+            "discharge",
+            "storage_level",
+            "storage_reserve",
+            "storage_anchor",
+            "storage_weighted_cycle",
+        ),
+        *("storage_energy", "storage_min_duration", "storage_max_duration"),
+    ),
+}
+"""How the names start of the columns and rows that say how one asset may run"""
+_PLAN_BLOCKS = ("storage_energy_in_service", "storage_energy_built")
+"""Start like those, but are the plan's"""
 _ARBITRAGE_OPTIONS: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
 """Twice as fast as the defaults on a store's chain of hours"""
 _TELLING_MW = 1.0
-"""A store built to this size shows by its own dispatch how a larger one would run."""
+"""An asset of this size in service shows by its own dispatch how a larger one would run."""
 
 
 def candidate_table(solved: Solved, tables: Tables) -> pd.DataFrame:
     """Without prices the table is empty."""
-    parts = []
+    parts, year = [], solved.pathway.year
     for kind, name in ASSET_TABLES.items():
         assets = tables[name]
         if kind == "line":
@@ -57,18 +83,22 @@ def candidate_table(solved: Solved, tables: Tables) -> pd.DataFrame:
             "capacity_mw",
             "capacity_credit",
             "built_mw",
+            *([] if year is None else ["in_service_mw"]),
             "column",
         ]
-        parts.append(
-            part.loc[part["is_candidate"] & (part["capacity_mw"] > 0), kept].astype({"to_zone": "str"})
-        )
+        is_open = part["is_candidate"] & (part["capacity_mw"] > 0) & in_window(assets, year)
+        parts.append(part.loc[is_open, kept].astype({"to_zone": "str"}))
     table = pd.concat(parts, ignore_index=True).astype({"kind": "str", "technology": "str"})
     if solved.solution.duals is None:
         table = table.iloc[:0]
 
     service, size_mw = table.pop("column").to_numpy(int), table["capacity_mw"].to_numpy(float)
-    earned = _earnings(solved, tables, service) if len(table) else dict.fromkeys(_MARKETS, np.zeros(0))
-    revenue, cost = sum(earned.values()) / size_mw, solved.program.cost[service] / size_mw
+    earned, cost = dict.fromkeys(_MARKETS, np.zeros(0)), np.zeros(0)
+    if len(table):
+        earned, cost = _earnings(solved, tables, service)
+    if solved.case.capacity_targets.empty:
+        del earned["targets"]
+    revenue, cost = sum(earned.values()) / size_mw, cost / size_mw
     return table.assign(
         **{f"{market}_per_mw_yr": usd / size_mw for market, usd in earned.items()},
         revenue_per_mw_yr=revenue,
@@ -77,34 +107,40 @@ def candidate_table(solved: Solved, tables: Tables) -> pd.DataFrame:
     )
 
 
-def _earnings(solved: Solved, tables: Tables, service: np.ndarray) -> dict[str, np.ndarray]:
-    """Dollars a year from each market for the assets with these in-service columns. Energy is net of fuel."""
+def _earnings(
+    solved: Solved, tables: Tables, service: np.ndarray
+) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """Dollars a year from each market, and in fixed costs, for the assets with these in-service columns.
+
+    Energy is net of running costs, but for the carbon price, which counts under carbon.
+    """
     program = solved.program
-    margin = _payments(solved, sum(_MARKETS.values(), ())) - program.cost
+    margin = payments(solved, sum(_MARKETS.values(), ())) - program.cost
     best, owner = np.zeros(len(margin)), np.full(len(margin), -1, dtype=np.int32)
     owner[service] = np.arange(len(service))
     best[service] = 1.0
     _run_generators(solved, margin, best, owner)
-    _run_lines(solved, tables["lines"], margin, best, owner)
-    _run_storage(solved, tables["storage"], margin, best, owner)
+    _run_lines(solved, tables, margin, best, owner)
+    linked = (block.labels for name, block in program.constraints.items() if name.startswith(_LINKING_ROWS))
+    is_linked = tables["generators"]["name"].isin(set().union(*linked))
+    _run_over_time(solved, "generator", tables["generators"][is_linked], margin, best, owner)
+    _run_over_time(solved, "storage", tables["storage"], margin, best, owner)
 
     used = np.flatnonzero((best != 0) & (owner >= 0))
 
     def by_owner(usd_per_unit: np.ndarray) -> np.ndarray:
         return np.bincount(owner[used], usd_per_unit[used] * best[used], minlength=len(service))
 
-    earned = {market: by_owner(_payments(solved, blocks)) for market, blocks in _MARKETS.items()}
-    earned["energy"] -= by_owner(program.cost) - program.cost[service]
-    return earned
-
-
-def _payments(solved: Solved, blocks: tuple[str, ...]) -> np.ndarray:
-    """What these rows pay for one unit of each column."""
-    program, paid = solved.program, np.zeros(len(solved.program.cost))
-    for name, block in program.constraints.items():
-        if name.startswith(blocks):
-            paid += solved.dual(name).ravel() @ program.matrix[block.span]
-    return paid
+    earned = {market: by_owner(payments(solved, blocks)) for market, blocks in _MARKETS.items()}
+    is_running = program.column_hours() != NO_HOUR
+    carbon_per_mwh = carbon_cost_per_mwh(solved.case.generators, solved.settings.carbon_price)
+    carbon_usd = np.zeros(len(margin))
+    program.variables["output"].of(carbon_usd)[:] = np.outer(carbon_per_mwh, solved.weight)
+    earned["carbon"] -= by_owner(carbon_usd)
+    earned["energy"] -= by_owner(program.cost * is_running - carbon_usd)
+    fixed_usd = by_owner(np.where(is_running, 0, program.cost))
+    # What HiGHS could not work out leaves the revenue blank, but not the cost.
+    return earned, np.where(np.isnan(fixed_usd), program.cost[service], fixed_usd)
 
 
 def _run_generators(solved: Solved, margin: np.ndarray, best: np.ndarray, owner: np.ndarray) -> None:
@@ -112,15 +148,17 @@ def _run_generators(solved: Solved, margin: np.ndarray, best: np.ndarray, owner:
     output, floors = program.variables["output"], program.constraints["output_min"]
     floor_mw = np.zeros(output.shape)
     # With only the in-service columns of `best` set, the rows of output_min come to minus the floor.
-    floored = pd.Index(output.labels).get_indexer(floors.labels)
+    floored = positions(floors, solved.case.generators["name"])
     floor_mw[floored] = -(program.matrix[floors.span] @ best).reshape(floors.shape)
     output.of(best)[:] = np.where(output.of(margin) > 0, output.of(program.upper), floor_mw)
     output.of(owner)[:] = program.variables["generator_in_service"].of(owner)[:, None]
 
 
 def _run_lines(
-    solved: Solved, lines: pd.DataFrame, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
+    solved: Solved, tables: Tables, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
 ) -> None:
+    """A line that obeys DC power flow has no choice: it carries what today's angles drive, up to its rating."""
+    lines = tables["lines"]
     variables, lossy = solved.program.variables, (lines["loss_share"] > 0).to_numpy()
     flow, line_owner = variables["flow"], variables["line_in_service"].of(owner)[:, None]
     forward_mw, reverse_mw = column(lines, "forward_mw"), column(lines, "reverse_mw")
@@ -128,6 +166,10 @@ def _run_lines(
     if lossy.any():
         loss_cost[lossy] = -variables["flow_size"].of(margin)
     flow_mw = np.where(spread > 0, forward_mw, -reverse_mw) * (np.abs(spread) > loss_cost)
+    if "reactance" in lines:
+        would_obey = obeys_law(lines, np.ones(len(lines)), solved.settings.inv_dcs_bin)[:, None]
+        driven_mw = np.clip(driven_flow_mw(tables), -reverse_mw, forward_mw)
+        flow_mw = np.where(would_obey & ~np.isnan(driven_mw), driven_mw, flow_mw)
     flow.of(best)[:], flow.of(owner)[:] = flow_mw, line_owner
     if lossy.any():
         size_mw = np.where(loss_cost < 0, np.maximum(forward_mw, reverse_mw), np.abs(flow_mw))
@@ -135,43 +177,60 @@ def _run_lines(
         variables["flow_size"].of(owner)[:] = line_owner[lossy]
 
 
-def _run_storage(
-    solved: Solved, storage: pd.DataFrame, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
+def _run_over_time(
+    solved: Solved, kind: str, assets: pd.DataFrame, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
 ) -> None:
-    program = solved.program
-    for store, service in zip(
-        storage.itertuples(), program.variables["storage_in_service"].numbers(), strict=True
-    ):
-        if owner[service] < 0:
+    """Assets whose hours depend on each other. A store also chooses the sizes that it has apart."""
+    program, size_mw = solved.program, full_size_mw(assets)
+    share_blocks = [f"{part}_in_service" for part in (kind, *(SIZED_APART if kind == "storage" else ()))]
+
+    def own(blocks: dict[str, Block]) -> list[Block]:
+        names = (name for name in blocks if name.startswith(_OWN_BLOCKS[kind]))
+        return [blocks[name] for name in names if not name.startswith(_PLAN_BLOCKS)]
+
+    for name, full_mw, share in zip(assets["name"], size_mw, assets["in_service_share"], strict=True):
+        shares = _of_asset([program.variables[key] for key in share_blocks if key in program.variables], name)
+        if owner[shares[0]] < 0:
             continue
-        columns = _of_store(program.variables, store.name)
-        owner[columns] = owner[service]
-        if store.built_mw >= _TELLING_MW:
-            best[columns] = solved.solution.values[columns] / store.in_service_share
-            continue
-        rows, is_service = _of_store(program.constraints, store.name), columns == service
-        # Posed for one megawatt, since candidates come in sizes up to a million.
-        scale = 1 / store.power_mw
-        best[columns] = np.nan  # Unless HiGHS succeeds. A warning names the stores for which it did not.
-        problem = (
-            -margin[columns] * ~is_service / program.hour_weight.mean(),
-            np.where(is_service, 1.0, program.lower[columns]) * scale,
-            np.where(is_service, 1.0, program.upper[columns]) * scale,
-            program.matrix[rows][:, columns],
-            program.row_lower[rows] * scale,
-            program.row_upper[rows] * scale,
+        columns = np.concatenate([shares, _of_asset(own(program.variables), name)])
+        owner[columns] = owner[shares[0]]
+        if share * full_mw >= _TELLING_MW:
+            best[columns] = solved.solution.values[columns] / share
+        else:
+            rows = _of_asset(own(program.constraints), name)
+            best[columns] = _most_profitable(program, margin, rows, columns, len(shares), full_mw)
+
+
+def _most_profitable(
+    program: Program, margin: np.ndarray, rows: np.ndarray, columns: np.ndarray, shares: int, full_mw: float
+) -> np.ndarray:
+    """The columns of one whole asset, of which the first few are its shares. NaN if HiGHS fails.
+
+    It is posed for a megawatt, since candidates come in sizes up to a million. Its rows have no constants.
+    """
+    posed = min(1.0, 1 / full_mw)
+    unit = np.where(np.arange(len(columns)) < shares, posed, 1.0)
+    # Energy and charging that are sized apart are not tied to that megawatt.
+    lower, upper = (
+        limit[columns] * (posed if shares == 1 else 1) / unit for limit in (program.lower, program.upper)
+    )
+    cost = -margin[columns] * unit / program.hour_weight.mean()
+    lower[0], upper[0], cost[0] = 1, 1, 0
+    matrix = program.matrix[rows][:, columns].multiply(unit).tocsr()
+    with suppress(SolveError):
+        solver = highs.new_solver(
+            cost, lower, upper, matrix, program.row_lower[rows], program.row_upper[rows], **_ARBITRAGE_OPTIONS
         )
-        with suppress(SolveError):
-            solver = highs.new_solver(*problem, **_ARBITRAGE_OPTIONS)
-            if highs.run(solver) == highs.Status.kOptimal:
-                best[columns] = np.array(solver.getSolution().col_value) / scale
+        if highs.run(solver) == highs.Status.kOptimal:
+            return np.array(solver.getSolution().col_value) * unit / posed
+    return np.full(len(columns), np.nan)
 
 
-def _of_store(blocks: dict[str, Block], name: str) -> np.ndarray:
-    """The columns or rows that belong to one store."""
+def _of_asset(blocks: list[Block], name: str) -> np.ndarray:
+    """The columns or rows of these blocks that belong to one asset."""
     parts = []
-    for key, block in blocks.items():
-        if key.startswith(_STORAGE_BLOCKS) and key != "storage_budget" and name in block.labels:
+    for block in blocks:
+        if name in block.labels:
             width = 1 if block.steps is None else len(block.steps)
             parts.append(block.start + block.labels.index(name) * width + np.arange(width))
     return np.concatenate(parts)
