@@ -39,7 +39,7 @@ def build_model(
     assets = add_investment(model, plan, pathway)
     shed = add_load_shed(model)
     output, generation = add_generators(model, assets.generators)
-    supplies = [shed, generation, add_lines(model, assets.lines), add_storage(model, assets.storage)]
+    supplies = [shed, generation, add_lines(model, assets.lines), add_storage(model, assets)]
     if settings.flexible_demand:
         supplies.append(add_demand_response(model))
     add_balance(model, supplies)

@@ -13,6 +13,7 @@ from gtep.lp.program import Term
 from gtep.model.balance import Supply
 from gtep.model.chronology import Chronology
 from gtep.model.context import Context, Service, per_asset
+from gtep.model.investment import Assets
 
 
 def kept_share(storage: pd.DataFrame) -> np.ndarray:
@@ -24,10 +25,8 @@ def has_inflow(case: Case) -> np.ndarray:
     return case.storage["name"].isin(case.storage_inflow_mw.columns).to_numpy(bool)
 
 
-def add_storage(
-    model: Context, service: Service, energy: Service | None = None, charging: Service | None = None
-) -> Supply:
-    energy, charging = energy or service, charging or service
+def add_storage(model: Context, assets: Assets) -> Supply:
+    service, energy, charging = assets.storage, assets.storage_energy, assets.storage_charge
     builder, settings, storage = model.builder, model.settings, model.case.storage
     names, hours, zone = service.names, model.hours, model.case.zone_numbers(storage["zone"])
     power_mw, energy_mwh = per_asset(storage["power_mw"]), per_asset(storage["energy_mwh"])

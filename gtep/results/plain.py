@@ -10,12 +10,20 @@ from scipy.sparse.csgraph import connected_components
 from gtep.case.data import HOURS_PER_DAY
 from gtep.lp.program import NO_HOUR, USER_PREFIX
 from gtep.model.power_flow import obeys_law
+from gtep.model.vintages import TABLES, full_size
 from gtep.results.data import NEGLIGIBLE_MW, column, ratio
+from gtep.results.tables.blocks import positions
 from gtep.results.tables.solved import Solved
 from gtep.solve.data import moved_to
 from gtep.solve.ties import TIED_PRICE, Ties
 
-_DISPATCH = {"generator": ("output",), "line": ("flow",), "storage": ("charge", "discharge", "storage_level")}
+_DISPATCH = {
+    "generator": ("output",),
+    "line": ("flow",),
+    "storage": ("charge", "discharge", "storage_level"),
+    "storage_energy": ("storage_level",),
+    "storage_charge": ("charge",),
+}
 _THROUGHPUT = ("charge", "discharge", "deferred", "payback", "flow_size")
 _THROUGHPUT_OVER_FLOW, _FREE_CANDIDATE_OVER_FLOW = 1e2, 1e4
 """Priorities in the secondary objective"""
@@ -67,15 +75,13 @@ def _two_way_assets(solved: Solved) -> list[tuple[str, str, np.ndarray, pd.Serie
 def _decisions(solved: Solved, ties: Ties) -> pd.DataFrame:
     """What is built or retired, retirements first. `today` is the share in service if nothing is done."""
     case, program, parts = solved.case, solved.program, []
-    for kind, table, size_mw in (
-        ("generator", case.generators, case.generators["capacity_mw"]),
-        ("line", case.lines, case.lines[["forward_mw", "reverse_mw"]].max(axis=1)),
-        ("storage", case.storage, case.storage["power_mw"]),
-    ):
-        columns = program.variables[f"{kind}_in_service"].numbers()
-        today = 1.0 - table["is_candidate"].to_numpy(bool)
-        part = {"kind": kind, "position": np.arange(len(table)), "column": columns, "today": today}
-        parts.append(pd.DataFrame(part | {"size_mw": size_mw.to_numpy(float)}))
+    for kind in _DISPATCH:
+        if block := program.variables.get(f"{kind}_in_service"):
+            assets = getattr(case, TABLES[kind])
+            position = positions(block, assets["name"])
+            today, size = 1.0 - assets["is_candidate"].to_numpy(bool), full_size(assets, kind)
+            part = {"kind": kind, "position": position, "column": block.numbers(), "today": today[position]}
+            parts.append(pd.DataFrame(part | {"size_mw": size[position]}))
     table = pd.concat(parts, ignore_index=True).sort_values("today", ascending=False, kind="stable")
     columns = table["column"].to_numpy()
     share, cost = ties.values[columns], program.cost[columns]
@@ -93,7 +99,8 @@ def _decisions(solved: Solved, ties: Ties) -> pd.DataFrame:
 def _tied_dispatch(ties: Ties) -> np.ndarray:
     is_tied = ties.is_tied.copy()
     for kind in _DISPATCH:
-        ties.program.variables[f"{kind}_in_service"].of(is_tied)[:] = False
+        if block := ties.program.variables.get(f"{kind}_in_service"):
+            block.of(is_tied)[:] = False
     return is_tied
 
 

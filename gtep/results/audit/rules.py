@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import build_step_mw, full_size_mw
 from gtep.model.commitment import is_committed
 from gtep.model.formulation import Corrections
 from gtep.results.audit.check import Check, at_most_zero, equal, optional, within
 from gtep.results.audit.operation import operation_checks
+from gtep.results.audit.plan import investment_due_usd, plan_checks
 from gtep.results.audit.storage import demand_response_checks, storage_checks
-from gtep.results.data import Tables, column, hour_weights, hourly, ratio, states_of, sum_by
+from gtep.results.data import Tables, column, hour_weights, hourly, states_of, sum_by
 from gtep.results.tables.policies import lost_mwh
-from gtep.results.tables.requirements import ASSET_TABLES, firm_capacity_mw, generator_headroom_mw
+from gtep.results.tables.requirements import generator_headroom_mw
 
 
 def audit(tables: Tables, summary: dict[str, Any]) -> pd.DataFrame:
@@ -29,9 +29,8 @@ def audit(tables: Tables, summary: dict[str, Any]) -> pd.DataFrame:
         *demand_response_checks(tables, corrections),
         *_policies(tables, summary["settings"]),
         *_costs(tables, summary),
+        *plan_checks(tables, summary),
     ]
-    if not summary["plan_is_fixed"]:
-        checks += _decisions(tables, settings, corrections)
     return pd.DataFrame(checks)
 
 
@@ -134,22 +133,10 @@ def _in_service_mw(table: pd.DataFrame, size: str) -> pd.Series:
     return table["in_service_share"] * table[size]
 
 
-def _investment_usd(tables: Tables) -> dict[str, float]:
-    full_usd = {
-        "generator": tables["generators"]["capacity_mw"] * tables["generators"]["invest_per_mw_yr"],
-        "line": tables["lines"]["invest_per_yr"],
-        "storage": tables["storage"]["power_mw"] * tables["storage"]["invest_per_mw_yr"],
-    }
-    return {
-        kind: (full_usd[kind] * tables[name]["in_service_share"])[tables[name]["is_candidate"]].sum()
-        for kind, name in ASSET_TABLES.items()
-    }
-
-
 def _costs(tables: Tables, summary: dict[str, Any]) -> Iterator[Check]:
     generators, storage, flexible = tables["generators"], tables["storage"], tables["demand_response"]
     settings = summary["settings"]
-    due = {f"{kind}_investment": usd for kind, usd in _investment_usd(tables).items()} | {
+    due = {f"{kind}_investment": usd for kind, usd in investment_due_usd(tables).items()} | {
         "fixed_om": _in_service_mw(generators, "capacity_mw") @ generators["fom_per_mw_yr"]
         + _in_service_mw(storage, "power_mw") @ storage["fom_per_mw_yr"],
         "generator_operation": generators["cost_per_mwh"] @ _yearly(tables, "generator_hours", "output_mw"),
@@ -171,35 +158,3 @@ def _costs(tables: Tables, summary: dict[str, Any]) -> Iterator[Check]:
     stated = tables["costs"].set_index("component")["cost_usd"].reindex(list(due))
     yield equal("cost components", "$", stated, list(due.values()), list(due))
     yield equal("costs add up to the objective", "$", [sum(due.values())], [summary["objective"]], ["system"])
-
-
-def _decisions(tables: Tables, settings: dict[str, Any], corrections: Corrections) -> Iterator[Check]:
-    """The rules on what may be built and retired, which a plan given from outside need not keep."""
-    generators, lines, storage = tables["generators"], tables["lines"], tables["storage"]
-    assets = pd.concat([table[["name", "in_service_share"]] for table in (generators, lines, storage)])
-    share = assets["in_service_share"].to_numpy(float)
-    may_go = generators["is_candidate"] | (generators["can_retire"] & ~generators["is_must_run"])
-    least = ~np.concatenate([may_go, lines["is_candidate"], storage["is_candidate"]]).astype(bool)
-    may_come = ~lines["is_candidate"] | bool(settings["transmission_expansion"])
-    most = np.concatenate([np.ones(len(generators)), may_come, np.ones(len(storage))])
-    excess = np.maximum(least - share, share - most)
-    if settings["inv_dcs_bin"]:
-        parts = (
-            ratio(build_step_mw(table), full_size_mw(table), np.nan) for table in (generators, lines, storage)
-        )
-        step = np.nan_to_num(np.concatenate(list(parts)), nan=1.0)
-        excess = np.maximum(excess, np.abs(share - step * ratio(share, step).round()) * (step > 0))
-    yield at_most_zero("build and retirement decisions", "% of the asset", 100 * excess, 0, assets["name"])
-
-    budgets, adequacy = tables["budgets"], tables["adequacy"]
-    spent_usd = budgets["kind"].map(_investment_usd(tables)).astype(float)
-    yield at_most_zero("budgets", "$", spent_usd - budgets["budget_usd"], spent_usd, budgets["kind"])
-    if len(adequacy):
-        firm_mw = firm_capacity_mw(
-            tables,
-            retired_units_count=not corrections.retired_units_lose_credit,
-            by_zone=settings["planning_reserve_mode"] == 2,
-        )
-        yield at_most_zero(
-            "planning reserve", "MW", adequacy["required_mw"] - firm_mw, firm_mw, adequacy["area"]
-        )

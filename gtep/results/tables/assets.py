@@ -1,7 +1,6 @@
 """Tables of generators and lines: the plan, and how it runs."""
 
 import numpy as np
-import pandas as pd
 
 from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, earns_credits
 from gtep.lp.program import USER_PREFIX
@@ -10,23 +9,13 @@ from gtep.model.power_flow import obeys_law
 from gtep.results.data import NEGLIGIBLE_MW, Tables, column, ratio
 from gtep.results.tables.blocks import payments, yearly_savings
 from gtep.results.tables.commitment import commitment_tables
+from gtep.results.tables.plan import investment_usd, plan_columns
 from gtep.results.tables.solved import Solved
-
-
-def plan_columns(table: pd.DataFrame, size_mw: pd.Series, share: np.ndarray) -> dict[str, np.ndarray]:
-    """What is in service, built and retired, for assets of this full size."""
-    is_candidate, full_mw = table["is_candidate"].to_numpy(bool), size_mw.to_numpy(float)
-    return {
-        "in_service_share": share,
-        "in_service_mw": full_mw * share,
-        "built_mw": full_mw * share * is_candidate,
-        "retired_mw": full_mw * (1 - share) * ~is_candidate,
-    }
 
 
 def generator_tables(solved: Solved) -> Tables:
     given, settings = solved.case.generators, solved.settings
-    plan = plan_columns(given, given["capacity_mw"], solved.share("generator"))
+    plan = plan_columns(solved, "generator")
     output_mw = solved.value("output")
     available_mw = solved.case.availability(given) * plan["in_service_mw"][:, None]
     energy_mwh = output_mw @ solved.weight
@@ -41,7 +30,7 @@ def generator_tables(solved: Solved) -> Tables:
         energy_mwh=energy_mwh,
         curtailed_mwh=np.where(is_vre, np.maximum(available_mw @ solved.weight - energy_mwh, 0), 0.0),
         emissions_t=energy_mwh * given["emission_t_per_mwh"],
-        investment_usd=np.where(given["is_candidate"], plan["built_mw"] * given["invest_per_mw_yr"], 0.0),
+        investment_usd=investment_usd(solved, "generator"),
         fixed_om_usd=plan["in_service_mw"] * given["fom_per_mw_yr"],
         operation_usd=energy_mwh * given["cost_per_mwh"],
     )
@@ -68,14 +57,13 @@ def line_tables(solved: Solved) -> Tables:
         np.where(flow_mw > 0, column(given, "forward_mw"), column(given, "reverse_mw")) * share[:, None]
     )
     is_full = (np.abs(flow_mw) >= limit_mw - NEGLIGIBLE_MW) & (np.abs(flow_mw) > NEGLIGIBLE_MW)
-    plan = plan_columns(given, given[["forward_mw", "reverse_mw"]].max(axis=1), share)
     lines = given.assign(
         loss_share=loss_share,
-        **plan,
+        **plan_columns(solved, "line"),
         net_flow_mwh=flow_mw @ solved.weight,
         loss_mwh=loss_mw @ solved.weight,
         hours_at_limit=is_full @ solved.weight,
-        investment_usd=np.where(given["is_candidate"], share * given["invest_per_yr"], 0.0),
+        investment_usd=investment_usd(solved, "line"),
     )
     hours = {"flow_mw": flow_mw, "loss_mw": loss_mw}
     if solved.settings.power_flow == "dc":

@@ -157,7 +157,7 @@ def _run_generators(solved: Solved, margin: np.ndarray, best: np.ndarray, owner:
 def _run_lines(
     solved: Solved, tables: Tables, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
 ) -> None:
-    """A line that obeys DC power flow has no choice: it carries what today's angles drive, up to its rating."""
+    """A line that obeys DC power flow has no choice: it carries what the angles drive, up to its rating."""
     lines = tables["lines"]
     variables, lossy = solved.program.variables, (lines["loss_share"] > 0).to_numpy()
     flow, line_owner = variables["flow"], variables["line_in_service"].of(owner)[:, None]

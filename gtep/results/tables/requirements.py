@@ -8,6 +8,7 @@ from gtep.lp.program import USER_PREFIX
 from gtep.model.adequacy import requirement
 from gtep.model.targets import counted
 from gtep.results.data import NEGLIGIBLE_MW, Tables, hourly, sum_by
+from gtep.results.tables.commitment import offline_mw
 from gtep.results.tables.solved import Solved
 
 ASSET_TABLES = {"generator": "generators", "line": "lines", "storage": "storage"}
@@ -33,12 +34,12 @@ def firm_capacity_mw(tables: Tables, *, retired_units_count: bool, by_zone: bool
 
 
 def generator_headroom_mw(tables: Tables) -> np.ndarray:
-    """Unused available capacity in each hour, all of which counts as spinning reserve."""
+    """Unused capacity that is available and online in each hour, all of which is spinning reserve."""
     spins = 1.0 - tables["generators"]["is_must_run"].to_numpy(float)
     available_mw, output_mw = (
         hourly(tables, "generator_hours", name) for name in ("available_mw", "output_mw")
     )
-    return spins @ available_mw - spins @ output_mw
+    return spins @ available_mw - spins @ output_mw - offline_mw(tables).sum(axis=0)
 
 
 def adequacy_table(solved: Solved, tables: Tables, whole_year: Case) -> pd.DataFrame:

@@ -9,14 +9,14 @@ from gtep.model.chronology import left_by_hour
 from gtep.model.demand_response import flexible_mw
 from gtep.model.storage import has_inflow, kept_share
 from gtep.results.data import Tables, ratio
-from gtep.results.tables.assets import plan_columns
 from gtep.results.tables.blocks import hourly_values
+from gtep.results.tables.plan import investment_usd, plan_columns
 from gtep.results.tables.solved import Solved, long_table
 
 
 def storage_tables(solved: Solved) -> Tables:
     given = solved.case.storage
-    plan = plan_columns(given, given["power_mw"], solved.share("storage"))
+    plan = plan_columns(solved, "storage")
     charge_mw, discharge_mw = solved.value("charge"), solved.value("discharge")
     charged_mwh, discharged_mwh = charge_mw @ solved.weight, discharge_mw @ solved.weight
     level_mwh, year = _levels(solved, "storage_level", given["name"], "level_mwh", kept_share(given))
@@ -24,10 +24,9 @@ def storage_tables(solved: Solved) -> Tables:
     storage = given.assign(
         linkage=pd.array(_linkage(solved), dtype="str"),
         **plan,
-        in_service_mwh=plan["in_service_share"] * given["energy_mwh"],
         charged_mwh=charged_mwh,
         discharged_mwh=discharged_mwh,
-        investment_usd=np.where(given["is_candidate"], plan["built_mw"] * given["invest_per_mw_yr"], 0.0),
+        investment_usd=investment_usd(solved, "storage"),
         fixed_om_usd=plan["in_service_mw"] * given["fom_per_mw_yr"],
         operation_usd=(charged_mwh + discharged_mwh) * given["cost_per_mwh"],
     )

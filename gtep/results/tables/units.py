@@ -9,7 +9,7 @@ from scipy import sparse
 from gtep.case.data import Fleet
 from gtep.periods.data import Periods, modelled_hours
 from gtep.results.data import Tables, hour_weights, hourly, ratio
-from gtep.results.tables.assets import plan_columns
+from gtep.results.tables.plan import unit_plan_columns
 
 _UNITS_AT_ONCE = 256
 """Bounds memory: the unmerged fleet is never held for every hour."""
@@ -29,10 +29,9 @@ def unit_table(fleet: Fleet, periods: Periods, tables: Tables) -> pd.DataFrame:
     own_t = energy_mwh * units["emission_t_per_mwh"].to_numpy(float)
     surplus_t = resources["emissions_t"].to_numpy(float)[parent] - np.bincount(parent, own_t)[parent]
     basis = np.where(np.bincount(parent, np.abs(own_t))[parent] > 0, np.abs(own_t), energy_mwh)
-    share = resources["in_service_share"].to_numpy(float)[parent]
     return units[["name", "resource", "zone", "technology", "is_candidate", "capacity_mw"]].assign(
         can_retire=units["can_retire"] & ~units["is_must_run"],
-        **plan_columns(units, units["capacity_mw"], share),
+        **unit_plan_columns(resources, parent, units["capacity_mw"]),
         energy_mwh=energy_mwh,
         emissions_t=own_t + surplus_t * ratio(basis, np.bincount(parent, basis)[parent]),
     )
