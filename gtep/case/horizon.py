@@ -6,7 +6,7 @@ from math import isnan, nan
 from gtep.case.aggregate.merge import aggregate_fleets
 from gtep.case.costs import with_model_costs
 from gtep.case.data import Case, Fleet
-from gtep.case.tags import TaggedValues, settings_in
+from gtep.case.tagged_values import TaggedValues, settings_in, untagged_year
 from gtep.case.years import combined, series_cases, slots
 from gtep.settings import Settings
 
@@ -26,13 +26,13 @@ class OperatingYear:
     """Its case has no tags, years, futures or fuels left. Every asset is listed, in service or not"""
     series: int
     """Which distinct set of series it has, from 0"""
-    first_year: int | None = None
-    """The horizon's first planning year, for which untagged values hold"""
+    untagged_year: int | None = None
+    """The year for which plain values hold: the first planning year, unless an edit has dropped that"""
     weather_year: int | None = None
 
     def settings(self, settings: Settings) -> Settings:
         """With the parameters of this year and future."""
-        return settings_in(settings, self.first_year or nan, self.year or nan, self.future)
+        return settings_in(settings, self.untagged_year or nan, self.year or nan, self.future)
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def make_horizon(case: Case, settings: Settings) -> Horizon:
                 probability=slot.probability,
                 fleet=_alone(fleet),
                 series=slot.series,
-                first_year=years[0],
+                untagged_year=year and int(untagged_year(case.planning_years)),
                 weather_year=choices[slot.series].weather_year,
             )
             for year, slot, fleet in zip(years, wanted, aggregate_fleets(cases, settings), strict=True)

@@ -1,5 +1,6 @@
 """Reading a case, from a HOPE folder or from DataFrames."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from functools import partial
@@ -12,39 +13,48 @@ from gtep.case import schema
 from gtep.case.checks.places import under_own_headers
 from gtep.case.checks.series import series_problems
 from gtep.case.checks.values import with_value_problems
-from gtep.case.data import Case
+from gtep.case.data import Case, tag_table
 from gtep.case.formats.cells import as_text
 from gtep.case.formats.raw_table import RawTable, check_size
 from gtep.case.formats.text_table import read_text_table
 from gtep.case.formats.workbook import Workbook, plain_cell
 from gtep.case.problems import Problem, raise_errors, refusal, shown
-from gtep.case.read import assets, locate, planning, policies, series
+from gtep.case.read import assets, locate, planning, policies
+from gtep.case.read.hourly import SeriesAgain, read_series
 from gtep.case.read.inputs import Inputs, Opener
-from gtep.case.read.profiles import read_profiles
-from gtep.case.spelling import nearest, respell, suggestion
+from gtep.case.read.planning import Added
+from gtep.case.spelling import nearest, suggestion
+from gtep.case.tags import SHORT_NAMES, series_of_year
 from gtep.errors import InputError
 
 _OTHER_TABLE_FORMATS = (".xlsx", ".xls", ".ods", ".tsv", ".txt", ".csv", ".gz", ".zip", ".parquet")
 
 
-def read_case(folder: Path) -> Case:
+def read_case(folder: Path, added: Added | None = None) -> Case:
     """Read a HOPE case folder. What is legible but wrong is left for `gtep.case.validate.require_valid`."""
-    return _require_legible(read_leniently(Path(folder)))
+    return _require_legible(read_leniently(Path(folder), added=added))
 
 
 def case_from_tables(tables: Mapping[str, pd.DataFrame]) -> Case:
     """Make a case from DataFrames that have HOPE's table names and headers."""
     openers: dict[str, Opener] = {}
+    again = []
     for name, frame in tables.items():
-        table = schema.find_table(str(name).removesuffix(".csv"))
+        stem = str(name).removesuffix(".csv")
+        later = series_of_year(stem)
+        table = later[0] if later else schema.find_table(stem)
         if table is None:
             hint = suggestion(str(name), [table.name for table in schema.TABLES])
-            raise InputError(f"A case has no table {shown(name)}.{hint}")
-        if table.name in openers:
+            raise InputError(f"A case has no table {shown(name)}.{_misplaced_tag(stem) or hint}")
+        if table.name in openers and not later:
             raise InputError(f"The table {table.name} is given twice. Keep one.")
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"The table {table.name} is a {type(frame).__name__}. Give a DataFrame.")
-        openers[table.name] = partial(_from_frame, table, frame)
+        if later:
+            label = f"{table.name} [{later[1]}]"
+            again.append(SeriesAgain(*later, label, partial(_from_frame, replace(table, name=label), frame)))
+        else:
+            openers[table.name] = partial(_from_frame, table, frame)
     problems = [
         Problem("error", "the table is missing. A case cannot do without it.", table.name)
         for table in schema.TABLES
@@ -53,22 +63,30 @@ def case_from_tables(tables: Mapping[str, pd.DataFrame]) -> Case:
     if schema.PARAMETERS.name in openers:
         message = "the table was not used. Give its values as settings."
         problems.append(Problem("warning", message, schema.PARAMETERS.name))
-    return _require_legible(_assemble(openers, {}, problems))
+    return _require_legible(_assemble(openers, {}, problems, again, {}))
 
 
-def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = None) -> Case:
+def read_leniently(
+    folder: Path, instead: Mapping[str, Opener | None] | None = None, added: Added | None = None
+) -> Case:
     """Read all that can be read. After errors, the Case is only fit for finding more of them.
 
     `instead` has tables to read in place of the folder's own, or None for one to leave out.
+    `added` has further rows for the tables of years, futures, fuels and targets.
     """
     data = locate.data_folder(folder)
     problems = []
     openers: dict[str, Opener]
     if path := locate.workbook(folder, data):
         book = Workbook(path)
-        openers = {name: partial(_from_sheet, book, name) for name in book.sheets}
+        openers = {name: partial(_from_sheet, book, sheet) for name, sheet in book.sheets.items()}
         labels = {name: book.label(sheet) for name, sheet in book.sheets.items()}
-        strays = {sheet: book.label(sheet) for sheet in book.other_sheets}
+        again = [
+            SeriesAgain(*later, book.label(sheet), partial(_from_sheet, book, sheet))
+            for sheet in book.other_sheets
+            if (later := series_of_year(sheet))
+        ]
+        strays = {sheet: book.label(sheet) for sheet in book.other_sheets if not series_of_year(sheet)}
         neighbours = [] if path == folder else locate.data_entries(data)
         passed_over = [entry.name for entry in neighbours if entry != path]
         absence, suffix = f"{book.file} has no such sheet", ""
@@ -80,7 +98,10 @@ def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = N
         files = locate.table_files(data)
         openers = {name: partial(_from_file, path) for name, path in files.items()}
         labels = {name: path.name for name, path in files.items()}
-        strays = {path.name: path.name for path in locate.data_entries(data) if path not in files.values()}
+        by_year = locate.series_by_year(data)
+        again = [SeriesAgain(*later, path.name, partial(_from_file, path)) for path, later in by_year.items()]
+        read = {*files.values(), *by_year}
+        strays = {path.name: path.name for path in locate.data_entries(data) if path not in read}
         passed_over = []
         absence, suffix = f"{data.name} has neither this file nor {schema.WORKBOOK}", ".csv"
 
@@ -89,12 +110,32 @@ def read_leniently(folder: Path, instead: Mapping[str, Opener | None] | None = N
         if table.required and table.name in missing:
             hint = suggestion(table.name, strays).replace("Did you mean", "Is it")
             problems.append(Problem("error", f"{absence}, and a case needs it.{hint}", table.name + suffix))
-    problems += [_stray_problem(name, label, missing, suffix) for name, label in strays.items()]
+    has_horizon = not {schema.YEARS.name, schema.FUTURES.name}.isdisjoint(openers)
+    for name, label in strays.items():
+        if has_horizon and (fault := _misplaced_tag(name.removesuffix(".csv"))):
+            problems.append(Problem("error", f"this was not read.{fault}", label))
+        else:
+            problems.append(_stray_problem(name, label, missing, suffix))
     problems += [Problem("unused", "the workbook takes its place", name) for name in passed_over]
     if locate.settings_folder(folder) is None:  # Then nobody has asked for a policy that has no table.
         missing = tuple(name for name in missing if name not in (schema.CARBON.name, schema.RPS.name))
     openers = {name: opener for name, opener in {**openers, **(instead or {})}.items() if opener}
-    return replace(_assemble(openers, labels, problems), missing_tables=missing)
+    again = [one for one in again if one.table.name not in (instead or {})]
+    return replace(_assemble(openers, labels, problems, again, added or {}), missing_tables=missing)
+
+
+def _misplaced_tag(name: str) -> str:
+    """What to say of a table's name with a tag, or with a year that a sheet's 31 characters cut short."""
+    found = re.fullmatch(r"(.+?) ?(\[.*|[ _(]\d{1,3}(?<=.{31}))", name)
+    if not (found and (table := schema.find_table(found[1]))):
+        return ""
+    if not table.hourly:
+        return " Only series are given again whole. Tag this table's columns, as in Demand (MW) [2040]."
+    short = next(word for word, series in SHORT_NAMES.items() if series is table)
+    return (
+        f" A series is given again for a year only, as {table.name} [2040].csv or the sheet {short} 2040."
+        " Futures differ in their Weather year."
+    )
 
 
 def _stray_problem(name: str, label: str, missing: tuple[str, ...], suffix: str) -> Problem:
@@ -108,52 +149,38 @@ def _stray_problem(name: str, label: str, missing: tuple[str, ...], suffix: str)
     return Problem("error" if is_unreadable_form else "warning", message, label, switch=meant.switch)
 
 
-def _assemble(openers: Mapping[str, Opener], labels: Mapping[str, str], problems: list[Problem]) -> Case:
+def _assemble(
+    openers: Mapping[str, Opener],
+    labels: Mapping[str, str],
+    problems: list[Problem],
+    again: list[SeriesAgain],
+    added: Added,
+) -> Case:
     inputs = Inputs(openers, labels)
     inputs.problems += problems
 
-    planning_years, futures = (planning.read_keyed(inputs, t) for t in (schema.YEARS, schema.FUTURES))
-    zones = assets.read_zones(inputs)
-    fuels = planning.read_keyed(inputs, schema.FUELS)
+    tables = {}
+    tables["planning_years"], tables["futures"] = planning.read_years_and_futures(inputs, added)
+    zones = tables["zones"] = assets.read_zones(inputs)
     zone_names, states = zones["zone"].tolist(), set(zones["state"]) - {""}
-    generators, generator_extras = assets.read_generators(inputs, zone_names)
-    generators["fuel"] = pd.Series(respell(generators["fuel"], fuels["fuel"]), dtype="str")
-    lines = assets.read_lines(inputs, zone_names)
-    storage = assets.read_storage(inputs, zone_names)
-    demand_response = assets.read_demand_response(inputs, zone_names)
-    carbon_limits = policies.read_carbon_limits(inputs, states)
-    rps_targets, rps_trades = policies.read_rps(inputs, states)
-    targets = planning.read_targets(inputs, zones, {*generators["technology"], *storage["technology"]})
-    period_weights = policies.read_period_weights(inputs)
-    zones, timeline, hours, load_share = series.read_load(inputs, zones)
-    generators, profiles = read_profiles(inputs, generators, zone_names, timeline)
-    response_share = series.read_response_share(inputs, demand_response, zone_names, timeline)
+    fuels = planning.read_fuels(inputs, added)
+    tables["fuels"] = fuels.fillna({"co2_t_per_mmbtu": 0})
+    tables["generators"], tables["generator_extras"] = assets.read_generators(inputs, zone_names, fuels)
+    tables["lines"] = assets.read_lines(inputs, zone_names)
+    tables["storage"] = assets.read_storage(inputs, zone_names)
+    tables["demand_response"] = assets.read_demand_response(inputs, zone_names)
+    tables["carbon_limits"] = policies.read_carbon_limits(inputs, states)
+    tables["rps_targets"], tables["rps_trades"] = policies.read_rps(inputs, states)
+    technologies = {*tables["generators"]["technology"], *tables["storage"]["technology"]}
+    tables["capacity_targets"] = planning.read_targets(inputs, zones, technologies, added)
+    tables["period_weights"] = policies.read_period_weights(inputs)
+    fields = tables | read_series(inputs, tables, again)
+    problems = list(dict.fromkeys(inputs.problems))
     return Case(
-        zones=zones,
-        generators=generators,
-        generator_extras=generator_extras,
-        lines=lines,
-        storage=storage,
-        demand_response=demand_response,
-        carbon_limits=carbon_limits,
-        rps_targets=rps_targets,
-        rps_trades=rps_trades,
-        period_weights=period_weights,
-        hours=hours,
-        load_share=load_share,
-        profiles=profiles,
-        demand_response_share=response_share,
-        storage_inflow_mw=series.read_inflow(inputs, storage, timeline),
-        fuels=fuels,
-        capacity_targets=targets,
-        planning_years=planning_years,
-        futures=futures,
-        notes=tuple(
-            str(p) for p in under_own_headers(inputs.sources, inputs.problems) if p.severity == "note"
-        ),
-        problems=tuple(
-            problem for problem in inputs.problems if problem.severity != "note" or problem.switch
-        ),
+        **fields,
+        tagged_values=tag_table(inputs.tags),
+        notes=tuple(str(p) for p in under_own_headers(inputs.sources, problems) if p.severity == "note"),
+        problems=tuple(problem for problem in problems if problem.severity != "note" or problem.switch),
         sources=inputs.sources,
     )
 
@@ -165,13 +192,13 @@ def _require_legible(case: Case) -> Case:
     return case
 
 
-def _from_sheet(book: Workbook, table: str, known: Collection[str], _names: object) -> RawTable:
-    return book.read(table, known)
+def _from_sheet(book: Workbook, sheet: str, known: Collection[str], _names: object) -> RawTable:
+    return book.read(sheet, known)
 
 
 def _from_file(path: Path, known: Collection[str], names: Collection[str]) -> RawTable:
     table = schema.find_table(path.stem)
-    return read_text_table(path, known, names, all_numbers=bool(table and table.hourly))
+    return read_text_table(path, known, names, all_numbers=not table or bool(table.hourly))
 
 
 def _from_frame(table: schema.Table, frame: pd.DataFrame, *_hints: object) -> RawTable:

@@ -310,8 +310,8 @@ FUELS = Table("fuels", "What generators with a Fuel and a heat rate burn.", (
     Column("Fuel", "fuel", "text", "The fuel's name", aliases=("Name",)),
     Column("Price ($/MMBtu)", "price_per_mmbtu", "number", "Price", "$/MMBtu", low=-inf, usual_high=500,
            aliases=("Cost ($/MMBtu)", "Fuel price ($/MMBtu)")),
-    Column("CO2 (t/MMBtu)", "co2_t_per_mmbtu", "number", "Emissions", "t/MMBtu", 0, low=-inf, usual_high=0.5,
-           slips=("kg/MMBtu", "lb/MMBtu"), is_extension=True),
+    Column("CO2 (t/MMBtu)", "co2_t_per_mmbtu", "number", "Emissions", "t/MMBtu", 0, assumed="0", low=-inf,
+           usual_high=0.5, slips=("kg/MMBtu", "lb/MMBtu"), is_extension=True),
 ))
 TARGETS = Table("capacity_targets", "Limits on the generator and storage power of some Types.", (
     Column("Name", "name", "text", "A name for the results"),
@@ -419,6 +419,7 @@ CASE_COLUMNS = {
     name: {column.name: column for table in tables for column in table.columns}
     for name, tables in CASE_TABLES.items()
 }
+CASE_TABLE_OF = {table.name: name for name, tables in CASE_TABLES.items() for table in tables}
 ASSET_TABLES = ("generators", "lines", "storage")
 EXTENSION_TABLES = ("fuels", "capacity_targets", "planning_years", "futures")
 

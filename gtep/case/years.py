@@ -29,7 +29,8 @@ class SeriesChoice(NamedTuple):
 
 def year_lengths(planning_years: pd.DataFrame) -> list[float]:
     """As given, or until the next year. The last is as long as the one before, and 1 if alone."""
-    years, lengths = planning_years["year"].tolist(), []
+    years = planning_years["year"].tolist()
+    lengths: list[float] = []
     for at, given in enumerate(planning_years["length_years"].tolist()):
         default = years[at + 1] - years[at] if at + 1 < len(years) else lengths[-1] if lengths else 1
         lengths.append(default if isnan(given) else given)

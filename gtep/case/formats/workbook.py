@@ -48,9 +48,8 @@ class Workbook:
         """How messages name a sheet."""
         return f"{self.file}, sheet {sheet}"
 
-    def read(self, table: str, known: Collection[str]) -> RawTable:
-        """The sheet of a table whose header holds some of the `known` header keys."""
-        sheet = self.sheets[table]
+    def read(self, sheet: str, known: Collection[str]) -> RawTable:
+        """A sheet whose header holds some of the `known` header keys."""
         with _explaining_damage(self.label(sheet)):
             # The library allocates the whole rectangle, which one stray cell can make enormous.
             check_size(

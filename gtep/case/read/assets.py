@@ -10,7 +10,7 @@ from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES
 from gtep.case.formats.cells import as_text
 from gtep.case.read import defaults
 from gtep.case.read.inputs import Inputs
-from gtep.case.read.parse import TableParser
+from gtep.case.read.tagged import TaggedParser
 from gtep.case.spelling import header_key, respell
 
 
@@ -24,15 +24,18 @@ def read_zones(inputs: Inputs) -> pd.DataFrame:
     first_spelling = {state.casefold(): state for state in reversed(zones["state"].tolist())}
     zones["state"] = pd.Series(respell(zones["state"], first_spelling.values()), dtype="str")
     inputs.remember(parser, zones["zone"])
+    inputs.keep_tags(parser, zones["zone"].tolist())
     inputs.names = {*zones["zone"], *zones["state"]}
     return zones[["zone", "state", "demand_mw", "reserve_margin", "latitude", "longitude"]]
 
 
-def read_generators(inputs: Inputs, zones: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+def read_generators(
+    inputs: Inputs, zones: list[str], fuels: pd.DataFrame
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Case.generators, still without profiles, and Case.generator_extras."""
     parsers = [inputs.parser(table) for table in schema.CASE_TABLES["generators"]]
     _explain_cost_in_millions(parsers[1])
-    existing, candidates = (defaults.generators(parser) for parser in parsers)
+    existing, candidates = (defaults.generators(parser, fuels) for parser in parsers)
     parts = [existing.assign(invest_per_mw_yr=0.0), candidates.assign(can_retire=False)]
     generators = _join(inputs, parsers, parts, "G", zones)
     known = WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES
@@ -71,7 +74,7 @@ def read_demand_response(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
 
 
 def _join(
-    inputs: Inputs, parsers: list[TableParser], parts: list[pd.DataFrame], prefix: str, zones: list[str]
+    inputs: Inputs, parsers: list[TaggedParser], parts: list[pd.DataFrame], prefix: str, zones: list[str]
 ) -> pd.DataFrame:
     """Put candidates after existing assets, name the nameless, and spell zones as zonedata does."""
     assets = pd.concat(parts, ignore_index=True)
@@ -84,13 +87,14 @@ def _join(
             assets[column.name] = pd.Series(respell(assets[column.name].tolist(), zones), dtype="str")
     for parser, keys in zip(parsers, (names[:existing], names[existing:]), strict=False):
         inputs.remember(parser, keys)
+        inputs.keep_tags(parser, keys)
     return assets
 
 
-def _explain_cost_in_millions(parser: TableParser) -> None:
+def _explain_cost_in_millions(parser: TaggedParser) -> None:
     invest = parser.table.column("invest_per_mw_yr")
     older = [at for at, header in parser.spare.items() if header_key(header) == "cost(m$)"]
-    if older and len(parser) and not parser.has(invest):
+    if older and len(parser) and not parser.has(invest) and parser.default_of(invest) is None:
         size = "Pmax (MW)" if parser.table is schema.CANDIDATE_GENERATORS else "Max Power (MW)"
         message = (
             "this older table gives the whole project's cost in millions. Replace the column with "
@@ -100,7 +104,7 @@ def _explain_cost_in_millions(parser: TableParser) -> None:
         parser.claim(invest, older[0])  # Or it would also be reported as missing.
 
 
-def _line_table(parser: TableParser) -> pd.DataFrame:
+def _line_table(parser: TaggedParser) -> pd.DataFrame:
     forward, reverse, both = map(parser.table.column, ("forward_mw", "reverse_mw", "both_ways_mw"))
     if len(parser) and not any(map(parser.has, (forward, reverse, both))):
         parser.report_absent(both, "Add it, or a rating for each direction.")
@@ -127,23 +131,28 @@ def _line_table(parser: TableParser) -> pd.DataFrame:
     return lines
 
 
-def _loss_shares(parser: TableParser, values: np.ndarray) -> np.ndarray:
-    """Decide, once for the column, whether its plain numbers are percentages or fractions."""
-    column = parser.table.column("loss_share")
-    if not parser.has(column) or parser.headings[column].unit:
-        return values
-    plain = np.array([not as_text(cell).endswith("%") for cell in parser.cells(column)], dtype=bool)
-    largest = np.nanmax(values[plain], initial=0)
-    if largest <= schema.USUAL_LOSS:
+def _loss_shares(parser: TaggedParser, values: np.ndarray) -> np.ndarray:
+    """Decide, once for the column and its tagged ones, whether plain numbers are percentages or fractions."""
+    declared, values = parser.table.column("loss_share"), values.copy()
+    given = {declared: values} | {c: cells for c, _, cells in parser.tagged if c.name == declared.name}
+    plain = {
+        column: np.array([not as_text(cell).endswith("%") for cell in parser.cells(column)], dtype=bool)
+        for column in given
+        if parser.has(column) and not parser.headings[column].unit
+    }
+    numbers = np.concatenate([[0], *(given[column][rows] for column, rows in plain.items())])
+    if (largest := np.nanmax(numbers)) <= schema.USUAL_LOSS:
         if largest > 0:
             message = f"read as fractions, as HOPE does, so {largest:g} is a loss of {largest * 100:g}%."
-            parser.report("note", f"{message} Write {largest:g}% if you mean that.", column)
+            parser.report("note", f"{message} Write {largest:g}% if you mean that.", declared)
         return values
     message = f"read as percentages, so {largest:g} is a loss of {largest:g}%."
-    if doubtful := values[plain & (values > 0) & (values <= 1)].tolist():
+    if doubtful := numbers[(numbers > 0) & (numbers <= 1)].tolist():
         message += (
             f" HOPE would take {max(doubtful):g} for {max(doubtful) * 100:g}%."
             " Write the % sign in the cells to leave no doubt."
         )
-    parser.report("warning" if doubtful else "note", message, column)
-    return np.where(plain, values / 100, values)
+    parser.report("warning" if doubtful else "note", message, declared)
+    for column, rows in plain.items():
+        given[column][rows] /= 100
+    return values

@@ -8,6 +8,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.problems import counted, shown, some
 from gtep.case.read.parse import TableParser
+from gtep.case.spelling import respell
 from gtep.case.technologies import GENERATOR_FAMILIES, STORE_FAMILIES, Family, family
 
 FIRM_STORE_CREDIT = 0.9
@@ -16,13 +17,18 @@ FIRM_STORE_HOURS = 4
 _MOST_FAULTS = 20
 
 
-def generators(parser: TableParser) -> pd.DataFrame:
+def generators(parser: TableParser, fuels: pd.DataFrame) -> pd.DataFrame:
     """A table of generators, complete."""
     table = _Assumptions(parser, is_store=False)
-    table.fill("emission_t_per_mwh", table.typical(lambda kind: kind.emission_t_per_mwh))
+    fuel = table.frame["fuel"] = pd.Series(respell(table.frame["fuel"], fuels["fuel"]), dtype="str")
+    burns = (fuel.isin(fuels["fuel"]) & (table.frame["heat_rate_mmbtu_per_mwh"] > 0)).to_numpy()
+    # The Type's usual EF on top of the fuel's CO2 would count the emissions twice.
+    is_counted = burns & fuel.isin(fuels.loc[fuels["co2_t_per_mmbtu"].notna(), "fuel"]).to_numpy()
+    typical = table.typical(lambda kind: kind.emission_t_per_mwh)
+    table.fill("emission_t_per_mwh", np.where(is_counted, 0, typical))
     table.fill("capacity_credit", table.typical(lambda kind: kind.capacity_credit))
     emits = table.frame["emission_t_per_mwh"].to_numpy() != 0
-    table.fill("is_thermal", (table.typical(lambda kind: kind.source == "fuel") == 1) | emits)
+    table.fill("is_thermal", (table.typical(lambda kind: kind.source == "fuel") == 1) | emits | burns)
     table.fill("is_vre", table.typical(lambda kind: kind.source in ("wind", "sun")) == 1)
     table.fill("is_rps", table.typical(lambda kind: kind.is_renewable) == 1)
     return table.finish()

@@ -9,7 +9,8 @@ from gtep.case.data import Source
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.problems import Problem, ProblemsError
 from gtep.case.read.parse import TableParser
-from gtep.case.schema import Column, Table, header_keys
+from gtep.case.read.tagged import Scope, TaggedParser
+from gtep.case.schema import CASE_TABLE_OF, Column, Table, header_keys
 
 Opener = Callable[[Collection[str], Collection[str]], RawTable]
 """Reads one table, given the keys of the headers to look for, and names that it may hold."""
@@ -20,11 +21,21 @@ class Inputs:
 
     def __init__(self, openers: Mapping[str, Opener], labels: Mapping[str, str]) -> None:
         self._openers, self._labels = openers, labels
+        self.scope = Scope()
+        self.tags: list[tuple[str, str, str, float, str, float]] = []
+        """The rows of Case.tagged_values"""
         self.problems: list[Problem] = []
         self.sources: dict[str, Source] = {}
         self.unreadable: set[str] = set()
         self.names: set[str] = set()
         """The zones and states, once they are known"""
+
+    def replacing(self, openers: Mapping[str, Opener], labels: Mapping[str, str]) -> "Inputs":
+        """A reading of other tables under these names, which adds to the same problems."""
+        other = Inputs({**self._openers, **openers}, {**self._labels, **labels})
+        other.problems, other.names, other.unreadable = self.problems, self.names, set(self.unreadable)
+        other.scope = self.scope
+        return other
 
     def has(self, table: Table) -> bool:
         """Whether the case has this table."""
@@ -34,7 +45,7 @@ class Inputs:
         """How messages name a table."""
         return self._labels.get(table.name, table.name)
 
-    def parser(self, table: Table, others: Sequence[Column] = ()) -> TableParser:
+    def parser(self, table: Table, others: Sequence[Column] = ()) -> TaggedParser:
         """Open a table. `others` are columns that the case itself defines."""
         raw = RawTable(table.name, [], [], [])
         if self.has(table):
@@ -45,13 +56,18 @@ class Inputs:
                 raw = RawTable(error.problems[0].file, [], [], [], problems=list(error.problems))
                 self.unreadable.add(table.name)
         self.problems += [replace(problem, switch=table.switch) for problem in raw.problems]
-        parser = TableParser(table, raw, self.problems, others)
+        parser = TaggedParser(table, raw, self.problems, others, self.scope)
         if self.has(table) and not len(parser) and table.name not in self.unreadable:
             if table.required:
                 parser.report("error", "the table has no rows. A case cannot do without them.")
             elif not raw.headers:
                 parser.report("warning", "the table is empty, without even a header. Was it saved in full?")
         return parser
+
+    def keep_tags(self, parser: TaggedParser, keys: Sequence[str]) -> None:
+        """Keep the tagged values of a table whose records have these keys."""
+        name = CASE_TABLE_OF[parser.table.name]
+        self.tags += [(name, keys[cell[0]], *cell[1:]) for cell in parser.cells_with_tags()]
 
     def remember(
         self, parser: TableParser, keys: Iterable[object] = (), order: np.ndarray | None = None

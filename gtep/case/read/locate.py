@@ -6,6 +6,7 @@ from gtep.case import schema
 from gtep.case.formats.yaml_file import read_yaml
 from gtep.case.problems import refusal, shown, some
 from gtep.case.spelling import header_key, nearest, suggestion
+from gtep.case.tags import series_of_year
 from gtep.errors import InputError
 
 MODEL_SETTINGS = "HOPE_model_settings"
@@ -18,7 +19,8 @@ def case_files(folder: Path) -> list[Path]:
     if path := workbook(folder, data):
         return [path]
     files = table_files(data)
-    return [files[t.name] for t in schema.TABLES if t.name in files and t is not schema.PARAMETERS]
+    plain = [files[t.name] for t in schema.TABLES if t.name in files and t is not schema.PARAMETERS]
+    return [*plain, *series_by_year(data)]
 
 
 def workbook(folder: Path, data: Path) -> Path | None:
@@ -44,6 +46,12 @@ def table_files(data: Path) -> dict[str, Path]:
         if table and found.setdefault(table.name, path) != path:
             raise refusal(path.name, f"{found[table.name].name} is also the {table.name} table. Keep one.")
     return found
+
+
+def series_by_year(data: Path) -> dict[Path, tuple[schema.Table, int]]:
+    """The CSV files that give a series again, with their table and year."""
+    csv_files = (path for path in entries(data) if header_key(path.suffix) == ".csv")
+    return {path: later for path in csv_files if (later := series_of_year(path.stem))}
 
 
 def settings_folder(folder: Path) -> Path | None:

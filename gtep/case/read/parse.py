@@ -44,6 +44,10 @@ class TableParser:
         """Whether the table has this column."""
         return column in self.positions
 
+    def offers(self, column: Column) -> bool:
+        """Whether the table has this column in any form."""
+        return self.has(column)
+
     def cells(self, column: Column) -> Any:
         """A column's cells as they were saved."""
         return self.raw.columns[self.positions[column]]
@@ -90,11 +94,11 @@ class TableParser:
         if self.has(column) and is_text:
             texts = [as_text(cell) for cell in self.cells(column)]
             if column.default is None or column.assumed:
-                self._report_cells(column, {n: _EMPTY for n, text in enumerate(texts) if not text})
+                self.report_empty(column, [record for record, text in enumerate(texts) if not text])
             return pd.Series(texts, dtype="str")
         if column.assumed and not is_text:
             return self.numbers(column, np.nan) if self.has(column) else np.full(len(self), np.nan)
-        default = np.nan if column.instead and self.has(self.table.column(column.instead)) else column.default
+        default = self.default_of(column)
         if self.has(column):
             values = self.numbers(column, default)
         else:
@@ -104,6 +108,10 @@ class TableParser:
                 return pd.Series([""] * len(self), dtype="str")
             values = np.full(len(self), np.nan if column.default is None else column.default, dtype=float)
         return values == 1 if column.kind == "flag" else values
+
+    def default_of(self, column: Column) -> float | str | None:
+        """A required column may be empty beside the one that stands in for it."""
+        return np.nan if column.instead and self.offers(self.table.column(column.instead)) else column.default
 
     def numbers(self, column: Column, default: Any = None) -> np.ndarray:
         """A column that is present, in its declared unit. Without a default, an empty cell is an error."""
@@ -154,7 +162,13 @@ class TableParser:
             return
         if meant := misspelling(column, self.spare.values()):
             remedy = f"Is it {meant!r}? If so, head it {column.header}."
+        elif column.instead:
+            remedy = f"Add it, or {self.table.column(column.instead).header} and Lifetime (years)."
         self.report("error", f"the column is missing. {remedy}", column)
+
+    def report_empty(self, column: Column, records: list[int]) -> None:
+        """Report cells that must have a value and have none."""
+        self._report_cells(column, dict.fromkeys(records, _EMPTY))
 
     def report_spare(self) -> None:
         """Name the columns that were not used, and any that looks meant for an optional one."""

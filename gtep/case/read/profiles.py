@@ -31,10 +31,10 @@ def profile_origin(profile: str) -> tuple[Table, str]:
 
 
 def read_profiles(
-    inputs: Inputs, generators: pd.DataFrame, zones: list[str], timeline: Timeline
+    inputs: Inputs, generators: pd.DataFrame, zones: list[str], timeline: Timeline, is_later: bool = False
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Case.generators, now with their profiles, and Case.profiles."""
-    store = _ProfileStore(generators)
+    """Case.generators, now with their profiles, and Case.profiles. A later year's leave every AF alone."""
+    store = _ProfileStore(generators, keeps_constants=is_later)
     has_own = np.full(len(generators), False)
     if is_fallback := inputs.has(schema.AVAILABILITY):
         has_own = _read_unit_profiles(inputs, generators, timeline, store)
@@ -62,7 +62,8 @@ def read_profiles(
 class _ProfileStore:
     """Keeps each distinct profile once, and a constant one as the unit's availability factor."""
 
-    def __init__(self, generators: pd.DataFrame) -> None:
+    def __init__(self, generators: pd.DataFrame, keeps_constants: bool) -> None:
+        self._keeps_constants = keeps_constants
         self.factors = generators["availability_factor"].to_numpy(float, copy=True)
         self.followed = np.full(len(generators), "", dtype=object)
         self.profiles: dict[str, np.ndarray] = {}
@@ -70,7 +71,7 @@ class _ProfileStore:
 
     def add(self, name: str, values: np.ndarray, units: Iterable[int]) -> None:
         # A constant out of range stays a profile, so that the checks name the file it came from.
-        if 0 <= values[0] <= 1 and (values == values[0]).all():
+        if not self._keeps_constants and 0 <= values[0] <= 1 and (values == values[0]).all():
             self.factors[list(units)] = values[0]
         else:
             self.add_as_it_is(self._names.setdefault(values.tobytes(), name), values, units)

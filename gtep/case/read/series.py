@@ -12,6 +12,7 @@ from gtep.case.problems import shown, some
 from gtep.case.read.inputs import Inputs
 from gtep.case.read.parse import TableParser
 from gtep.case.read.timeline import Timeline
+from gtep.case.read.weather import WeatherYears
 from gtep.case.schema import Column, Table
 from gtep.case.spelling import header_key, respell, suggestion
 
@@ -49,7 +50,7 @@ def zone_columns(zones: Iterable[str]) -> dict[str, SeriesColumn]:
 
 
 def read_load(
-    inputs: Inputs, zones: pd.DataFrame
+    inputs: Inputs, zones: pd.DataFrame, weather: WeatherYears | None
 ) -> tuple[pd.DataFrame, Timeline, pd.DataFrame, pd.DataFrame]:
     """Case.zones with every demand, the timeline, Case.hours (none after an error) and Case.load_share."""
     columns = zone_columns(zones["zone"])
@@ -62,7 +63,7 @@ def read_load(
         parser.report(
             "warning", f"NI is a zone, and is read as its load. Head any net imports {net_imports.header}."
         )
-    timeline = Timeline(parser)
+    timeline = Timeline(parser, weather)
     demand_mw, shares = _load_shares(parser, columns, dict(zones[["zone", "demand_mw"]].to_numpy()))
     zones = zones.assign(demand_mw=zones["demand_mw"].fillna(zones["zone"].map(demand_mw).astype(float)))
     net_import_mw = parser.values(net_imports)
@@ -71,7 +72,9 @@ def read_load(
 
     order = timeline.hours.index.to_numpy(int)
     hours = timeline.hours.assign(period=timeline.hours.get("period", 1), net_import_mw=net_import_mw[order])
-    hours = hours[["period", "month", "day", "hour", "net_import_mw"]].reset_index(drop=True)
+    hours = hours[["period", "month", "day", "hour", "net_import_mw", *{"year"} & set(hours)]].reset_index(
+        drop=True
+    )
     if not len(order):  # The shares are kept, so that what else is wrong with them is reported too.
         order = np.arange(len(parser))
     inputs.remember(parser, order=order)

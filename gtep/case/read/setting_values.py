@@ -3,9 +3,9 @@
 import math
 import re
 import typing
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pydantic import ValidationError
@@ -15,7 +15,8 @@ from gtep.case.formats.cells import CellError, as_flag, as_number
 from gtep.case.headers import UnitError, resolve_header
 from gtep.case.problems import Problem, shown
 from gtep.case.spelling import header_key, suggestion, tidy
-from gtep.settings import Settings
+from gtep.case.tags import split_tag
+from gtep.settings import Parameters, Settings
 
 OLDER_KEYS = {
     "representative_day!": "endogenous_rep_day",
@@ -44,6 +45,7 @@ IGNORED_KEYS = (
 )
 _KEYS = {header_key(key): key for key in (*Settings.model_fields, *IGNORED_KEYS, "DataCase", "model_mode")}
 _KEYS |= {header_key(older): key for older, key in OLDER_KEYS.items()}
+_TAGGED = "tagged_parameters"
 SHARES = (
     *(c.name for c in schema.PARAMETERS.columns if c.kind == "share"),
     "gap",
@@ -85,18 +87,31 @@ def setting_of(key: str) -> str | None:
     return heading.column.name if heading else canonical_key(key)
 
 
+def tagged_setting(key: str) -> tuple[str, str] | None:
+    """The setting and the tag of a key such as `VOLL ($/kWh) [2040]`."""
+    if (found := split_tag(key)) and (name := setting_of(found[0]) or "") in Settings.model_fields:
+        return name, str(found[1])
+    return None
+
+
 def build_settings(given: Iterable[Given]) -> tuple[Settings, list[Problem]]:
     """Settings in which later entries win and wrong ones are left out, and what was wrong."""
     problems = []
     entries: dict[str, Given] = {}
-    for entry in given:
-        if key := setting_of(entry.key):
+    tagged: dict[str, float] = {}
+    for entry in _unfolded(given):
+        if found := tagged_setting(entry.key):
+            try:
+                tagged["{} [{}]".format(*found)] = _tagged_value(found[0], entry)
+            except CellError as error:
+                problems.append(entry.fault(f"{entry.key}: {str(error).removeprefix(f'{found[0]}: ')}"))
+        elif key := setting_of(entry.key):
             entries[key] = entry
         else:
             hint = suggestion(entry.key, _KEYS.values()) or " Remove it."
             problems.append(entry.fault(f"{shown(entry.key)} is not a setting.{hint}"))
 
-    values = {}
+    values: dict[str, Any] = {_TAGGED: tagged} if tagged else {}
     for key, entry in entries.items():
         try:
             if key in Settings.model_fields:
@@ -133,6 +148,23 @@ def conflicts(settings: Settings) -> list[Problem]:
     elif settings.endogenous_rep_day and not settings.planning_feature_set:
         messages.append("planning_feature_set is empty. List at least one feature to compare days by.")
     return [Problem("error", message) for message in messages]
+
+
+def _unfolded(given: Iterable[Given]) -> Iterator[Given]:
+    """Settings that were saved hold their tagged values in one mapping."""
+    for entry in given:
+        if canonical_key(entry.key) == _TAGGED and isinstance(entry.value, Mapping):
+            yield from (replace(entry, key=str(key), value=value) for key, value in entry.value.items())
+        else:
+            yield entry
+
+
+def _tagged_value(key: str, entry: Given) -> float:
+    found = split_tag(entry.key)
+    assert found
+    if key not in Parameters.model_fields or schema.PARAMETERS.column(key).varies == "never":
+        raise CellError(f"{key} is the same in every year and future. Remove the tag.")
+    return float(_valid_value(key, replace(entry, key=found[0])))
 
 
 def _check_other_key(key: str, entry: Given) -> None:

@@ -1,6 +1,7 @@
 """Gathering the settings of a run from a case's files and a user's overrides."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,17 @@ from gtep.case.formats.workbook import Workbook
 from gtep.case.formats.yaml_file import parse_yaml, read_yaml, read_yaml_with_rows
 from gtep.case.problems import Problem, ProblemsError, raise_errors, shown
 from gtep.case.read import locate
-from gtep.case.read.setting_values import OLDER_KEYS, SHARES, Given, build_settings, canonical_key, setting_of
+from gtep.case.read.setting_values import (
+    OLDER_KEYS,
+    SHARES,
+    Given,
+    build_settings,
+    canonical_key,
+    setting_of,
+    tagged_setting,
+)
 from gtep.case.spelling import header_key, suggestion
+from gtep.case.tags import split_tag
 from gtep.errors import InputError
 from gtep.settings import Parameters, Settings
 
@@ -125,7 +135,8 @@ def _parameter_table(folder: Path) -> RawTable | None:
     data = locate.data_folder(folder)
     if path := locate.workbook(folder, data):
         book = Workbook(path)
-        return book.read(schema.PARAMETERS.name, known) if schema.PARAMETERS.name in book.sheets else None
+        sheet = book.sheets.get(schema.PARAMETERS.name)
+        return book.read(sheet, known) if sheet else None
     path = locate.table_files(data).get(schema.PARAMETERS.name)
     return read_text_table(path, known) if path else None
 
@@ -155,22 +166,36 @@ def _from_parameters(folder: Path, problems: list[Problem]) -> list[Given]:
     given = []
     for position, (header, key, (cell,)) in enumerate(zip(raw.headers, keys, raw.columns, strict=True)):
         try:
+            if tagged := tagged_setting(header):
+                key = tagged[0]
             if key in Parameters.model_fields:
-                if key in keys[:position]:
+                if (
+                    tagged in map(tagged_setting, raw.headers[:position])
+                    if tagged
+                    else key in keys[:position]
+                ):
                     raise CellError("the column appears twice. Keep one.")
                 if math.isnan(value := as_number(cell, marks, share=key in SHARES)):
-                    problems.append(
-                        Problem("note", "the cell is empty, so the default holds.", raw.file, row, key)
-                    )
+                    message = f"the cell is empty, so {'it is skipped' if tagged else 'the default holds'}."
+                    problems.append(Problem("note", message, raw.file, row, header if tagged else key))
                 else:
                     has_own_unit = str(cell).strip().endswith("%")
-                    given.append(Given(key if has_own_unit else header, value, raw.file, row))
+                    unitless = f"{key} [{tagged[1]}]" if tagged else key
+                    given.append(Given(unitless if has_own_unit else header, value, raw.file, row))
             elif key in Settings.model_fields:
                 raise CellError("this setting belongs in the Settings folder. Move it there.")
-            elif key is None and (hint := suggestion(header.partition("(")[0], absent, 0.7)):
+            elif key is None and (
+                hint := suggestion(
+                    _stem(header), Parameters.model_fields if split_tag(header) else absent, 0.7
+                )
+            ):
                 raise CellError(f"this is not a parameter.{hint}")
             elif header and key is None:
                 problems.append(Problem("unused", "", raw.file, column=header))
         except CellError as error:
             problems.append(Problem("error", str(error), raw.file, row, header))
     return given
+
+
+def _stem(header: str) -> str:
+    return re.split(r"[(\[]", header)[0]

@@ -10,6 +10,7 @@ from gtep.case.data import HOURS_PER_DAY
 from gtep.case.read import time_axis
 from gtep.case.read.parse import TableParser
 from gtep.case.read.time_axis import ONE_HOUR, PERIOD, TIMESTAMP, WHEN, Stamps, clock_name, when
+from gtep.case.read.weather import WeatherYears, holds_several_years
 from gtep.case.schema import LOAD
 
 _REMEDY = "Every series must cover the same hours."
@@ -18,14 +19,19 @@ _REMEDY = "Every series must cover the same hours."
 class Timeline:
     """The first series that states its offset from UTC, which is usually the load, sets the clock."""
 
-    def __init__(self, load: TableParser) -> None:
+    def __init__(self, load: TableParser, weather: WeatherYears | None = None) -> None:
+        self._weather = weather
         self._clock: Stamps | None = None
         """That series' timestamps, in the order of `hours`"""
         self._clock_file = ""
         times = self._read(load) if len(load) else None
         hours = None if times is None else time_axis.whole_days(load, times)
+        if weather and hours is not None:
+            hours = weather.of_load(load, hours)
+        elif hours is not None and not holds_several_years(hours):
+            hours = hours.drop(columns="year", errors="ignore")
         self.hours = pd.DataFrame(columns=WHEN, dtype=int) if hours is None else hours
-        """month, day, hour and any period, indexed by the load's records. Empty after an error"""
+        """month, day, hour and any period or year, indexed by the load's records. Empty after an error"""
         if hours is not None:
             self._set_clock(load, times, hours)
             if not time_axis.is_dated(load):
@@ -37,7 +43,9 @@ class Timeline:
         times = self._read(parser) if len(parser) else pd.DataFrame(columns=WHEN)
         if times is None:
             return None
-        if self._clock and isinstance(times, Stamps) and times.offset is not None:
+        if self._weather and len(parser):
+            hours = self._by_weather_year(parser, times, self._weather)
+        elif self._clock and isinstance(times, Stamps) and times.offset is not None:
             hours = self._by_instant(parser, times, self._clock)
         else:
             hours = self._by_date(parser, times)
@@ -92,6 +100,19 @@ class Timeline:
             return None
         parser.report("note", f"the days are in another order than in {LOAD.name}, and were matched by date.")
         return hours.iloc[found]
+
+    def _by_weather_year(
+        self, parser: TableParser, times: Stamps | pd.DataFrame, weather: WeatherYears
+    ) -> pd.DataFrame | None:
+        offset = self._clock.offset if self._clock else None
+        own: pd.DataFrame | None
+        if offset is not None and isinstance(times, Stamps) and times.offset not in (None, offset):
+            own = times.at(offset).hours()
+            parser.report("note", f"the times were moved to {clock_name(offset)}.", TIMESTAMP)
+        else:
+            own = time_axis.whole_days(parser, times)
+        records = None if own is None else weather.records(parser, own, self.hours)
+        return None if records is None else self.hours[WHEN].set_axis(records)
 
     def _by_instant(self, parser: TableParser, own: Stamps, clock: Stamps) -> pd.DataFrame | None:
         assert own.offset is not None and clock.offset is not None

@@ -1,0 +1,118 @@
+"""Reading a table whose columns may be given again for a year or a future."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import isnan, nan
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gtep.case import schema
+from gtep.case.formats.raw_table import RawTable
+from gtep.case.headers import Headers, Heading, UnitError, misspelling
+from gtep.case.problems import Problem
+from gtep.case.read.parse import TableParser
+from gtep.case.schema import Column, Table
+from gtep.case.tagged_values import Points, value_in
+from gtep.case.tags import Tag, column_fault, future_fault, split_tag
+
+
+class Scope(NamedTuple):
+    """What a case's tags may refer to."""
+
+    first_year: float = nan
+    futures: tuple[str, ...] = ()
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the case has neither years nor futures, so that a tag may be just a remark."""
+        return isnan(self.first_year) and not self.futures
+
+
+class Tagged(NamedTuple):
+    """A tagged column. `column` is the declared one under the tagged header."""
+
+    column: Column
+    tag: Tag
+    values: np.ndarray
+
+
+class TaggedParser(TableParser):
+    """Also reads the tagged columns, in the unit of the plain one."""
+
+    def __init__(
+        self, table: Table, raw: RawTable, problems: list[Problem], others: Sequence[Column], scope: Scope
+    ) -> None:
+        super().__init__(table, raw, problems, others)
+        self._scope = scope
+        tags: dict[Column, Tag] = {}
+        for position, header in [] if table.hourly else list(self.spare.items()):
+            if found := split_tag(header, scope.futures):
+                self._claim_tagged(position, *found, tags)
+        self.tagged = [Tagged(c, tag, np.array(self.numbers(c, nan))) for c, tag in tags.items()]
+
+    def tags_of(self, name: str, record: int) -> Points:
+        """The (year, future, value) that a record gives for a column."""
+        return [
+            (*tag, values[record])
+            for column, tag, values in self.tagged
+            if column.name == name and not isnan(values[record])
+        ]
+
+    def cells_with_tags(self) -> Iterator[tuple[int, str, float, str, float]]:
+        """The record, column, year, future and value of each tagged cell that is not empty."""
+        for column, tag, values in self.tagged:
+            for record in np.flatnonzero(~np.isnan(values)).tolist():
+                yield record, column.name, tag.year, tag.future, values[record]
+
+    def offers(self, column: Column) -> bool:
+        return self.has(column) or any(one.column.name == column.name for one in self.tagged)
+
+    def values(self, column: Column) -> Any:
+        """Where there is no default to take, values by year stand in for an empty plain cell."""
+        needs_value = column.default is None or (column.varies == "by year" and column.may_be_empty)
+        if not (needs_value or column.assumed) or all(one.column.name != column.name for one in self.tagged):
+            return super().values(column)
+        values = np.array(self.numbers(column, nan) if self.has(column) else np.full(len(self), nan))
+        first, is_required, lacking = self._scope.first_year, self.default_of(column) is None, []
+        for record in np.flatnonzero(np.isnan(values)).tolist():
+            by_year = sorted(tag for tag in self.tags_of(column.name, record) if not tag[1])
+            values[record] = value_in(nan, by_year, first, first, "")
+            if not by_year:
+                lacking.append(record)
+            elif isnan(values[record]) and needs_value and self.table is not schema.CARBON:
+                values[record] = by_year[0][2]
+        if is_required and lacking and not self.has(column):
+            self.report_absent(column)
+        elif is_required and not self.has_error(column):
+            self.report_empty(column, lacking)
+        return values
+
+    def _claim_tagged(self, position: int, plain: str, tag: Tag, tags: dict[Column, Tag]) -> None:
+        header, scope = self.spare[position], self._scope
+        try:
+            heading, fault = Headers(self._declared).resolve(plain), ""
+        except UnitError as error:
+            heading, fault = Heading(error.columns[0]), str(error)
+        if heading is None:
+            if not scope.is_plain and not future_fault(tag, scope.futures):
+                meant = next((c.header for c in self._declared if misspelling(c, [plain])), None)
+                hint = f"Is it {meant} [{tag}]?" if meant else "Start it with the header of the plain column."
+                self.report("warning", f"the column is not used. {hint}", Column(header, "", "text", ""))
+            return
+        column = replace(heading.column, header=header, aliases=())
+        if scope.is_plain or (isnan(scope.first_year) and not isnan(tag.year)):
+            needed = schema.FUTURES if isnan(tag.year) else schema.YEARS
+            message = (
+                f"the column is not used, as the case has no {needed.name} table. Add one, or remove it."
+            )
+            self.report("warning", message, column)
+            return
+        if any((other.name, str(own)) == (column.name, str(tag)) for other, own in tags.items()):
+            fault = "the column appears twice. Keep one."
+        if fault := future_fault(tag, scope.futures) or column_fault(heading.column, tag) or fault:
+            self.report("error", fault, column)
+            del self.spare[position]
+        else:
+            self.claim(column, position, heading._replace(column=column))
+            tags[column] = tag
