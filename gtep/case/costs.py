@@ -8,19 +8,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.data import Case
 from gtep.case.extensions import cleared, is_given
-
-YEARLY_COST = {
-    name: next(column for column in schema.CASE_COLUMNS[name].values() if column.instead)
-    for name in schema.ASSET_TABLES
-}
-"""The investment cost of each asset table. Its `instead` is the overnight cost."""
-
-
-def idle_switches(case: Case) -> list[str]:
-    """The switches that are no settings, and that the case gives nothing to turn on."""
-    idle = [name for name in ("fuels", "planning_years") if not len(getattr(case, name))]
-    overnight = (is_given(getattr(case, name), cost.instead).any() for name, cost in YEARLY_COST.items())
-    return [*idle, schema.ANNUITIES] if "planning_years" in idle and not any(overnight) else idle
+from gtep.case.switches import idle_switches
 
 
 def with_model_costs(case: Case, discount_rate: float) -> Case:
@@ -28,7 +16,7 @@ def with_model_costs(case: Case, discount_rate: float) -> Case:
     idle = idle_switches(case)
     tables = {
         name: _with_annuities(cleared(getattr(case, name), idle), cost, discount_rate)
-        for name, cost in YEARLY_COST.items()
+        for name, cost in schema.YEARLY_COST.items()
     }
     if len(case.fuels):
         tables["generators"] = _with_fuel(tables["generators"], case.fuels)

@@ -421,6 +421,8 @@ CASE_COLUMNS = {
 }
 CASE_TABLE_OF = {table.name: name for name, tables in CASE_TABLES.items() for table in tables}
 ASSET_TABLES = ("generators", "lines", "storage")
+YEARLY_COST = {name: next(c for c in CASE_COLUMNS[name].values() if c.instead) for name in ASSET_TABLES}
+"""The investment cost of each asset table. Its `instead` is the overnight cost."""
 EXTENSION_TABLES = ("fuels", "capacity_targets", "planning_years", "futures")
 
 

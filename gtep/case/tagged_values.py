@@ -10,7 +10,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.data import Case, tag_table
 from gtep.case.tags import split_tag
-from gtep.settings import Settings
+from gtep.settings import Parameters, Settings
 
 Points = list[tuple[float, str, float]]
 """The year, future and value of each tag of one cell."""
@@ -68,17 +68,22 @@ class TaggedValues:
             if (row := rows[table].get(key)) is not None:
                 self._cells.setdefault((table, column), {}).setdefault(row, []).append((year, future, value))
 
+    def column_in(self, name: str, column: str, year: float, future: str) -> pd.Series:
+        """A column of one of the case's tables, in one year and future."""
+        plain = getattr(self._case, name)[column]
+        values = plain.to_numpy(float, copy=True)
+        for row, tagged in self._cells.get((name, column), {}).items():
+            values[row] = value_in(values[row], tagged, self._first_year, year, future)
+        return pd.Series(values, index=plain.index)
+
     def case_in(self, year: float, future: str) -> Case:
         """The case with the values of one year and future, and no tags."""
         if not len(self._case.tagged_values):
             return self._case
         tables: dict[str, pd.DataFrame] = {}
-        for (name, column), cells in self._cells.items():
+        for name, column in self._cells:
             table = tables.get(name, getattr(self._case, name))
-            values = table[column].to_numpy(float, copy=True)
-            for row, tagged in cells.items():
-                values[row] = value_in(values[row], tagged, self._first_year, year, future)
-            tables[name] = table.assign(**{column: values})
+            tables[name] = table.assign(**{column: self.column_in(name, column, year, future)})
         if "carbon_limits" in tables:  # A limit may begin in a later year.
             tables["carbon_limits"] = tables["carbon_limits"].dropna(ignore_index=True)
         return replace(self._case, tagged_values=tag_table(), **tables)
@@ -90,7 +95,7 @@ def settings_in(settings: Settings, first_year: float, year: float, future: str)
         return settings
     tagged: dict[str, Points] = {}
     for header, value in settings.tagged_parameters.items():
-        if found := split_tag(header, [future]):
+        if (found := split_tag(header, [future])) and found[0] in Parameters.model_fields:
             tagged.setdefault(found[0], []).append((*found[1], value))
     values = {key: value_in(getattr(settings, key), tagged[key], first_year, year, future) for key in tagged}
     return settings.model_copy(update={**values, "tagged_parameters": {}})

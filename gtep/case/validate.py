@@ -7,24 +7,21 @@ from typing import Any
 
 from gtep.case import schema
 from gtep.case.aggregate.groups import aggregation_problems
-from gtep.case.checks.calendar import time_problems
-from gtep.case.checks.clock import clock_problems
-from gtep.case.checks.credit import credit_problems
-from gtep.case.checks.fleet import fleet_problems, idle_inputs, switch_problems
-from gtep.case.checks.magnitudes import magnitude_problems
-from gtep.case.checks.places import under_own_headers
-from gtep.case.checks.series import series_problems
+from gtep.case.checks.every_year import yearly_problems
+from gtep.case.checks.fleet import idle_inputs, switch_problems
+from gtep.case.checks.horizon import horizon_problems, horizon_setting_problems
+from gtep.case.checks.places import Places, under_own_headers
+from gtep.case.checks.planning import tag_problems
 from gtep.case.checks.shape import shape_problems
 from gtep.case.checks.values import with_value_problems
-from gtep.case.costs import idle_switches
 from gtep.case.data import Case, as_formulated
-from gtep.case.extensions import is_set
 from gtep.case.load import read_leniently
 from gtep.case.problems import Problem, ProblemsError, Severity, bullets, counted, raise_errors, some
 from gtep.case.read import locate
 from gtep.case.read.setting_values import conflicts
 from gtep.case.read.settings import gather_settings
 from gtep.case.spelling import header_key
+from gtep.case.switches import condition, is_on
 from gtep.errors import InputError
 from gtep.settings import Settings
 
@@ -63,14 +60,16 @@ class CheckReport:
 def require_valid(case: Case, settings: Settings) -> list[str]:
     """Raise an InputError that lists every error, or return the warnings."""
     raise_errors(shape_problems(case))
-    problems = [problem for problem in _all_problems(case, settings) if _applies(problem, case, settings)]
+    problems = [problem for problem in _all_problems(case, settings) if is_on(problem.switch, case, settings)]
     raise_errors(problems)
     return [str(problem) for problem in problems if problem.severity == "warning"]
 
 
 def reading_notes(case: Case, settings: Settings) -> list[str]:
     """How the case was read and what was assumed, as far as that bears on a run with these settings."""
-    idle = {str(p) for p in under_own_headers(case.sources, case.problems) if not _applies(p, case, settings)}
+    idle = {
+        str(p) for p in under_own_headers(case.sources, case.problems) if not is_on(p.switch, case, settings)
+    }
     return [note for note in case.notes if note not in idle] + list(map(str, idle_inputs(case, settings)))
 
 
@@ -84,11 +83,13 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
         case = read_leniently(folder)
         found = _all_problems(case, settings)
         notes = reading_notes(case, settings)
-        problems += [p for p in found if _applies(p, case, settings) and str(p) not in notes]
+        problems += [p for p in found if is_on(p.switch, case, settings) and str(p) not in notes]
         problems += [
-            replace(problem, severity="note", message=f"{problem.message} (Only if {problem.switch} is on.)")
+            replace(
+                problem, severity="note", message=f"{problem.message} (Only {condition(problem.switch)}.)"
+            )
             for problem in found
-            if problem.severity == "error" and not _applies(problem, case, settings)
+            if problem.severity == "error" and not is_on(problem.switch, case, settings)
         ]
         problems += [Problem("note", note) for note in notes]
         problems = _with_unused_columns_joined(problems, case, settings) + _unused(folder, case, settings)
@@ -106,27 +107,19 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
 
 def _all_problems(case: Case, settings: Settings) -> list[Problem]:
     case = as_formulated(case, settings.formulation)
-    problems = [
-        *conflicts(settings),
-        *with_value_problems(case),
-        *series_problems(case),
-        *magnitude_problems(case, settings),
-        *clock_problems(case),
-        *time_problems(case, settings),
-        *fleet_problems(case, settings),
-        *credit_problems(case, settings),
+    problems = [*conflicts(settings), *with_value_problems(case), *horizon_problems(case, settings)]
+    files = tuple(Places(case, table, ()).file for table in (schema.YEARS, schema.FUTURES))
+    is_sound = not any(problem.severity == "error" and problem.file.startswith(files) for problem in problems)
+    problems += [
+        *yearly_problems(case, settings, is_sound),
+        *tag_problems(case),
         *switch_problems(case, settings),
+        *horizon_setting_problems(case, settings),
     ]
     if not any(problem.severity == "error" and not problem.switch for problem in case.problems):
         problems += aggregation_problems(case, settings)
     rank = {file: number for number, file in enumerate(dict.fromkeys(p.file for p in problems))}
     return sorted(under_own_headers(case.sources, problems), key=lambda p: (rank[p.file], p.row or 0))
-
-
-def _applies(problem: Problem, case: Case, settings: Settings) -> bool:
-    return not problem.switch or (
-        is_set(problem.switch, settings) and problem.switch not in idle_switches(case)
-    )
 
 
 def _with_unused_columns_joined(problems: list[Problem], case: Case, settings: Settings) -> list[Problem]:
@@ -169,4 +162,6 @@ def _contents(case: Case) -> str:
     for noun, assets in (("generator", case.generators), ("line", case.lines), ("store", case.storage)):
         candidates = int(assets["is_candidate"].sum())
         parts.append(counted(len(assets), noun) + (f" ({candidates:,} to choose from)" if candidates else ""))
+    for noun, table in (("planning year", case.planning_years), ("future", case.futures)):
+        parts += [counted(len(table), noun)] if len(table) else []
     return f"Read {', '.join(parts)} and {counted(len(case.hours), 'hour')}."

@@ -1,5 +1,6 @@
 """The operating years that a case asks for, and the series that each of them has."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from math import isnan, nan
 from typing import Any, NamedTuple
@@ -94,3 +95,13 @@ def combined(values: Case, series: Case) -> Case:
         generators = generators.assign(profile=series.generators["profile"])
     names = ("hours", *SERIES_FIELDS, "sources", "later_series")
     return replace(values, generators=generators, **{name: getattr(series, name) for name in names})
+
+
+def with_each_series(case: Case, change: Callable[[Case, float], Case]) -> Case:
+    """Change the first series, whose year is NaN, and then each later set. Only the first changes tables."""
+    later = []
+    for series in case.later_series:
+        new = change(with_later_series(case, series), series.year)
+        frames = {name: getattr(new, name) for name in ("hours", *SERIES_FIELDS)}
+        later.append(replace(series, followers=new.generators[["name", "profile"]], **frames))
+    return replace(change(case, nan), later_series=tuple(later))

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
+from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places
 from gtep.case.data import Case
 from gtep.case.problems import Problem, Severity
@@ -30,9 +30,16 @@ def credit_problems(case: Case, settings: Settings) -> list[Problem]:
             little = (most_mw > 0) & (most_mw < _LEAST_SHARE_OF_CREDIT * credit_mw)
             fault = f"over an hour the store can deliver under {_LEAST_SHARE_OF_CREDIT:.0%} of its credit"
             problems += _report(places, "warning", name, little, fault)
-        # An existing store that cannot charge may be a reservoir.
-        never_filled = (credit_mw > 0) & (stores["charge_rate"] == 0) & stores["is_candidate"]
-        problems += _report(places, severity, "charge_rate", never_filled, "the store can deliver nothing")
+        is_fed = stores["name"].isin(case.storage_inflow_mw.columns[(case.storage_inflow_mw > 0).any()])
+        never_filled = (credit_mw > 0) & (stores["charge_rate"] == 0) & ~is_fed
+        if places.table is schema.CANDIDATE_STORAGE:
+            problems += _report(
+                places, severity, "charge_rate", never_filled, "the store can deliver nothing"
+            )
+        else:  # It may be a reservoir whose water the case leaves out, and so be firm all the same.
+            fault = "the store has neither charging nor inflow, so it gives no energy"
+            remedy = f"Give it a column in {schema.INFLOW.name}"
+            problems += _report(places, "warning", "charge_rate", never_filled, fault, remedy)
     for places, units in asset_places(case, "generators"):
         credited = units["capacity_credit"] * units["capacity_mw"] > 0
         for name, never in (
@@ -43,11 +50,10 @@ def credit_problems(case: Case, settings: Settings) -> list[Problem]:
     return problems
 
 
-def _report(places: Places, severity: Severity, name: str, wrong: pd.Series, fault: str) -> list[Problem]:
-    positions = np.flatnonzero(wrong)
-    if not len(positions):
-        return []
-    others = f" Likewise {places.describe(positions[1:])}." if len(positions) > 1 else ""
-    message = f"{fault}, yet it counts toward the planning reserve. Correct this, or set its CC to 0.{others}"
-    problem = places.problem(severity, message, places.table.column(name), positions[0])
-    return [replace(problem, switch="planning_reserve_mode")]
+def _report(
+    places: Places, severity: Severity, name: str, wrong: pd.Series, fault: str, remedy: str = "Correct this"
+) -> list[Problem]:
+    message = f"{fault}, yet it counts toward the planning reserve. {remedy}, or set its CC to 0."
+    return [
+        replace(p, switch="planning_reserve_mode") for p in places.first_of(severity, message, name, wrong)
+    ]

@@ -6,13 +6,20 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places
 from gtep.case.data import Case, most_build_steps
+from gtep.case.extensions import is_given, is_set
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.read.numbering import SLID
 from gtep.case.schema import Table
+from gtep.case.switches import condition, is_on
 from gtep.case.technologies import source_of
 from gtep.settings import Settings
 
 _MOST_LISTED = 20
+_ACTED_ON = {
+    "ramping": ("generators", ("ramp_up_share", "ramp_down_share"), "no generator has an RU or an RD"),
+    "commitment": ("generators", ("is_committed",), "no generator has a Flag_UC of 1"),
+    "power_flow": ("lines", ("reactance",), "no line has an X or a Reactance"),
+}
 
 
 def fleet_problems(case: Case, settings: Settings) -> list[Problem]:
@@ -21,6 +28,9 @@ def fleet_problems(case: Case, settings: Settings) -> list[Problem]:
     for places, units in asset_places(case, "generators"):
         problems += _minimum_output_problems(case, settings, places, units)
         problems += _missing_profile_problems(case, places, units)
+    if settings.planning_reserve_mode and (margin := settings.planning_reserve_margin) > 1:
+        message = f"planning_reserve_margin is {margin:g}, which asks for {margin:.0%} above the peak."
+        problems.append(Problem("warning", f"{message} For {margin:g} percent, write {margin / 100:g}."))
     for places, lines in asset_places(case, "lines"):
         loops = np.flatnonzero((lines["from_zone"] == lines["to_zone"]) & (lines["to_zone"] != ""))
         if len(loops):
@@ -84,20 +94,42 @@ def switch_problems(case: Case, settings: Settings) -> list[Problem]:
         message = f"flexddata needs a series for {some(unserved)}. Add it, or set flexible_demand to 0."
         file = Places(case, schema.RESPONSE_SHARE, ()).file
         problems.append(Problem("error", message, file, switch=schema.RESPONSE_SHARE.switch))
-    if settings.planning_reserve_mode and (margin := settings.planning_reserve_margin) > 1:
-        message = f"planning_reserve_margin is {margin:g}, which asks for {margin:.0%} above the peak."
-        problems.append(Problem("warning", f"{message} For {margin:g} percent, write {margin / 100:g}."))
+    for switch, (name, columns, lack) in _ACTED_ON.items():
+        tags = case.tagged_values
+        is_tagged = ((tags["table"] == name) & tags["column"].isin(columns)).any()
+        is_faulty = any(p.severity == "error" and p.switch == switch for p in case.problems)
+        is_there = any(is_given(getattr(case, name), column).any() for column in columns)
+        if is_set(switch, settings) and not (is_there or is_tagged or is_faulty):
+            off = Settings.model_fields[switch].default
+            message = (
+                f"{switch} is {getattr(settings, switch)}, but {lack}. Add that, or set {switch} to {off}."
+            )
+            problems.append(Problem("error", message, Places(case, schema.CASE_TABLES[name][0], ()).file))
     return problems
 
 
 def idle_inputs(case: Case, settings: Settings) -> list[Problem]:
-    """Notes on losses that are given and switched off."""
+    """Notes on columns that are given and switched off."""
     message = "not used, as transmission_loss is 0. Set that to 1 to charge these losses."
-    return [
+    notes = [
         Problem("note", message, places.file, column=places.header(places.table.column("loss_share")))
         for places, lines in asset_places(case, "lines")
         if (lines["loss_share"] > 0).any() and not settings.transmission_loss
     ]
+    for places, assets in (part for name in schema.ASSET_TABLES for part in asset_places(case, name)):
+        idle: dict[str, list[str]] = {}
+        for column in places.table.columns:
+            if (
+                column.is_extension
+                and not is_on(column.switch, case, settings)
+                and is_given(assets, column.name).any()
+            ):
+                idle.setdefault(column.switch, []).append(places.header(column))
+        for switch, headers in idle.items():
+            notes.append(
+                Problem("note", f"{', '.join(headers)}: used only {condition(switch)}.", places.file)
+            )
+    return notes
 
 
 def _minimum_output_problems(
@@ -111,7 +143,8 @@ def _minimum_output_problems(
     # Values out of range are reported elsewhere.
     sound = (units["capacity_mw"] >= 0) & (factor >= -1) & (units["outage_rate"] <= 1)
     unfit = sound & (units["min_output_mw"] > available_mw + 1e-9)
-    unfit &= ~units["is_must_run"].astype(bool) | (units["min_output_mw"] > units["capacity_mw"])
+    may_stop = units["is_committed"] & bool(settings.commitment)
+    unfit &= ~(units["is_must_run"].astype(bool) | may_stop) | (units["min_output_mw"] > units["capacity_mw"])
 
     problems = []
     for position in np.flatnonzero(unfit).tolist():

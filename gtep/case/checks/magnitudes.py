@@ -9,6 +9,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places, hour_problem
 from gtep.case.data import Case
+from gtep.case.extensions import is_given
 from gtep.case.headers import Heading, resolve_header, split_unit
 from gtep.case.problems import Problem
 from gtep.case.schema import Column
@@ -47,7 +48,7 @@ def _has_sound_load(case: Case) -> bool:
 
 
 def _costs(case: Case) -> Iterator[Problem]:
-    for name in ("generators", "storage"):
+    for name in ("generators", "storage", "fuels"):
         for places, assets in asset_places(case, name):
             for column in places.table.columns:
                 if column.slips and column.usual_high < inf:
@@ -57,14 +58,14 @@ def _costs(case: Case) -> Iterator[Problem]:
                             _LEAST_FUEL_COST_PER_MWH
                             * (assets["technology"].map(source_of) == "fuel").to_numpy()
                         )
-                    yield from _outside(
-                        places, column, assets[column.name], (low, column.usual_high), column.unit
-                    )
+                    amounts = assets[column.name].mask(is_given(assets, column.instead))
+                    yield from _outside(places, column, amounts, (low, column.usual_high), column.unit)
     places, lines = list(asset_places(case, "lines"))[1]
     cost_per_mw = lines["invest_per_yr"] / lines[["forward_mw", "reverse_mw"]].max(axis=1)
-    yield from _outside(
-        places, places.table.column("invest_per_yr"), cost_per_mw, _LINE_COST_PER_MW_YR, "$/MW/yr"
-    )
+    is_overnight = is_given(lines, "overnight_usd")
+    for name, rows in (("invest_per_yr", ~is_overnight), ("overnight_usd", is_overnight)):
+        column = places.table.column(name)
+        yield from _outside(places, column, cost_per_mw.where(rows), _LINE_COST_PER_MW_YR, "$/MW/yr")
 
 
 def _sizes(case: Case, peak_mw: float) -> Iterator[Problem]:

@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gtep.case.data import Case, Source
@@ -36,6 +38,13 @@ class Places:
         row = self._rows[position]
         file = self.file if row is not None else f"{self.file}, {self.keys[position]}"
         return Problem(severity, message, file, row, column.header, column.switch or self.table.switch)
+
+    def first_of(self, severity: Severity, message: str, name: str, wrong: Any) -> list[Problem]:
+        """One finding for all the rows that are `wrong` in a column, or none."""
+        if not len(positions := np.flatnonzero(wrong)):
+            return []
+        others = f" Likewise {self.describe(positions[1:])}." if len(positions) > 1 else ""
+        return [self.problem(severity, message + others, self.table.column(name), positions[0])]
 
     def header(self, column: Column) -> str:
         """A column's header, as the file has it."""

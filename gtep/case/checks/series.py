@@ -14,7 +14,7 @@ _LEAST_AVAILABILITY = -0.1
 
 
 def series_problems(case: Case) -> list[Problem]:
-    """Values of load, availability and demand response that are in the wrong unit, or no values at all."""
+    """Hourly values that are in the wrong unit, or no values at all."""
     check = _SeriesCheck(case)
     demand_mw = dict(zip(case.zones["zone"], case.zones["demand_mw"], strict=True))
     for zone, values in case.load_share.items():
@@ -32,6 +32,10 @@ def series_problems(case: Case) -> list[Problem]:
 
     for zone, values in case.demand_response_share.items():
         check.share(schema.RESPONSE_SHARE, zone, values.to_numpy(float), "Max Power (MW)", 0)
+    for name, values in case.storage_inflow_mw.items():
+        inflow_mw = values.to_numpy(float)
+        check.flag_gaps(schema.INFLOW, name, inflow_mw)
+        check.flag("error", schema.INFLOW, name, inflow_mw, inflow_mw < 0, "is negative. Give 0 or more.")
     return check.problems
 
 

@@ -3,8 +3,9 @@
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.data import HOURS_PER_DAY, SERIES_FIELDS, TAG_COLUMNS, Case
 from gtep.case.problems import Problem, some
+from gtep.case.tags import Tag, column_fault
 
 _FOLDED_IN_READING = ("both_ways_mw", "buyer")
 _DTYPE_KINDS = {"number": "iuf", "share": "iuf", "flag": "b", "text": "O", "zone": "O"}
@@ -36,6 +37,7 @@ def _column_kinds() -> dict[str, dict[str, str]]:
         for name, tables in schema.CASE_TABLES.items()
     }
     kinds["generators"]["profile"] = "O"
+    kinds["tagged_values"] = {name: "O" if kind == "str" else "iuf" for name, kind in TAG_COLUMNS.items()}
     kinds["rps_trades"] = {"seller": "O", "buyer": "O"}
     kinds["hours"] = dict.fromkeys(["period", "month", "day", "hour", "net_import_mw"], "iuf")
     return kinds
@@ -59,7 +61,7 @@ def _misfits(case: Case) -> list[tuple[str, str]]:
     hours = case.hours["hour"].tolist()
     if not hours or hours != list(range(1, HOURS_PER_DAY + 1)) * (len(hours) // HOURS_PER_DAY):
         misfits.append(("hours", "the rows must be whole days of hours 1 to 24, in order."))
-    for name in ("load_share", "profiles", "demand_response_share"):
+    for name in SERIES_FIELDS:
         series = getattr(case, name)
         if len(series) != len(hours):
             misfits.append((name, f"the series has {len(series):,} rows, but case.hours has {len(hours):,}."))
@@ -71,6 +73,17 @@ def _misfits(case: Case) -> list[tuple[str, str]]:
         misfits.append(
             ("profiles", f"generators follow {some(sorted(unknown))}, but there is no such column.")
         )
+    if unknown := set(case.storage_inflow_mw) - set(case.storage.loc[~case.storage["is_candidate"], "name"]):
+        misfits.append(("storage_inflow_mw", f"{some(sorted(unknown))} is no existing store. Remove it."))
+    for series in case.later_series:
+        if list(series.load_share.columns) != list(case.load_share.columns):
+            misfits.append(
+                ("later_series", f"the load from {series.year} on is for other zones. Replace it.")
+            )
+    for table, name in case.tagged_values[["table", "column"]].drop_duplicates().itertuples(index=False):
+        column = schema.CASE_COLUMNS.get(table, {}).get(name)
+        if not column or column_fault(column, Tag()):
+            misfits.append(("tagged_values", f"{name} of {table} cannot be tagged. Remove those rows."))
     states = set(case.zones["state"])
     for name, columns in (
         ("carbon_limits", ["state"]),

@@ -1,5 +1,7 @@
 """Checks on the values of a Case that hold whatever the settings."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -11,6 +13,7 @@ from gtep.case.headers import declared
 from gtep.case.problems import Problem, Severity, shown, some
 from gtep.case.schema import Column, key_column
 from gtep.case.spelling import suggestion
+from gtep.case.tags import Tag
 
 _MOST_FAULTS_IN_A_COLUMN = 20
 
@@ -28,8 +31,7 @@ def with_value_problems(case: Case) -> list[Problem]:
                 seen.add(text)
             for column in places.table.columns:
                 if column.name in part:
-                    is_excused = is_given(part, column.instead)
-                    found += _check_column(case, places, column, part[column.name], is_excused)
+                    found += _check_with_tags(case, places, column, part)
     errors = [problem for problem in case.problems if problem.severity == "error"]
     unreadable = {(problem.file, problem.row, problem.column) for problem in errors}
 
@@ -38,6 +40,23 @@ def with_value_problems(case: Case) -> list[Problem]:
         return any((problem.file, *place) in unreadable for place in (cell, column, row))
 
     return [*case.problems, *(problem for problem in found if not is_known(problem))]
+
+
+def _check_with_tags(case: Case, places: Places, column: Column, rows: pd.DataFrame) -> list[Problem]:
+    """Values between those that are given are in range if those are."""
+    tags, is_excused, problems = case.tagged_values, is_given(rows, column.instead), []
+    if len(tags):
+        tags = tags[
+            (tags["table"] == schema.CASE_TABLE_OF[places.table.name]) & (tags["column"] == column.name)
+        ]
+        keys = pd.Series(places.keys, dtype="str")
+        if places.table is schema.CARBON:
+            is_excused = keys.isin(tags["key"]).to_numpy()
+        for tag, cells in tags.groupby(["year", "future"], dropna=False, sort=False):
+            values = keys.map(cells.drop_duplicates("key").set_index("key")["value"]).astype(float)
+            tagged = replace(column, header=f"{column.header} [{Tag(*tag)}]", may_be_empty=True)
+            problems += _check_column(case, places, tagged, values, is_excused)
+    return _check_column(case, places, column, rows[column.name], is_excused) + problems
 
 
 def _check_column(
@@ -67,7 +86,11 @@ def _check_column(
         most = _MOST_FAULTS_IN_A_COLUMN if severity == "error" else 1
         for position in positions[:most]:
             cell = cells[position]
-            if column.kind == "zone":
+            if column.instead and np.isnan(cell):
+                message = (
+                    f"the cell has no value. Fill in this or {places.table.column(column.instead).header}."
+                )
+            elif column.kind == "zone":
                 hint = suggestion(str(cell), zones) or f" Its zones are {some(zones)}."
                 message = f"{shown(cell)} is not a zone of zonedata.{hint}"
             else:
@@ -83,7 +106,7 @@ def _out_of_range(column: Column, value: float) -> str:
         return "the cell has no finite value. Fill it in, or delete the row."
     if column.name == "loss_share":
         return f"a loss of {value * 100:g}% is impossible. Give one from 0% to 100%."
-    value /= declared(column, column.header).factor
+    value /= declared(column, column.header.partition(" [")[0]).factor
     negative = "is negative" if value < 0 <= column.low else "is out of range"
     return f"{shown(value)} {negative}: it must be {column.allowed}.{_percentage_hint(column, value)}"
 

@@ -8,18 +8,20 @@ from typing import Any
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import Case
+from gtep.case.data import Case, tag_table
 from gtep.case.edits.data import Cell, Rows
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.formats.workbook import plain_cell
 from gtep.case.load import read_case, read_leniently
 from gtep.case.problems import Problem, raise_errors, refusal, shown, some
 from gtep.case.spelling import header_key, respell, suggestion
+from gtep.case.tagged_values import Points, summed, untagged_year
+from gtep.case.years import with_each_series, with_later_series
 
 _ASSETS = ("generators", "lines", "storage", "demand_response")
 _OPEN = {
     table.name: name
-    for name in (*_ASSETS, "carbon_limits", "rps_targets")
+    for name in (*_ASSETS, "carbon_limits", "rps_targets", *schema.EXTENSION_TABLES)
     for table in schema.CASE_TABLES[name]
 }
 """The input tables that take added rows, and the table of a Case that each goes into."""
@@ -28,34 +30,43 @@ _PROFILE_OF = "Profile of"
 
 def read_with_rows(folder: Path, added: Rows) -> Case:
     """The rows are read as a file's would be, but apart from the files, whose profiles go by row number."""
-    case = read_case(folder)
-    if not added:
-        return case
     rows: Rows = {}
     for name, given in added.items():
         table = schema.find_table(name.removesuffix(".csv"))
         if table is None or table.name not in _OPEN:
             hint = "" if table else suggestion(name, _OPEN)
-            remedy = hint or f" Add them to {some(_OPEN, 9)}, or give the scenario its own case."
+            remedy = hint or f" Add them to {some(_OPEN, 20)}, or give the scenario its own case."
             raise refusal("add", f"rows cannot be added to {shown(name)}.{remedy}")
         rows.setdefault(table.name, []).extend(given)
 
-    instead: dict[str, Any] = dict.fromkeys([*_OPEN, schema.AVAILABILITY.name])
-    instead |= {name: partial(_raw_table, name, given) for name, given in rows.items() if given}
-    more = read_leniently(folder, instead)
+    # Other tables refer to years, futures and fuels, so those rows are there when the files are read.
+    openers = {name: partial(_raw_table, name, given) for name, given in rows.items() if given}
+    referred = {name: openers.pop(name) for name in schema.EXTENSION_TABLES if name in openers}
+    case = read_case(folder, referred)
+    if not rows:
+        return case
+    left_out = [*(name for name in _OPEN if name not in schema.EXTENSION_TABLES), schema.INFLOW.name]
+    instead: dict[str, Any] = dict.fromkeys([*left_out, schema.AVAILABILITY.name]) | openers
+    more = read_leniently(folder, instead, referred)
+    weather_year = schema.FUTURES.column("weather_year").header  # It may be in a series that was left out.
     problems = [
         _no_slip(problem, case)
         for problem in more.problems
-        if problem.file.startswith("add ") or problem.severity == "error"
+        if problem.file.startswith("add ") or (problem.severity == "error" and problem.column != weather_year)
     ]
     raise_errors(problem for problem in problems if not problem.switch)
 
-    case = _with_assets(_with_policies(case, more), more)
-    for row in (row for name, given in rows.items() if _OPEN[name] == "generators" for row in given):
-        case = _with_borrowed_profile(case, row)
+    def with_units(one: Case, year: float) -> Case:
+        later = [series for series in more.later_series if series.year <= year]
+        one = _with_assets(one, with_later_series(more, later[-1]) if later else more)
+        for row in (row for name, given in rows.items() if _OPEN[name] == "generators" for row in given):
+            one = _with_borrowed_profile(one, row)
+        return one
+
+    case = with_each_series(_with_policies(case, more), with_units)
     return replace(
         case,
-        notes=(*case.notes, *(note for note in more.notes if note.startswith("add "))),
+        notes=tuple(dict.fromkeys([*case.notes, *(note for note in more.notes if note.startswith("add "))])),
         problems=tuple(dict.fromkeys([*case.problems, *problems])),
         missing_tables=tuple(name for name in case.missing_tables if not rows.get(name)),
     )
@@ -97,7 +108,10 @@ def _with_assets(case: Case, more: Case) -> Case:
     for name in ("profiles", "demand_response_share"):
         known, new = getattr(case, name), getattr(more, name)
         tables[name] = known.join(new.drop(columns=known.columns, errors="ignore"))
-    return replace(case, **tables)
+    tags = more.tagged_values
+    return replace(
+        case, tagged_values=_joined(case.tagged_values, tags[tags["table"].isin(_ASSETS)]), **tables
+    )
 
 
 def _with_policies(case: Case, more: Case) -> Case:
@@ -108,9 +122,32 @@ def _with_policies(case: Case, more: Case) -> Case:
         raise refusal(f"add {schema.RPS.name}", message)
     return replace(
         case,
-        carbon_limits=limits.groupby("state", sort=False, as_index=False)[["limit_t"]].sum(),
+        carbon_limits=limits.groupby("state", sort=False, as_index=False)[["limit_t"]].sum(min_count=1),
+        tagged_values=_with_policy_tags(case, more),
         rps_targets=targets,
         rps_trades=_joined(case.rps_trades, more.rps_trades).drop_duplicates(ignore_index=True),
+    )
+
+
+def _with_policy_tags(case: Case, more: Case) -> pd.DataFrame:
+    tags, new = case.tagged_values, more.tagged_values
+    parts: dict[str, list[tuple[float, Points]]] = {}
+    for one in (case, more):
+        own = one.tagged_values[one.tagged_values["table"] == "carbon_limits"]
+        for state, tons in one.carbon_limits[["state", "limit_t"]].itertuples(index=False):
+            points = own.loc[own["key"] == state, ["year", "future", "value"]].itertuples(
+                index=False, name=None
+            )
+            parts.setdefault(state, []).append((tons, list(points)))
+    first_year = untagged_year(case.planning_years)
+    limits = tag_table(
+        ("carbon_limits", state, "limit_t", *point)
+        for state in parts
+        for point in summed(parts[state], first_year)
+    )
+    return pd.concat(
+        [tags[tags["table"] != "carbon_limits"], new[new["table"] == "rps_targets"], limits],
+        ignore_index=True,
     )
 
 

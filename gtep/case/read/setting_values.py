@@ -45,6 +45,10 @@ IGNORED_KEYS = (
 )
 _KEYS = {header_key(key): key for key in (*Settings.model_fields, *IGNORED_KEYS, "DataCase", "model_mode")}
 _KEYS |= {header_key(older): key for older, key in OLDER_KEYS.items()}
+_PRODUCTION_COST_SWITCHES = {
+    "unit_commitment": "commitment: 1 and ramping: 1",
+    "network_model": "power_flow: dc",
+}
 _TAGGED = "tagged_parameters"
 SHARES = (
     *(c.name for c in schema.PARAMETERS.columns if c.kind == "share"),
@@ -118,6 +122,11 @@ def build_settings(given: Iterable[Given]) -> tuple[Settings, list[Problem]]:
                 values[key] = _valid_value(key, entry)
             else:
                 _check_other_key(key, entry)
+                if key in _PRODUCTION_COST_SWITCHES and str(entry.value).strip() not in ("0", "False"):
+                    message = (
+                        f"{key} is ignored, as in HOPE's GTEP mode. See {_PRODUCTION_COST_SWITCHES[key]}."
+                    )
+                    problems.append(replace(entry.fault(message), severity="note"))
         except CellError as error:
             problems.append(entry.fault(str(error)))
     if not values.keys() & {"time_periods", "representative_days_per_period"}:

@@ -116,3 +116,6 @@ class TaggedParser(TableParser):
         else:
             self.claim(column, position, heading._replace(column=column))
             tags[column] = tag
+            if tag.year < scope.first_year and self.has(heading.column):
+                message = f"the plain column is for {scope.first_year:g}, the first planning year"
+                self.report("warning", f"{message}, so it takes the place of this earlier one.", column)

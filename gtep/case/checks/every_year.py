@@ -1,0 +1,79 @@
+"""Running the checks of one year in each planning year and future, and saying each thing once."""
+
+import re
+from dataclasses import replace
+
+from gtep.case.checks.calendar import time_problems
+from gtep.case.checks.clock import clock_problems
+from gtep.case.checks.credit import credit_problems
+from gtep.case.checks.fleet import fleet_problems
+from gtep.case.checks.magnitudes import magnitude_problems
+from gtep.case.checks.planning import planning_problems
+from gtep.case.checks.series import series_problems
+from gtep.case.costs import with_model_costs
+from gtep.case.data import Case
+from gtep.case.problems import Problem, some
+from gtep.case.tagged_values import TaggedValues, settings_in, untagged_year
+from gtep.case.tags import Tag
+from gtep.case.years import SeriesChoice, Slot, combined, slots, with_series
+from gtep.settings import Settings
+
+
+def yearly_problems(case: Case, settings: Settings, has_sound_horizon: bool) -> list[Problem]:
+    """Without a sound horizon, only the plain values are checked."""
+    first_year = untagged_year(case.planning_years)
+    wanted, choices = [Slot(first_year, 1, "", 1, 0)], [SeriesChoice(None, None)]
+    if has_sound_horizon:
+        wanted, choices = slots(case)
+    whole = {choice.later: with_series(case, SeriesChoice(choice.later, None)) for choice in choices}
+    problems = _once([("", [*series_problems(one), *clock_problems(one)]) for one in whole.values()])
+    if has_sound_horizon or case.futures["weather_year"].isna().all():
+        labels = [f"weather year {choice.weather_year}" if choice.weather_year else "" for choice in choices]
+        calendars = [time_problems(with_series(case, choice), settings) for choice in choices]
+        problems += _once(list(zip(labels, calendars, strict=True)), by_row=False)
+
+    values = TaggedValues(case)
+    is_tagged = len(case.tagged_values) or settings.tagged_parameters
+    has_own_values = set(case.futures["name"] if settings.tagged_parameters else case.tagged_values["future"])
+    found: dict[object, list[Problem]] = {}
+    by_slot = []
+    for slot in wanted:
+        later, year = choices[slot.series].later, slot.year
+        future = slot.future if slot.future in has_own_values else ""
+        if (key := (str(year) if is_tagged else "", future, later)) not in found:
+            one = combined(values.case_in(year, future), whole[later])
+            found[key] = _problems_of_one(one, settings_in(settings, first_year, year, future))
+        by_slot.append((f"[{Tag(slot.year, slot.future)}]", found[key]))
+    return problems + _once(by_slot)
+
+
+def _problems_of_one(case: Case, settings: Settings) -> list[Problem]:
+    costed = replace(with_model_costs(case, settings.discount_rate), fuels=case.fuels)
+    return [
+        *magnitude_problems(costed, settings),
+        *fleet_problems(case, settings),
+        *credit_problems(case, settings),
+        *planning_problems(case),
+    ]
+
+
+def _once(labelled: list[tuple[str, list[Problem]]], by_row: bool = True) -> list[Problem]:
+    """Each finding as it first comes, with where it holds if that is not everywhere."""
+    first: dict[object, list[Problem]] = {}
+    labels: dict[object, list[str]] = {}
+    for label, problems in labelled:
+        own: dict[object, list[Problem]] = {}
+        for problem in problems:
+            wording = re.sub(r"[-\d.,]+| Likewise .*", "", problem.message)
+            place = (problem.severity, problem.file, problem.row if by_row else None, problem.column, wording)
+            own.setdefault(place, []).append(problem)
+        for key, alike in own.items():
+            first.setdefault(key, alike)
+            labels.setdefault(key, []).append(label)
+    return [
+        replace(problem, message=f"{problem.message} This is so in {some(dict.fromkeys(labels[key]), 4)}.")
+        if len(labels[key]) < len(labelled) and labels[key][0]
+        else problem
+        for key, alike in first.items()
+        for problem in alike
+    ]
