@@ -11,7 +11,7 @@ from gtep.solve.benders.separate import separate
 from gtep.solve.checkpoint import Checkpoint
 from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, relative_gap, status_at
 from gtep.solve.presolve.reduce import reduce
-from gtep.solve.presolve.two_stage import TwoStage
+from gtep.solve.presolve.two_stage import Hours, TwoStage
 from gtep.solve.strategy import Strategy
 
 if TYPE_CHECKING:
@@ -37,8 +37,8 @@ def solve_decomposed(
     """`start` is a plan to go on from. `use_barrier` overrides the choice made by size."""
     reduction = reduce(program)
     problem, unit = reduction.problem, reduction.cost_unit
-    block_of_hour = _block_of_hour(program, problem)
-    separation = separate(problem, block_of_hour)
+    hours = _hours(program, problem)
+    separation = separate(problem, hours.subproblem)
     links = len(separation.problem.plan_cost) - len(problem.plan_cost)
 
     def report(phase: str, lower_bound: float, upper_bound: float) -> None:
@@ -48,7 +48,7 @@ def solve_decomposed(
         separation, resources.cores, clock, Checkpoint(resources.checkpoint, separation.problem), report
     )
     solves = _CHOICES_TRIED if search.is_integer.any() else 1
-    barrier = _barrier(problem, block_of_hour, links, clock, resources, use_barrier, solves)
+    barrier = _barrier(problem, hours, links, clock, resources, use_barrier, solves)
     warnings: tuple[str, ...] = ()
     try:
         strategy = Strategy(search, barrier, barrier_for_choices=links > _MANY_LINKS)
@@ -77,26 +77,28 @@ def barrier_bounds(
     """Bounds on the LP relaxation, if the barrier can give them cheaply. The lower one stops at `enough`."""
     reduction = reduce(program)
     problem, unit = reduction.problem, reduction.cost_unit
-    barrier = _barrier(problem, _block_of_hour(program, problem), _MANY_LINKS, clock, resources)
+    barrier = _barrier(problem, _hours(program, problem), _MANY_LINKS, clock, resources)
     if barrier is None:
         return -np.inf, np.inf
     lower, upper = barrier.bounds(gap, enough / unit, Checkpoint(resources.checkpoint, problem))
     return lower * unit, upper * unit
 
 
-def _block_of_hour(program: Program, problem: TwoStage) -> np.ndarray:
-    """A block is a period or, in a long period, as many days as the simplex method solves quickly."""
+def _hours(program: Program, problem: TwoStage) -> Hours:
+    """A subproblem is a period or, in a long period, as many days as the simplex method solves quickly."""
     hours = len(program.hour_period)
     days = round(_ROWS_PER_BLOCK * hours / max(problem.hourly_rows, 1) / _HOURS_PER_DAY)
     length = _HOURS_PER_DAY * int(np.clip(days, 1, _MOST_DAYS_PER_BLOCK))
     starts_period = np.diff(program.hour_period, prepend=-1) != 0
     into_period = np.arange(hours) - np.flatnonzero(starts_period)[np.cumsum(starts_period) - 1]
-    return np.cumsum(into_period % length == 0) - 1
+    counts = [part.hour_count for part in program.parts] or [hours]
+    subproblem = np.cumsum(into_period % length == 0, dtype=np.int32) - 1
+    return Hours(subproblem, np.repeat(np.arange(len(counts)), counts))
 
 
 def _barrier(
     problem: TwoStage,
-    block_of_hour: np.ndarray,
+    hours: Hours,
     links: int,
     clock: Clock,
     resources: Resources,
@@ -108,6 +110,6 @@ def _barrier(
         return None
     from gtep.solve.ipm.barrier import Barrier  # Loading Numba takes longer than solving a small model.
 
-    barrier = Barrier(problem, block_of_hour, clock, resources.cores)
+    barrier = Barrier(problem, hours, clock, resources.cores)
     affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2) / solves
     return barrier if is_wanted or barrier.step_flops < max(affordable, _TRIFLING_FLOPS) else None

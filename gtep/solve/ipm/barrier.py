@@ -15,7 +15,7 @@ from gtep.solve.ipm.central_path import CentralPath
 from gtep.solve.ipm.newton import Iterate
 from gtep.solve.ipm.predictor_corrector import starting_point
 from gtep.solve.ipm.standard_form import standard_form
-from gtep.solve.presolve.two_stage import TwoStage
+from gtep.solve.presolve.two_stage import Hours, TwoStage
 
 _NEAR = 1e-2
 """Within this gap the duals are good enough to tell which plan columns belong on a bound."""
@@ -34,19 +34,15 @@ class BarrierSolution:
 class Barrier:
     """Each solve gives up once its bound passes `cutoff`, and is None if there was no time for a step."""
 
-    def __init__(self, problem: TwoStage, subproblem_of_hour: np.ndarray, clock: Clock, cores: int) -> None:
+    def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, cores: int) -> None:
         self._problem, self._path, self._size = problem, CentralPath(clock, cores), problem.typical_size
-        self._form, self._columns, self._rows = standard_form(problem, subproblem_of_hour)
+        self._form, self._columns, self._rows = standard_form(problem, hours)
 
     @property
     def step_flops(self) -> float:
         """The dense arithmetic in one step on the whole problem."""
         parts = self._path.partition(self._form)
-        border = sum(len(block.border) ** 2 for block in parts.blocks)
-        return (
-            sum(block.fronts.flops for block in parts.blocks)
-            + min(border, parts.constant_schur.shape[0] ** 2) ** 1.5
-        )
+        return sum(block.fronts.flops for block in parts.blocks) + parts.schur.flops
 
     def bounds(self, gap: float, cutoff: float, checkpoint: Checkpoint) -> tuple[float, float]:
         """On the relaxed optimum, with no thought for a plan. The upper one is a feasible iterate's cost."""

@@ -27,6 +27,8 @@ class DiagonalBlock:
         self.border = np.concatenate([touched, linking.shape[0] + self.plan])
         """The block's linking rows and plan columns, as positions in the Schur complement"""
         self._size, self._first_plan = own.shape[0], own.shape[0] + len(touched)
+        self.is_diagonal = not self._size and not len(self.plan) and len(set(linking.indices)) == linking.nnz
+        """As for the slacks of the linking rows. Its term is then a vector"""
 
         outer = [linking[touched], bounding[:, self.plan].T.tocsr()]
         by_plan = sparse.hstack(
@@ -55,6 +57,10 @@ class DiagonalBlock:
 
     def factorise(self, slack: np.ndarray, multiplier: np.ndarray) -> np.ndarray:
         """Eliminate the dispatch and the block's own rows. Returns its term of the Schur complement."""
+        if self.is_diagonal:
+            (pointers, rows, values), size = self._by_column, self._total
+            columns.eliminate(self._by_column, size, size, slack, multiplier, self._weights, np.zeros((0, 0)))
+            return np.bincount(rows, np.repeat(self._weights[:, 0], np.diff(pointers)) * values**2, size)
         schur, first_plan = np.zeros((len(self.border),) * 2), self._first_plan
         columns.eliminate(self._by_column, self._size, first_plan, slack, multiplier, self._weights, schur)
         schur[np.diag_indices(first_plan - self._size)] *= 1 + 1e-14

@@ -11,7 +11,7 @@ from scipy import sparse
 from gtep.solve.ipm.columns import PRIMAL_REG
 from gtep.solve.ipm.diagonal_block import DUAL_REG, DiagonalBlock
 from gtep.solve.ipm.ordering import Orders
-from gtep.solve.ipm.schur import factorise
+from gtep.solve.ipm.schur import SchurPattern
 from gtep.solve.ipm.standard_form import StandardForm
 
 T = TypeVar("T")
@@ -54,9 +54,11 @@ class Partition:
         self.blocks += self.each(lambda number: DiagonalBlock(form, number, dict(orders)), numbers[1:])
         self.columns = [block.columns for block in self.blocks] + [form.plan]
         by_plan = form.matrix_by_plan[form.linking]
-        self.constant_schur = sparse.block_array(
-            [[DUAL_REG * sparse.eye_array(by_plan.shape[0]), by_plan], [by_plan.T, None]], format="coo"
+        constant = sparse.block_array(
+            [[DUAL_REG * sparse.eye_array(by_plan.shape[0]), by_plan], [by_plan.T, None]], format="csr"
         )
+        borders = [block.border for block in self.blocks if not block.is_diagonal]
+        self.schur = SchurPattern(constant, borders, rows=by_plan.shape[0])
 
     def each(self, function: Callable[..., T], *arguments: Iterable[Any]) -> list[T]:
         def quietly(*values: Any) -> T:
@@ -107,9 +109,11 @@ class NewtonSystem:
             parts.blocks,
         )
         curvature = (point.multiplier[plan] / point.slack[plan]).sum(axis=1) + PRIMAL_REG
-        diagonal = np.pad(-curvature, (parts.constant_schur.shape[0] - len(curvature), 0))
-        borders = [block.border for block in parts.blocks]
-        self._solve_schur = factorise(parts.constant_schur, diagonal, list(zip(borders, terms, strict=True)))
+        diagonal = np.pad(-curvature, (len(parts.form.rhs[parts.form.linking]), 0))
+        for block, term in zip(parts.blocks, terms, strict=True):
+            if block.is_diagonal:
+                diagonal[block.border] += term
+        self._solve_schur = parts.schur.factorise(diagonal, [term for term in terms if term.ndim == 2])
 
     def solve(
         self, row_residual: np.ndarray, column_residual: np.ndarray, centring: np.ndarray, step: np.ndarray

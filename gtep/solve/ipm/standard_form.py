@@ -8,7 +8,7 @@ from scipy import sparse
 
 from gtep.lp.program import NO_HOUR
 from gtep.lp.sparse import entry_rows, selector
-from gtep.solve.presolve.two_stage import TwoStage
+from gtep.solve.presolve.two_stage import Hours, TwoStage
 
 _COLUMNS_PER_BLOCK, _MOST_BLOCKS = 25_000, 8
 _MOST_LOCAL_PLAN_COLUMNS = 100
@@ -112,11 +112,11 @@ class StandardForm:
         return np.abs(self.rhs) + abs(self.matrix) @ largest + abs(self.matrix_by_plan) @ largest_plan
 
 
-def _plan_density(problem: TwoStage) -> np.ndarray:
-    """For each plan column that hours read, roughly what share of them do: a day's, for a level."""
+def _local_plan_columns(problem: TwoStage, parts: int) -> float:
+    """How many of a part's plan columns only a few of its hours read, as those of a day read its level."""
     readers = problem.upper_by_plan, problem.matrix_by_plan[: problem.hourly_rows]
     reads = np.bincount(np.concatenate([matrix.indices for matrix in readers]))
-    return np.minimum(1, 2 * reads[reads > 0] / (problem.hour.max(initial=0) + 1))
+    return np.count_nonzero((reads > 0) & (reads < (problem.hour.max(initial=0) + 1) / parts / 8)) / parts
 
 
 def _linking_rows(problem: TwoStage, block_of_hour: np.ndarray) -> np.ndarray:
@@ -127,11 +127,9 @@ def _linking_rows(problem: TwoStage, block_of_hour: np.ndarray) -> np.ndarray:
     return is_linking
 
 
-def standard_form(
-    problem: TwoStage, subproblem_of_hour: np.ndarray
-) -> tuple[StandardForm, np.ndarray, np.ndarray]:
+def standard_form(problem: TwoStage, hours: Hours) -> tuple[StandardForm, np.ndarray, np.ndarray]:
     """Return the form, whose plan starts from 0, and where the problem's dispatch and rows are in it."""
-    block_of_hour = _diagonal_blocks(problem, subproblem_of_hour)
+    block_of_hour = _diagonal_blocks(problem, hours)
     is_linking = _linking_rows(problem, block_of_hour)
     rows = np.argsort(is_linking, kind="stable")
 
@@ -163,10 +161,14 @@ def standard_form(
     return form, np.argsort(columns, kind="stable")[: len(problem.cost)], np.argsort(rows, kind="stable")
 
 
-def _diagonal_blocks(problem: TwoStage, subproblem_of_hour: np.ndarray) -> np.ndarray:
-    """Runs of subproblems: enough to share among cores, but few, as each cut adds to the border."""
-    count = subproblem_of_hour[-1] + 1
-    if np.count_nonzero(_plan_density(problem) < 0.25) > _MOST_LOCAL_PLAN_COLUMNS:
-        return subproblem_of_hour
-    pairs = round(min(len(problem.cost) / _COLUMNS_PER_BLOCK, _MOST_BLOCKS) / 2)
-    return subproblem_of_hour * min(max(1, 2 * pairs), count) // count
+def _diagonal_blocks(problem: TwoStage, hours: Hours) -> np.ndarray:
+    """Runs of one part's subproblems: enough to share among cores, but few, as a cut adds to the border."""
+    parts = hours.part[-1] + 1
+    if _local_plan_columns(problem, parts) > _MOST_LOCAL_PLAN_COLUMNS:
+        return hours.subproblem
+    wanted = max(1, 2 * round(min(len(problem.cost) / _COLUMNS_PER_BLOCK, _MOST_BLOCKS) / 2))
+    first = hours.subproblem[np.searchsorted(hours.part, np.arange(parts))]
+    count = np.diff(first, append=hours.subproblem[-1] + 1)[hours.part]
+    each = -(-wanted // parts)
+    runs = (hours.subproblem - first[hours.part]) * np.minimum(each, count) // count
+    return np.unique(hours.part * each + runs, return_inverse=True)[1].astype(np.int32)

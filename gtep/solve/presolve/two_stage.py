@@ -1,12 +1,20 @@
 """The form in which a program is decomposed: a plan, and the hourly dispatch that it allows."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from gtep.lp.program import NO_HOUR
 from gtep.lp.sparse import extremes
+
+
+class Hours(NamedTuple):
+    """What each hour belongs to. Both rise from 0."""
+
+    subproblem: np.ndarray
+    part: np.ndarray
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from gtep.solve.ipm.diagonal_block import DUAL_REG, compressed
 from gtep.solve.ipm.newton import Iterate, NewtonSystem, Partition
 from gtep.solve.ipm.ordering import elimination_order
 from gtep.solve.presolve.reduce import reduce
+from gtep.solve.presolve.two_stage import Hours
 from tests.cases import generator, line, make_tables, store
 from tests.model.solving import paper_problem
 
@@ -76,20 +77,40 @@ def test_the_order_keeps_a_ring_of_zones_with_stores_far_sparser_than_a_band():
     assert ordered.first_entry[-1] < 0.7 * in_time.first_entry[-1]
 
 
-@pytest.mark.parametrize("size", [60, schur._LARGEST_DENSE + 1], ids=["dense", "sparse"])
-def test_a_badly_scaled_quasi_definite_schur_complement_is_solved(size):
-    rng = np.random.default_rng(size)
-    coupling = np.triu(rng.normal(size=(size, size)) * (rng.random((size, size)) < 3 / size), 1)
-    balanced = coupling + coupling.T
-    balanced += np.diag((1 + np.abs(balanced).sum(axis=1)) * np.where(np.arange(size) < size // 3, 1, -1))
+@pytest.mark.parametrize(
+    ("largest_dense", "fewest_pivots", "fronts"),
+    [(1500, 200, 1), (1500, 5, 1), (20, 5, 3), (20, 25, 3), (2, 5, None)],
+    ids=["one front", "cholesky", "a front a year", "without cholesky", "sparse"],
+)
+def test_a_badly_scaled_schur_complement_of_three_years_is_solved(
+    largest_dense, fewest_pivots, fronts, monkeypatch
+):
+    monkeypatch.setattr(schur, "_LARGEST_DENSE", largest_dense)
+    monkeypatch.setattr(schur, "_FEWEST_PIVOTS", fewest_pivots)
+    # Each year has 10 rows and 20 plan columns in its terms. 40 short rows join the years, and a long one
+    # also reads 5 columns that no term has.
+    rng, rows, size = np.random.default_rng(0), 71, 136
+    borders = [
+        np.r_[10 * year : 10 * year + 10, rows + 20 * year : rows + 20 * year + 20] for year in range(3)
+    ]
+    by_plan = np.zeros((size, size))
+    for row in range(40):
+        by_plan[30 + row, [rows + row, rows + row + 20]] = rng.normal(size=2)
+    by_plan[70, -15:], by_plan[3, rows] = rng.normal(size=15), 1
+    terms, balanced = [rng.normal(size=(30, 30)) for _ in range(6)], by_plan + by_plan.T
+    for border, term in zip(np.repeat(borders, 2, axis=0), terms, strict=True):
+        balanced[np.ix_(border, border)] += np.triu(term) + np.triu(term, 1).T
+    diagonal = (1 + np.abs(balanced).sum(axis=1)) * np.where(np.arange(size) < rows, 1, -1)
     scale, rhs = 10 ** rng.uniform(-3, 3, size), rng.normal(size=size)
-    matrix, positions = balanced * np.outer(scale, scale), np.arange(0, size, 7)
-    term = matrix[np.ix_(positions, positions)] / 3
-    constant = matrix - np.diag(np.diag(matrix)) / 2
-    constant[np.ix_(positions, positions)] -= 2 * term  # Two blocks add to the same entries.
 
-    solve = schur.factorise(sparse.coo_array(constant), np.diag(matrix) / 2, [(positions, np.triu(term))] * 2)
-    assert_close(solve(rhs * scale) * scale, np.linalg.solve(balanced, rhs))
+    borders = list(np.repeat(borders, 2, axis=0))
+    pattern = schur.SchurPattern(
+        sparse.csr_array((by_plan + by_plan.T) * np.outer(scale, scale)), borders, rows
+    )
+    assert pattern._is_sparse if fronts is None else len(pattern.fronts) == fronts
+    terms = [np.triu(term) * np.outer(scale[at], scale[at]) for at, term in zip(borders, terms, strict=True)]
+    solve = pattern.factorise(diagonal * scale**2, terms)
+    assert_close(solve(rhs * scale) * scale, np.linalg.solve(balanced + np.diag(diagonal), rhs))
 
 
 @pytest.mark.parametrize("is_sparse", [False, True])
@@ -97,8 +118,7 @@ def test_a_badly_scaled_quasi_definite_schur_complement_is_solved(size):
 def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse, monkeypatch):
     monkeypatch.setattr(standard_form, "_COLUMNS_PER_BLOCK", 100)
     if is_sparse:
-        monkeypatch.setattr(schur, "_LARGEST_DENSE", 0)
-        monkeypatch.setattr(schur, "_DENSE_SHARE", np.inf)
+        monkeypatch.setattr(schur, "_LARGEST_DENSE", -1)
     tables = make_tables(
         {"A": np.linspace(50, 100, 48), "B": 30},
         [generator("A", 80, 40), generator("B", 90, 1, invest=100, Flag_RPS=1)],
@@ -108,9 +128,8 @@ def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse, 
         rps=[("S", "S", 0.5)],
     )
     program, _ = paper_problem(tables, clean_energy_policy=1)
-    form, _, _ = standard_form.standard_form(
-        reduce(program).problem, np.arange(len(program.hour_period)) // 24
-    )
+    day = np.arange(len(program.hour_period)) // 24
+    form, _, _ = standard_form.standard_form(reduce(program).problem, Hours(day, 0 * day))
     parts, rng, columns, rows = (
         Partition(form, 1),
         np.random.default_rng(0),
