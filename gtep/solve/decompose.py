@@ -35,9 +35,8 @@ def solve_decomposed(
     use_barrier: bool | None = None,
 ) -> Solution:
     """`start` is a plan to go on from. `use_barrier` overrides the choice made by size."""
-    reduction = reduce(program)
-    problem, unit = reduction.problem, reduction.cost_unit
-    hours = _hours(program, problem)
+    problem, reduction = reduce(program)
+    hours, unit = _hours(program, problem), reduction.cost_unit
     separation = separate(problem, hours.subproblem)
     links = len(separation.problem.plan_cost) - len(problem.plan_cost)
 
@@ -49,6 +48,7 @@ def solve_decomposed(
     )
     solves = _CHOICES_TRIED if search.is_integer.any() else 1
     barrier = _barrier(problem, hours, links, clock, resources, use_barrier, solves)
+    del problem  # Memory peaks in the barrier, which has a form of its own.
     warnings: tuple[str, ...] = ()
     try:
         strategy = Strategy(search, barrier, barrier_for_choices=links > _MANY_LINKS)
@@ -75,8 +75,8 @@ def barrier_bounds(
     program: Program, gap: float, enough: float, clock: Clock, resources: Resources
 ) -> tuple[float, float]:
     """Bounds on the LP relaxation, if the barrier can give them cheaply. The lower one stops at `enough`."""
-    reduction = reduce(program)
-    problem, unit = reduction.problem, reduction.cost_unit
+    problem, reduction = reduce(program)
+    unit = reduction.cost_unit
     barrier = _barrier(problem, _hours(program, problem), _MANY_LINKS, clock, resources)
     if barrier is None:
         return -np.inf, np.inf

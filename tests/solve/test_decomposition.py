@@ -97,9 +97,7 @@ def test_twins_are_solved_as_one_and_share_the_load():
         lines=[line("A", "B", 20, 20), line("B", "A", 10, 40)],
     )
     program, settings = paper_problem(tables, method="decompose")
-    assert len(reduce(program).problem.cost) == 24 * len(
-        ["A's units", "B's unit", "corridor", "B's shedding"]
-    )
+    assert len(reduce(program)[0].cost) == 24 * len(["A's units", "B's unit", "corridor", "B's shedding"])
     solved = solve_program(program, settings)
     assert solved.cost == pytest.approx(24 * (60 * 10 + 30 * 70))
     assert solved.value("output")[:, 0] == pytest.approx([20, 40, 30])

@@ -43,6 +43,7 @@ class Search:
         self.barrier_gap = np.inf
         """The gap that a finished barrier solve aimed for"""
         self._new_cuts: list[Cut] = []
+        self._new_duals: list[np.ndarray] = []
 
     @property
     def upper_bound(self) -> float:
@@ -62,8 +63,9 @@ class Search:
 
     def master(self) -> Master:
         """The master, with every cut so far. Built on first use, as a good barrier solution needs none."""
-        self._master.add(self._new_cuts)
-        self._new_cuts = []
+        given = [cut for duals in self._new_duals for cut in self.second_stage.cuts(duals)]
+        self._master.add(given + self._new_cuts)
+        self._new_duals, self._new_cuts = [], []
         return self._master
 
     def report(self, phase: str = "improving the plan") -> None:
@@ -75,7 +77,7 @@ class Search:
 
     def add_cuts_from(self, duals: np.ndarray) -> None:
         """Take a cut for each block from duals found elsewhere."""
-        self._new_cuts += self.second_stage.cuts(duals)
+        self._new_duals.append(duals)
         penalty = self.elastic_penalty
         np.maximum(penalty, np.minimum(2 * np.abs(duals[: len(penalty)]), 100 * self.max_cost), out=penalty)
 

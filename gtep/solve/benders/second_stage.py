@@ -53,9 +53,10 @@ class SecondStage:
             found = member.solve(plan, elastic_penalty, seconds) if seconds else None
             if found is None:
                 return None
+            cut = member.cut(found.duals)
             if len(problem.cost) > _MOST_COLUMNS_KEPT_LOADED:
                 member.release()
-            return found, member.cut(found.duals)
+            return found, cut
 
         with ThreadPoolExecutor(self._cores) as pool:
             solved = [outcome for outcome in pool.map(solve, self.members) if outcome]

@@ -24,6 +24,7 @@ class Separation:
     """The row that defines each allocation"""
     _linking: np.ndarray
     _inner: np.ndarray
+    """A mask over the original dispatch"""
     _usage: sparse.csr_array
     _source_row: np.ndarray
     """For each row, the original row whose dual it has at the optimum, or -1"""
@@ -44,7 +45,7 @@ class Separation:
         return self._usage @ inner_dispatch
 
     def original_point(self, plan: np.ndarray, inner_dispatch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        dispatch = np.empty(len(self._linking) + len(self._inner))
+        dispatch = np.empty(len(self._inner))
         dispatch[self._inner] = inner_dispatch
         dispatch[self._linking] = plan[self.linking]
         return plan[: self.linking.start], dispatch
@@ -139,15 +140,15 @@ def separate(problem: TwoStage, block_of_hour: np.ndarray) -> Separation:
         matrix_by_plan=by_plan,
         row_lower=row_lower[order],
         row_upper=row_upper[order],
-        row_hour=block[order],
+        row_hour=block[order].astype(np.int32),
     )
     return Separation(
         separated,
         is_link=np.diff(by_plan[:, plans:].indptr) > 0,
         allocation_rows=position[rows : rows + count],
         _linking=linking,
-        _inner=inner,
+        _inner=~is_linking,
         _usage=usage,
-        _source_row=np.concatenate([np.arange(rows), parent, np.full(known, -1)])[order],
-        _row_of_source=position[:rows],
+        _source_row=np.concatenate([np.arange(rows), parent, np.full(known, -1)])[order].astype(np.int32),
+        _row_of_source=position[:rows].astype(np.int32),
     )

@@ -1,6 +1,7 @@
 """The dispatch of one block of time under a trial plan, and the cut that its duals give."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -43,11 +44,9 @@ class Subproblem:
         self.number = number
         self.columns = slice(*np.searchsorted(problem.hour, [number, number + 1]))
         self.rows = slice(*np.searchsorted(problem.row_hour[:hourly_rows], [number, number + 1]))
-        by_plan, upper_by_plan = problem.matrix_by_plan[self.rows], problem.upper_by_plan[self.columns]
-        self.plan_columns = np.union1d(by_plan.indices, upper_by_plan.indices)
-        self._by_plan = by_plan[:, self.plan_columns]
-        self._upper_by_plan = upper_by_plan[:, self.plan_columns]
-        self._matrix = problem.matrix[self.rows, self.columns]
+        self._problem = problem
+        readers = problem.matrix_by_plan[self.rows], problem.upper_by_plan[self.columns]
+        self.plan_columns = np.union1d(*(matrix.indices for matrix in readers))
         self._cost, self._upper = problem.cost[self.columns], problem.upper[self.columns]
         self._row_lower, self._row_upper = problem.row_lower[self.rows], problem.row_upper[self.rows]
         # Tolerances are absolute, so a day of little weight must not be solved in tiny costs.
@@ -57,19 +56,27 @@ class Subproblem:
         self._solver: Any = None
         self._basis: Any = None
 
+    @cached_property
+    def _matrices(self) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
+        """Its rows by dispatch and by `plan_columns`, and its upper bounds by those."""
+        problem, plan = self._problem, self.plan_columns
+        by_plan, upper_by_plan = problem.matrix_by_plan[self.rows], problem.upper_by_plan[self.columns]
+        return problem.matrix[self.rows, self.columns], by_plan[:, plan], upper_by_plan[:, plan]
+
     def cut(self, duals: np.ndarray) -> Cut:
         """The Lagrangian bound of these multipliers. It holds however inexact they are."""
         duals, value = usable_duals(duals, self._row_lower, self._row_upper)
-        upper_duals = np.minimum(self._cost - duals @ self._matrix, 0)
+        matrix, by_plan, upper_by_plan = self._matrices
+        upper_duals = np.minimum(self._cost - duals @ matrix, 0)
         constant = value + upper_duals @ self._upper
-        slope = upper_duals @ self._upper_by_plan - duals @ self._by_plan
+        slope = upper_duals @ upper_by_plan - duals @ by_plan
         return Cut(self.number, float(constant), self.plan_columns[slope != 0], slope[slope != 0], duals)
 
     def solve(self, plan: np.ndarray, elastic_penalty: np.ndarray, seconds: float) -> Dispatch | None:
         """The cheapest dispatch, or None if time ran out."""
-        own_plan = plan[self.plan_columns]
-        upper = np.maximum(self._upper + self._upper_by_plan @ own_plan, 0)
-        shift = self._by_plan @ own_plan
+        own_plan, (matrix, by_plan, upper_by_plan) = plan[self.plan_columns], self._matrices
+        upper = np.maximum(self._upper + upper_by_plan @ own_plan, 0)
+        shift = by_plan @ own_plan
         lhs, rhs, penalty = self._row_lower - shift, self._row_upper - shift, elastic_penalty[self.rows]
 
         if self._solver is None:
@@ -88,13 +95,14 @@ class Subproblem:
 
         found = self._solver.getSolution()
         values = np.clip(np.array(found.col_value)[: len(upper)], 0, upper)
-        activity = self._matrix @ values
+        activity = matrix @ values
         violation = np.maximum(0, np.maximum(lhs - activity, activity - rhs))
         return Dispatch(values, violation, np.array(found.row_dual) * self._cost_unit)
 
     def release(self) -> None:
         """Free the solver's memory, keeping the basis for the next solve."""
         self._basis, self._solver = self._solver.getBasis(), None
+        del self._matrices, self._loaded
 
     def _load(self, upper: np.ndarray, lhs: np.ndarray, rhs: np.ndarray, penalty: np.ndarray) -> None:
         raised = np.flatnonzero(self._is_elastic & np.isfinite(lhs))
@@ -107,7 +115,7 @@ class Subproblem:
             np.zeros(len(upper) + count),
             np.concatenate([upper, np.full(count, np.inf)]),
             sparse.hstack(
-                [self._matrix, selector(self._slack_rows, np.arange(count), signs, (len(lhs), count))]
+                [self._matrices[0], selector(self._slack_rows, np.arange(count), signs, (len(lhs), count))]
             ),
             lhs,
             rhs,

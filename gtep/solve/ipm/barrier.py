@@ -35,8 +35,9 @@ class Barrier:
     """Each solve gives up once its bound passes `cutoff`, and is None if there was no time for a step."""
 
     def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, cores: int) -> None:
-        self._problem, self._path, self._size = problem, CentralPath(clock, cores), problem.typical_size
-        self._form, self._columns, self._rows = standard_form(problem, hours)
+        self._path, self._size = CentralPath(clock, cores), problem.typical_size
+        self._lower, self._upper = problem.plan_lower, problem.plan_upper
+        self._form, self._is_dispatch, self._rows = standard_form(problem, hours)
 
     @property
     def step_flops(self) -> float:
@@ -67,7 +68,7 @@ class Barrier:
         is_unpromising: np.ndarray | None = None,
     ) -> BarrierSolution | None:
         """Of the relaxed problem. Unpromising plan columns are left out unless the duals show them to pay."""
-        plans = len(self._problem.plan_cost)
+        plans = len(self._lower)
         stored = checkpoint.load("barrier")
         left_out = stored.pop(
             "left_out", np.zeros(plans, dtype=bool) if is_unpromising is None else is_unpromising[:plans]
@@ -87,7 +88,7 @@ class Barrier:
                 forgone = np.minimum(reduced, 0) * self._form.upper[self._form.plan] * left_out
                 is_short = bound > cutoff or -forgone.sum() > gap * abs(bound)
                 if is_short and (bound > cutoff or gap_left < max(gap, _NEAR / 10)):
-                    left_out[reduced < 0.1 * np.abs(self._problem.plan_cost)] = False
+                    left_out[reduced < 0.1 * np.abs(self._form.cost[self._form.plan])] = False
                     return False
             return True
 
@@ -100,8 +101,7 @@ class Barrier:
 
     def solve_fixed(self, plan: np.ndarray, gap: float, cutoff: float) -> BarrierSolution | None:
         """With the plan's columns fixed, but for those that are NaN. The bound holds for such plans only."""
-        lowest = self._problem.plan_lower
-        return self._solve(plan[: len(lowest)] - lowest, None, gap, cutoff, lambda *_: True)
+        return self._solve(plan[: len(self._lower)] - self._lower, None, gap, cutoff, lambda *_: True)
 
     def _solve(
         self,
@@ -111,8 +111,7 @@ class Barrier:
         cutoff: float,
         watch: Callable[[Iterate, np.ndarray, float, float, int], bool],
     ) -> BarrierSolution | None:
-        whole, problem = self._form, self._problem
-        is_whole = np.isnan(fixed).all()
+        whole, is_whole = self._form, np.isnan(fixed).all()
         form, kept, rows = (whole, slice(None), slice(None)) if is_whole else whole.with_fixed(fixed)
         bound, best_duals, is_wanted = -np.inf, np.zeros(len(whole.rhs)), True
         iterates = self._path.follow(form, start or starting_point(form, self._size), gap, cutoff)
@@ -128,17 +127,23 @@ class Barrier:
         if not step and start is None and self._path.clock.is_nearly_out:
             return None
 
-        columns = np.zeros(len(whole.cost))
-        columns[whole.plan] = np.nan_to_num(fixed)
-        columns[kept], infeasibility = point.columns, at.infeasibility
+        iterates.close()
+        reached, infeasibility = point.columns, at.infeasibility
         if is_wanted and bound <= cutoff:
-            columns[kept], infeasibility = (
-                self._path.round_to_bounds(form, point, at, self._size)
+            reached, infeasibility = (
+                self._path.round_to_bounds(form, point, self._size)
                 if gap_left < _NEAR
                 else self._path.restore(form, point)
             )
         self._path.release()
-        plan = np.clip(problem.plan_lower + columns[whole.plan], problem.plan_lower, problem.plan_upper)
+        columns = np.zeros(len(whole.cost))
+        columns[whole.plan] = np.nan_to_num(fixed)
+        columns[kept] = reached
+        plan = np.clip(self._lower + columns[whole.plan], self._lower, self._upper)
         return BarrierSolution(
-            plan, columns[self._columns], best_duals[self._rows], bound, infeasibility < 1e-6
+            plan,
+            columns[whole.dispatch][self._is_dispatch],
+            best_duals[self._rows],
+            bound,
+            infeasibility < 1e-6,
         )

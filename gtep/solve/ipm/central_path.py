@@ -1,6 +1,6 @@
 """Follow the central path of one form to a gap, and round the point where it ends."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -37,12 +37,13 @@ class CentralPath:
         self._latest = None
 
     def follow(
-        self, form: StandardForm, start: Iterate, gap: float, cutoff: float
-    ) -> Iterator[tuple[Iterate, Residuals]]:
+        self, form: StandardForm, point: Iterate, gap: float, cutoff: float
+    ) -> Generator[tuple[Iterate, Residuals], None, None]:
         """Each point on the way. It gives up once the bound passes `cutoff`."""
         bound, history, penalties = -np.inf, [], np.flatnonzero(form.is_penalty)
         kind: Kind = "long"
-        for point, at in islice(self._steps(form, start, lambda: kind), _MOST_STEPS):  # noqa: B023
+        steps = islice(self._steps(form, point, lambda: kind), _MOST_STEPS)
+        for point, at in steps:
             is_last = self.clock.is_nearly_out
             yield point, at
             bound = max(bound, at.bound)
@@ -60,9 +61,7 @@ class CentralPath:
             if is_last or is_close or has_stalled or bound > cutoff or at.complementarity < 1e-4 * allowed:
                 return
 
-    def round_to_bounds(
-        self, form: StandardForm, point: Iterate, at: Residuals, size: float
-    ) -> tuple[np.ndarray, float]:
+    def round_to_bounds(self, form: StandardForm, point: Iterate, size: float) -> tuple[np.ndarray, float]:
         """Put plan columns that are heading for a bound on it, and step until the others make up for that.
 
         An interior point builds a little of every candidate. Rounding alone would leave it short.
@@ -77,6 +76,8 @@ class CentralPath:
         is_touching = nearest.min(axis=0) < 1e-6 * np.minimum(size, upper)
         at_upper = np.where(is_touching, nearest[1] < nearest[0], at_upper)
         is_fixed |= is_touching
+        if not (is_fixed & ~form.is_yearly()[form.plan]).any():
+            return self.restore(form, point)
 
         columns = np.zeros(len(form.cost))
         columns[form.plan] = np.where(is_fixed & at_upper, upper, 0)
@@ -100,7 +101,7 @@ class CentralPath:
         best, least, previous = point.columns, np.inf, np.inf
         for step, (trial, at) in enumerate(self._steps(form, point, lambda: "restoring")):
             if at.infeasibility < least:
-                best, least = trial.columns, at.infeasibility
+                best, least = trial.columns.copy(), at.infeasibility
             if least < _FEASIBLE or previous / 2 < at.infeasibility < 10 * _FEASIBLE:
                 break
             if step >= (_MOST_LATE_STEPS if self.clock.is_nearly_out else _MOST_RESTORING_STEPS):

@@ -111,6 +111,7 @@ def back_substitute(
     centring: np.ndarray,
     solution: np.ndarray,
     step: np.ndarray,
+    adds: bool,
     used: np.ndarray,
 ) -> None:
     """Fill each slack's `step` from those in the duals and the plan, and add its activity to `used`."""
@@ -123,7 +124,8 @@ def back_substitute(
             value += term if is_row else 0.0
             upper_step += 0.0 if is_row else term
         dual_rhs = residual[column] - centring[column, 0] + centring[column, 1]
-        step[column, 0] = moved = weights[column, 0] * (value - dual_rhs) + weights[column, 1] * upper_step
-        step[column, 1] = upper_step - moved
+        moved = weights[column, 0] * (value - dual_rhs) + weights[column, 1] * upper_step
+        step[column, 0] = moved + (step[column, 0] if adds else 0.0)
+        step[column, 1] = upper_step - moved + (step[column, 1] if adds else 0.0)
         for entry in range(pointers[column], pointers[column + 1]):
             used[indices[entry]] += values[entry] * moved

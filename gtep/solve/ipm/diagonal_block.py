@@ -94,6 +94,7 @@ class DiagonalBlock:
         residual: np.ndarray,
         centring: np.ndarray,
         step: np.ndarray,
+        adds: bool,
         duals: np.ndarray,
     ) -> np.ndarray:
         """From the Schur system's solution, fill its part of `step` and `duals`. Returns its activity."""
@@ -103,7 +104,7 @@ class DiagonalBlock:
         cholesky.solve_backward(self.fronts, self._factor, vector, np.empty(self._total))
         duals[self.rows[: self._size]] = vector[: self._size]
         columns.back_substitute(
-            self._by_column, self._first_plan, self._weights, residual, centring, vector, step, used
+            self._by_column, self._first_plan, self._weights, residual, centring, vector, step, adds, used
         )
         return used[: self._first_plan]
 

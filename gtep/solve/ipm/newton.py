@@ -116,9 +116,14 @@ class NewtonSystem:
         self._solve_schur = parts.schur.factorise(diagonal, [term for term in terms if term.ndim == 2])
 
     def solve(
-        self, row_residual: np.ndarray, column_residual: np.ndarray, centring: np.ndarray, step: np.ndarray
+        self,
+        row_residual: np.ndarray,
+        column_residual: np.ndarray,
+        centring: np.ndarray,
+        step: np.ndarray,
+        adds: bool = False,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Fill the slacks' `step`. Returns that of the duals, and how far rounding makes it miss each row.
+        """Fill the slacks' `step`, or add to it. Returns the duals', and by how much it misses each row.
 
         `centring` is the right-hand side of complementarity, over the slack.
         """
@@ -133,9 +138,11 @@ class NewtonSystem:
             rhs[block.border] += added
         border, duals = self._solve_schur(rhs), np.empty(len(row_residual))
         duals[form.linking], plan = np.split(border, [len(row_residual[form.linking])])
-        step[form.plan], missed = np.outer(plan, [1, -1]), row_residual - form.matrix_by_plan @ plan
+        step[form.plan] = np.outer(plan, [1, -1]) + (step[form.plan] if adds else 0)
+        missed = row_residual - form.matrix_by_plan @ plan
         used = parts.each(
-            lambda block: block.back_substitute(border, column_residual, centring, step, duals), parts.blocks
+            lambda block: block.back_substitute(border, column_residual, centring, step, adds, duals),
+            parts.blocks,
         )
         for block, activity in zip(parts.blocks, used, strict=True):
             missed[block.rows] -= activity

@@ -85,9 +85,7 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
         duals, missed = system.solve(at.row_residual, at.column_residual, centring, step)
     # Near the end, rounding error makes a step miss the rows. One round of iterative refinement mends that.
     if np.abs(missed).max(initial=0) > max(_REFINE_ABOVE, at.infeasibility / 10):
-        extra = np.empty(step.shape)
-        duals += system.solve(missed, np.zeros(len(step)), np.zeros(step.shape), extra)[0]
-        step += extra
+        duals += system.solve(missed, np.zeros(len(step)), np.zeros(step.shape), step, adds=True)[0]
 
     primal, dual = np.minimum(1, STEP_FRACTION * lengths())
     over_pairs(complementarity.advance, (weight,), primal, dual)

@@ -128,7 +128,7 @@ def _linking_rows(problem: TwoStage, block_of_hour: np.ndarray) -> np.ndarray:
 
 
 def standard_form(problem: TwoStage, hours: Hours) -> tuple[StandardForm, np.ndarray, np.ndarray]:
-    """Return the form, whose plan starts from 0, and where the problem's dispatch and rows are in it."""
+    """Return the form, whose plan starts from 0, which of y are not slacks, and where each row went."""
     block_of_hour = _diagonal_blocks(problem, hours)
     is_linking = _linking_rows(problem, block_of_hour)
     rows = np.argsort(is_linking, kind="stable")
@@ -158,7 +158,7 @@ def standard_form(problem: TwoStage, hours: Hours) -> tuple[StandardForm, np.nda
         row_block=block_of_hour[problem.row_hour[~is_linking]],
         row_hour=problem.row_hour[~is_linking],
     )
-    return form, np.argsort(columns, kind="stable")[: len(problem.cost)], np.argsort(rows, kind="stable")
+    return form, columns < len(problem.cost), np.argsort(rows, kind="stable").astype(np.int32)
 
 
 def _diagonal_blocks(problem: TwoStage, hours: Hours) -> np.ndarray:

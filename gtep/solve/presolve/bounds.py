@@ -5,25 +5,36 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gtep.lp.sparse import extremes, selector
+from gtep.lp.sparse import extremes, scaled, selector
 from gtep.solve.data import no_plan_exists
 
 TOLERANCE = 1e-7
-NO_ROW = -1
+_NO_ROW = -1
 
 
 @dataclass(frozen=True)
 class VariableBound:
-    """constant + by_plan @ x for each dispatch column, and the row that says so."""
+    """constant + by_plan @ x for some dispatch columns, and the row that says so."""
 
+    columns: np.ndarray
     constant: np.ndarray
     by_plan: sparse.csr_array
     row: np.ndarray
     coefficient: np.ndarray
     """Of the column in that row"""
 
-    def at(self, plan: np.ndarray) -> np.ndarray:
-        return self.constant + self.by_plan @ plan
+    def at(self, plan: np.ndarray, plain: np.ndarray) -> np.ndarray:
+        """For all dispatch columns. The others have their `plain` bound."""
+        bound = plain.copy()
+        bound[self.columns] = self.constant + self.by_plan @ plan
+        return bound
+
+    def spread(self, plain: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
+        """`constant` and `by_plan` for all dispatch columns."""
+        count, plans = self.by_plan.shape
+        return self.at(np.zeros(plans), plain), selector(
+            self.columns, np.arange(count), 1, (len(plain), count)
+        ) @ self.by_plan
 
 
 @dataclass(frozen=True)
@@ -43,7 +54,7 @@ def absorb_singleton_rows(
 
     A bound may move with the plan, provided that no plan within `plan_box` makes the two bounds cross.
     """
-    single = np.flatnonzero(np.diff(rows.by_dispatch.indptr) == 1)
+    single = np.flatnonzero(np.diff(rows.by_dispatch.indptr) == 1).astype(np.int32)
     column = rows.by_dispatch.indices[rows.by_dispatch.indptr[single]]
     coefficient = rows.by_dispatch.data[rows.by_dispatch.indptr[single]]
     ends = rows.lower[single] / coefficient, rows.upper[single] / coefficient
@@ -54,7 +65,7 @@ def absorb_singleton_rows(
 
     def tightest(bound: np.ndarray, end: np.ndarray, sign: int, may_move: np.ndarray) -> VariableBound:
         """`sign` is 1 for upper bounds and -1 for lower ones."""
-        constant, source = sign * bound, np.full(len(bound), NO_ROW, dtype=np.int32)
+        constant, source = sign * bound, np.full(len(bound), _NO_ROW, dtype=np.int32)
         np.minimum.at(constant, column[is_constant], sign * end[is_constant])
         setting = np.flatnonzero(is_constant & (sign * end == constant[column]))
         source[column[setting]] = setting
@@ -64,26 +75,21 @@ def absorb_singleton_rows(
         moving = np.flatnonzero(may_move & ~is_constant & is_one_sided & is_tighter)
         source[column[moving]] = moving
 
-        limited = np.flatnonzero(source != NO_ROW)
+        limited = np.flatnonzero(source != _NO_ROW).astype(np.int32)
         chosen = source[limited]
-        constant *= sign
-        constant[limited] = end[chosen]
-        pick = selector(limited, single[chosen], -1 / coefficient[chosen], (len(bound), len(rows.lower)))
-        factor = np.ones(len(bound))
-        source[limited], factor[limited] = single[chosen], coefficient[chosen]
-        return VariableBound(constant, pick @ rows.by_plan, source, factor)
+        by_plan = scaled(rows.by_plan[single[chosen]], rows=-1 / coefficient[chosen])
+        return VariableBound(limited, end[chosen], by_plan, single[chosen], coefficient[chosen])
 
     may_move = np.ones(len(single), dtype=bool)
     for _ in range(2):
         low, high = tightest(lower, least, -1, may_move), tightest(upper, most, 1, may_move)
-        crosses = (
-            high.constant - low.constant + extremes(high.by_plan - low.by_plan, *plan_box)[0] < -TOLERANCE
-        )
+        (bottom, falls), (top, rises) = low.spread(lower), high.spread(upper)
+        crosses = top - bottom + extremes(rises - falls, *plan_box)[0] < -TOLERANCE
         if not crosses.any():
             is_absorbed = np.zeros(len(rows.lower), dtype=bool)
             is_absorbed[single[is_constant]] = True
             for limit in (low, high):
-                is_absorbed[limit.row[limit.row != NO_ROW]] = True
+                is_absorbed[limit.row] = True
             return low, high, is_absorbed
         may_move = ~crosses[column]
     raise no_plan_exists()

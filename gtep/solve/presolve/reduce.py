@@ -6,13 +6,12 @@ Fixed columns leave, singleton rows become bounds, parallel columns merge, and r
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from gtep.lp.extend import name_at
 from gtep.lp.program import NO_HOUR, USER_PREFIX, Program
 from gtep.lp.sparse import largest_entries, scaled, selector
 from gtep.solve.data import Start, no_plan_exists
-from gtep.solve.presolve.bounds import NO_ROW, TOLERANCE, Rows, VariableBound, absorb_singleton_rows
+from gtep.solve.presolve.bounds import TOLERANCE, Rows, VariableBound, absorb_singleton_rows
 from gtep.solve.presolve.parallel_columns import parallel_groups
 from gtep.solve.presolve.two_stage import TwoStage, usable_duals
 
@@ -22,52 +21,63 @@ _LARGEST_PLAN = 1e13
 
 
 @dataclass(frozen=True)
+class _Columns:
+    """Where a program's columns went."""
+
+    plan: np.ndarray
+    dispatch: np.ndarray
+    """In order of hour"""
+    low: VariableBound
+    high: VariableBound
+    group: np.ndarray
+    """The merged column of each of `dispatch`, or -1 if it has no room to move"""
+    is_reversed: np.ndarray
+
+
+@dataclass(frozen=True)
 class Reduction:
-    problem: TwoStage
+    """The way back. It holds no matrix of the reduced problem, so that one can be let go."""
+
     cost_unit: float
     """The program's objective for each unit of the problem's"""
     _program: Program
-    _plan_columns: np.ndarray
+    _columns: _Columns
     _plan_unit: np.ndarray
-    _dispatch_columns: np.ndarray
-    _low: VariableBound
-    _high: VariableBound
-    _merge: sparse.csr_array
-    """Groups by dispatch columns: each member's direction"""
     _rows: np.ndarray
     _row_unit: np.ndarray
 
     def start(self, start: Start, added_columns: int) -> Start:
         """The same start over the problem's plan, and over columns that were added to it."""
-        values = np.pad(
-            start.values[self._plan_columns] / self._plan_unit, (0, added_columns), constant_values=np.nan
-        )
-        return Start(values, np.pad(start.is_unpromising[self._plan_columns], (0, added_columns)))
+        plan = self._columns.plan
+        values = np.pad(start.values[plan] / self._plan_unit, (0, added_columns), constant_values=np.nan)
+        return Start(values, np.pad(start.is_unpromising[plan], (0, added_columns)))
 
     def values(self, plan: np.ndarray, dispatch: np.ndarray) -> np.ndarray:
         """The program's columns. The members of a merged column are all loaded to the same share."""
-        span = self.problem.upper + self.problem.upper_by_plan @ plan
-        loading = np.clip(np.divide(dispatch, span, out=np.zeros(len(span)), where=span > 0), 0, 1)
-        is_reversed = np.ones(len(span)) @ self._merge < 0
-        share = is_reversed + loading @ self._merge
-
-        program = self._program
+        program, columns = self._program, self._columns
         values = program.lower.copy()
-        values[self._plan_columns] = plan * self._plan_unit
+        values[columns.plan] = plan * self._plan_unit
         values[program.is_integer] = values[program.is_integer].round()
-        values = np.clip(values, program.lower, program.upper)
-        low, high = self._low.at(values[self._plan_columns]), self._high.at(values[self._plan_columns])
-        values[self._dispatch_columns] = low + share * (high - low)
+        np.clip(values, program.lower, program.upper, out=values)
+
+        lower, upper = _dispatch_bounds(program, columns.dispatch)
+        low = columns.low.at(values[columns.plan], lower)
+        span = np.maximum(columns.high.at(values[columns.plan], upper) - low, 0)
+        total = np.bincount(columns.group + 1, span, len(dispatch) + 1)
+        loading = np.divide(np.append(0, dispatch), total, out=np.zeros(len(total)), where=total > 0)
+        share = np.abs(columns.is_reversed - np.clip(loading, 0, 1)[columns.group + 1])
+        values[columns.dispatch] = low + share * span
         return values
 
     def duals(self, row_duals: np.ndarray) -> np.ndarray:
         """The program's duals. A row that became a bound takes its column's reduced cost."""
-        duals = np.zeros(len(self._program.row_lower))
-        row_duals, _ = usable_duals(row_duals, self.problem.row_lower, self.problem.row_upper)
+        program, columns, duals = self._program, self._columns, np.zeros(len(self._program.row_lower))
+        row_duals, _ = usable_duals(row_duals, program.row_lower[self._rows], program.row_upper[self._rows])
         duals[self._rows] = row_duals * self.cost_unit / self._row_unit
-        reduced = (self._program.cost - duals @ self._program.matrix)[self._dispatch_columns]
-        for limit, presses in ((self._low, reduced > 0), (self._high, reduced < 0)):
-            binds = presses & (limit.row != NO_ROW)
+        reduced_cost = program.cost - duals @ program.matrix
+        for limit, sign in ((columns.low, 1), (columns.high, -1)):
+            reduced = reduced_cost[columns.dispatch[limit.columns]]
+            binds = sign * reduced > 0
             duals[limit.row[binds]] = reduced[binds] / limit.coefficient[binds]
         return duals
 
@@ -84,13 +94,27 @@ def why_not_reducible(program: Program) -> str | None:
     return None
 
 
-def reduce(program: Program) -> Reduction:
+def reduce(program: Program) -> tuple[TwoStage, Reduction]:
+    problem, columns, kept = _two_stage(program)
+    problem, binding = _without_redundant_rows(problem)
+    hour_weight = float(program.hour_weight.mean()) or 1.0
+    cost_unit = hour_weight * float(np.mean([part.weight for part in program.parts] or 1))
+    problem, plan_unit, row_unit = _scale(problem, cost_unit, hour_weight)
+    return problem, Reduction(cost_unit, program, columns, plan_unit, kept[binding], row_unit)
+
+
+def _dispatch_bounds(program: Program, dispatch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    return program.lower[dispatch], np.minimum(program.upper[dispatch], _LARGEST_DISPATCH)
+
+
+def _two_stage(program: Program) -> tuple[TwoStage, _Columns, np.ndarray]:
+    """Also returns the program's row for each of the problem's."""
     hours, is_fixed = program.column_hours(), program.lower == program.upper
     plan = np.flatnonzero(~is_fixed & (hours == NO_HOUR))
-    dispatch = np.flatnonzero(~is_fixed & (hours != NO_HOUR))
+    dispatch = np.flatnonzero(~is_fixed & (hours != NO_HOUR)).astype(np.int32)
     dispatch = dispatch[np.argsort(hours[dispatch], kind="stable")]
-    fixed_values = np.where(is_fixed, program.lower, 0)
-    fixed_part = program.matrix @ fixed_values
+    hours, cost = hours[dispatch], program.cost[dispatch]
+    fixed_part = program.matrix @ np.where(is_fixed, program.lower, 0)
     rows = Rows(
         program.matrix[:, dispatch],
         program.matrix[:, plan],
@@ -98,24 +122,27 @@ def reduce(program: Program) -> Reduction:
         program.row_upper - fixed_part,
     )
     box = program.lower[plan], np.minimum(program.upper[plan], _LARGEST_PLAN)
-    upper = np.minimum(program.upper[dispatch], _LARGEST_DISPATCH)
-    low, high, is_absorbed = absorb_singleton_rows(rows, program.lower[dispatch], upper, box)
+    low, high, is_absorbed = absorb_singleton_rows(rows, *_dispatch_bounds(program, dispatch), box)
+    kept = np.flatnonzero(~is_absorbed).astype(np.int32)
+    rows = Rows(rows.by_dispatch[kept], rows.by_plan[kept], rows.lower[kept], rows.upper[kept])
 
-    kept = np.flatnonzero(~is_absorbed)
-    matrix, cost = rows.by_dispatch[kept], program.cost[dispatch]
-    span, span_by_plan = high.constant - low.constant, high.by_plan - low.by_plan
-    free = np.flatnonzero((span > 0) | (np.diff(span_by_plan.indptr) > 0))
-    group, direction, first = parallel_groups(matrix[:, free], cost[free], hours[dispatch[free]])
-    merge, leaders = selector(group, free, direction, (len(first), len(dispatch))), free[first]
+    (origin, origin_by_plan), (span, span_by_plan) = map(
+        VariableBound.spread, (low, high), _dispatch_bounds(program, dispatch)
+    )
+    span, span_by_plan = span - origin, span_by_plan - origin_by_plan
+    is_free = (span > 0) | (np.diff(span_by_plan.indptr) > 0)
+    group, is_reversed = np.full(len(dispatch), -1, dtype=np.int32), np.zeros(len(dispatch), dtype=bool)
+    projection = (np.random.default_rng(0).uniform(1, 2, len(kept)) @ rows.by_dispatch)[is_free]
+    group[is_free], is_reversed[is_free], leaders = parallel_groups(projection, cost[is_free], hours[is_free])
+    del projection
+    leaders, entries = np.flatnonzero(is_free)[leaders], span_by_plan.tocoo()
 
     # Each column is measured from its lower bound, or down from its upper one if it runs against its group.
-    is_reversed = np.zeros(len(dispatch))
-    is_reversed[free] = direction < 0
-    origin = low.constant + is_reversed * span
-    origin_by_plan = low.by_plan + scaled(span_by_plan, rows=is_reversed)
-    origin_part, merged = matrix @ origin, matrix[:, leaders]
+    origin[is_reversed] += span[is_reversed]
+    origin_by_plan += scaled(span_by_plan, rows=is_reversed)
+    origin_part, merged = rows.by_dispatch @ origin, rows.by_dispatch[:, leaders]
     problem = TwoStage(
-        offset=float(program.cost @ fixed_values + cost @ origin),
+        offset=float(program.cost[is_fixed] @ program.lower[is_fixed] + cost @ origin),
         plan_cost=program.cost[plan] + cost @ origin_by_plan,
         plan_lower=box[0],
         plan_upper=box[1],
@@ -123,22 +150,16 @@ def reduce(program: Program) -> Reduction:
         plan_is_penalty=program.is_penalty[plan],
         cost=cost[leaders],
         is_penalty=program.is_penalty[dispatch[leaders]],
-        hour=hours[dispatch[leaders]],
-        upper=abs(merge) @ span,
-        upper_by_plan=abs(merge) @ span_by_plan,
+        hour=hours[leaders],
+        upper=np.bincount(group + 1, span, len(leaders) + 1)[1:],
+        upper_by_plan=selector(group[entries.row], entries.col, entries.data, (len(leaders), len(plan))),
         matrix=merged,
-        matrix_by_plan=rows.by_plan[kept] + matrix @ origin_by_plan,
-        row_lower=rows.lower[kept] - origin_part,
-        row_upper=rows.upper[kept] - origin_part,
+        matrix_by_plan=rows.by_plan + rows.by_dispatch @ origin_by_plan,
+        row_lower=rows.lower - origin_part,
+        row_upper=rows.upper - origin_part,
         row_hour=np.where(np.diff(merged.indptr) > 0, program.row_hours()[kept], NO_HOUR),
     )
-    problem, binding = _without_redundant_rows(problem)
-    hour_weight = float(program.hour_weight.mean()) or 1.0
-    cost_unit = hour_weight * float(np.mean([part.weight for part in program.parts] or 1))
-    problem, plan_unit, row_unit = _scale(problem, cost_unit, hour_weight)
-    return Reduction(
-        problem, cost_unit, program, plan, plan_unit, dispatch, low, high, merge, kept[binding], row_unit
-    )
+    return problem, _Columns(plan, dispatch, low, high, group, is_reversed), kept
 
 
 def _without_redundant_rows(problem: TwoStage) -> tuple[TwoStage, np.ndarray]:

@@ -129,7 +129,7 @@ def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse, 
     )
     program, _ = paper_problem(tables, clean_energy_policy=1)
     day = np.arange(len(program.hour_period)) // 24
-    form, _, _ = standard_form.standard_form(reduce(program).problem, Hours(day, 0 * day))
+    form, _, _ = standard_form.standard_form(reduce(program)[0], Hours(day, 0 * day))
     parts, rng, columns, rows = (
         Partition(form, 1),
         np.random.default_rng(0),
