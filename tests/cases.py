@@ -35,11 +35,11 @@ def store(
     return row | ({} if invest is None else {"Cost ($/MW/yr)": invest}) | columns
 
 
-def line(from_zone, to_zone, forward_mw, reverse_mw, *, loss_percent=0, invest=None):
+def line(from_zone, to_zone, forward_mw, reverse_mw, *, loss_percent=0, invest=None, **columns):
     """A row of linedata, or of linedata_candidate if it has a yearly cost in dollars."""
     row = {"From_zone": from_zone, "To_zone": to_zone, "Loss (%)": loss_percent}
     row |= {"Forward Capacity (MW)": forward_mw, "Reverse Capacity (MW)": reverse_mw}
-    return row | ({} if invest is None else {"Cost (M$)": invest / 1e6})
+    return row | ({} if invest is None else {"Cost (M$)": invest / 1e6}) | columns
 
 
 def flexible_load(zone, power_mw, cost_per_mwh, **columns):
@@ -57,6 +57,7 @@ def make_tables(
     flexible=(),
     flexible_share=1.0,
     availability=None,
+    inflow_mw=None,
     net_import_mw=0.0,
     states=None,
     zonal_margins=None,
@@ -68,7 +69,7 @@ def make_tables(
 
     `availability` maps G1, G2, ... to a series; existing units are numbered before candidates. `weights`
     makes each day an external period. `rps` lists (state, buyer, target); `carbon` maps state to tonnes.
-    Zones are in state S unless `states` says otherwise.
+    `inflow_mw` maps the Name of a store to a series. Zones are in state S unless `states` says otherwise.
     """
     hours = max(24, *(np.size(series) for series in load_mw.values()))
     load_mw = {zone: np.broadcast_to(np.asarray(mw, float), hours) for zone, mw in load_mw.items()}
@@ -100,6 +101,8 @@ def make_tables(
         tables["gendata"] = pd.DataFrame(columns=list(generator("", 0, 0)))
     if availability:
         tables["gen_availability_timeseries"] = time.assign(**availability)
+    if inflow_mw:
+        tables["storage_inflow_timeseries"] = time.assign(**inflow_mw)
     if flexible:
         tables["flexddata"] = pd.DataFrame(flexible)
         tables["dr_timeseries_regional"] = time.assign(**dict.fromkeys(load_mw, flexible_share))
@@ -212,6 +215,52 @@ def random_tables(seed):
         carbon={state: mwh * rng.uniform(0.1, 0.4) for state, mwh in energy_mwh.items()},
     )
     return tables, _random_settings(rng, seed, structure, year * sum(size_mw.values()))
+
+
+def operated_case(seed, **overrides):
+    tables, settings = operated_tables(seed)
+    return case_from_tables(tables), make_settings(settings | overrides)
+
+
+def operated_tables(seed):
+    """`random_tables`, with limits of operation and a carbon price. Some units and lines have none."""
+    tables, settings = random_tables(seed)
+    rng = np.random.default_rng([seed, 1])
+    year = 1.0 if "rep_period_weights" in tables else len(tables["load_timeseries_regional"]) / 8760
+
+    def give(name, choices, unless=None):
+        if (table := tables.get(name)) is not None:
+            drawn = {key: rng.choice(np.array(values, float), len(table)) for key, values in choices.items()}
+            drawn = pd.DataFrame(drawn)
+            tables[name] = table.join(drawn.mask(table[unless] == 1, axis=0) if unless else drawn)
+
+    ramps = {"RU": [None, 0.05, 0.2, 1], "RD": [None, 0.05, 0.2, 1]}
+    times = {"Min_up_time": [None, 2, 5, 30], "Min_down_time": [0, 2, 3.5, 9]}
+    for name in ("gendata", "gendata_candidate"):
+        give(name, ramps | times | {"Start_up_cost ($/MW)": [None, 5, 60], "Flag_UC": [0, 1, 1]})
+        give(name, {"Max capacity factor": [None, None, 0.45, 0.75]}, unless="Flag_mustrun")
+    for name in ("linedata", "linedata_candidate"):
+        give(name, {"X": [None, 0.02, 0.05, 0.1, 0.4]})
+    for name in ("storagedata", "storagedata_candidate"):
+        give(name, {"Self discharge": [None, 0.002, 0.02]})
+    costs = {
+        "Energy cost ($/MWh/yr)": [None, 50 * year, 1e3 * year],
+        "Charge cost ($/MW/yr)": [None, 5e3 * year],
+    }
+    give("storagedata_candidate", costs)
+    if (stores := tables.get("storagedata_candidate")) is not None:
+        hours = {"Min duration (h)": rng.choice([np.nan, 3]), "Max duration (h)": rng.choice([np.nan, 3.5])}
+        stores[list(hours)] = np.where(
+            stores[["Energy cost ($/MWh/yr)"]].isna(), np.nan, list(hours.values())
+        )
+    if (stores := tables.get("storagedata")) is not None:
+        stores["Name"] = [f"Store {number}" for number in stores.index]
+        time = tables["load_timeseries_regional"][["Time Period", "Month", "Day", "Hours"]]
+        inflow_mw = np.repeat(rng.uniform(0, 90, len(time) // 12), 12)
+        tables["storage_inflow_timeseries"] = time.assign(**{stores["Name"].iloc[-1]: inflow_mw})
+    switches = {name: int(rng.random() < 0.75) for name in ("ramping", "commitment", "rps_net_of_losses")}
+    others = {"power_flow": "dc", "carbon_price": float(rng.choice([0, 25])), "resource_aggregation": 0}
+    return tables, settings | switches | others
 
 
 def _random_generators(rng, zone, size_mw, year):

@@ -1,30 +1,27 @@
 """Say why a program has no feasible point, by solving copies in which requirements may be missed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
 from gtep.errors import InfeasibleError, SolveError
-from gtep.infeasibility.requirements import (
-    Miss,
-    budgets,
-    describe,
-    largest_misses,
-    requirements,
-    slack_costs,
-)
+from gtep.infeasibility.requirements import Miss, Rows, all_rows, largest_misses, slack_costs
+from gtep.infeasibility.words import BUDGETS, LIMITS, REQUIREMENTS, describe
 from gtep.lp.extend import part_of, with_variables
 from gtep.lp.program import NO_HOUR, USER_PREFIX, Program
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.data import Clock, Resources, Solution, Start
 from gtep.solve.run import solve
+from gtep.solve.stages import solve_in_stages
 
 Solve = Callable[[Program], Solution]
 
 _HEADLINE = "No plan meets every requirement."
+_MYOPIC = "The earlier years were taken as they stand. With foresight=perfect they could allow for this."
 _SIDES = {"below": 1.0, "above": -1.0}
 _ROUNDING_ERROR = 1e-6
 _PLAN_GAP, _PLAN_SECONDS = 1e-6, 60
@@ -34,27 +31,35 @@ def solve_or_explain(
     program: Program, settings: SolveSettings, resources: Resources | None = None, start: Start | None = None
 ) -> Solution:
     """Return the best plan found and a bound, or say in a planner's words why there is none."""
+    return solve_in_stages(program, settings, resources or Resources(), start, _solve_stage)
+
+
+def _solve_stage(
+    program: Program, settings: SolveSettings, resources: Resources, start: Start | None
+) -> Solution:
     try:
         return solve(program, settings, resources, start)
     except InfeasibleError:
-        quiet = replace(resources or Resources(), checkpoint=None)
+        quiet = replace(resources, checkpoint=None)
         why = explain_infeasibility(program, lambda relaxed: solve(relaxed, settings, quiet))
-        raise InfeasibleError(why) from None
+        is_myopic = any(part.stage for part in program.parts)
+        raise InfeasibleError(f"{why}\n{_MYOPIC}" if is_myopic else why) from None
 
 
 def explain_infeasibility(program: Program, solve_relaxed: Solve) -> str:
     """Which requirements the nearest plan misses, and what else could give way in their place."""
+    rows = all_rows(program)
+    # Margins, targets and budgets need no dispatch, so a conflict among them is found at once at any size.
+    attempts = ((_without_dispatch(program), _solve_small), (program, solve_relaxed))
     try:
-        # Margins and budgets need no dispatch, so a conflict among them is found at once at any size.
-        for part, method in ((_without_dispatch(program), _solve_small), (program, solve_relaxed)):
+        for part, method in attempts:
             relaxed = replace(part, is_integer=np.zeros_like(part.is_integer))
-            if lines := _explain(relaxed, method):
+            if lines := _explain(relaxed, rows, method):
                 return "\n".join([f"{_HEADLINE} The nearest one misses these:", *lines])
-        if program.is_integer.any():
-            for part, method in ((_without_dispatch(program), _solve_small), (program, solve_relaxed)):
-                if lines := _explain(part, method):
-                    cause = "One would if projects could be built or retired in part (inv_dcs_bin=0)."
-                    return "\n".join([f"{_HEADLINE} {cause} The nearest whole plan misses these:", *lines])
+        for part, method in attempts if program.is_integer.any() else ():
+            if lines := _explain(part, rows, method):
+                cause = "One would if projects could be built or retired in part (inv_dcs_bin=0)."
+                return "\n".join([f"{_HEADLINE} {cause} The nearest whole plan misses these:", *lines])
     except SolveError as error:
         return f"{_HEADLINE} The search for the cause did not finish. {error}"
     return (
@@ -63,37 +68,39 @@ def explain_infeasibility(program: Program, solve_relaxed: Solve) -> str:
     )
 
 
-def _explain(program: Program, solve: Solve) -> list[str]:
-    names = requirements(program)
-    own = [name for name in names if name.startswith(USER_PREFIX)]
-    misses = _first_that_works(program, solve, own, names)
+def _explain(program: Program, stated: list[Rows], solve: Solve) -> list[str]:
+    blocks = [replace(rows, program=program) for rows in stated if rows.name in program.constraints]
+
+    def among(kinds: Collection[str]) -> list[Rows]:
+        return [rows for rows in blocks if rows.kind in kinds]
+
+    own = [rows for rows in blocks if rows.kind.startswith(USER_PREFIX)]
+    required = among({*REQUIREMENTS, *(rows.kind for rows in own)})
+    misses = _first_that_works(program, solve, own, required)
     if not misses:
         return []
-    lines = [f"  - {sentence}" for miss in misses for sentence in describe(miss)]
-    others = [name for name in names if name not in {miss.name for miss in misses}]
-    try:
-        instead = _first_that_works(program, solve, budgets(program), others)
-    except SolveError:
-        return lines
-    if instead:
-        lines.append("They could be met if these gave way instead:")
-        lines += [f"  - {sentence}" for miss in instead for sentence in describe(miss)]
+    lines, missed = describe(misses), {miss.rows.kind for miss in misses}
+    others = [rows for rows in required if rows.kind not in missed]
+    opening = "They could be met if these gave way instead:"
+    with suppress(SolveError):
+        for choices in ([among(BUDGETS), others], [among(LIMITS)]):
+            if instead := _first_that_works(program, solve, *choices):
+                lines += [opening, *describe(instead)]
+                opening = "Or if these did:"
     return lines
 
 
-def _first_that_works(program: Program, solve: Solve, *choices: list[str]) -> list[Miss]:
+def _first_that_works(program: Program, solve: Solve, *choices: list[Rows]) -> list[Miss]:
     """The least misses under the first choice of blocks whose missing makes the program feasible."""
-    for names in choices:
-        elastic = _elastic(program, names)
+    for blocks in choices:
+        elastic = _elastic(program, blocks)
         if len(elastic.cost) == len(program.cost):
             continue
         try:
             found = solve(elastic)
         except InfeasibleError:
             continue
-        misses = [
-            Miss(name, _missed_by(elastic, found.values, name), program, found.values) for name in names
-        ]
+        misses = [Miss(rows, _missed_by(elastic, found.values, rows.name), found.values) for rows in blocks]
         misses = [miss for miss in misses if miss.amount.any()]
         if misses and found.status != "optimal" and found.lower_bound <= 0:
             raise SolveError("It was stopped before it could prove any miss. Raise time_limit.")
@@ -101,20 +108,21 @@ def _first_that_works(program: Program, solve: Solve, *choices: list[str]) -> li
     return []
 
 
-def _elastic(program: Program, names: list[str]) -> Program:
+def _elastic(program: Program, blocks: list[Rows]) -> Program:
     """The program with a slack on each side of these blocks of rows, and no other cost."""
-    elastic = replace(program, cost=np.zeros_like(program.cost), is_penalty=np.zeros_like(program.is_penalty))
-    for name in names:
-        block = program.constraints[name]
-        rows = block.numbers().ravel()
-        for (side, sign), largest in zip(_SIDES.items(), largest_misses(program, name), strict=True):
+    free = np.zeros_like(program.cost)
+    elastic = replace(program, cost=free, is_penalty=np.zeros_like(program.is_penalty))
+    for rows in blocks:
+        numbers = rows.block.numbers().ravel()
+        for (side, sign), largest in zip(_SIDES.items(), largest_misses(rows), strict=True):
             if largest.any():
-                cost = slack_costs(program, name, largest)
-                position = (rows, np.arange(len(rows), dtype=np.int32))
-                entries = sparse.csr_array(
-                    (np.full(len(rows), sign), position), (len(program.row_lower), len(rows))
+                position = (numbers, np.arange(len(numbers), dtype=np.int32))
+                shape = (len(program.row_lower), len(numbers))
+                entries = sparse.csr_array((np.full(len(numbers), sign), position), shape)
+                cost = slack_costs(rows, largest)
+                elastic = with_variables(
+                    elastic, f"{side}_{rows.name}", rows.block, entries, upper=largest, cost=cost
                 )
-                elastic = with_variables(elastic, f"{side}_{name}", block, entries, upper=largest, cost=cost)
     return elastic
 
 
@@ -134,7 +142,7 @@ def _without_dispatch(program: Program) -> Program:
         for name, block in program.constraints.items()
         if block.axis is None and not is_hourly[program.matrix[block.span].indices].any()
     ]
-    return part_of(program, variables, constraints)
+    return replace(part_of(program, variables, constraints), parts=())
 
 
 def _solve_small(program: Program) -> Solution:

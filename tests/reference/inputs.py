@@ -2,6 +2,8 @@
 
 from types import SimpleNamespace
 
+import pandas as pd
+
 DEFAULTS = {
     "formulation": "corrected",
     "inv_dcs_bin": 0,
@@ -19,6 +21,10 @@ DEFAULTS = {
     "storage_ld_duration_hours": 12,
     "link_storage_rep_days": 1,
     "storage_linkage": "predecessor",
+    "ramping": 0,
+    "commitment": 0,
+    "power_flow": "transport",
+    "carbon_price": 0,
     "VOLL": 1e5,
     "planning_reserve_margin": 0.02,
     "PT_RPS": 1e13,
@@ -39,7 +45,8 @@ def read(tables, settings, day_periods=None, period_days=None):
     and `period_days[t]` lists the days whose mean period t is."""
 
     def rows(name):
-        return tables[name].to_dict("records") if name in tables else []
+        records = tables[name].to_dict("records") if name in tables else []
+        return [{key: cell for key, cell in row.items() if not pd.isna(cell)} for row in records]
 
     def assets(name):
         existing = [row | {"new": False} for row in rows(name)]
@@ -90,10 +97,15 @@ def read(tables, settings, day_periods=None, period_days=None):
         d.gens = merge([g for g in d.gens if not g["new"]]) + [g for g in d.gens if g["new"]]
     for g in d.gens:
         g["available"] = [min(1, max(0, af * (1 - g.get("FOR", 0)))) for af in g["hourly"]]
+        g["committed"] = d.commitment and g.get("Flag_UC") and not g["Flag_mustrun"]
         g["state"] = d.zones[g["Zone"]]["State"]
 
     d.lines = assets("linedata")
     d.stores = assets("storagedata")
+    inflow = rows("storage_inflow_timeseries")
+    for s in d.stores:
+        if inflow and s.get("Name") in inflow[0]:
+            s["inflow"] = modelled([row[s["Name"]] for row in inflow])
     d.dr = rows("flexddata") if d.flexible_demand else []
     for r in d.dr:
         r["limit"] = modelled(

@@ -1,8 +1,11 @@
 """HOPE's blocks C1 to C10, one scalar constraint at a time, in HOPE's symbols.
 
 Nothing is merged or left out for speed: every unit has its own reserve, credits and allowances, and
-chronological linkage has a limit for every hour of every real day.
+chronological linkage has a limit for every hour of every real day. The limits of operation follow the
+same rule: every flagged unit is committed, and DC flow has an angle for each zone.
 """
+
+from math import ceil
 
 import pyomo.environ as pyo
 
@@ -12,8 +15,9 @@ from tests.reference.inputs import FOM, read
 def optimum(tables, settings, day_periods=None, period_days=None):
     """The least yearly cost, or None if there is no feasible plan."""
     d = read(tables, settings, day_periods, period_days)
-    m = constrained(d)
-    return minimum(m, cost(m, d))
+    m = variables(d)
+    storage_sizes(m, d)
+    return minimum(constrained(d, m), cost(m, d))
 
 
 def least_shortfall_and_cost(tables, settings):
@@ -27,9 +31,11 @@ def least_shortfall_and_cost(tables, settings):
     return least * unit, minimum(m, cost(m, d))
 
 
-def constrained(d):
-    m = variables(d)
+def constrained(d, m=None):
+    m = variables(d) if m is None else m
     for block in (budgets, balance, lines, generators, storage, adequacy, spin, rps, carbon, flexible_demand):
+        block(m, d)
+    for block in (commitment, ramps, voltage_law):
         block(m, d)
     return m
 
@@ -52,10 +58,14 @@ def variables(d):
     decision = pyo.Binary if d.inv_dcs_bin else pyo.UnitInterval
     for name, assets in {"x": G, "x_ret": G, "y": L, "z": S}.items():
         m.add_component(name, pyo.Var(assets, domain=decision))
-    m.f = pyo.Var(L, d.H)
+    m.f, m.angle = pyo.Var(L, d.H), pyo.Var(list(d.zones), d.H)
     for name, indices in {
         "p": (G, d.H),
         "r_g": (G, d.H),
+        "o": (G, d.H),
+        "su": (G, d.H),
+        "sd": (G, d.H),
+        "spill": (S, d.H),
         "p_ls": (list(d.zones), d.H),
         "f_abs": (L, d.H),
         "c": (S, d.H),
@@ -95,6 +105,25 @@ def variables(d):
     return m
 
 
+def storage_sizes(m, d):
+    m.size = pyo.VarList(bounds=(0, 1))
+    for store in d.stores:
+        power = store["Max Power (MW)"]
+        store["sizes_cost"] = 0
+        if store["new"] and "Energy cost ($/MWh/yr)" in store:
+            store["energy_on"] = m.size.add()
+            energy = store["Capacity (MWh)"] * store["energy_on"]
+            store["sizes_cost"] += store["Energy cost ($/MWh/yr)"] * energy
+            m.rows.add(energy >= store.get("Min duration (h)", 1) * power * store["on"])
+            if "Max duration (h)" in store:
+                m.rows.add(energy <= store["Max duration (h)"] * power * store["on"])
+        if store["new"] and "Charge cost ($/MW/yr)" in store:
+            store["charge_on"] = m.size.add()
+            store["sizes_cost"] += (
+                store["Charge cost ($/MW/yr)"] * store["Charging Rate"] * power * store["charge_on"]
+            )
+
+
 def yearly(d, variable, index):
     return sum(d.weight[h] * variable[index, h] for h in d.H)
 
@@ -103,7 +132,11 @@ def investments(d):
     return (
         sum(g["Cost ($/MW/yr)"] * g["Pmax (MW)"] * g["on"] for g in d.gens if g["new"]),
         sum(k["Cost (M$)"] * 1e6 * k["on"] for k in d.lines if k["new"]),
-        sum(s["Cost ($/MW/yr)"] * s["Max Power (MW)"] * s["on"] for s in d.stores if s["new"]),
+        sum(
+            s["Cost ($/MW/yr)"] * s["Max Power (MW)"] * s["on"] + s.get("sizes_cost", 0)
+            for s in d.stores
+            if s["new"]
+        ),
     )
 
 
@@ -111,6 +144,10 @@ def cost(m, d):
     total = sum(investments(d))
     for g, gen in enumerate(d.gens):
         total += gen.get(FOM, 0) * gen["Pmax (MW)"] * gen["on"] + gen["Cost ($/MWh)"] * yearly(d, m.p, g)
+        if gen["Flag_thermal"]:
+            total += d.carbon_price * gen["EF"] * yearly(d, m.p, g)
+        if gen["committed"]:
+            total += gen.get("Start_up_cost ($/MW)", 0) * yearly(d, m.su, g)
     for s, store in enumerate(d.stores):
         total += store.get(FOM, 0) * store["Max Power (MW)"] * store["on"]
         total += store["Cost ($/MWh)"] * (yearly(d, m.c, s) + yearly(d, m.dc, s))
@@ -164,44 +201,104 @@ def lines(m, d):
 
 def generators(m, d):
     for g, gen in enumerate(d.gens):
+        if "Max capacity factor" in gen:
+            most = gen["Max capacity factor"] * gen["Pmax (MW)"] * gen["on"] * sum(d.weight)
+            m.rows.add(yearly(d, m.p, g) <= most)
         for h in d.H:
-            available = gen["Pmax (MW)"] * gen["available"][h] * gen["on"]
+            available = gen["available"][h] * online(m, gen, g, h)
             m.rows.add(m.p[g, h] + m.r_g[g, h] <= available)
             if gen["Flag_mustrun"]:
                 m.rows.add(m.p[g, h] == available)
+            elif gen["committed"]:
+                m.rows.add(above_minimum(m, gen, g, h) >= 0)
             elif d.hope:
                 m.rows.add(m.p[g, h] + m.r_g[g, h] >= gen["Pmin (MW)"] * gen["on"])
             else:
                 m.rows.add(m.p[g, h] >= gen["Pmin (MW)"] * gen["on"])
 
 
+def online(m, gen, g, h):
+    return m.o[g, h] if gen["committed"] else gen["Pmax (MW)"] * gen["on"]
+
+
+def above_minimum(m, gen, g, h):
+    if not gen["committed"]:
+        return m.p[g, h]
+    return m.p[g, h] - (1 - gen.get("FOR", 0)) * gen["Pmin (MW)"] / gen["Pmax (MW)"] * m.o[g, h]
+
+
+def commitment(m, d):
+    for g, gen in enumerate(d.gens):
+        for hours in d.H_t if gen["committed"] else []:
+            up, down = (min(max(ceil(gen.get(f"Min_{it}_time", 1)), 1), len(hours)) for it in ("up", "down"))
+            for n, h in enumerate(hours):
+                m.rows.add(m.o[g, h] - m.o[g, hours[n - 1]] == m.su[g, h] - m.sd[g, h])
+                m.rows.add(sum(m.su[g, hours[n - lag]] for lag in range(up)) <= m.o[g, h])
+                offline = gen["Pmax (MW)"] * gen["on"] - m.o[g, h]
+                m.rows.add(sum(m.sd[g, hours[n - lag]] for lag in range(down)) <= offline)
+
+
+def ramps(m, d):
+    for g, gen in enumerate(d.gens):
+        for hours in d.H_t if d.ramping and not gen["Flag_mustrun"] else []:
+            for n, h in enumerate(hours):
+                rise = above_minimum(m, gen, g, h) - above_minimum(m, gen, g, hours[n - 1])
+                derated = (1 - gen.get("FOR", 0)) * online(m, gen, g, h)
+                if "RU" in gen:
+                    m.rows.add(rise <= gen["RU"] * derated)
+                if "RD" in gen:
+                    m.rows.add(-rise <= gen["RD"] * derated)
+
+
+def voltage_law(m, d):
+    passive = {
+        k: line
+        for k, line in enumerate(d.lines)
+        if d.power_flow == "dc" and "X" in line
+        if not line["new"] or (d.inv_dcs_bin and "Build step (MW)" not in line)
+    }
+    big_m = sum(
+        it["X"] * (it["Forward Capacity (MW)"] + it["Reverse Capacity (MW)"]) for it in passive.values()
+    )
+    for k, line in passive.items():
+        for h in d.H:
+            error = line["X"] * m.f[k, h] - m.angle[line["From_zone"], h] + m.angle[line["To_zone"], h]
+            m.rows.add(error <= big_m * (1 - line["on"]))
+            m.rows.add(-error <= big_m * (1 - line["on"]))
+
+
 def storage(m, d):
     for s, store in enumerate(d.stores):
-        power, energy = store["Max Power (MW)"] * store["on"], store["Capacity (MWh)"] * store["on"]
+        power, kept = store["Max Power (MW)"] * store["on"], 1 - store.get("Self discharge", 0)
+        energy = store["Capacity (MWh)"] * store.get("energy_on", store["on"])
         gain = {
             h: store["Charging efficiency"] * m.c[s, h] - m.dc[s, h] / store["Discharging efficiency"]
             for h in d.H
         }
         for h in d.H:
-            m.rows.add(m.c[s, h] <= store["Charging Rate"] * power)
+            if "inflow" in store:
+                gain[h] += store["inflow"][h] * store["on"] - m.spill[s, h]
+                m.rows.add(m.spill[s, h] <= store["inflow"][h] * store["on"])
+            charging = store["Charging Rate"] * store["Max Power (MW)"] * store.get("charge_on", store["on"])
+            m.rows.add(m.c[s, h] <= charging)
             m.rows.add(m.dc[s, h] + m.r_s[s, h] <= store["Discharging Rate"] * power)
         for hours in d.H_t:
             for h in hours[1:]:
-                m.rows.add(m.soc[s, h] == m.soc[s, h - 1] + gain[h])
+                m.rows.add(m.soc[s, h] == kept * m.soc[s, h - 1] + gain[h])
 
         if d.chronological:
-            levels = through_the_year(m, d, m.soc, m.soc_day, s, gain)
+            levels = through_the_year(m, d, m.soc, m.soc_day, s, gain, kept)
             m.rows.add(m.soc_day[s, 0] == m.soc_day[s, len(d.day_periods)])
         else:
             levels = [(h, m.soc[s, h]) for h in d.H]
             if not d.representative:
-                m.rows.add(m.soc[s, 0] == m.soc[s, d.H[-1]] + gain[0])
+                m.rows.add(m.soc[s, 0] == kept * m.soc[s, d.H[-1]] + gain[0])
             elif store["Capacity (MWh)"] / store["Max Power (MW)"] >= d.storage_ld_duration_hours:
-                link_periods(m, d, s, gain)
+                link_periods(m, d, s, gain, kept)
             else:
                 anchor = d.alpha_storage_anchor * energy
                 for hours in d.H_t:
-                    m.rows.add(m.soc[s, hours[0]] == (anchor if d.hope else anchor + gain[hours[0]]))
+                    m.rows.add(m.soc[s, hours[0]] == (anchor if d.hope else kept * anchor + gain[hours[0]]))
                     m.rows.add(m.soc[s, hours[-1]] == anchor)
         for h, level in levels:
             m.rows.add(level <= energy)
@@ -209,7 +306,7 @@ def storage(m, d):
             m.rows.add(level >= d.delta_spin * m.r_s[s, h])
 
 
-def link_periods(m, d, s, gain):
+def link_periods(m, d, s, gain, kept):
     end = [m.soc[s, hours[-1]] for hours in d.H_t]
     if d.endogenous_rep_day and d.link_storage_rep_days:
         start = [
@@ -222,17 +319,19 @@ def link_periods(m, d, s, gain):
         if not d.hope:
             m.rows.add(m.zero + sum(d.N[t] * (end[t] - start[t]) for t in d.T) == 0)
     for t, hours in enumerate(d.H_t):
-        m.rows.add(m.soc[s, hours[0]] == start[t] + gain[hours[0]])
+        m.rows.add(m.soc[s, hours[0]] == kept * start[t] + gain[hours[0]])
 
 
-def through_the_year(m, d, change, day_start, index, gain):
+def through_the_year(m, d, change, day_start, index, gain, kept=1):
     """Kotzur et al. (2018): (modelled hour, true level) for every hour of every real day."""
     for hours in d.H_t:
         m.rows.add(change[index, hours[0]] == gain[hours[0]])
     levels = []
     for day, t in enumerate(d.day_periods):
-        m.rows.add(day_start[index, day + 1] == day_start[index, day] + change[index, d.H_t[t][-1]])
-        levels += [(h, day_start[index, day] + change[index, h]) for h in d.H_t[t]]
+        m.rows.add(
+            day_start[index, day + 1] == kept**24 * day_start[index, day] + change[index, d.H_t[t][-1]]
+        )
+        levels += [(h, kept**n * day_start[index, day] + change[index, h]) for n, h in enumerate(d.H_t[t], 1)]
     return levels
 
 
@@ -285,7 +384,9 @@ def rps(m, d):
         lost = 0
         if d.rps_net_of_losses and (d.rps.get(w, 0) > 0 or any(seller == w for seller, _ in trades)):
             lost += sum(
-                yearly(d, m.c, s) - yearly(d, m.dc, s) for s, it in enumerate(d.stores) if it["Zone"] in zones
+                yearly(d, m.c, s) - yearly(d, m.dc, s)
+                for s, it in enumerate(d.stores)
+                if it["Zone"] in zones and "inflow" not in it
             )
             lost += sum(
                 yearly(d, m.pb, r) - yearly(d, m.df, r) for r, it in enumerate(d.dr) if it["Zone"] in zones
