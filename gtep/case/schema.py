@@ -311,7 +311,7 @@ FUELS = Table("fuels", "What generators with a Fuel and a heat rate burn.", (
     Column("Price ($/MMBtu)", "price_per_mmbtu", "number", "Price", "$/MMBtu", low=-inf, usual_high=500,
            aliases=("Cost ($/MMBtu)", "Fuel price ($/MMBtu)")),
     Column("CO2 (t/MMBtu)", "co2_t_per_mmbtu", "number", "Emissions", "t/MMBtu", 0, assumed="0", low=-inf,
-           usual_high=0.5, slips=("kg/MMBtu", "lb/MMBtu"), is_extension=True),
+           usual_high=0.5, slips=("kg/MMBtu",), is_extension=True),
 ))
 TARGETS = Table("capacity_targets", "Limits on the generator and storage power of some Types.", (
     Column("Name", "name", "text", "A name for the results"),

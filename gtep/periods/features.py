@@ -15,8 +15,9 @@ ROUNDING_NOISE = 1e-9
 def feature_series(case: Case, signals: Signals, settings: PeriodSettings) -> list[np.ndarray]:
     """The series that describe a day, each by day and hour."""
     net_import_mw = by_day(case.hours["net_import_mw"].to_numpy(float))
+    inflow_mw = by_day(case.storage_inflow_mw.to_numpy(float).sum(axis=1))
     if settings.feature_mode == "joint_daily":
-        series = []
+        series = [inflow_mw / (case.zones["demand_mw"].sum() or 1.0)] if inflow_mw.any() else []
         if settings.include_load:
             series += list(by_day(case.load_share.to_numpy(float).T)[case.zones["demand_mw"] > 0])
             series.append(net_import_mw / (case.zones["demand_mw"].sum() or 1.0))
@@ -39,7 +40,10 @@ def feature_series(case: Case, signals: Signals, settings: PeriodSettings) -> li
         "system_ramp": lambda: ramp(signals.system_net_load_mw)[None],
         "ni": lambda: net_import_mw[None],
     }
-    return [one for name, make in planning.items() if name in settings.planning_feature_set for one in make()]
+    series = [
+        one for name, make in planning.items() if name in settings.planning_feature_set for one in make()
+    ]
+    return [*series, inflow_mw] if inflow_mw.any() else series
 
 
 def day_points(series: list[np.ndarray], days: np.ndarray, *, normalize: bool) -> np.ndarray:

@@ -146,3 +146,14 @@ def errors_of(folder):
     with pytest.raises(InputError) as caught:
         warnings_of(folder)
     return str(caught.value)
+
+
+def with_horizon(tables):
+    """The small case over three planning years and two futures, with fuel and a target."""
+    tables["planning_years"] = rows("Year", "2030", "2035", "2050")
+    tables["futures"] = rows("Name,Probability", "calm,0.75", "high gas,0.25")
+    tables["fuels"] = rows("Fuel,Price ($/MMBtu),CO2 (t/MMBtu)", "coal,2.5,0.1")
+    tables["capacity_targets"] = rows("Name,Type,State,Min (MW),Max (MW)", "Green,SolarPV+WindOn,A,100,800.5")
+    for header, cell in (("Fuel", "coal"), ("Heat rate (MMBtu/MWh)", "10"), ("EF", "0")):
+        put(tables["gendata"], 2, header, cell)
+    return tables

@@ -105,7 +105,7 @@ def _futures(case: Case) -> Iterator[Problem]:
 def _weather_years(case: Case, settings: Settings) -> Iterator[Problem]:
     years, column = case.futures["weather_year"], schema.FUTURES.column("weather_year")
     places = Places(case, schema.FUTURES, case.futures["name"])
-    if years.isna().all() or any(p.severity == "error" and p.column == column.header for p in case.problems):
+    if years.isna().all():
         return
     if settings.external_rep_day:
         message = (
@@ -113,6 +113,8 @@ def _weather_years(case: Case, settings: Settings) -> Iterator[Problem]:
             "Set that to 0, or empty this column."
         )
         yield places.problem("error", message, column, int(years.notna().argmax()))
+        return
+    if any(problem.severity == "error" and problem.column == column.header for problem in case.problems):
         return
     held = sorted(case.hours["year"].unique().tolist()) if "year" in case.hours else []
     for at, year in enumerate(years.tolist()):

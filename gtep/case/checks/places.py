@@ -59,8 +59,18 @@ class Places:
 def asset_places(case: Case, name: str) -> Iterator[tuple[Places, pd.DataFrame]]:
     """A table of a Case, parted by the input table that its rows belong in."""
     frame, tables = getattr(case, name), CASE_TABLES[name]
-    for is_candidate, table in enumerate(tables):
-        part = frame[frame["is_candidate"] == bool(is_candidate)] if len(tables) > 1 else frame
+    parts = [frame]
+    if len(tables) > 1:
+        is_candidate = frame["is_candidate"].to_numpy(bool)
+        existing = int((~is_candidate).sum())
+        # Checks run for every operating year, and slices cost far less than copies.
+        rows = (
+            (slice(existing), slice(existing, None))
+            if is_candidate[existing:].all()
+            else (~is_candidate, is_candidate)
+        )
+        parts = [frame.iloc[some_rows] for some_rows in rows]
+    for table, part in zip(tables, parts, strict=True):
         yield Places(case, table, part[key_column(name)]), part
 
 

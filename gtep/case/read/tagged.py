@@ -50,6 +50,15 @@ class TaggedParser(TableParser):
             if found := split_tag(header, scope.futures):
                 self._claim_tagged(position, *found, tags)
         self.tagged = [Tagged(c, tag, np.array(self.numbers(c, nan))) for c, tag in tags.items()]
+        for column, tag in tags.items():
+            own = [other for c, other in tags.items() if c.name == column.name]
+            later = [other.year for other in own if other.year > scope.first_year and not other.future]
+            if isnan(tag.year) and later and Tag(min(later), tag.future) not in own:
+                message = (
+                    f"this is the value of {scope.first_year:g}, from which it runs to that of {min(later):g}. "
+                    f"If the future differs then too, tag that as [{Tag(min(later), tag.future)}]."
+                )
+                self.report("note", message, column)
 
     def tags_of(self, name: str, record: int) -> Points:
         """The (year, future, value) that a record gives for a column."""
