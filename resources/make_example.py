@@ -1,9 +1,6 @@
-"""Write the example case, an invented region of six zones in three states.
+"""Write the example case, an invented region of six zones in three states, and its pathway to 2040."""
 
-python resources/make_example.py [FOLDER]
-"""
-
-import sys
+import argparse
 from pathlib import Path
 
 import numpy as np
@@ -109,6 +106,28 @@ CARBON = pd.DataFrame(columns=["State", "Time Period", "Allowance (tons)"], data
     ("Midvale",   1, 4_500_000),
     ("Eastshore", 1, 1_800_000),
 ])
+
+# The pathway. A column with no year in brackets is that of 2030.
+PLANNING_YEARS = pd.DataFrame({"Year": [2030, 2035, 2040]})
+OVERNIGHT = pd.DataFrame(
+    columns=["Type", "Overnight cost ($/kW)", "Overnight cost ($/kW) [2040]", "Lifetime (years)"], data=[
+    ("WindOn",  1650, 1450, 25),
+    ("WindOff", 3900, 2900, 25),
+    ("SolarPV", 1200,  800, 30),
+    ("NGCC",    1900, None, 30),
+    ("NGCT",    1150, None, 30),
+    ("Battery",  950,  600, 15),
+    ("CAES",    1500, None, 40),
+])
+FUELS = pd.DataFrame(columns=["Fuel", "Price ($/MMBtu)", "Price ($/MMBtu) [2040]", "CO2 (t/MMBtu)"], data=[
+    ("Gas", 4.5, 5.5, 0.053),
+])
+TARGETS = pd.DataFrame(
+    columns=["Name", "Type", "State", "Min (MW)", "Min (MW) [2040]", "Max build (MW/yr)"], data=[
+    ("Offshore wind goal", "WindOff", "Eastshore",    0, 1500, None),
+    ("Onshore permitting", "WindOn",  None,        None, None,  320),
+])
+RETIREMENT_YEAR = {"Black Creek Coal": 2035, "Ore Dock Coal": 2040, "Canal Street CC": 2040}
 # fmt: on
 PARAMETERS = {"VOLL": 10_000, "planning_reserve_margin": 0.08, "PT_RPS": 150, "PT_emis": 250}
 
@@ -122,6 +141,9 @@ carbon_policy: 1          # state caps
 resource_aggregation: 1
 endogenous_rep_day: 1
 """
+PATHWAY_SETTINGS = MODEL_SETTINGS.replace(
+    "1            # build and retire whole projects", "0            # a site may be built a part at a time"
+)
 REP_DAY_SETTINGS = """\
 time_periods:  # season: [month, day, month, day]
   1: [3, 1, 5, 31]
@@ -199,9 +221,17 @@ def solar_shares(random: np.random.RandomState) -> dict[str, np.ndarray]:
     return shares
 
 
-def make_tables() -> dict[str, pd.DataFrame]:
-    random = np.random.RandomState(SEED)  # Unlike Generator's, its draws never change with numpy's version.
+def make_series(seed: int) -> dict[str, pd.DataFrame]:
+    random = np.random.RandomState(seed)  # Unlike Generator's, its draws never change with numpy's version.
     time = pd.DataFrame({"Time Period": 1, "Month": HOURS.month, "Day": HOURS.day, "Hours": HOURS.hour + 1})
+    return {
+        "load_timeseries_regional": time.assign(**load_shares(random)),
+        "wind_timeseries_regional": time.assign(**wind_shares(random)),
+        "solar_timeseries_regional": time.assign(**solar_shares(random)),
+    }
+
+
+def make_tables() -> dict[str, pd.DataFrame]:
     running = {"Charging Rate": 1, "Discharging Rate": 1, "Cost ($/MWh)": 3}
     return {
         "zonedata": ZONES,
@@ -214,18 +244,51 @@ def make_tables() -> dict[str, pd.DataFrame]:
         "rpspolicies": RPS,
         "carbonpolicies": CARBON,
         "single_parameter": pd.DataFrame([PARAMETERS]),
-        "load_timeseries_regional": time.assign(**load_shares(random)),
-        "wind_timeseries_regional": time.assign(**wind_shares(random)),
-        "solar_timeseries_regional": time.assign(**solar_shares(random)),
+        **make_series(SEED),
     }
 
 
-def write_example(folder: Path) -> None:
+def pathway_tables() -> dict[str, pd.DataFrame]:
+    """Load grows by a quarter, coal closes, the RPS rises and the caps fall. Sites are four times as large."""
+    tables = make_tables()
+    for name in ("gendata", "gendata_candidate"):
+        units = tables[name]
+        is_gas = units["Type"].isin(["NGCC", "NGCT"])
+        units["Fuel"] = np.where(is_gas, "Gas", "")
+        units["Heat rate (MMBtu/MWh)"] = ((units["Cost ($/MWh)"] - 4) / 5.5 + 0.5).round(1).where(is_gas)
+        units.loc[is_gas, ["Cost ($/MWh)", "EF"]] = 4, 0
+    tables["gendata"]["Retirement year"] = tables["gendata"]["Name"].map(RETIREMENT_YEAR)
+    for name, sizes in (
+        ("gendata_candidate", ["Pmax (MW)"]),
+        ("storagedata_candidate", ["Max Power (MW)", "Capacity (MWh)"]),
+    ):
+        tables[name][sizes] *= 4
+        tables[name] = tables[name].drop(columns="Cost ($/MW/yr)").merge(OVERNIGHT, how="left")
+    return tables | {
+        "zonedata": ZONES.assign(**{"Demand (MW) [2040]": 1.25 * ZONES["Demand (MW)"]}),
+        "rpspolicies": RPS.assign(**{"RPS [2040]": RPS["RPS"] + 0.2}),
+        "carbonpolicies": CARBON.assign(**{"Allowance (tons) [2040]": CARBON["Allowance (tons)"] * 3 // 5}),
+        "planning_years": PLANNING_YEARS,
+        "fuels": FUELS,
+        "capacity_targets": TARGETS,
+    }
+
+
+def weather_tables(count: int) -> dict[str, pd.DataFrame]:
+    """The example's own weather as 2021, and more years drawn alike. A leap year lacks 29 February."""
+    years = {2021 + number: make_series(SEED + number) for number in range(count)}
+    return make_tables() | {
+        name: pd.concat({year: series[name] for year, series in years.items()}, names=["Year"]).reset_index(0)
+        for name in years[2021]
+    }
+
+
+def write_case(folder: Path, tables: dict[str, pd.DataFrame], model_settings: str = MODEL_SETTINGS) -> None:
     files = {
         f"Data/{name}.csv": table.to_csv(index=False, float_format="%g", lineterminator="\n")
-        for name, table in make_tables().items()
+        for name, table in tables.items()
     }
-    files["Settings/HOPE_model_settings.yml"] = MODEL_SETTINGS
+    files["Settings/HOPE_model_settings.yml"] = model_settings
     files["Settings/HOPE_rep_day_settings.yml"] = REP_DAY_SETTINGS
     files["Settings/HOPE_aggregation_settings.yml"] = AGGREGATION_SETTINGS
     for name, text in files.items():
@@ -233,5 +296,27 @@ def write_example(folder: Path) -> None:
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
 
 
+def write_example(folder: Path) -> None:
+    write_case(folder, make_tables())
+
+
+def write_pathway(folder: Path) -> None:
+    write_case(folder, pathway_tables(), PATHWAY_SETTINGS)
+
+
 if __name__ == "__main__":
-    write_example(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "example")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "folder", nargs="?", type=Path, help="for the example alone; without it, both are rewritten"
+    )
+    parser.add_argument("--weather-years", type=int, metavar="N", help="give that folder's series N years")
+    given = parser.parse_args()
+    if given.weather_years is not None:
+        if given.folder is None or given.weather_years < 1:
+            parser.error("--weather-years needs a folder, and 1 year or more")
+        write_case(given.folder, weather_tables(given.weather_years))
+    elif given.folder:
+        write_example(given.folder)
+    else:
+        write_example(Path(__file__).parent / "example")
+        write_pathway(Path(__file__).parent / "example_pathway")

@@ -1,0 +1,1 @@
+keep_separate_technologies: [Coal]  # so that each may retire alone
