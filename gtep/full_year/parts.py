@@ -34,7 +34,7 @@ def dispatch_parts(horizon: Horizon) -> list[Part]:
         # Costs depend on what was built in earlier years. A plan must have the same years as the case.
         years = in_future(horizon, own.future).years
         reads = (
-            [(each.year, each.length_years) for each in years],
+            [(each.year, each.length_years, each.untagged_year) for each in years],
             [each.fleet for each in years if (each.year or 0) <= (own.year or 0)],
         )
         parts.append(Part((own.year, own.future), _hours(own), reads))

@@ -33,7 +33,7 @@ def plan_assets(tables: Tables) -> list[pd.DataFrame]:
     for name in PLAN_TABLES:
         assets = tables[name].drop_duplicates(tables[name].columns.intersection(["year", "name"]))
         is_changed = assets["in_service_share"] != 1 - assets["is_candidate"]
-        if {"year", "scheduled_mw"} <= set(assets):
+        if "year" in assets:
             due_mw = assets["scheduled_mw"]
             is_changed = (assets["in_service_mw"] - due_mw).abs() > _ROUNDING * due_mw
         is_changed |= assets["is_candidate"] & assets.filter(["energy_share", "charge_share"]).any(axis=1)
