@@ -14,6 +14,7 @@ from gtep.case.formats import limits
 from gtep.case.headers import declared, split_unit
 from gtep.case.read import defaults
 from gtep.case.read.setting_values import IGNORED_KEYS, OLDER_KEYS
+from gtep.case.switches import condition
 from gtep.settings import Settings
 
 PAGES = [Path(__file__).with_name(name) for name in ("inputs.md", "settings.md")]
@@ -82,6 +83,8 @@ def size_limits() -> str:
         ("Rows of text above a header", f"{limits.ROWS_ABOVE_HEADER}"),
         ("Size of a workbook, unpacked", f"{limits.WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE:,} MB"),
         ("Cells of a sheet, from A1 to its last row and column", f"{limits.SHEET_CELLS:,}"),
+        ("Planning years", f"{limits.PLANNING_YEARS}"),
+        ("Futures times planning years", f"{limits.OPERATING_YEARS:,}"),
         ("Size of a YAML file", f"{limits.YAML_BYTES // limits.MEGABYTE:,} MB"),
         ("Levels of nesting in YAML", f"{limits.YAML_DEPTH}"),
         ("Values in YAML, with aliases written out", f"{limits.YAML_VALUES:,}"),
@@ -122,7 +125,7 @@ def _columns(columns: Iterable[schema.Column]) -> str:
         if column.kind == "share":
             values = f"share, {values}"
         if column.default is None:
-            default = "required"
+            default = "required, or the overnight cost" if column.instead else "required"
         elif column.assumed:
             default = column.assumed
         elif isinstance(column.default, str) or math.isnan(column.default):
@@ -130,7 +133,10 @@ def _columns(columns: Iterable[schema.Column]) -> str:
         else:
             default = f"{column.default:g}"
         unit = column.unit if declared(column, column.header).factor == 1 else split_unit(column.header)[1]
-        rows.append((_codes([column.header, *column.aliases]), column.meaning, unit, values, default))
+        meaning = column.meaning
+        if column.is_extension and column.switch not in ("", "inv_dcs_bin"):
+            meaning += f". Used {condition(column.switch)}"
+        rows.append((_codes([column.header, *column.aliases]), meaning, unit, values, default))
     return _markdown(("Column", "Meaning", "Unit", "Values", "Default"), rows)
 
 

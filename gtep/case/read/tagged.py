@@ -55,7 +55,7 @@ class TaggedParser(TableParser):
             later = [other.year for other in own if other.year > scope.first_year and not other.future]
             if isnan(tag.year) and later and Tag(min(later), tag.future) not in own:
                 message = (
-                    f"this is the value of {scope.first_year:g}, from which it runs to that of {min(later):g}. "
+                    f"this is the value of {scope.first_year:g}, and runs to that of {min(later):g}. "
                     f"If the future differs then too, tag that as [{Tag(min(later), tag.future)}]."
                 )
                 self.report("note", message, column)

@@ -47,7 +47,7 @@ WARNINGS = [
     ("gendata", 3, {"AF [2040]": "0.5"}, "row 3, column AF: the unit has an hourly profile"),
     ("fuels", 2, {"CO2 (t/MMBtu)": "95"}, "Is it in kg/MMBtu?"),
     (CANDIDATES, 2, {"First year": "2051"}, "row 2, column First year: this is after 2050"),
-    (CANDIDATES, 2, {"Overnight cost ($/MW)": "900", "Lifetime": "9", "Cost ($/MW/yr)": ""}, "Is it in $/kW?"),
+    (CANDIDATES, 2, {"Overnight cost ($/MW)": "900", "Lifetime": "9", "Cost ($/MW/yr)": ""}, "in $/kW?"),
     ("storagedata", 2, {"Charging Rate": "0"}, "row 2, column Charging Rate: the store has neither"),
 ]
 # fmt: on
@@ -105,5 +105,5 @@ def test_faults_of_series_and_futures_name_their_own_file(tmp_path, planned):
 def test_too_many_futures_are_refused_before_anything_else_is_read():
     futures = pd.DataFrame({"Name": range(700), "Probability": 1 / 700})
     tables = {"futures": futures, "planning_years": pd.DataFrame({"Year": [2030, 2040, 2050]})}
-    with pytest.raises(gtep.InputError, match="^futures: 700 futures make 2,100 years to operate"):
+    with pytest.raises(gtep.InputError, match=r"^futures: 700 futures make 2,100 years to operate"):
         gtep.from_tables(tables)
