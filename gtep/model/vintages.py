@@ -85,13 +85,13 @@ def is_sized_apart(stores: pd.DataFrame, kind: str) -> np.ndarray:
     )
 
 
-def full_investment_usd(assets: pd.DataFrame, kind: str) -> np.ndarray:
+def full_investment_usd(assets: pd.DataFrame, kind: str, size: np.ndarray | None = None) -> np.ndarray:
     """The yearly cost of building each whole candidate now."""
     if kind == "line":
         return np.where(assets["is_candidate"], assets["invest_per_yr"], 0.0)
     is_paid = is_sized_apart(assets, kind) if kind in SIZED_APART else assets["is_candidate"]
-    per_unit = assets.get(SIZED_APART.get(kind, "invest_per_mw_yr"), 0.0)
-    return np.where(is_paid, per_unit * full_size(assets, kind), 0.0)
+    per_unit = np.asarray(assets.get(SIZED_APART.get(kind, "invest_per_mw_yr"), 0.0), float)
+    return np.where(is_paid, per_unit * (full_size(assets, kind) if size is None else size), 0.0)
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,7 @@ class Vintages:
     kind: str
     years: tuple[int | None, ...]
     assets: pd.DataFrame
+    size: np.ndarray
     has_column: np.ndarray
     """Which assets have a share of their own for this kind"""
     invest_usd: np.ndarray
@@ -117,6 +118,7 @@ class Vintages:
         so_far = (*pathway.earlier, PlanningYear(pathway.year, case))
         tables = [getattr(each.case, TABLES[kind]) for each in so_far]
         assets, year = tables[-1], np.array([each.year or 0 for each in so_far])
+        size = full_size(assets, kind)
         lifetimes = np.column_stack([table["lifetime_years"].to_numpy(float) for table in tables])
         distinct, which = np.unique(np.nan_to_num(lifetimes, nan=np.inf), axis=0, return_inverse=True)
 
@@ -129,16 +131,13 @@ class Vintages:
             kind,
             years=tuple(each.year for each in so_far),
             assets=assets,
+            size=size,
             has_column=is_sized_apart(assets, kind) if kind in SIZED_APART else np.ones(len(assets), bool),
-            invest_usd=np.column_stack([full_investment_usd(table, kind) for table in tables]),
+            invest_usd=np.column_stack([full_investment_usd(table, kind, size) for table in tables]),
             is_alive=is_alive,
             ends=was_alive & ~is_alive,
             built_by_share=inverse * assets["is_candidate"].to_numpy(bool)[:, None, None],
         )
-
-    @property
-    def size(self) -> np.ndarray:
-        return full_size(self.assets, self.kind)
 
     @property
     def investment_by_share(self) -> np.ndarray:

@@ -39,6 +39,7 @@ def plain_plan(horizon: Horizon, program: Program, solution: Solution) -> Soluti
             is_relaxed = not program.is_integer[batch].any()
             ties.minimise([batch], weight, unchanged, keeps_active_rows=is_relaxed, least_gain=NEGLIGIBLE_MW)
 
+    changes = changes[ties.values[changes["column"]] != changes["unchanged"]]
     columns = changes["column"].to_numpy()
     is_all_or_nothing = program.is_integer[columns] | ~changes["is_free"].to_numpy()
     ties.move_toward(columns, changes["unchanged"].to_numpy(), is_all_or_nothing)

@@ -38,13 +38,12 @@ def year_solutions(
     weights = effective_weights(program, solution.duals, horizon, settings)
     chances = weights / year_weights(horizon, settings)
     for number, own in enumerate(horizon.years):
-        piece, found = (
-            part_program(program, number),
-            part_solution(program, solution, number, weights[number]),
-        )
-        if chances[number] < max(_LEAST_SHARE_OF_PROBABILITY * own.probability, _LEAST_CHANCE):
-            found = _dispatched_again(piece, found, pathway_to(horizon, number), settings, resources)
-        yield piece, found
+        piece = part_program(program, number)
+        if chances[number] >= max(_LEAST_SHARE_OF_PROBABILITY * own.probability, _LEAST_CHANCE):
+            yield piece, part_solution(program, solution, number, weights[number])
+        else:
+            found, pathway = part_solution(program, solution, number), pathway_to(horizon, number)
+            yield piece, _dispatched_again(piece, found, pathway, settings, resources)
 
 
 def _dispatched_again(
@@ -66,20 +65,17 @@ def _dispatched_again(
         return replace(found, duals=None, warnings=(*found.warnings, warning))
     duals = None
     if found.duals is not None and again.duals is not None:
-        shared = [
-            block.span
-            for block in program.constraints.values()
-            if block.steps is None and is_of_plan[block.span].all()
-        ]
         duals = again.duals.copy()
-        for rows in shared:
-            duals[rows] = np.nan_to_num(found.duals[rows], posinf=0, neginf=0)
+        for block in program.constraints.values():
+            if block.steps is None and is_of_plan[block.span].all():
+                duals[block.span] = found.duals[block.span]
+    cheaper = min(again, found, key=lambda solution: solution.objective)
     return replace(
         found,
-        objective=again.objective,
-        lower_bound=again.lower_bound,
-        values=again.values,
+        objective=cheaper.objective,
+        lower_bound=min(again.lower_bound, cheaper.objective),
+        values=cheaper.values,
         duals=duals,
-        unavoidable=again.unavoidable,
+        unavoidable=cheaper.unavoidable,
         warnings=tuple(dict.fromkeys(found.warnings + again.warnings)),
     )

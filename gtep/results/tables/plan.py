@@ -17,17 +17,21 @@ SIZE_COLUMNS = {
 SIZE_COLUMNS |= dict.fromkeys(
     ("generator", "line", "storage"), ("in_service_share", "in_service_mw", "built_mw")
 )
+_ROUNDING_SHARE = 1e-15
+"""What subtracting one year's shares from another's may leave"""
 
 
-def _history(solved: Solved, kind: str) -> tuple[Vintages, np.ndarray]:
-    """With the shares in service, by asset and planning year so far."""
-    vintages = Vintages.of(kind, solved.case, solved.pathway)
-    return vintages, np.column_stack([solved.share_in(kind, year) for year in vintages.years])
+def _history(solved: Solved, kind: str) -> tuple[Vintages, np.ndarray, np.ndarray]:
+    """With the shares in service and built, by asset and planning year so far."""
+    vintages = solved.vintages[kind]
+    shares = np.column_stack([solved.share_in(kind, year) for year in vintages.years])
+    built = vintages.built(shares)
+    return vintages, shares, np.where(built > _ROUNDING_SHARE, built, 0.0)
 
 
 def plan_columns(solved: Solved, kind: str) -> dict[str, np.ndarray]:
     """For generators, lines or storage. In service = the planning year before + built − retired."""
-    vintages, shares = _history(solved, kind)
+    vintages, shares, by_vintage = _history(solved, kind)
     assets, size_mw, share, year = vintages.assets, vintages.size, shares[:, -1], solved.pathway.year
     is_candidate, scheduled = assets["is_candidate"].to_numpy(bool), scheduled_share(assets, year)
     if solved.pathway.earlier:
@@ -38,7 +42,6 @@ def plan_columns(solved: Solved, kind: str) -> dict[str, np.ndarray]:
         arrives = np.zeros(len(assets), bool)
     # An existing unit that reaches its First year is added whole, even if it is retired at once.
     added = np.maximum(np.where(arrives, 1.0, share) - before, 0)
-    by_vintage = np.maximum(vintages.built(shares), 0)
     built, ended = np.where(is_candidate, by_vintage[:, -1], added), (by_vintage * vintages.ends).sum(axis=1)
     retired = np.where(is_candidate, ended, np.maximum(np.where(arrives, 1.0, before) - share, 0))
 
@@ -56,20 +59,22 @@ def plan_columns(solved: Solved, kind: str) -> dict[str, np.ndarray]:
 
 
 def _store_sizes(solved: Solved) -> dict[str, np.ndarray]:
-    histories = {kind: _history(solved, kind) for kind in SIZED_APART}
     columns: dict[str, np.ndarray] = {}
-    for kind, (vintages, shares) in histories.items():
-        built = np.maximum(vintages.built(shares)[:, -1], 0)
-        sizes = shares[:, -1], vintages.size * shares[:, -1], vintages.size * built
+    for kind in SIZED_APART:
+        vintages, shares, built = _history(solved, kind)
+        sizes = shares[:, -1], vintages.size * shares[:, -1], vintages.size * built[:, -1]
         columns |= dict(zip(SIZE_COLUMNS[kind], sizes, strict=True))
-    is_used = any(vintages.has_column.any() for vintages, _ in histories.values())
+    is_used = any(solved.vintages[kind].has_column.any() for kind in SIZED_APART)
     return columns if is_used else {"in_service_mwh": columns["in_service_mwh"]}
 
 
 def investment_usd(solved: Solved, kind: str) -> np.ndarray:
     """What each asset pays this year for all its vintages. A store's includes its energy and charge."""
-    parts = [_history(solved, part) for part in (kind, *(SIZED_APART if kind == "storage" else ()))]
-    return np.sum([(each.investment_by_share * shares).sum(axis=1) for each, shares in parts], axis=0) + 0.0
+    paid_usd = np.zeros(len(solved.vintages[kind].size))
+    for part in (kind, *(SIZED_APART if kind == "storage" else ())):
+        vintages, _, built = _history(solved, part)
+        paid_usd += (vintages.invest_usd * vintages.is_alive * built).sum(axis=1)
+    return paid_usd
 
 
 def unit_plan_columns(
@@ -89,9 +94,8 @@ def vintage_tables(solved: Solved) -> Tables:
         return {}
     parts = []
     for kind in TABLES:
-        vintages, shares = _history(solved, kind)
-        built = vintages.built(shares)
-        asset, n = np.nonzero(vintages.has_column[:, None] & vintages.is_alive & (built > 1e-14))
+        vintages, _, built = _history(solved, kind)
+        asset, n = np.nonzero(vintages.has_column[:, None] & vintages.is_alive & (built > 0))
         part = {
             "kind": kind,
             "name": vintages.assets["name"].to_numpy(object)[asset],

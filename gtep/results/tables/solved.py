@@ -1,6 +1,7 @@
 """A solved program, read by block name."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from gtep.case.data import Case
 from gtep.lp.program import Program
 from gtep.model.formulation import Corrections
-from gtep.model.vintages import ONE_YEAR, SIZED_APART, Pathway, is_sized_apart
+from gtep.model.vintages import ONE_YEAR, SIZED_APART, TABLES, Pathway, Vintages, is_sized_apart
 from gtep.periods.data import Periods
 from gtep.results.data import ratio
 from gtep.settings import Settings
@@ -36,6 +37,10 @@ class Solved:
     @property
     def is_chronological(self) -> bool:
         return self.periods.kind == "clustered" and self.settings.storage_linkage == "chronological"
+
+    @cached_property
+    def vintages(self) -> dict[str, Vintages]:
+        return {kind: Vintages.of(kind, self.case, self.pathway) for kind in TABLES}
 
     def value(self, name: str) -> np.ndarray:
         return self.program.variables[name].of(self.solution.values) + 0.0  # Adding zero turns -0.0 into 0.0.
