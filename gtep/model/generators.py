@@ -54,7 +54,8 @@ def add_generators(model: Context, service: Service) -> tuple[np.ndarray, Supply
 def _limit_energy(model: Context, service: Service, output: np.ndarray, available_mw: np.ndarray) -> None:
     generators, share_of_year = model.case.generators, model.weight / model.weight.sum()
     mean_mw = (generators["max_capacity_factor"] * generators["capacity_mw"]).to_numpy(float)
-    if (can_bind := (mean_mw < available_mw @ share_of_year) & (service.fixed_share != 0)).any():
+    can_bind = (mean_mw < (1 - 1e-12) * (available_mw @ share_of_year)) & (service.fixed_share != 0)
+    if can_bind.any():
         # Σ w × p ≤ Max capacity factor × Pmax × x × Σ w
         most_mwh = mean_mw[can_bind] * model.weight.sum()
         terms = [Term(model.weight, output[can_bind]), Term(-most_mwh, service.column[can_bind])]

@@ -1,14 +1,19 @@
 """Infeasible cases, and what a planner is told about each."""
 
 import numpy as np
+import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
+from gtep.case.horizon import make_horizon
 from gtep.case.load import case_from_tables
+from gtep.case.read.settings import make_settings
 from gtep.errors import InfeasibleError, SolveError
 from gtep.infeasibility.explain import explain_infeasibility, solve_or_explain
+from gtep.model.horizon import build_horizon
 from gtep.model.user_constraints import add_user_constraints
-from tests.cases import generator, line, make_tables, store
+from gtep.periods.select import select_horizon_periods
+from tests.cases import POLICIES_OFF, generator, line, make_tables, store
 from tests.model.solving import paper_problem
 
 
@@ -160,3 +165,89 @@ def test_a_search_that_is_cut_short_says_so():
 
     program, _ = paper_problem(make_tables({"A": 10}, [generator("A", 50, 5, Flag_mustrun=1)]))
     assert explain_infeasibility(program, stopped).endswith("did not finish. Raise time_limit.")
+
+
+def test_a_capacity_factor_is_below_what_must_run(why):
+    unit = generator("A", 100, 5, Pmin=60, **{"Max capacity factor": 0.5})
+    assert "G1 has to produce 240 MWh a year more than its Max capacity" in why(
+        make_tables({"A": 100}, [unit])
+    )
+
+
+def test_a_store_that_cannot_charge_leaks_below_its_anchor(why):
+    cell = store("A", 10, 100, rate=(0, 1), Name="Cell", **{"Self discharge": 0.01})
+    message = why(make_tables({"A": 10}, [generator("A", 50, 5)], storage=[cell], weights=[365]))
+    assert "Store Cell cannot make up its Self discharge" in message
+    assert f"below its anchor by {50 - 50 * 0.99**24:.3g} MWh in hour 24" in message
+
+
+def test_commitment_can_be_what_leaves_reserve_short(why):
+    tables = make_tables({"A": dips(80, (6, 20))}, [generator("A", 100, 5, Pmin=80, Flag_UC=1)])
+    message = why(tables, commitment=1, operation_reserve_mode=1, spin_requirement=0.5, VOLL=1)
+    assert "Spinning reserve is short by" in message and "stay online below its Pmin" in message
+
+
+def test_a_loop_can_be_what_traps_a_surplus(why):
+    lines = [line("A", "B", 10, 10, X=0.1), line("A", "B", 100, 100, X=0.1)]
+    tables = make_tables({"A": 0, "B": 50}, [generator("A", 50, 5, Flag_mustrun=1)], lines=lines)
+    message = why(tables, power_flow="dc")
+    assert "up to 30 MW in 24 hours" in message and "Line L2 would have to carry other than DC" in message
+
+
+def why_not(tables, **settings):
+    case, settings = case_from_tables(tables), make_settings(POLICIES_OFF | settings)
+    program = build_horizon(make_horizon(case, settings), select_horizon_periods(case, settings), settings)
+    with pytest.raises(InfeasibleError) as failure:
+        solve_or_explain(program, settings)
+    return str(failure.value)
+
+
+def with_target(tables, years=(2030, 2035), **columns):
+    target = {"Name": "Gas", "Type": "NGCT"} | columns
+    return tables | {
+        "capacity_targets": pd.DataFrame([target]),
+        "planning_years": pd.DataFrame({"Year": years}),
+    }
+
+
+def test_a_surplus_is_placed_in_its_year_and_future():
+    tables = make_tables({"A": dips(100, (30, 50))}, [generator("A", 100, 5, Pmin=40)])
+    tables["zonedata"]["Demand (MW) [2035, slump]"] = 60
+    tables["planning_years"] = pd.DataFrame({"Year": [2030, 2035]})
+    tables["futures"] = pd.DataFrame({"Name": ["boom", "slump"], "Probability": 0.5})
+    (miss,) = why_not(tables, risk_weight=0.5).splitlines()[1:]
+    assert (
+        miss.startswith("  - In 2035, slump: Zone A has more power") and "by 10 MW in hour 7 of day 2" in miss
+    )
+    assert "G1 (40 MW)" in miss
+
+
+def test_targets_name_the_limits_that_stand_in_their_way():
+    units = [generator("A", 100, 5), generator("A", 100, 5, invest=1)]
+    tables = make_tables({"A": 10}, units)
+    assert "In 2030; 2035: Capacity target Gas is 50 MW short of its Min with every" in why_not(
+        with_target(tables, **{"Min (MW)": 250})
+    )
+    assert "Gas is 20 MW above its Max with only what cannot" in why_not(
+        with_target(tables, **{"Max (MW)": 80})
+    )
+
+    tables["futures"] = pd.DataFrame({"Name": ["boom", "slump"], "Probability": 0.5})
+    message = why_not(with_target(tables, **{"Min (MW)": 160, "Max build (MW/yr)": 10}))
+    assert "In 2030: Capacity target Gas is 10 MW short of its Min." in message
+    assert "In 2030: Capacity target Gas would have to build 10 MW more than its Max build." in message
+
+    cell = store("A", 100, 100, invest=1, Name="Cell", **{"Energy cost ($/MWh/yr)": 1, "Min duration (h)": 2})
+    tables = with_target(
+        make_tables({"A": 10}, units, storage=[cell]), [2030], Type="Battery", **{"Min (MW)": 60}
+    )
+    assert "Store Cell would be 20 MWh short of its Min duration." in why_not(tables)
+
+
+def test_a_myopic_plan_is_told_what_it_built_too_much_of():
+    units = [generator("A", 100, 90, Type="Oil"), generator("A", 100, 5, invest=1)]
+    tables = with_target(make_tables({"A": 80}, units), **{"Max (MW)": 100, "Max (MW) [2035]": 30})
+    message = why_not(tables, foresight="myopic")
+    assert "In 2035: Capacity target Gas is 50 MW above its Max." in message
+    assert "50 MW of G2 would have to go before the end of its Lifetime" in message
+    assert "foresight=perfect" in message

@@ -3,17 +3,20 @@
 import pandas as pd
 import pytest
 
-from gtep.case.load import read_case
-from gtep.case.read.settings import parse_assignments, read_settings
+import gtep
+from gtep.case.load import case_from_tables, read_case
+from gtep.case.read.settings import make_settings, parse_assignments, read_settings
 from gtep.case.validate import require_valid
 from gtep.periods.select import select_periods
 from gtep.solve.run import solve
-from tests.cases import random_case, random_tables, write_case
+from tests.cases import operated_tables, random_case, random_tables, write_case
 from tests.model.solving import assert_feasible, program_of
 from tests.reference.model import optimum
 
 SEEDS = [0, 1, 2, 143, 4, 5, 26, 67, 8, 9, 30, 91, 12, 13, 154, 35, 16, 17, 138, 19]
 """One of each remainder of 20, so of each combination. Those with binary decisions are small, for speed."""
+OPERATED_SEEDS = [25, 11, 12, 8, 24]
+"""One of each time structure, with the limits of operation"""
 EXACT = {"gap": 1e-7, "method": "direct"}
 
 
@@ -34,6 +37,27 @@ def test_three_zones_has_its_known_objective(three_zones, row, formulation):
     assert solution.objective == pytest.approx(expected[formulation][row], rel=1e-6)
 
 
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+@pytest.mark.parametrize(
+    ("name", "last_setting"), [("operation", "power_flow=dc"), ("costs", "carbon_price=30")]
+)
+def test_operation_has_its_known_objective(shared_case, name, last_setting, method):
+    folder = shared_case("planning")
+    rows = pd.read_csv(folder / "expected_objective.csv").query("case == @name")
+    expected = rows[rows["settings"].str.endswith(last_setting)].iloc[-1]
+    changes = parse_assignments(expected["settings"].split()) | EXACT | {"method": method}
+    results = gtep.load(folder / name, **changes).solve()
+    assert results.summary["objective"] == pytest.approx(expected["objective"], rel=1e-6)
+    assert results.summary["audit"]["passed"]
+
+
+@pytest.mark.parametrize(("name", "objective"), [("scigrid", 6_567_332.53), ("garver", 110e6)])
+def test_a_dc_network_has_its_known_objective(shared_case, name, objective):
+    summary = gtep.load(shared_case(name), power_flow="dc").solve().summary
+    assert summary["objective"] == pytest.approx(objective, rel=1e-4)
+    assert summary["audit"]["passed"]
+
+
 @pytest.mark.parametrize("formulation", ["corrected", "hope"])
 def test_the_reference_itself_is_right_with_every_block_on(three_zones, formulation):
     folder, _, expected = three_zones
@@ -45,9 +69,13 @@ def test_the_reference_itself_is_right_with_every_block_on(three_zones, formulat
     assert cost == pytest.approx(expected[formulation][18], rel=1e-8)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_random_case_agrees_with_the_reference(seed):
-    case, settings = random_case(seed, **EXACT)
+@pytest.mark.parametrize(
+    ("draw", "seed"),
+    [(random_tables, seed) for seed in SEEDS] + [(operated_tables, seed) for seed in OPERATED_SEEDS],
+)
+def test_a_random_case_agrees_with_the_reference(draw, seed):
+    tables, values = draw(seed)
+    case, settings = case_from_tables(tables), make_settings(values | EXACT)
     periods = select_periods(case, settings)
     program = program_of(case, settings, periods)
     solution = solve(program, settings)
@@ -55,7 +83,7 @@ def test_a_random_case_agrees_with_the_reference(seed):
 
     day_periods = (periods.calendar["period"] - 1).tolist()
     period_days = periods.sources.groupby("period")["day"].agg(list).tolist()
-    expected = optimum(*random_tables(seed), day_periods, period_days)
+    expected = optimum(tables, values, day_periods, period_days)
     assert solution.objective == pytest.approx(expected, rel=1e-6)
     assert solution.lower_bound <= expected * (1 + 1e-9)
 
