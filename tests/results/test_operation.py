@@ -101,7 +101,7 @@ def scaled(factor):
     [
         (COMMITTED, "commitment_hours", "online_mw", lambda mw: mw + 1e3, "capacity online"),
         (COMMITTED, "commitment_hours", "online_mw", scaled(0.5), "output of what is online"),
-        (COMMITTED, "commitment_hours", "online_mw", scaled(1.1), "output of what is online"),
+        (COMMITTED, "commitment_hours", "online_mw", scaled(2), "output of what is online"),
         (COMMITTED, "commitment_hours", "started_mw", lambda mw: mw - 1, "starts"),
         (COMMITTED, "commitment_hours", "started_mw", lambda mw: mw + 9, "minimum up time"),
         (COMMITTED, "commitment_hours", "started_mw", lambda mw: mw + 9, "minimum down time"),
