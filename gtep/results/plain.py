@@ -42,12 +42,15 @@ def plain_solution(solved: Solved) -> Solved:
 
     decisions = _decisions(now, ties)
     weight = np.zeros(len(ties.values))
-    variables["flow"].of(weight)[:] = 1
+    variables["flow"].of(weight)[~_obeys_law(now)] = 1
     if not _undo_tied_decisions(ties, decisions):
         for free in decisions.query("is_tied and is_free and today == 0").itertuples():
             for name in _DISPATCH[str(free.kind)]:
                 variables[name].of(weight)[free.position] = _FREE_CANDIDATE_OVER_FLOW
     _shorten_flows(now, ties, weight)
+    if (passive := variables["flow"].numbers()[_obeys_law(now)]).size:
+        # With a DC network held, the LP falls apart by zone, and often leaves nothing for the whole one.
+        _stop_idle_cycling(now, ties, weight.copy(), held=passive)
     _stop_idle_cycling(now, ties, weight)
 
     changed = decisions[ties.values[decisions["column"]] != decisions["today"]].query(
@@ -135,7 +138,9 @@ def _shorten_flows(solved: Solved, ties: Ties, weight: np.ndarray) -> None:
         ties.minimise(batches, weight, keeps_active_rows=False)
 
 
-def _stop_idle_cycling(solved: Solved, ties: Ties, weight: np.ndarray) -> None:
+def _stop_idle_cycling(
+    solved: Solved, ties: Ties, weight: np.ndarray, held: np.ndarray | None = None
+) -> None:
     """Dispatch again, at no more cost, the days that burn energy to no gain or use a free candidate."""
     program, lines = solved.program, solved.case.lines
     burning = [
@@ -155,7 +160,10 @@ def _stop_idle_cycling(solved: Solved, ties: Ties, weight: np.ndarray) -> None:
 
     for name in set(_THROUGHPUT) & set(program.variables):
         program.variables[name].of(weight)[:] += _THROUGHPUT_OVER_FLOW
-    columns = np.flatnonzero(_tied_dispatch(ties) | ((weight > 0) & (program.lower < program.upper)))
+    may_move = _tied_dispatch(ties) | ((weight > 0) & (program.lower < program.upper))
+    if held is not None:
+        may_move[held] = False
+    columns = np.flatnonzero(may_move)
     columns = columns[np.argsort(hours[columns], kind="stable")]
     length = len(needs_work)
     if len(columns) > _MOST_COLUMNS_AT_ONCE:
