@@ -65,6 +65,11 @@ def state(tables, extend=None, **values):
     return Stated(horizon, periods, settings, build_horizon(horizon, periods, settings, extend))
 
 
+def least_cost(tables, extend=None, **values):
+    stated = state(tables, extend, **values)
+    return solve(stated.program, stated.settings).objective
+
+
 def plan(tables, extend=None, **values):
     stated = state(tables, extend, **values)
     solution = recover_prices(stated.program, solve(stated.program, stated.settings), stated.settings)

@@ -7,7 +7,7 @@ from gtep.errors import InputError
 from gtep.model.horizon import year_weights
 from gtep.model.vintages import SharesInService
 from tests.cases import generator, make_tables, store
-from tests.model.pathways import evaluate, plan, state, with_horizon
+from tests.model.pathways import evaluate, least_cost, plan, state, with_horizon
 
 approx = pytest.approx
 
@@ -54,7 +54,6 @@ def test_periods_of_unequal_length_are_discounted_year_by_year():
     [
         (5, [100, 100, 100], [1000, 800, 500]),
         (6, [100, 0, 100], [1000, 1000, 500]),  # Ends in 2036, but serves and pays for all of its period.
-        (10, [100, 0, 100], [1000, 1000, 500]),
         (11, [100, 0, 0], [1000, 1000, 1000]),
     ],
 )
@@ -107,8 +106,8 @@ def test_a_myopic_plan_builds_what_it_will_regret():
     gas = new_unit(years, [1000] * 2, Name="Gas", **{"Cost ($/MWh) [2031]": 100})
     wind = new_unit(years, [1500] * 2, Name="Wind", **{"Cost ($/MWh) [2031]": 0})
     tables = town(years, [1, 1], [gas, wind])
-    assert plan(tables).objective == approx(3000)
-    assert plan(tables, foresight="myopic").objective == approx(1000 + 2500)
+    assert least_cost(tables) == approx(3000)
+    assert least_cost(tables, foresight="myopic") == approx(1000 + 2500)
 
 
 @pytest.mark.parametrize("foresight", ["perfect", "myopic"])

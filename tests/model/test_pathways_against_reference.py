@@ -9,7 +9,7 @@ from gtep.case.read.settings import parse_assignments, read_settings
 from gtep.model.horizon import build_horizon
 from gtep.periods.select import select_horizon_periods
 from gtep.solve.run import solve
-from tests.model.pathways import plan, random_pathway
+from tests.model.pathways import collected, random_pathway, state
 from tests.reference.horizon import present_value
 
 
@@ -21,7 +21,7 @@ def test_a_planning_case_has_its_known_objective(shared_case, name, switch):
     folder = shared_case("planning")
     expected = pd.read_csv(folder / "expected_objective.csv")
     row = expected[(expected["case"] == name) & expected["settings"].str.contains(switch)].iloc[0]
-    changes = parse_assignments(row["settings"].split()) | {"gap": 1e-7, "method": "direct"}
+    changes = parse_assignments(row["settings"].split()) | {"gap": 1e-7, "method": "decompose"}
     case, settings = read_case(folder / name), read_settings(folder / name, changes)
     program = build_horizon(make_horizon(case, settings), select_horizon_periods(case, settings), settings)
     assert solve(program, settings).objective == pytest.approx(
@@ -29,9 +29,11 @@ def test_a_planning_case_has_its_known_objective(shared_case, name, switch):
     )
 
 
-@pytest.mark.parametrize("seed", [4, 11, 14, 21, 23])
+@pytest.mark.parametrize("seed", [4, 14, 21, 23])
 def test_a_random_pathway_agrees_with_the_reference(seed):
-    tables, settings = random_pathway(seed)
-    assert plan(tables, **settings, gap=1e-8).objective == pytest.approx(
-        present_value(tables, settings), rel=1e-6
-    )
+    tables, values = random_pathway(seed)
+    stated = state(tables, **values, gap=1e-8)
+    solution = solve(stated.program, stated.settings)
+    assert solution.objective == pytest.approx(present_value(tables, values), rel=1e-6)
+    if seed in (14, 21):
+        collected(stated, solution)

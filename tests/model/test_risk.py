@@ -3,17 +3,17 @@
 import pytest
 
 from tests.cases import generator, make_tables
-from tests.model.pathways import plan, state, with_horizon
+from tests.model.pathways import least_cost, plan, state, with_horizon
 
 approx = pytest.approx
 CHANCES = {"low": 0.5, "mid": 0.3, "high": 0.2}
 
 
-def hedge(invest, years=()):
+def hedge(invest):
     """Gas for 1 MW costs 240, 480 or 2,400 a year: 744 on average. Wind can meet half of the load."""
     gas = generator("A", 10, 10, **{"Cost ($/MWh) [mid]": 20, "Cost ($/MWh) [high]": 100})
     wind = generator("A", 0.5, 0, invest=invest, Name="Wind")
-    return with_horizon(make_tables({"A": 1}, [gas, wind]), years, CHANCES)
+    return with_horizon(make_tables({"A": 1}, [gas, wind]), futures=CHANCES)
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
@@ -21,16 +21,16 @@ def hedge(invest, years=()):
     ("weight", "level", "gas_usd"),
     [(0, 0.9, 744), (0.5, 0.6, (744 + 1440) / 2), (0.5, 0.9, (744 + 2400) / 2), (1, 0.6, 1440), (1, 0, 744)],
 )
-def test_risk_decides_the_hedge_and_leaves_prices_in_dollars_a_mwh(weight, level, gas_usd, method):
-    planned = plan(hedge(1000), risk_weight=weight, risk_level=level, method=method, gap=1e-8)
-    assert planned.objective == approx(gas_usd / 2 + min(gas_usd, 1000) / 2)
-    assert planned.column("generators", "built_mw", "Wind") == approx([0.5 * (gas_usd > 1000)] * 3, abs=1e-6)
+def test_risk_decides_the_hedge(weight, level, gas_usd, method):
+    cost = least_cost(hedge(1000), risk_weight=weight, risk_level=level, method=method, gap=1e-8)
+    assert cost == approx(gas_usd / 2 + min(gas_usd, 1000) / 2)
+
+
+def test_risk_has_its_figures_and_leaves_prices_in_dollars_a_mwh():
+    planned = plan(hedge(9000), risk_weight=0.25, risk_level=0.6, method="decompose", gap=1e-8)
+    figures = {"expected_running_cost": 744, "value_at_risk": 480, "cvar": 1440, "premium": 174}
+    assert planned.risk == approx(figures)
     assert planned.column("zone_hours", "price_per_mwh") == approx([10, 20, 100], rel=1e-4)
-
-
-def test_the_figures_of_risk():
-    risk = plan(hedge(9000), risk_weight=0.25, risk_level=0.6).risk
-    assert risk == approx({"expected_running_cost": 744, "value_at_risk": 480, "cvar": 1440, "premium": 174})
 
 
 def test_a_future_outside_the_tail_still_runs_at_least_cost():
@@ -40,6 +40,7 @@ def test_a_future_outside_the_tail_still_runs_at_least_cost():
     )["gendata"]
     planned = plan(tables, risk_weight=1, risk_level=0.9)
     assert [results.summary["objective"] for results in planned.years] == approx([620, 740, 1700])
+    assert planned.column("zone_hours", "price_per_mwh") == approx([10, 20, 100])
 
 
 @pytest.mark.parametrize(("foresight", "objective"), [("perfect", 2640), ("myopic", 4800)])

@@ -10,7 +10,7 @@ from gtep.case.data import build_step_mw, target_types
 from gtep.model.formulation import Corrections
 from gtep.model.vintages import SIZED_APART, TABLES, full_investment_usd, full_size, in_window, is_sized_apart
 from gtep.results.audit.check import Check, at_most_zero, equal, within
-from gtep.results.data import Tables, ratio, states_of, sum_by
+from gtep.results.data import Tables, ratio, states_of
 from gtep.results.tables.plan import SIZE_COLUMNS
 from gtep.results.tables.requirements import ASSET_TABLES, firm_capacity_mw
 
@@ -107,30 +107,26 @@ def _decisions(tables: Tables, settings: dict[str, Any], year: int | None) -> Ch
 
 
 def _vintages(tables: Tables, year: int) -> Iterator[Check]:
-    parts = []
+    vintages, names, found, due = tables["vintages"], [], [], []
+    age = year - vintages["vintage"].to_numpy(float)
+    in_service, unit_usd = (vintages[name].to_numpy(float) for name in ("in_service", "cost_per_unit_yr"))
     for kind, assets in _with_own_size(tables):
-        assets, rows = assets[assets["is_candidate"]], tables["vintages"][tables["vintages"]["kind"] == kind]
-        owner = pd.Index(assets["name"]).get_indexer(rows["name"])
-        size, (share, _, built) = full_size(assets, kind), SIZE_COLUMNS[kind]
-        lifetime = np.asarray(assets.get("lifetime_years", np.full(len(assets), np.nan)))[owner]
-        is_alive = (rows["vintage"] <= year) & ~(year - rows["vintage"] >= lifetime)
-        is_new = rows["vintage"] == year
-        due_usd = ratio(full_investment_usd(assets, kind), size) * assets[built]
-        sums = {
-            "alive": rows["in_service"] * is_alive,
-            "new": rows["in_service"] * is_new,
-            "new_usd": rows["in_service"] * rows["cost_per_unit_yr"] * is_new,
-        }
-        part = {name: sum_by(rows["name"], assets["name"], values) for name, values in sums.items()}
-        parts.append(
-            assets[["name"]].assign(
-                **part, in_service=size * assets[share], built=assets[built], due_usd=due_usd
-            )
-        )
-    table = pd.concat(parts)
-    yield equal("vintages in service", "MW", table["alive"], table["in_service"], table["name"])
-    yield equal("new vintages", "MW", table["new"], table["built"], table["name"])
-    yield equal("cost of new vintages", "$", table["new_usd"], table["due_usd"], table["name"])
+        rows = (vintages["kind"] == kind).to_numpy(bool)
+        owner = pd.Index(assets["name"]).get_indexer(vintages["name"][rows])
+        lifetime = np.broadcast_to(np.asarray(assets.get("lifetime_years", np.nan), float), len(assets))[
+            owner
+        ]
+        is_alive, is_new = (age[rows] >= 0) & ~(age[rows] >= lifetime), age[rows] == 0
+        counted = is_alive, is_new, is_new * unit_usd[rows]
+        found.append([np.bincount(owner, in_service[rows] * each, len(assets)) for each in counted])
+
+        size, is_candidate = full_size(assets, kind), assets["is_candidate"].to_numpy(bool)
+        share, _, built = (assets[name].to_numpy(float) * is_candidate for name in SIZE_COLUMNS[kind])
+        due.append([size * share, built, built * ratio(full_investment_usd(assets, kind, size), size)])
+        names += list(assets["name"])
+    checks = {"vintages in service": "MW", "new vintages": "MW", "cost of new vintages": "$"}
+    for (check, unit), *sides in zip(checks.items(), np.hstack(found), np.hstack(due), strict=True):
+        yield equal(check, unit, sides[0], sides[1], names)
 
 
 def _durations(storage: pd.DataFrame) -> Iterator[Check]:
