@@ -14,10 +14,11 @@ _STUDY, _SCHEMA = "study.yaml", "study.schema.json"
 
 
 def write_example_study(folder: Path) -> Path:
-    """Return the study file. A Snakefile, profile or schema that is already there stays as it is."""
+    """Return the study file. A pathway, Snakefile, profile or schema that is already there stays as it is."""
     copies = {"case": bundle.EXAMPLE_CASE, "slurm": bundle.PROFILES / "slurm"}
     if taken := [name for name in (_STUDY, *copies) if (folder / name).exists()]:
         raise InputError(f"{folder} already holds {', '.join(taken)}. Choose another folder.")
+    copies |= {} if (folder / "pathway").exists() else {"pathway": bundle.EXAMPLE_PATHWAY}
     for name, source in copies.items():
         with atomic_folder(folder / name) as scratch:
             shutil.copytree(source, scratch, dirs_exist_ok=True, copy_function=shutil.copyfile)

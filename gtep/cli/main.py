@@ -95,11 +95,15 @@ def study(
 
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
-    """Write the example case, a study of it, and a Snakefile to extend."""
+    """Write the example case, its version with planning years, a study, and a Snakefile to extend."""
     from gtep.cli.init import write_example_study
 
     path = write_example_study(folder)
-    stdout.print(plain(f"Wrote a case and a study. Run it with:\n  gtep study {shlex.quote(str(path))}"))
+    stdout.print(
+        plain(
+            f"Wrote a case, a pathway and a study. Run the study with:\n  gtep study {shlex.quote(str(path))}"
+        )
+    )
 
 
 @app.command()

@@ -14,9 +14,9 @@ from gtep.results.collect import collect_year
 from gtep.results.collect_horizon import year_table
 from gtep.results.data import Results
 from gtep.results.horizon import label_text
-from gtep.results.stack import stack
+from gtep.results.stack import labels_of, merged_warnings, stack
 from gtep.settings import Settings
-from gtep.solve.data import OutOfTimeError, Resources
+from gtep.solve.data import OutOfTimeError, Resources, no_plan_in_time
 from gtep.solve.prices import recover_prices
 
 
@@ -56,16 +56,21 @@ def dispatch_horizon(
     extend: Extension | None = None,
 ) -> Results:
     """One operating year after another, all within one `time_limit`."""
-    parts, started = list[Results](), monotonic()
-    for n, own in enumerate(horizon.years):
-        left_s = settings.time_limit and settings.time_limit - (monotonic() - started if n else 0)
-        if n and (resources.should_stop() or (left_s is not None and left_s <= 0)):
-            raise OutOfTimeError(
-                f"It was stopped after {n} of {len(horizon.years)} operating years. Raise time_limit."
+    parts, started, years = list[Results](), monotonic(), year_table(horizon, settings)
+    try:
+        for n, own in enumerate(horizon.years):
+            left_s = settings.time_limit and settings.time_limit - (monotonic() - started if n else 0)
+            if n and (resources.should_stop() or (left_s is not None and left_s <= 0)):
+                raise no_plan_in_time()
+            timed = settings.model_copy(update={"time_limit": left_s})
+            parts.append(
+                dispatch_year(horizon, n, periods.by_series[own.series], timed, plans, resources, extend)
             )
-        timed = settings.model_copy(update={"time_limit": left_s})
-        parts.append(
-            dispatch_year(horizon, n, periods.by_series[own.series], timed, plans, resources, extend)
-        )
-        parts[-1].summary["settings"]["time_limit"] = settings.time_limit
-    return stack(year_table(horizon, settings), parts, settings)
+            parts[-1].summary["settings"]["time_limit"] = settings.time_limit
+    except OutOfTimeError:
+        if not parts:
+            raise
+        done = f"It was stopped after {len(parts)} of {len(years)} operating years. Raise time_limit."
+        found = merged_warnings(labels_of(years), [part.summary for part in parts])
+        raise OutOfTimeError(" ".join([done, *["Those showed:"] * bool(found), *found])) from None
+    return stack(years, parts, settings)

@@ -24,7 +24,7 @@ def plan_warnings(
     tables: Tables, summary: dict[str, Any], unavoidable: Collection[str] = ()
 ) -> Iterator[str]:
     """`unavoidable` names the blocks of shortfall that were proven to be the least."""
-    yield from _failed_checks(tables["audit"])
+    yield from failed_checks(tables["audit"])
     is_fixed, is_finished = summary["plan_is_fixed"], summary["status"] == "optimal"
     subject = "dispatch of this plan" if is_fixed else "plan"
     shortfalls = dict([*_unserved_energy(tables, summary), *_missed_policies(tables)])
@@ -67,7 +67,7 @@ def _largest(names: pd.Series, values: pd.Series | np.ndarray, unit: str) -> str
     return shown + (f" and {len(ranked) - _NAMES_SHOWN} more" if len(ranked) > _NAMES_SHOWN else "")
 
 
-def _failed_checks(checks: pd.DataFrame) -> Iterator[str]:
+def failed_checks(checks: pd.DataFrame) -> Iterator[str]:
     for failed in checks[~checks["passed"]].itertuples():
         size = f"{amount(failed.violation)} {failed.unit}".strip()
         yield f"AUDIT FAILED: '{failed.check}' is off by {size} at {failed.where}. Do not use this plan."

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.problems import some
-from gtep.results.audit.check import within
+from gtep.results.audit.check import Check, within
+from gtep.results.audit.horizon import horizon_checks
 from gtep.results.data import HORIZON_FORMAT_VERSION, Results, Tables, as_json, mean_price_per_mwh
 from gtep.results.horizon import LABELS, Label, folder_names, label_text
+from gtep.results.plan_warnings import failed_checks
 from gtep.results.present_value import future_totals, mean_year_weights
 from gtep.results.reliability import loss_of_load, reliability, shortfall_events
 from gtep.results.risk import risk_figures
@@ -54,7 +56,7 @@ def stack(
         return replace(parts[0], summary=summary | {"warnings": _distinct(summary["warnings"], warnings)})
 
     is_hourly = parts[0].summary["time_structure"] == "full_year"
-    table = operating_year_table(years, parts)
+    table, checks = _operating_year_table(years, parts), list(horizon_checks(parts))
     if is_hourly:
         for part, weather_year in zip(parts, years["weather_year"], strict=True):
             part.tables["shortfall_events"] = shortfall_events(part.tables, weather_year)
@@ -62,10 +64,11 @@ def stack(
     summary = _summary(table, [part.summary for part in parts], tables, settings, solution)
     if is_hourly:
         summary["reliability"], tables["reliability"] = reliability(table, tables["shortfall_events"])
-    failures: list[str] = []
     if solution is not None:
         tables["convergence"] = solution.history
-        tables["audit"], failures = _with_sum_checked(tables["audit"], summary["objective"], solution)
+        checks.append(_sum_check(summary["objective"], solution))
+    tables["audit"] = _with_checks(tables["audit"], checks)
+    failures = failed_checks(pd.DataFrame(checks, columns=Check._fields).astype({"passed": bool}))
     failed = tables["audit"]["check"][~tables["audit"]["passed"]]
     summary["audit"] = {"passed": failed.empty, "failed": list(failed.unique())}
     summary["warnings"] = _distinct(
@@ -102,7 +105,7 @@ def stack_tables(labels: Sequence[Label], parts: Sequence[Tables]) -> Tables:
     return stacked
 
 
-def operating_year_table(years: pd.DataFrame, parts: Sequence[Results]) -> pd.DataFrame:
+def _operating_year_table(years: pd.DataFrame, parts: Sequence[Results]) -> pd.DataFrame:
     rows = []
     for part in parts:
         summary = part.summary
@@ -122,8 +125,12 @@ def operating_year_table(years: pd.DataFrame, parts: Sequence[Results]) -> pd.Da
 
 
 def merged_warnings(labels: Sequence[Label], summaries: Sequence[dict[str, Any]]) -> list[str]:
-    """Each kind of warning once, in the words of the operating year that it hits hardest."""
+    """Each kind of warning once, in the words of the operating year that it hits hardest.
+
+    There may be summaries for the first labels only.
+    """
     everywhere = set.intersection(*(set(summary["warnings"]) for summary in summaries))
+    everywhere = everywhere if len(summaries) == len(labels) else set()
     kinds: dict[str, dict[int, list[str]]] = {}
     for number, summary in enumerate(summaries):
         for text in summary["warnings"]:
@@ -228,18 +235,18 @@ def _is_first_future(years: pd.DataFrame) -> np.ndarray:
     return ~years["year"].duplicated().to_numpy() if "year" in years else years.index == 0
 
 
-def _with_sum_checked(
-    checks: pd.DataFrame, objective: float, solution: Solution
-) -> tuple[pd.DataFrame, list[str]]:
+def _sum_check(objective: float, solution: Solution) -> Check:
     """Tidying a solution can only make it cheaper, so the sum must lie between the solver's two bounds."""
-    name, bounds = "operating years add up to the objective", (solution.lower_bound, solution.objective)
-    check = within(name, "$", np.array([objective]), bounds[0], np.array(bounds[1:]), pd.Series(["horizon"]))
-    checks = checks.astype({"year": "Int32"} if "year" in checks else {})
-    last = pd.DataFrame([check._asdict() | {"year": pd.NA, "future": ""}])[checks.columns].astype(
-        checks.dtypes
-    )
-    failure = f"AUDIT FAILED: '{name}' is off by {check.violation:.3g} $. Do not use this plan."
-    return pd.concat([checks, last], ignore_index=True), [] if check.passed else [failure]
+    found, most = np.array([objective]), np.array([solution.objective])
+    name = "operating years add up to the objective"
+    return within(name, "$", found, solution.lower_bound, most, pd.Series(["system"]))
+
+
+def _with_checks(audit: pd.DataFrame, checks: list[Check]) -> pd.DataFrame:
+    """Those of the whole horizon have no year and no future."""
+    audit = audit.astype({"year": "Int32"} if "year" in audit else {})
+    rows = pd.DataFrame(checks, columns=Check._fields).assign(year=pd.NA, future="")
+    return pd.concat([audit, rows[audit.columns].astype(audit.dtypes)], ignore_index=True)
 
 
 def _own_summary(label: Label, own: dict[str, Any], whole: dict[str, Any]) -> dict[str, Any]:

@@ -17,7 +17,8 @@ DOCS = Path(__file__).parents[2] / "docs"
 def test_the_code_of_the_python_page_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    for code in re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text("utf-8"), re.DOTALL):
+    pages = "".join((DOCS / name).read_text("utf-8") for name in ("python.md", "constraints.md"))
+    for code in re.findall(r"```python\n(.*?)```", pages, re.DOTALL):
         exec(code, names)
     assert names["results"].summary["audit"]["passed"] and len(names["prices"]) == 8760
     assert names["stressed"].summary["objective"] > names["year"].summary["objective"]
