@@ -227,7 +227,9 @@ def test_only_units_that_operate_alike_in_every_year_are_merged(settings, apart)
 
 def test_columns_that_fleets_carry_do_nothing_without_their_table_or_switch(tmp_path, tables, clean):
     carried = {"Fuel": "peat", "Heat rate": "9000", "RU": "fast", "Flag_UC": "2", "First year": "0"}
-    for header, cell in (carried | {"Pmax (MW) [summer]": "1", "Cost ($/MWh) [2040]": "?"}).items():
+    for header, cell in (
+        carried | {"Pmax (MW) [summer]": "1", "EF [boom]": "1", "Cost ($/MWh) [2040]": "?"}
+    ).items():
         put(tables["gendata"], 2, header, cell)
     put(tables["gendata_candidate"], 2, "Lifetime", "-1")
     put(tables["linedata"], 2, "X", "0")

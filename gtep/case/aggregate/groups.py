@@ -8,6 +8,7 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.data import Case
+from gtep.case.extensions import is_given
 from gtep.case.headers import plain_name
 from gtep.case.problems import Problem, counted, shown, some
 from gtep.case.spelling import header_key, respell, suggestion
@@ -91,7 +92,13 @@ def _column(case: Case, header: str) -> pd.Series | None:
         if header_key(str(name)) == header_key(header):
             return values.reindex(case.generators["name"]).reset_index(drop=True)
     name = plain_name("generators", header)
-    return case.generators[name] if name else None
+    if not name:
+        return None
+    is_extension = schema.CASE_COLUMNS["generators"][name].is_extension
+    is_absent = (
+        is_extension and not (is_given(case.generators, name) & ~case.generators["is_candidate"]).any()
+    )
+    return None if is_absent else case.generators[name]
 
 
 def _keyed_groups(case: Case, settings: AggregationSettings) -> np.ndarray:

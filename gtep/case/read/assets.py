@@ -1,6 +1,7 @@
 """From the zone and asset tables of a case to those of a Case."""
 
 from dataclasses import replace
+from math import isnan
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from gtep.case.formats.cells import as_text
 from gtep.case.read import defaults
 from gtep.case.read.inputs import Inputs
 from gtep.case.read.tagged import TaggedParser
+from gtep.case.schema import header_keys
 from gtep.case.spelling import header_key, respell
 
 
@@ -25,7 +27,7 @@ def read_zones(inputs: Inputs) -> pd.DataFrame:
     zones["state"] = pd.Series(respell(zones["state"], first_spelling.values()), dtype="str")
     inputs.remember(parser, zones["zone"])
     inputs.keep_tags(parser, zones["zone"].tolist())
-    inputs.names = {*zones["zone"], *zones["state"]}
+    inputs.names |= {*zones["zone"], *zones["state"]}
     return zones[["zone", "state", "demand_mw", "reserve_margin", "latitude", "longitude"]]
 
 
@@ -88,7 +90,22 @@ def _join(
     for parser, keys in zip(parsers, (names[:existing], names[existing:]), strict=False):
         inputs.remember(parser, keys)
         inputs.keep_tags(parser, keys)
+        inputs.names.update(name for name in keys if not name.isascii())
+        if not isnan(inputs.scope.first_year) and len(parsers) > 1:
+            _report_other_ending(parser, is_candidate=parser is parsers[1])
     return assets
+
+
+def _report_other_ending(parser: TaggedParser, is_candidate: bool) -> None:
+    """Existing assets end in a Retirement year, and candidates after a Lifetime."""
+    columns = schema.CASE_COLUMNS["generators"]
+    own, other = columns["retirement_year"], columns["lifetime_years"]
+    own, other = (other, own) if is_candidate else (own, other)
+    keys = header_keys([other])
+    for header in parser.spare.values():
+        if header_key(header) in keys and not parser.has(own):
+            message = f"the column is not used, so these assets stay in service. Give a {own.header} instead."
+            parser.report("warning", message, replace(other, header=header, switch=""))
 
 
 def _explain_cost_in_millions(parser: TaggedParser) -> None:

@@ -28,7 +28,7 @@ class Inputs:
         self.sources: dict[str, Source] = {}
         self.unreadable: set[str] = set()
         self.names: set[str] = set()
-        """The zones and states, once they are known"""
+        """The names read so far, by which the code page of a later file is recognised"""
 
     def replacing(self, openers: Mapping[str, Opener], labels: Mapping[str, str]) -> "Inputs":
         """A reading of other tables under these names, which adds to the same problems."""

@@ -52,6 +52,9 @@ def _read_keyed(inputs: Inputs, table: schema.Table, added: Added) -> pd.DataFra
         rows[key] = rows[key].astype(int)
     inputs.remember(parser, rows[key])
     inputs.keep_tags(parser, rows[key].tolist())
+    inputs.names.update(name for name in map(str, rows[key]) if not name.isascii())
+    if parser.raw.headers and not len(parser) and table is not schema.TARGETS:
+        parser.report("warning", "the table has no rows, so it has no effect. Fill it in, or remove it.")
     if table.name not in added:
         return rows
     more = inputs.replacing(added, {})

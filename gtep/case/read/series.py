@@ -155,7 +155,14 @@ def read_inflow(inputs: Inputs, storage: pd.DataFrame, timeline: Timeline) -> pd
         parser, order = open_series(inputs, schema.INFLOW, columns, timeline)
         given = {column.name: parser.numbers(column) for column in columns if parser.has(column)}
         inflow_mw = {} if order is None else {name: values[order] for name, values in given.items()}
-        unknown = [header for header in parser.spare.values() if header]
+        unknown = []
+        for position, header in list(parser.spare.items()):
+            values = parser.try_numbers(parser.raw.columns[position])[0]
+            if header and 2 * np.isnan(values).sum() < len(values):  # Others hold remarks.
+                unknown.append(parser.spare.pop(position))
+        parser.report_spare()
+        if len(parser) and not (given or unknown):
+            parser.report("warning", "no store has a column. Head each with a Name from storagedata.")
         for header in [] if schema.STORAGE.name in inputs.unreadable else unknown[:_MOST_UNKNOWN_STORES]:
             hint = suggestion(header, names) or f" Those are {some(names) or 'none'}."
             if respell([header], storage["name"])[0] in set(storage["name"]):

@@ -1,6 +1,8 @@
 """Reading a table whose columns may be given again for a year or a future."""
 
+import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from math import isnan, nan
 from typing import Any, NamedTuple
@@ -10,7 +12,7 @@ import numpy as np
 from gtep.case import schema
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.headers import Headers, Heading, UnitError, misspelling
-from gtep.case.problems import Problem
+from gtep.case.problems import Problem, counted
 from gtep.case.read.parse import TableParser
 from gtep.case.schema import Column, Table
 from gtep.case.tagged_values import Points, value_in
@@ -46,19 +48,15 @@ class TaggedParser(TableParser):
         super().__init__(table, raw, problems, others)
         self._scope = scope
         tags: dict[Column, Tag] = {}
-        for position, header in [] if table.hourly else list(self.spare.items()):
-            if found := split_tag(header, scope.futures):
+        for position, header in list(self.spare.items()):
+            found = split_tag(header, scope.futures)
+            if found and not table.hourly:
                 self._claim_tagged(position, *found, tags)
+            elif not scope.is_plain:
+                self._report_near_miss(position, found)
         self.tagged = [Tagged(c, tag, np.array(self.numbers(c, nan))) for c, tag in tags.items()]
         for column, tag in tags.items():
-            own = [other for c, other in tags.items() if c.name == column.name]
-            later = [other.year for other in own if other.year > scope.first_year and not other.future]
-            if isnan(tag.year) and later and Tag(min(later), tag.future) not in own:
-                message = (
-                    f"this is the value of {scope.first_year:g}, and runs to that of {min(later):g}. "
-                    f"If the future differs then too, tag that as [{Tag(min(later), tag.future)}]."
-                )
-                self.report("note", message, column)
+            self._explain_future_without_year(column, tag)
 
     def tags_of(self, name: str, record: int) -> Points:
         """The (year, future, value) that a record gives for a column."""
@@ -83,14 +81,23 @@ class TaggedParser(TableParser):
         if not (needs_value or column.assumed) or all(one.column.name != column.name for one in self.tagged):
             return super().values(column)
         values = np.array(self.numbers(column, nan) if self.has(column) else np.full(len(self), nan))
-        first, is_required, lacking = self._scope.first_year, self.default_of(column) is None, []
+        first, is_required = self._scope.first_year, self.default_of(column) is None
+        lacking, late = [], []
         for record in np.flatnonzero(np.isnan(values)).tolist():
             by_year = sorted(tag for tag in self.tags_of(column.name, record) if not tag[1])
             values[record] = value_in(nan, by_year, first, first, "")
             if not by_year:
                 lacking.append(record)
-            elif isnan(values[record]) and needs_value and self.table is not schema.CARBON:
-                values[record] = by_year[0][2]
+            elif isnan(values[record]) and needs_value:
+                late.append(record)
+                values[record] = nan if self.table is schema.CARBON else by_year[0][2]
+        if late:
+            # A limit, or the cost of a candidate, may well begin later. A price or an efficiency cannot.
+            is_usual = self.table is schema.CARBON or column.varies == "by year"
+            effect = "the limit begins later" if self.table is schema.CARBON else "the first by year holds"
+            others = f" Likewise in {counted(len(late) - 1, 'other row')}." if len(late) > 1 else ""
+            message = f"there is no value for {first:g}, so {effect}.{others}"
+            self.report("note" if is_usual else "warning", message, column, late[0])
         if is_required and lacking and not self.has(column):
             self.report_absent(column)
         elif is_required and not self.has_error(column):
@@ -110,6 +117,10 @@ class TaggedParser(TableParser):
                 self.report("warning", f"the column is not used. {hint}", Column(header, "", "text", ""))
             return
         column = replace(heading.column, header=header, aliases=())
+        if scope.is_plain and (fault := column_fault(heading.column, Tag())):
+            if not isnan(tag.year):  # Any other tag may be just a remark.
+                self.report("warning", f"this is not used: {fault}", column)
+            return
         if scope.is_plain or (isnan(scope.first_year) and not isnan(tag.year)):
             needed = schema.FUTURES if isnan(tag.year) else schema.YEARS
             message = (
@@ -128,3 +139,29 @@ class TaggedParser(TableParser):
             if tag.year < scope.first_year and self.has(heading.column):
                 message = f"the plain column is for {scope.first_year:g}, the first planning year"
                 self.report("warning", f"{message}, so it takes the place of this earlier one.", column)
+
+    def _report_near_miss(self, position: int, found: tuple[str, Tag] | None) -> None:
+        """A column that is surely meant for a year or a future, and would otherwise just go unused."""
+        header = self.spare[position]
+        place = Column(header, "", "text", "")
+        if found and not future_fault(found[1], self._scope.futures):
+            message = (
+                f"the columns of a series take no tags. Give the series again, as {self.table.name} [2040]; "
+                "or, for a future, tag Demand (MW) or give a Weather year."
+            )
+            self.report("error", message, place)
+            del self.spare[position]
+        elif dated := re.fullmatch(r"(.{1,200}?)[ _,-]*\(?(2[01]\d\d)\)?( ?\(.*\))?", header):
+            with suppress(UnitError):
+                if not self.table.hourly and Headers(self._declared).resolve(
+                    plain := dated[1] + (dated[3] or "")
+                ):
+                    self.report("warning", f"the column is not used. Head it {plain} [{dated[2]}].", place)
+
+    def _explain_future_without_year(self, column: Column, tag: Tag) -> None:
+        first_year = self._scope.first_year
+        own = [one.tag for one in self.tagged if one.column.name == column.name]
+        later = [other.year for other in own if other.year > first_year and not other.future]
+        if isnan(tag.year) and later and (also := Tag(min(later), tag.future)) not in own:
+            message = f"this is the value of {first_year:g}, and runs to that of {also.year:g}."
+            self.report("note", f"{message} If the future differs then too, tag that as [{also}].", column)

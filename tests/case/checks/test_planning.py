@@ -35,6 +35,7 @@ ERRORS = [
     (TARGETS, 2, {"Zone": "Côte Est"}, "row 2, column Type: no generator or store of this Type is in"),
     (TARGETS, 2, {"Min (MW) [2050, calm]": "900"}, "800.5. Correct one of them. This is so in [2050, calm]."),
     (TARGETS, 2, {"Max build (MW)": "5"}, "cannot be converted to MW/yr"),
+    (LOAD, 2, {"North [2040]": "1"}, "column North [2040]: the columns of a series take no tags"),
     ("single_parameter", 2, {"VOLL [boom]": "1"}, "column VOLL [boom]: the tag 'boom' is neither"),
     ("single_parameter", 2, {"discount_rate [2040]": "0.1"}, "row 2: discount_rate [2040]: discount_rate is"),
 ]
@@ -42,6 +43,9 @@ WARNINGS = [
     ("planning_years", 2, {"Length (years)": "10"}, "row 2, column Length (years): the next planning year"),
     ("zonedata", 2, {"Demand (MW) [2004]": "1"}, "the plain column is for 2030"),
     ("zonedata", 2, {"Demnd (MW) [2040]": "1"}, "Is it Demand (MW) [2040]?"),
+    ("zonedata", 2, {"Demand 2040 (MW)": "1"}, "Head it Demand (MW) [2040]."),
+    ("fuels", 2, {"Price ($/MMBtu)": "", "Price ($/MMBtu) [2040]": "3"}, "there is no value for 2030"),
+    ("gendata", 2, {"Lifetime": "40"}, "Give a Retirement year instead"),
     ("gendata", 2, {"EF": "0.95"}, "row 2, column EF: the fuel's CO2 is added to this"),
     ("gendata", 2, {"Heat rate (MMBtu/MWh)": ""}, "there is a Fuel and no heat rate"),
     ("gendata", 3, {"AF [2040]": "0.5"}, "row 3, column AF: the unit has an hourly profile"),
@@ -82,6 +86,7 @@ def test_switches_need_something_to_act_on(tmp_path, tables):
 
 def test_faults_of_series_and_futures_name_their_own_file(tmp_path, planned):
     planned["storage_inflow_timeseries"] = series({"S1": lambda h: 3 - h, "S2": float, "Dam": float})
+    put(planned["storage_inflow_timeseries"], 2, "Remarks", "dry")
     planned[f"{LOAD} [2035]"] = series({"North": lambda h: h, "Côte Est": lambda h: 1})
     planned[f"{LOAD} [high gas]"] = planned[LOAD]
     planned["futures"] = rows("Name,Probability", "calm,1", "high gas,0")
@@ -91,6 +96,7 @@ def test_faults_of_series_and_futures_name_their_own_file(tmp_path, planned):
         "column S2: 'S2' is not the Name of a store in storagedata. It is a candidate",
         "column Dam: 'Dam' is not the Name of a store",
         "[high gas].csv: this was not read. A series is given again for a year only",
+        "storage_inflow_timeseries.csv: column Remarks",
         "futures.csv, row 3, column Probability: 0 is out of range",
     ):
         assert message in report
