@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from gtep.lp.parts import numbers, selected
-from gtep.lp.program import Program
+from gtep.lp.program import NO_HOUR, Program
 from gtep.settings import SolveSettings
 from gtep.solve.data import Clock, Progress, Resources, Solution, Start, Unavoidable
+from gtep.solve.ties import Ties
 
 Solver = Callable[[Program, SolveSettings, Resources, Start | None], Solution]
 _LEAST_SECONDS = 1e-3
@@ -41,7 +42,7 @@ def solve_in_stages(
             _for_stage(resources, phase, began_s),
             start and Start(start.values[columns], start.is_unpromising[columns]),
         )
-        values[columns] = solution.values
+        values[columns] = _with_options_kept(program, own, columns, solution)
         if solution.duals is not None:
             duals[numbers(program.constraints, own.constraints)] = solution.duals
         steps = solution.history
@@ -88,6 +89,31 @@ def _stage_program(program: Program, stage: int) -> Program:
         hours,
     )
     return replace(own, parts=tuple(replace(p, first_hour=p.first_hour - hours.start) for p in parts))
+
+
+def _with_options_kept(program: Program, own: Program, columns: np.ndarray, solution: Solution) -> np.ndarray:
+    """Move each column that costs a stage nothing the way that loosens all the later rows that read it.
+
+    Otherwise a later stage would pay for a solver's arbitrary choice, such as a retirement for nothing.
+    """
+    free = np.flatnonzero((own.cost == 0) & (own.lower < own.upper) & (own.column_hours() == NO_HOUR))
+    is_later = np.ones(len(program.row_lower), dtype=bool)
+    is_later[numbers(program.constraints, own.constraints)] = False
+    entries = program.matrix[:, columns[free]].tocoo()
+    rows, column, rises = (
+        part[is_later[entries.row]] for part in (entries.row, entries.col, entries.data > 0)
+    )
+    has_lower, has_upper = np.isfinite(program.row_lower[rows]), np.isfinite(program.row_upper[rows])
+    rise_tightens, fall_tightens = (
+        np.bincount(column, np.where(grows, has_upper, has_lower), len(free)) > 0 for grows in (rises, ~rises)
+    )
+    target = np.where(rise_tightens, own.lower[free], own.upper[free])
+    moves = (rise_tightens != fall_tightens) & (target != solution.values[free])
+    if not moves.any():
+        return solution.values
+    ties = Ties(own, solution)
+    ties.move_toward(free[moves], target[moves], own.is_integer[free[moves]])
+    return ties.values
 
 
 def _for_stage(resources: Resources, phase: str, began_s: float) -> Resources:

@@ -110,6 +110,13 @@ def test_a_myopic_plan_builds_what_it_will_regret():
     assert least_cost(tables, foresight="myopic") == approx(1000 + 2500)
 
 
+def test_a_myopic_plan_retires_nothing_for_nothing():
+    years = [2030, 2031]
+    units = [generator("A", 100, 10), generator("A", 100, 20, Flag_RET=1), new_unit(years, [9000] * 2)]
+    planned = plan(town(years, [50, 150], units), foresight="myopic", method="decompose", gap=1e-6)
+    assert planned.objective == approx(24 * (150 * 10 + 50 * 20))
+
+
 @pytest.mark.parametrize("foresight", ["perfect", "myopic"])
 def test_prices_are_in_their_own_years_money(foresight):
     years = [2030, 2033, 2040]
