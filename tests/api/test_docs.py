@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import gtep
-from tests.cases import generator, make_tables, random_case
-from tests.model.solving import program_of, solve_tables
+from tests.cases import generator, line, make_tables, operated_case, random_case
+from tests.model.solving import paper_problem, program_of, solve_tables
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -34,14 +34,13 @@ def test_the_python_page_lists_all_that_is_public():
     assert [name for name in gtep.__all__ + methods if not re.search(f"`{name}[`(]", reference)] == []
 
 
-def test_the_formulation_names_every_block_and_no_other():
-    documented = set()
-    for cell in re.findall(
-        r"^\| (?:C\d+ \| |\| )?(`[^|]+`) \|", (DOCS / "formulation.md").read_text("utf-8"), re.M
-    ):
-        for name in re.findall("`(.+?)`", cell):
-            documented |= {name.replace("*", level) for level in ("storage_level", "backlog")}
+def documented_blocks(page):
+    cells = re.findall(r"^\| (?:C\d+ \| |\| )?(`[^|]+`) \|", (DOCS / page).read_text("utf-8"), re.M)
+    names = (name for cell in cells for name in re.findall("`(.+?)`", cell))
+    return {name.replace("*", level) for name in names for level in ("storage_level", "backlog")}
 
+
+def test_the_formulation_names_every_block_and_no_other():
     switches = ["operation_reserve_mode", "flexible_demand", "transmission_loss", "clean_energy_policy"]
     on = dict.fromkeys([*switches, "planning_reserve_mode"], 1) | {
         "carbon_policy": 2,
@@ -51,7 +50,12 @@ def test_the_formulation_names_every_block_and_no_other():
     case, settings = random_case(0, inv_dcs_bin=1)
     in_steps = {n: getattr(case, n).assign(build_step_mw=1.0) for n in ("generators", "storage", "lines")}
     programs.append(program_of(replace(case, **in_steps), settings))
-    assert documented == {name for program in programs for name in (*program.variables, *program.constraints)}
+    programs += [program_of(*operated_case(seed, ramping=1, commitment=1, **on)) for seed in (0, 2)]
+    link = line("A", "B", 9, 9, invest=1, X=1)
+    islands = make_tables({"A": 1, "B": 1}, [generator("A", 9, 1)], lines=[link])
+    programs.append(paper_problem(islands, inv_dcs_bin=1, power_flow="dc")[0])
+    stated = {name for program in programs for name in (*program.variables, *program.constraints)}
+    assert documented_blocks("formulation.md") == stated - documented_blocks("pathways.md")
 
 
 def test_the_block_on_the_architecture_page_works(monkeypatch):
