@@ -99,8 +99,9 @@ def _add_inflow(model: Context, service: Service, fed: np.ndarray) -> list[Term]
     if not fed.any():
         return []
     inflow_mw = model.case.storage_inflow_mw[service.names[fed]].to_numpy(float).T
-    # spill ≤ inflow × z
-    spill = model.dispatch("spill", service[fed], upper=inflow_mw)
+    # spill ≤ inflow × z, where z is fixed, as only existing stores have inflow
+    most_mw = inflow_mw * per_asset(np.nan_to_num(service.fixed_share[fed], nan=1))
+    spill = model.builder.variables("spill", service.names[fed], model.hours, upper=most_mw)
     return [Term(1, spill, fed), Term(-inflow_mw, service.column[fed], fed)]
 
 
