@@ -199,6 +199,14 @@ def test_a_given_plan_is_costed_by_vintage_and_not_held_to_targets_or_budgets():
         evaluate(tables, shares([0.5], [0.8], [0.2]))
 
 
+def test_rounding_in_a_plan_is_no_build_and_no_fault():
+    years = [2030, 2031, 2032]
+    tables = town(years, [10] * 3, [new_unit(years, [1000] * 3, 100)])
+    planned = evaluate(tables, shares([0.5], [0.5 + 1e-9], [0.5 - 1e-9]))
+    assert planned.column("generators", "built_mw") == [50, 0, 0]
+    assert list(planned.years[-1].tables["vintages"]["vintage"]) == [2030]
+
+
 def test_only_rows_that_can_bind_tie_the_years_together():
     years = [2030, 2035, 2040]
     units = [generator("A", 100, 0), new_unit(years, [9] * 3, Name="Brief", **lasting(5))]

@@ -17,8 +17,8 @@ SIZE_COLUMNS = {
 SIZE_COLUMNS |= dict.fromkeys(
     ("generator", "line", "storage"), ("in_service_share", "in_service_mw", "built_mw")
 )
-_ROUNDING_SHARE = 1e-15
-"""What subtracting one year's shares from another's may leave"""
+_ROUNDING_SHARE = 1e-7
+"""A build is a difference of shares. This much of what is in service is a solver's rounding."""
 
 
 def _history(solved: Solved, kind: str) -> tuple[Vintages, np.ndarray, np.ndarray]:
@@ -26,7 +26,7 @@ def _history(solved: Solved, kind: str) -> tuple[Vintages, np.ndarray, np.ndarra
     vintages = solved.vintages[kind]
     shares = np.column_stack([solved.share_in(kind, year) for year in vintages.years])
     built = vintages.built(shares)
-    return vintages, shares, np.where(built > _ROUNDING_SHARE, built, 0.0)
+    return vintages, shares, np.where(built > _ROUNDING_SHARE * shares + 1e-15, built, 0.0)
 
 
 def plan_columns(solved: Solved, kind: str) -> dict[str, np.ndarray]:
