@@ -149,7 +149,7 @@ SCENARIO_STAGES = (
           settings=_RUN, applies=_values_planning, each="gtep.full_year.parts:future_parts", group="part",
           starts_after_stop=False, if_left_out="The value of planning was not worked out."),
     Stage("value", "comparing the plans", "gtep.full_year.own_plans:with_value_of_planning",
-          inputs=("results", "own_plans"), makes="results", settings=(FullYearSettings,),
+          inputs=("results", "own_plans"), makes="results", settings=(FullYearSettings,), ignores=("full_year",),
           applies=_values_planning, group="finish"),
     Stage("dispatch", "running the plan", "gtep.pipeline.functions.full_year:dispatch",
           inputs=("horizon", "part", "settings", "plan", "resources", "constraints"), makes="dispatches",

@@ -146,6 +146,7 @@ def merged_warnings(labels: Sequence[Label], summaries: Sequence[dict[str, Any]]
         worst = max(found, key=lambda number: summaries[number][size])
         others = [f"[{label_text(*labels[number])}]" for number in found if number != worst]
         texts = [f"[{label_text(*labels[worst])}] {text}" for text in found[worst]]
+        texts = [text.replace("The objective includes", "That year's cost includes") for text in texts]
         texts[-1] += f" Also in {some(others, most=4)}." if others else ""
         merged += texts
     return sorted(merged, key=lambda text: "AUDIT FAILED" not in text)

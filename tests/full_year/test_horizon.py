@@ -8,7 +8,6 @@ from pytest import approx
 import gtep
 from gtep.case.horizon import make_horizon
 from gtep.full_year.dispatch import dispatch_horizon, every_hour
-from gtep.full_year.plan import plans_of
 from gtep.solve.data import Resources
 from tests.cases import WHOLE_YEAR_SEASON, generator, make_tables, store
 from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables, with_both, with_futures, with_years
@@ -62,46 +61,40 @@ def test_refinement_optimises_the_whole_horizon():
 
 
 def test_a_stop_or_the_time_limit_holds_across_the_operating_years(monkeypatch):
-    from gtep.full_year import dispatch
+    model, limits = with_both(time_limit=1000), []
+    horizon = make_horizon(model.case, model.settings)
 
-    model = with_both()
-    horizon, plans = make_horizon(model.case, model.settings), plans_of(model.solve(cores=1))
-    limits, dispatch_year = [], dispatch.dispatch_year
-
-    def timed(horizon, n, periods, settings, *others):
+    def take_400_seconds(horizon, n, periods, settings, *others):
         limits.append(settings.time_limit)
-        return dispatch_year(horizon, n, periods, settings, *others)
+        return gtep.Results({"objective": 0, "settings": {}, "warnings": ["Short."] * (n == 1)}, {})
 
-    monkeypatch.setattr(dispatch, "dispatch_year", timed)
-    monkeypatch.setattr(dispatch, "monotonic", lambda: 400.0 * len(limits))
-    settings = model.with_settings(time_limit=1000).settings
-    with pytest.raises(gtep.SolveError, match="after 3 of 4"):
-        dispatch_horizon(horizon, every_hour(horizon), settings, plans, Resources())
+    monkeypatch.setattr("gtep.full_year.dispatch.dispatch_year", take_400_seconds)
+    monkeypatch.setattr("gtep.full_year.dispatch.monotonic", lambda: 400.0 * len(limits))
+    given = horizon, every_hour(horizon), model.settings, []
+    with pytest.raises(gtep.SolveError, match=r"after 3 of 4.*Those showed: \[2030, boom\] Short"):
+        dispatch_horizon(*given, Resources())
     assert limits == [1000, 600, 200]
-
-    done = []
-    monkeypatch.setattr(
-        dispatch, "dispatch_year", lambda *given: done.append(found := dispatch_year(*given)) or found
-    )
     with pytest.raises(gtep.SolveError, match="after 1 of 4"):
-        dispatch_horizon(
-            horizon, every_hour(horizon), model.settings, plans, Resources(should_stop=lambda: bool(done))
+        dispatch_horizon(*given, Resources(should_stop=lambda: True))
+
+
+def test_a_saved_pathway_costs_what_it_did(tmp_path):
+    model = with_years()
+    gtep.save_results(model.solve(cores=1), tmp_path, report=False)
+    for form in (tmp_path, tmp_path / "output/plan.csv"):
+        summary = model.evaluate(form, cores=1).summary
+        assert summary["objective"] == approx(
+            WEIGHTS[2030] * cost_of(100, 100) + WEIGHTS[2032] * cost_of(150, 150)
         )
-
-
-@pytest.mark.parametrize("form", [".", "output/plan.csv"])
-def test_a_saved_pathway_costs_what_it_did(tmp_path, form):
-    model = with_both(risk_weight=0.1)
-    results = model.solve(cores=1)
-    gtep.save_results(results, tmp_path, report=False)
-    summary = model.evaluate(tmp_path / form, cores=1).summary
-    assert summary["objective"] == approx(results.summary["objective"]) and summary["audit"]["passed"]
+        assert summary["audit"]["passed"]
 
 
 def test_a_one_year_plan_runs_through_futures(tmp_path):
+    """With this aversion to risk, the boom counts for 62.5%."""
     plan = plan_file(tmp_path, "generator,Plant,120", header="Kind,Name,Capacity (MW)")
-    summary = with_futures().evaluate(plan, cores=1).summary
-    assert summary["objective"] == approx(0.75 * cost_of(120, 100) + 0.25 * cost_of(120, 160))
+    summary = with_futures(risk_weight=0.5, risk_level=0.75).evaluate(plan, cores=1).summary
+    objective = 0.375 * cost_of(120, 100) + 0.625 * cost_of(120, 160)
+    assert [summary["objective"], summary["lower_bound"]] == approx([objective] * 2)
     assert summary["reliability"]["loss_of_load_hours"] == approx(6)
 
 

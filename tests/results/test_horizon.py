@@ -10,6 +10,7 @@ from pytest import approx
 import gtep
 from gtep.pipeline.publish import RESULT_FILE
 from gtep.results.horizon import folder_names
+from gtep.results.stack import merged_warnings
 from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables, with_both, with_futures
 
 
@@ -35,6 +36,7 @@ def test_the_summary_has_present_values_and_the_mean_year(both):
     assert summary["penalties"] == approx(WEIGHTS[2032] * 300 * 100)
     assert (summary["built_mw"]["generators"], summary["unserved_mwh"]) == approx((150, 150))
     assert summary["audit"] == {"passed": True, "failed": []}
+    assert summary["warnings"][0].startswith("[2032, boom] Unserved energy: 1,200 MWh")
 
 
 def test_aversion_to_risk_is_a_cost_component():
@@ -51,7 +53,7 @@ def test_the_audit_fails_if_the_years_do_not_add_up_to_the_solvers_objective(mon
 
     weights = collect_horizon.year_weights
     monkeypatch.setattr(collect_horizon, "year_weights", lambda *given: 1.0001 * weights(*given))
-    summary = with_both().solve(cores=1).summary
+    summary = with_futures().solve(cores=1).summary
     assert summary["audit"]["failed"] == ["operating years add up to the objective"]
     assert summary["warnings"][0].startswith("AUDIT FAILED")
 
@@ -79,14 +81,14 @@ def test_asking_for_no_one_operating_year_lists_those_there_are(both, asked, mes
 
 
 def test_a_kind_of_warning_is_given_once_for_its_worst_future():
-    futures = {"calm": 0.7, "warm": 0.1, "hot": 0.1, "mild": 0.1}
-    tables = horizon_tables({"warm": 120, "hot": 130, "mild": 110}, futures=futures)
-    (warning,) = (
-        w for w in gtep.from_tables(tables, **SETTINGS).solve(cores=1).summary["warnings"] if "shed" in w
-    )
-    assert warning.startswith("[hot] Unserved energy: 720 MWh") and warning.endswith(
-        "Also in [warm], [mild]."
-    )
+    summaries = [
+        {"unserved_mwh": mwh, "warnings": ["Mind the gap.", *[f"Unserved energy: {mwh} MWh."] * bool(mwh)]}
+        for mwh in (0, 20, 30, 10)
+    ]
+    assert merged_warnings([(2030, name) for name in "abcd"], summaries) == [
+        "Mind the gap.",
+        "[2030, c] Unserved energy: 30 MWh. Also in [2030, b], [2030, d].",
+    ]
 
 
 def test_loss_of_load_counts_hours_days_and_events():
