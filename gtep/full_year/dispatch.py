@@ -43,7 +43,9 @@ def dispatch_year(
             program, solve_or_explain(program, settings, resources), settings, resources
         )
     except SolveError as error:
-        raise type(error)(f"[{name}] {error}" if name else str(error)) from None
+        was_stopped = isinstance(error, OutOfTimeError) and resources.should_stop()
+        why = "Ctrl-C came before the plan had been dispatched." if was_stopped else str(error)
+        raise type(error)(f"[{name}] {why}" if name else why) from None
     return collect_year(horizon, n, periods, settings, program, solution, plan_is_fixed=True)
 
 

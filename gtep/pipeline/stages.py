@@ -62,6 +62,8 @@ class Stage:
     """If set, a failure is this warning, and the plan is written all the same"""
     each: str = ""
     """Lists, from the horizon, the values of `part` for which it has a job each. What they make is a list"""
+    after: tuple[str, ...] = ()
+    """What its jobs wait for without reading it"""
     group: Literal["plan", "part", "finish"] | None = None
     """The cluster job that it is part of. None runs where Snakemake does"""
     is_yearly: bool = False
@@ -147,10 +149,11 @@ SCENARIO_STAGES = (
     Stage("own_plan", "planning for one future", "gtep.pipeline.functions.own_plan:own_plan",
           inputs=("horizon", "periods", "part", "settings", "resources", "constraints"), makes="own_plans",
           settings=_RUN, applies=_values_planning, each="gtep.full_year.parts:future_parts", group="part",
-          starts_after_stop=False, if_left_out="The value of planning was not worked out."),
+          after=("solution",), starts_after_stop=False,
+          if_left_out="The value of planning was not worked out."),
     Stage("value", "comparing the plans", "gtep.full_year.own_plans:with_value_of_planning",
-          inputs=("results", "own_plans"), makes="results", settings=(FullYearSettings,), ignores=("full_year",),
-          applies=_values_planning, group="finish"),
+          inputs=("results", "own_plans"), makes="results", settings=(FullYearSettings,),
+          ignores=("full_year",), applies=_values_planning, group="finish"),
     Stage("dispatch", "running the plan", "gtep.pipeline.functions.full_year:dispatch",
           inputs=("horizon", "part", "settings", "plan", "resources", "constraints"), makes="dispatches",
           settings=_RUN, applies=lambda request: request.has_plan, each="gtep.full_year.parts:dispatch_parts",

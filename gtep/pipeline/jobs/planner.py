@@ -57,6 +57,7 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
         hours = min(hours, most * facts.operating_years)
     for stage in stages:
         inputs = {key: entry for name in stage.inputs for key, entry in latest.get(name, {}).items()}
+        awaited = inputs | {key: entry for name in stage.after for key, entry in latest[name].items()}
         latest[stage.makes] = {}
         hours = facts.hours if stage.is_yearly else hours
         parts = facts.parts[stage.name] if stage.each else [{}]
@@ -82,7 +83,7 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
                 values["formulation"] = settings.formulation
             checkpoint = f"checkpoints/{untimed[entry]}.npz" if stage.solves else ""
             columns = facts.columns_per_hour * min(hours, part.get("hours", hours))
-            job = PlannedJob(entry, inputs, values, files, columns, checkpoint, part=part.get("name", ""))
+            job = PlannedJob(entry, awaited, values, files, columns, checkpoint, part=part.get("name", ""))
             job.suffix = f"@{number + 1}-{plain_label(job.part)}" if job.part else ""
             jobs.setdefault(entry, job).scenarios.append(scenario.name)
     return entry
