@@ -12,7 +12,7 @@ from gtep.lp.program import NO_HOUR, USER_PREFIX
 from gtep.model.power_flow import obeys_law
 from gtep.model.vintages import TABLES, full_size
 from gtep.results.data import NEGLIGIBLE_MW, column, ratio
-from gtep.results.tables.blocks import positions
+from gtep.results.tables.blocks import hourly_values, positions
 from gtep.results.tables.solved import Solved
 from gtep.solve.data import moved_to
 from gtep.solve.ties import TIED_PRICE, Ties
@@ -147,6 +147,10 @@ def _stop_idle_cycling(
         (np.minimum(solved.value(into), solved.value(out_of)), zones)
         for into, out_of, _, zones in _two_way_assets(solved)
     ]
+    if "spill" in program.variables:
+        stores = solved.case.storage
+        spill_mw = hourly_values(solved, "spill", stores["name"])
+        burning.append((np.minimum(solved.value("charge"), spill_mw), stores["zone"]))
     if (lossy := _is_lossy(solved)).any():
         excess_mw = solved.value("flow_size") - np.abs(solved.value("flow")[lossy])
         burning += [(excess_mw, lines[end][lossy]) for end in ("from_zone", "to_zone")]

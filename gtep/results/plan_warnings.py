@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gtep.case.data import full_size_mw
 from gtep.case.extensions import is_given
 from gtep.model.power_flow import obeys_law
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, optional
@@ -39,7 +40,7 @@ def plan_warnings(
     if not is_finished:
         yield _open_gap(summary, is_undecided=bool(shortfalls.keys() - set(unavoidable)))
     yield from _burnt_energy(tables, summary)
-    yield from _controllable_lines(tables["lines"], summary["settings"], is_fixed)
+    yield from _controllable_lines(tables["lines"], summary["settings"])
     yield from _idle_commitment(tables["generators"])
     if unpriced := list(tables["candidates"].query("revenue_per_mw_yr.isna()")["name"]):
         yield f"HiGHS could not work out what {', '.join(unpriced)} would earn, so that is left blank."
@@ -115,18 +116,19 @@ def _missed_requirements(tables: Tables) -> Iterator[str]:
         yield f"The plan misses its capacity targets: {where}."
 
 
-def _controllable_lines(lines: pd.DataFrame, settings: dict[str, Any], plan_is_fixed: bool) -> Iterator[str]:
+def _controllable_lines(lines: pd.DataFrame, settings: dict[str, Any]) -> Iterator[str]:
+    """This and the next give full sizes, so that they read alike in every year and are shown once."""
     if "reactance" not in lines:
         return
-    built_mw = lines["in_service_mw"].where(lines["in_service_mw"] > NEGLIGIBLE_MW, 0)
-    is_open = ~obeys_law(lines, np.ones(len(lines)), settings["inv_dcs_bin"])
-    is_open &= bool(settings["transmission_expansion"]) and not plan_is_fixed
-    if (free := lines["reactance"].notna() & ~lines["obeys_voltage_law"] & ((built_mw > 0) | is_open)).any():
-        built = _largest(lines["name"][free], built_mw[free], "MW") or "none"
+    may_be_partial = ~obeys_law(lines, np.ones(len(lines)), settings["inv_dcs_bin"])
+    is_used = (lines["in_service_mw"] > NEGLIGIBLE_MW) | (
+        may_be_partial & bool(settings["transmission_expansion"])
+    )
+    if len(free := lines[lines["reactance"].notna() & ~lines["obeys_voltage_law"] & is_used]):
         yield (
             "Candidate lines that may be built in part are controllable, as HVDC is, whatever their "
-            f"reactance (built: {built}). A whole line obeys DC power flow if inv_dcs_bin=1 and it has no "
-            "Build step."
+            f"reactance ({_largest(free['name'], full_size_mw(free), 'MW')}). A whole line obeys DC power "
+            "flow if inv_dcs_bin=1 and it has no Build step."
         )
 
 
@@ -134,11 +136,11 @@ def _idle_commitment(generators: pd.DataFrame) -> Iterator[str]:
     up_hours, down_hours = (optional(generators, f"min_{state}_hours", 1) for state in ("up", "down"))
     has_limits = (optional(generators, "start_cost_per_mw", 0) > 0) | (up_hours > 1) | (down_hours > 1)
     flagged = generators[is_given(generators, "is_committed") & has_limits[:, 0] & ~generators["is_must_run"]]
-    idle = flagged[(flagged["min_output_mw"] == 0) & (flagged["in_service_mw"] > NEGLIGIBLE_MW)]
+    idle = flagged[(flagged["min_output_mw"] == 0) & (flagged["capacity_mw"] > 0)]
     if len(idle):
         yield (
             "Committed units with no Pmin stay online at no cost, so their start-up costs and minimum times "
-            f"have no effect ({_largest(idle['name'], idle['in_service_mw'], 'MW')}). Give them a Pmin."
+            f"have no effect ({_largest(idle['name'], idle['capacity_mw'], 'MW')}). Give them a Pmin."
         )
 
 
@@ -166,6 +168,8 @@ def _burnt_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
         hourly(tables, "storage_hours", "charge_mw") * into,
         hourly(tables, "storage_hours", "discharge_mw") / out_of,
     )
+    spill_mw = hourly(tables, "storage_hours", "spill_mw") if "has_inflow" in storage else 0 * into
+    pumped_mw = np.minimum(hourly(tables, "storage_hours", "charge_mw"), spill_mw / into)
     flexible = tables["demand_response"]
     repaid = column(flexible, "shift_efficiency")
     circling_mw = np.minimum(
@@ -177,6 +181,7 @@ def _burnt_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
     due_loss_mw = np.abs(hourly(tables, "line_hours", "flow_mw")) * column(lines, "loss_share")
     for names, burnt_mw, how in (
         (storage["name"], passing_mw * (1 / into - out_of), "charging and discharging in the same hour"),
+        (storage["name"], pumped_mw, "charging and spilling in the same hour"),
         (
             flexible["name"],
             ratio(circling_mw, repaid) - circling_mw,

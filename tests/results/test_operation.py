@@ -81,15 +81,23 @@ def test_parallel_lines_share_by_reactance_and_not_by_rating():
 def test_limits_that_do_nothing_are_named():
     tables = parallel(20, 0.1)
     (warning,) = results_of(tables, **DC).summary["warnings"]
-    assert "controllable" in warning and "built: L2 20 MW" in warning
+    assert "controllable" in warning and "L2 20 MW" in warning
     assert results_of(tables, inv_dcs_bin=1, **DC).summary["warnings"] == []
     half = SharesInService(np.ones(2), np.array([1, 0.5]), np.ones(0))
-    assert "built: L2 10 MW" in results_of(tables, half, inv_dcs_bin=1, **DC).summary["warnings"][0]
+    assert "controllable" in results_of(tables, half, inv_dcs_bin=1, **DC).summary["warnings"][0]
 
     (warning,) = results_of(make_tables({"A": 50}, [coal(Flag_UC=1, Start=9)]), commitment=1).summary[
         "warnings"
     ]
     assert "no Pmin" in warning and "G1 100 MW" in warning
+
+
+def test_a_dam_that_pumps_and_spills_is_said_to_burn_energy():
+    dam = store("A", 50, 100, efficiency=(0.8, 1), rate=(1, 0), cost_per_mwh=1, Name="Dam")
+    units = [generator("A", 100, 0, Flag_mustrun=1)]
+    tables = make_tables({"A": 70}, units, storage=[dam], inflow_mw={"Dam": 60})
+    (warning,) = results_of(tables).summary["warnings"]
+    assert warning.startswith("Energy burnt: 720 MWh a year is lost by charging and spilling")
 
 
 def scaled(factor):
