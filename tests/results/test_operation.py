@@ -93,11 +93,11 @@ def test_limits_that_do_nothing_are_named():
 
 
 def test_a_dam_that_pumps_and_spills_is_said_to_burn_energy():
-    dam = store("A", 50, 100, efficiency=(0.8, 1), rate=(1, 0), cost_per_mwh=1, Name="Dam")
+    dam = store("A", 50, 1000, efficiency=(0.8, 1), cost_per_mwh=1, Name="Dam")
     units = [generator("A", 100, 0, Flag_mustrun=1)]
-    tables = make_tables({"A": 70}, units, storage=[dam], inflow_mw={"Dam": 60})
+    tables = make_tables({"A": np.repeat([70, 130], 12)}, units, storage=[dam], inflow_mw={"Dam": 60})
     (warning,) = results_of(tables).summary["warnings"]
-    assert warning.startswith("Energy burnt: 720 MWh a year is lost by charging and spilling")
+    assert "is lost by charging and spilling in the same hour (Dam" in warning
 
 
 def scaled(factor):
