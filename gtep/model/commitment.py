@@ -103,8 +103,8 @@ def _add_starts(
         builder.constraints(name, names[has], hours, terms=terms, equals=0)
 
     one = np.ones_like(capacity_mw)
-    # Σ su of the last Min_up_time hours ≤ o
+    # Σ su of the last Min_up_time hours + free_to_stop = o
     add_window("min_up_time", "free_to_stop", up_hours, (started, stopped), [(one, online)])
-    # Σ sd of the last Min_down_time hours ≤ K − o
+    # Σ sd of the last Min_down_time hours + free_to_start = K − o
     offline = [(capacity_mw, service.column), (-one, online)]
     add_window("min_down_time", "free_to_start", down_hours, (stopped, started), offline)

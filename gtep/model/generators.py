@@ -56,7 +56,7 @@ def _limit_energy(model: Context, service: Service, output: np.ndarray, availabl
     mean_mw = (generators["max_capacity_factor"] * generators["capacity_mw"]).to_numpy(float)
     can_bind = (mean_mw < (1 - 1e-12) * (available_mw @ share_of_year)) & (service.fixed_share != 0)
     if can_bind.any():
-        # Σ w × p ≤ Max capacity factor × Pmax × x × Σ w
+        # Σ w × p ≤ Max capacity factor × K × Σ w, where K = Pmax × x
         most_mwh = mean_mw[can_bind] * model.weight.sum()
         terms = [Term(model.weight, output[can_bind]), Term(-most_mwh, service.column[can_bind])]
         model.builder.constraints("capacity_factor", service.names[can_bind], terms=terms, upper=0)

@@ -52,8 +52,7 @@ def add_storage(model: Context, assets: Assets) -> Supply:
         opening = [Term(anchor_mwh[anchored], energy.column[anchored], anchored)] if is_balanced else []
         opening.append(_carried_over(model, level, ~anchored))
 
-    # e = (1 − Self discharge) × e an hour before + c × Charging efficiency − d / Discharging efficiency
-    #     + inflow × z − spill
+    # e = kept × e an hour before + c × Charging efficiency − d / Discharging efficiency + inflow × z − spill
     terms = [
         Term(1, level),
         *model.hour_before(-kept, level, opening),

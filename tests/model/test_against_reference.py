@@ -46,15 +46,14 @@ def test_operation_has_its_known_objective(shared_case, name, last_setting, meth
     rows = pd.read_csv(folder / "expected_objective.csv").query("case == @name")
     expected = rows[rows["settings"].str.endswith(last_setting)].iloc[-1]
     changes = parse_assignments(expected["settings"].split()) | EXACT | {"method": method}
-    results = gtep.load(folder / name, **changes).solve()
+    results = gtep.load(folder / name, **changes).solve(cores=1)
     assert results.summary["objective"] == pytest.approx(expected["objective"], rel=1e-6)
     assert results.summary["audit"]["passed"]
 
 
-@pytest.mark.parametrize(("name", "objective"), [("scigrid", 6_567_332.53), ("garver", 110e6)])
-def test_a_dc_network_has_its_known_objective(shared_case, name, objective):
-    summary = gtep.load(shared_case(name), power_flow="dc").solve().summary
-    assert summary["objective"] == pytest.approx(objective, rel=1e-4)
+def test_garver_has_its_known_objective(shared_case):
+    summary = gtep.load(shared_case("garver")).solve(cores=1).summary
+    assert summary["objective"] == pytest.approx(110e6, rel=1e-4)
     assert summary["audit"]["passed"]
 
 

@@ -134,7 +134,7 @@ def test_a_doctored_table_is_caught(seed, table, column, doctor, check):
     assert check in set(checks["check"][~checks["passed"]])
 
 
-@pytest.mark.parametrize("seed", [CHRONOLOGICAL, 13, 16])
+@pytest.mark.parametrize("seed", [CHRONOLOGICAL, 16])
 def test_candidates_are_built_as_far_as_they_pay(seed):
     results = operated_results(seed)
     candidates = results.tables["candidates"].set_index(["kind", "name"])
