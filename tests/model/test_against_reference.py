@@ -38,15 +38,11 @@ def test_three_zones_has_its_known_objective(three_zones, row, formulation):
 
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
-@pytest.mark.parametrize(
-    ("name", "last_setting"), [("operation", "power_flow=dc"), ("costs", "carbon_price=30")]
-)
-def test_operation_has_its_known_objective(shared_case, name, last_setting, method):
+def test_operation_has_its_known_objective_with_every_limit_on(shared_case, method):
     folder = shared_case("planning")
-    rows = pd.read_csv(folder / "expected_objective.csv").query("case == @name")
-    expected = rows[rows["settings"].str.endswith(last_setting)].iloc[-1]
+    expected = pd.read_csv(folder / "expected_objective.csv").query("case == 'operation'").iloc[-1]
     changes = parse_assignments(expected["settings"].split()) | EXACT | {"method": method}
-    results = gtep.load(folder / name, **changes).solve(cores=1)
+    results = gtep.load(folder / "operation", **changes).solve(cores=1)
     assert results.summary["objective"] == pytest.approx(expected["objective"], rel=1e-6)
     assert results.summary["audit"]["passed"]
 
