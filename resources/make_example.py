@@ -141,8 +141,12 @@ carbon_policy: 1          # state caps
 resource_aggregation: 1
 endogenous_rep_day: 1
 """
-PATHWAY_SETTINGS = MODEL_SETTINGS.replace(
-    "1            # build and retire whole projects", "0            # a site may be built a part at a time"
+PATHWAY_SETTINGS = (
+    MODEL_SETTINGS.replace(
+        "1            # build and retire whole projects",
+        "0            # a site may be built a part at a time",
+    )
+    + "rps_net_of_losses: 1      # what storage loses earns no credit\n"
 )
 REP_DAY_SETTINGS = """\
 time_periods:  # season: [month, day, month, day]
@@ -249,7 +253,7 @@ def make_tables() -> dict[str, pd.DataFrame]:
 
 
 def pathway_tables() -> dict[str, pd.DataFrame]:
-    """Load grows by a quarter, coal closes, the RPS rises and the caps fall. Sites are four times as large."""
+    """Load grows by a quarter, coal closes, the RPS rises and the caps fall. The sites are larger."""
     tables = make_tables()
     for name in ("gendata", "gendata_candidate"):
         units = tables[name]
@@ -266,7 +270,7 @@ def pathway_tables() -> dict[str, pd.DataFrame]:
         tables[name] = tables[name].drop(columns="Cost ($/MW/yr)").merge(OVERNIGHT, how="left")
     return tables | {
         "zonedata": ZONES.assign(**{"Demand (MW) [2040]": 1.25 * ZONES["Demand (MW)"]}),
-        "rpspolicies": RPS.assign(**{"RPS [2040]": RPS["RPS"] + 0.2}),
+        "rpspolicies": RPS.assign(**{"RPS [2040]": RPS["RPS"] + 0.15}),
         "carbonpolicies": CARBON.assign(**{"Allowance (tons) [2040]": CARBON["Allowance (tons)"] * 3 // 5}),
         "planning_years": PLANNING_YEARS,
         "fuels": FUELS,

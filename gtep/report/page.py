@@ -1,5 +1,6 @@
 """One HTML file that needs nothing else: a template, its style, its scripts and its data."""
 
+from functools import cache
 from importlib import metadata, resources
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,17 @@ from gtep.report.drawing import numbers
 
 
 def write_page(template: str, path: Path, **content: Any) -> None:
+    text = render(template, version=_version(), **content)
+    with atomic_file(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="replace")
+
+
+def render(template: str, **content: Any) -> str:
+    return _environment().get_template(template).render(**content)
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("gtep.report", "assets"),
         autoescape=True,
@@ -24,9 +36,7 @@ def write_page(template: str, path: Path, **content: Any) -> None:
         name: getattr(numbers, name) for name in ("money", "number", "percent", "quantity")
     }
     environment.globals |= {"asset": _asset, "change": numbers.change}
-    text = environment.get_template(template).render(version=_version(), **content)
-    with atomic_file(path) as scratch:
-        scratch.write_text(text, encoding="utf-8", errors="replace")
+    return environment
 
 
 def _asset(package: str, name: str) -> Markup:

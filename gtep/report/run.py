@@ -1,58 +1,106 @@
-"""The report of one run."""
+"""The report of one run: of its one year, or of its whole horizon and then of any operating year."""
 
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from gtep.case.data import HOURS_PER_DAY
-from gtep.report.drawing.colours import BLUE
-from gtep.report.drawing.figures import Figure, stacked_bars
-from gtep.report.page import write_page
+from gtep.report.details import pack_details
+from gtep.report.page import render, write_page
+from gtep.report.sections.adequacy import adequacy_content
 from gtep.report.sections.candidates import candidate_content
 from gtep.report.sections.days import calendar_content
 from gtep.report.sections.fleet import fleet_content
 from gtep.report.sections.full_year import change_table, comparison_table, unserved_content
+from gtep.report.sections.futures import future_content, value_content
 from gtep.report.sections.hourly import hourly_view
-from gtep.report.sections.network import network_content
+from gtep.report.sections.network import network_content, zone_price_chart
+from gtep.report.sections.operation import operation_content
+from gtep.report.sections.pathway import pathway_content
+from gtep.report.sections.plan import plan_content
 from gtep.report.sections.policies import policy_content
 from gtep.report.sections.proof import proof_content
-from gtep.results.data import Results
+from gtep.report.sections.weeks import week_content
+from gtep.results.data import NEGLIGIBLE_MW, Results
+from gtep.results.horizon import Label, has_horizon, label_text, operating_year, operating_years
 from gtep.results.plan_warnings import plan_warnings
 
 
 def write_report(results: Results, path: Path) -> None:
     """Write one offline HTML file. After a refinement it describes the refined plan."""
+    content = _answer(results)
+    plan, real = content["dispatches"][0], content["dispatches"][-1]
+    content |= {
+        "warnings": _warnings(results, content["is_refined"]),
+        "proof": proof_content(plan),
+        "futures": future_content(real),
+        "adequacy": adequacy_content(real),
+    }
+    if not has_horizon(results):
+        write_page("run.html", path, **content | _year_content(results, content))
+        return
+
+    def detail(label: Label, count: int) -> str:
+        own = operating_year(results, *label)
+        answer = _answer(own) | {"label": label_text(*label), "warnings": _own_warnings(own)}
+        return render("run_detail.html", **answer | _year_content(own, answer, count))
+
+    write_page(
+        "run.html",
+        path,
+        **content,
+        pathway=pathway_content(plan),
+        weeks=week_content(plan),
+        value=value_content(results),
+        details=pack_details(real, detail),
+    )
+
+
+def _answer(results: Results) -> dict[str, Any]:
+    """What a report opens with. `dispatches` has the plan that it describes, and then any check of it."""
     year, year_summary = results.full_year, results.summary.get("full_year")
     is_refined = year is not None and year.summary.get("mode") == "refine"
     if year is not None and not is_refined and _shortfalls_are_in_doubt(year.summary):
         year_summary, year = {"status": year.summary["status"]}, None
     plan = year if year is not None and is_refined else results
-    dispatches = [plan] if year is None or is_refined else [results, year]
-    write_page(
-        "run.html",
-        path,
-        name=results.summary.get("name"),
-        summary=plan.summary,
-        first=results.summary,
-        year=year_summary,
-        is_refined=is_refined,
-        is_in_doubt=plan.summary["plan_is_fixed"] and _shortfalls_are_in_doubt(plan.summary),
-        warnings=_warnings(results, is_refined),
-        zones=list(plan.tables["zones"]["zone"]),
-        day_count=len(results.tables["hours"]) // HOURS_PER_DAY,
-        comparison=comparison_table(year or results, is_refined),
-        changes=change_table(year or results),
-        unserved=unserved_content(year or results),
-        fleet=fleet_content(plan),
-        network=network_content(plan.tables),
-        views=[hourly_view(dispatch) for dispatch in dispatches],
-        zone_prices=[_zone_prices(dispatch.tables["zones"]) for dispatch in dispatches],
-        candidates=candidate_content(plan),
-        policies=policy_content(plan.tables),
-        calendar=calendar_content(results),
-        proof=proof_content(plan),
-    )
+    labels, real = operating_years(results), year or results
+    return {
+        "name": results.summary.get("name"),
+        "label": "",
+        "years": [own for own in dict.fromkeys(own for own, _ in labels) if own],
+        "future_count": len({future for _, future in labels if future}),
+        "summary": plan.summary,
+        "first": results.summary,
+        "year": year_summary,
+        "dispatches": [plan] if year is None or is_refined else [results, year],
+        "is_refined": is_refined,
+        "is_in_doubt": plan.summary["plan_is_fixed"] and _shortfalls_are_in_doubt(plan.summary),
+        "is_short": bool(real.tables["zones"]["unserved_mwh"].max() > NEGLIGIBLE_MW),
+        "unserved": None,
+        "changes": None,
+        "zones": list(plan.tables["zones"]["zone"].unique()),
+        "day_count": round(len(results.tables["hours"]) / HOURS_PER_DAY / len(labels)),
+        "comparison": comparison_table(real, is_refined),
+        "plan": plan_content(plan),
+    }
+
+
+def _year_content(results: Results, answer: dict[str, Any], years_on_page: int = 0) -> dict[str, Any]:
+    """The sections on one operating year."""
+    dispatches = answer["dispatches"]
+    plan, unserved = dispatches[0], unserved_content(dispatches[-1])
+    return {
+        "changes": change_table(dispatches[-1]),
+        "unserved": unserved,
+        "is_short": unserved is not None,
+        "fleet": fleet_content(plan),
+        "operation": operation_content(plan.tables),
+        "network": network_content(plan.tables),
+        "views": [hourly_view(dispatch, years_on_page) for dispatch in dispatches],
+        "zone_prices": [zone_price_chart(dispatch.tables) for dispatch in dispatches],
+        "candidates": candidate_content(plan, is_one_of_many=bool(years_on_page)),
+        "policies": policy_content(plan.tables),
+        "calendar": calendar_content(results),
+    }
 
 
 def _shortfalls_are_in_doubt(summary: dict[str, Any]) -> bool:
@@ -63,16 +111,22 @@ def _shortfalls_are_in_doubt(summary: dict[str, Any]) -> bool:
 
 def _warnings(results: Results, is_refined: bool) -> list[str]:
     """After a refinement, what was wrong with the first plan is marked as such and goes last."""
-    superseded = tuple(plan_warnings(results.tables, results.summary)) if is_refined else ()
+    first_plan = (operating_year(results, *label) for label in operating_years(results) if is_refined)
+    superseded = {text for own in first_plan for text in plan_warnings(own.tables, own.summary)}
+
+    def is_superseded(text: str) -> bool:
+        return not text.startswith("Refined plan") and any(old in text for old in superseded)
+
     ordered = sorted(
-        results.summary["warnings"],
-        key=lambda text: ("AUDIT FAILED" not in text, text.startswith(superseded)),
+        results.summary["warnings"], key=lambda text: ("AUDIT FAILED" not in text, is_superseded(text))
     )
-    return [f"First plan, since refined: {text}" if text.startswith(superseded) else text for text in ordered]
+    return [f"First plan, since refined: {text}" if is_superseded(text) else text for text in ordered]
 
 
-def _zone_prices(zones: pd.DataFrame) -> Figure:
-    prices = zones.set_index("zone")[["mean_price_per_mwh"]].set_axis(["Mean price"], axis=1)
-    chart = stacked_bars(prices, "Mean price", "$/MWh", lambda _: BLUE, across="Zone")
-    chart["layout"]["height"] = 280
-    return chart
+def _own_warnings(own: Results) -> list[str]:
+    """Those of an operating year, and of its check."""
+    checked = own.full_year.summary if own.full_year else {"warnings": []}
+    if checked.get("mode") == "refine":
+        return list(checked["warnings"])
+    texts = [*own.summary["warnings"], *(f"On the full year: {text}" for text in checked["warnings"])]
+    return sorted(texts, key=lambda text: "AUDIT FAILED" not in text)

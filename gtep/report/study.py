@@ -4,44 +4,39 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-import numpy as np
 import pandas as pd
 
 from gtep.case.problems import some
-from gtep.report.drawing.colours import AMBER, BLUE, GREEN, GREY, colour_of, in_stack_order
-from gtep.report.drawing.figures import Figure, figure, label, named_axis, points, stacked_bars
 from gtep.report.drawing.numbers import percent, unit_for
 from gtep.report.drawing.table import Table, make_table
 from gtep.report.page import write_page
-from gtep.report.sections.fleet import COST_NAMES, VISIBLE_MW
+from gtep.report.sections.plan import VISIBLE_MW
+from gtep.report.sections.scenarios import horizon_charts, side_by_side
 from gtep.report.sections.sweeps import OUTCOMES, base_name, sweep_chart, value_text
 from gtep.results.data import NEGLIGIBLE_MW, Tables
 from gtep.results.summary import PENALTIES
 
-_COST_COLOURS = {
-    COST_NAMES["generator_investment"]: BLUE,
-    COST_NAMES["storage_investment"]: colour_of("Battery"),
-    COST_NAMES["line_investment"]: colour_of("Line"),
-    COST_NAMES["generator_operation"]: AMBER,
-    COST_NAMES["storage_operation"]: colour_of("CAES"),
-    COST_NAMES["demand_response"]: GREEN,
-}
-_LONGEST_SCENARIO_LABEL = 60
+_OVER_YEARS = {"cost": "Present value", "emissions_tons": "Emissions in the mean year"}
 
 
 def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
     """Write one offline HTML file from the comparison tables, whose columns `swept` hold the swept values."""
     given = tables["scenarios"].reset_index(drop=True)
-    outcomes = _outcomes(tables, given)
+    tables = tables | {"costs": _present_costs(tables)}
+    outcomes, has_years = _outcomes(tables, given), "year" in tables["costs"]
+    titles = {name: title for name, (title, _) in OUTCOMES.items()} | (_OVER_YEARS if has_years else {})
     is_solved = given["objective"].notna()
     solved = given["scenario"][is_solved]
     values = given[swept]
     varied = [name for name in swept if values[name].nunique(dropna=False) > 1]
     common, troubles = _troubles(given[is_solved])
+    names = _short_names(given, swept, varied)[is_solved]
     write_page(
         "study.html",
         path,
         count=len(given),
+        has_years=has_years,
+        has_futures="operating_years" in tables and any(tables["operating_years"]["future"]),
         solved_count=len(solved),
         cheapest=given.loc[given["avoidable_cost"].idxmin()] if len(solved) else None,
         dearest=given.loc[given["avoidable_cost"].idxmax()] if len(solved) else None,
@@ -51,18 +46,26 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         warnings=[*_warnings(given, outcomes), *(f"In every plan: {text}" for text in common)],
         troubles=troubles,
         links=[quote(link) for link in given["report"]],
-        scenarios=_scenario_table(given, swept, outcomes),
+        scenarios=_scenario_table(given, swept, outcomes, titles),
         varied=varied,
         sweeps={
             name: [sweep_chart(given["scenario"], values, across, outcomes[name]) for across in varied]
             for name in OUTCOMES
             if varied and outcomes[name].abs().max() > VISIBLE_MW
         },
-        outcome_titles={name: title for name, (title, _) in OUTCOMES.items()},
-        charts=_side_by_side(tables, solved, _short_names(given, swept, varied)[is_solved])
-        if len(solved)
-        else {},
+        outcome_titles=titles,
+        charts=side_by_side(tables, solved, names) if len(solved) else {},
+        horizon=horizon_charts(tables, solved, names) if len(solved) else {},
     )
+
+
+def _present_costs(tables: Tables) -> pd.DataFrame:
+    costs = tables["costs"]
+    if "year" not in costs:
+        return costs
+    weights = tables["operating_years"].drop_duplicates(["scenario", "year"])[["scenario", "year", "weight"]]
+    weighted = costs.merge(weights, how="left", on=["scenario", "year"])
+    return weighted.assign(cost_usd=weighted["cost_usd"] * weighted["weight"])
 
 
 def _outcomes(tables: Tables, scenarios: pd.DataFrame) -> pd.DataFrame:
@@ -123,7 +126,9 @@ def _troubles(solved: pd.DataFrame) -> tuple[list[str], list[dict[str, Any]]]:
     return common, sorted(troubled, key=lambda each: not each["failures"])
 
 
-def _scenario_table(scenarios: pd.DataFrame, swept: list[str], outcomes: pd.DataFrame) -> Table:
+def _scenario_table(
+    scenarios: pd.DataFrame, swept: list[str], outcomes: pd.DataFrame, titles: dict[str, str]
+) -> Table:
     columns: dict[str, Any] = {"Scenario": [base_name(name, len(swept)) for name in scenarios["scenario"]]}
     # The trailing space keeps a swept value apart from a column of ours with the same header.
     columns |= {f"{name} ": scenarios[name].map(value_text).astype(object) for name in swept}
@@ -140,9 +145,8 @@ def _scenario_table(scenarios: pd.DataFrame, swept: list[str], outcomes: pd.Data
         "full_year_unserved_mwh",
     ):
         if name == "cost" or outcomes[name].abs().max() > VISIBLE_MW:
-            title, base = OUTCOMES[name]
-            divisor, unit = unit_for(outcomes[name], base)
-            columns[f"{title} ({unit})"] = outcomes[name] / divisor
+            divisor, unit = unit_for(outcomes[name], OUTCOMES[name][1])
+            columns[f"{titles[name]} ({unit})"] = outcomes[name] / divisor
     return make_table(columns, figures=("Gap",))
 
 
@@ -152,69 +156,3 @@ def _short_names(scenarios: pd.DataFrame, swept: list[str], varied: list[str]) -
     parts = [bases] if bases.nunique() > 1 or not varied else []
     parts += [scenarios[name].map(value_text) for name in varied]
     return pd.Series([" \u00b7 ".join(row) for row in zip(*parts, strict=True)])
-
-
-def _side_by_side(tables: Tables, scenarios: pd.Series, names: pd.Series) -> dict[str, tuple[str, Figure]]:
-    def spread(table: str, across: str, name: str) -> pd.DataFrame:
-        rows = tables[table]
-        totals = rows.groupby(["scenario", across])[name].sum(min_count=1).unstack()
-        return totals.reindex(index=scenarios, columns=rows[across].unique()).astype(float).set_axis(names)
-
-    def bars(frame: pd.DataFrame, measure: str, unit: str, colour: Any) -> Figure:
-        chart = stacked_bars(frame.fillna(0.0), measure, unit, colour, is_horizontal=True)
-        chart["layout"]["yaxis"] |= named_axis(names, longest=_LONGEST_SCENARIO_LABEL)
-        return chart
-
-    def capacity(name: str, measure: str) -> Figure:
-        frame = spread("builds", "technology", name)
-        return bars(frame[in_stack_order(frame.columns)], measure, "MW", colour_of)
-
-    costs = spread("costs", "component", "cost_usd").drop(columns=list(PENALTIES), errors="ignore")
-    charts = {
-        "costs": (
-            "Cost, without penalties",
-            bars(
-                costs.rename(columns=COST_NAMES),
-                "Cost",
-                "$ per year",
-                lambda name: _COST_COLOURS.get(name, GREY),
-            ),
-        ),
-        "built": ("What is built", capacity("built_mw", "Capacity built")),
-        "retired": ("What is retired", capacity("retired_mw", "Capacity retired")),
-        "emissions": (
-            "Emissions a year, by state",
-            _grid(spread("emissions", "state", "emissions_t"), "State", "t"),
-        ),
-        "prices": (
-            "Mean price, by zone",
-            _grid(spread("prices", "zone", "mean_price_per_mwh"), "Zone", "$/MWh"),
-        ),
-    }
-    return {key: (title, chart) for key, (title, chart) in charts.items() if chart["data"]}
-
-
-def _grid(frame: pd.DataFrame, across: str, base_unit: str) -> Figure:
-    """A row of shaded cells for each scenario, which stays readable with many zones or states."""
-    divisor, unit = unit_for(frame, base_unit)
-    cells = {
-        "type": "heatmap",
-        "z": [points(row) for row in frame.to_numpy() / divisor],
-        "colorscale": [[0, "#fdf3d0"], [0.5, "#eda740"], [1, "#8f3d0e"]],
-        "colorbar": {"title": {"text": unit}, "thickness": 12, "outlinewidth": 0},
-        "xgap": 1,
-        "ygap": 1,
-        "texttemplate": "%{z:,.3~r}" if len(frame.columns) <= 14 else "",
-        "hovertext": [
-            [f"{label(row, 80)}<br>{label(name)}" for name in frame.columns] for row in frame.index
-        ],
-        "hovertemplate": f"%{{hovertext}}: %{{z:,.4~r}} {unit}<extra></extra>",
-        "hoverongaps": False,
-    }
-    return figure(
-        [cells] if np.nan_to_num(frame.to_numpy()).any() else [],
-        named_axis(frame.columns, across, tickangle=-90 if len(frame.columns) > 14 else "auto"),
-        named_axis(frame.index, longest=_LONGEST_SCENARIO_LABEL, autorange="reversed"),
-        height=max(190, 100 + 24 * len(frame)),
-        showlegend=False,
-    )

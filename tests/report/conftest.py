@@ -3,6 +3,8 @@ from contextlib import contextmanager
 
 import pytest
 
+from gtep.report.run import write_report
+
 QUIET_BROWSER = [
     "--disable-gpu",
     "--disable-quic",
@@ -11,6 +13,15 @@ QUIET_BROWSER = [
     "--disable-component-update",
     "--disable-sync",
 ]
+
+
+@pytest.fixture
+def report(tmp_path):
+    def write(results):
+        write_report(results, tmp_path / "report.html")
+        return tmp_path / "report.html"
+
+    return write
 
 
 @pytest.fixture(scope="package")

@@ -49,7 +49,7 @@ def assert_nothing_is_covered_or_cut_off(page):
         };
         return Object.keys(found).filter(fault => found[fault]).map(fault => `${chart.id}: ${fault}`);
     })""")
-    assert faults == []
+    assert faults == [], faults
 
 
 def assert_nothing_was_injected(page):

@@ -15,7 +15,6 @@ from gtep.model.investment import SharesInService
 from gtep.report.drawing.colours import colour_of
 from gtep.report.drawing.layout import place_zones
 from gtep.report.drawing.numbers import money, percent, quantity
-from gtep.report.run import write_report
 from gtep.report.sections import hourly
 from gtep.report.sections.candidates import candidate_content
 from gtep.report.sections.network import network_content
@@ -33,15 +32,6 @@ from tests.report.pages import (
     traces,
 )
 from tests.results.runs import random_results, results_of, solve_tables
-
-
-@pytest.fixture
-def report(tmp_path):
-    def write(results):
-        write_report(results, tmp_path / "report.html")
-        return tmp_path / "report.html"
-
-    return write
 
 
 @cache

@@ -3,14 +3,13 @@
 
 const HOURS = 24;
 const ALL_DAYS = -1;
-const views = JSON.parse(document.getElementById("views").textContent);
-const [viewPicker, zonePicker, dayPicker] = ["view", "zone", "day"].map((id) => document.getElementById(id));
+let views, viewPicker, zonePicker, dayPicker;
 const largest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 const titled = (text, options) => ({ title: { text }, ...options });
 
 function chosen() {
   const view = views[viewPicker.selectedIndex];
-  return { view, area: view.areas[zonePicker.selectedIndex], day: Number(dayPicker.value) };
+  return { view, area: view.areas[zonePicker.value], day: Number(dayPicker.value) };
 }
 
 function listDays(wanted) {
@@ -23,7 +22,7 @@ function listDays(wanted) {
   );
   dayPicker.value = area.days.includes(wanted) ? wanted : ALL_DAYS;
   document.getElementById("day-note").textContent = area.days.length < view.dayNames.length
-    ? `To keep this file small, zones have the hours of ${area.days.length} days, the hardest among them.` : "";
+    ? `To keep this file small, ${area === view.areas[0] ? "this view has" : "zones have"} the hours of ${area.days.length} days, the hardest among them.` : "";
 }
 
 function valuesOf(series, { view, area, day }) {
@@ -111,6 +110,7 @@ function redraw() {
   const inChart = (...charts) => series.filter((one) => charts.includes(one.chart));
   const flows = inChart("supply", "use", "load").filter((one) => one.chart === "load" || largest(one.values) > 0);
   show("dispatch", amounts(flows, time, "Power", ["MW", "GW"], 440, asStack));
+  if (document.getElementById("online")) show("online", amounts(inChart("online"), time, "Online", ["MW", "GW"], 240, asLine));
   show("storage-level", amounts(inChart("level"), time, "Stored energy", ["MWh", "GWh"], 240, asLine));
 
   const days = (area.year[0]?.values ?? []).map((_, day) => day);
@@ -126,8 +126,33 @@ function redraw() {
   });
 }
 
-viewPicker.addEventListener("change", () => { listDays(ALL_DAYS); redraw(); });
-zonePicker.addEventListener("change", () => { listDays(chosen().day); redraw(); });
-dayPicker.addEventListener("change", redraw);
-listDays(ALL_DAYS);
-redraw();
+// Among hundreds of zones, one is found by a part of its name, or on the map.
+function setUpZoneSearch(search) {
+  const options = [...zonePicker.options];
+  const choose = (value) => { zonePicker.value = value; zonePicker.dispatchEvent(new Event("change")); };
+  search.addEventListener("input", () => {
+    const wanted = search.value.trim().toLowerCase();
+    const name = (option) => option.textContent.toLowerCase();
+    const found = options.slice(1).filter((option) => name(option).includes(wanted));
+    zonePicker.replaceChildren(options[0], ...found);
+    choose((wanted && (found.find((option) => name(option) === wanted) ?? found[0])?.value) || 0);
+  });
+  document.querySelectorAll(".network circle").forEach((circle, zone) => circle.addEventListener("click", () => {
+    search.value = "";
+    zonePicker.replaceChildren(...options);
+    choose(zone + 1);
+    document.getElementById("hourly").scrollIntoView();
+  }));
+}
+
+function setUpHourly(day = ALL_DAYS) {
+  views = JSON.parse(document.getElementById("views").textContent);
+  [viewPicker, zonePicker, dayPicker] = ["view", "zone", "day"].map((id) => document.getElementById(id));
+  viewPicker.addEventListener("change", () => { listDays(ALL_DAYS); redraw(); });
+  zonePicker.addEventListener("change", () => { listDays(chosen().day); redraw(); });
+  dayPicker.addEventListener("change", redraw);
+  const search = document.getElementById("zone-search");
+  if (search) setUpZoneSearch(search);
+  listDays(day);
+  redraw();
+}

@@ -74,7 +74,7 @@ function sortRows(body, column, isNumeric, direction) {
   body.append(...[...body.rows].sort(isNumeric ? byValue : byText));
 }
 
-function setUpTable(box) {
+function setUpTable(box, signal) {
   const body = box.querySelector("tbody");
   const { filter: filterId, filterColumn } = box.parentElement.dataset;
   const filter = filterId && document.getElementById(filterId);
@@ -95,8 +95,8 @@ function setUpTable(box) {
 
   box.append(button);
   button.addEventListener("click", () => { isOpen = !isOpen; refresh(); });
-  addEventListener("beforeprint", () => { isPrinting = true; refresh(); });
-  addEventListener("afterprint", () => { isPrinting = false; refresh(); });
+  addEventListener("beforeprint", () => { isPrinting = true; refresh(); }, { signal });
+  addEventListener("afterprint", () => { isPrinting = false; refresh(); }, { signal });
   if (filter) filter.addEventListener("change", refresh);
   const headers = box.classList.contains("sortable") ? box.querySelectorAll("th") : [];
   headers.forEach((header, column) => header.addEventListener("click", () => {
@@ -110,8 +110,13 @@ function setUpTable(box) {
   refresh();
 }
 
-document.querySelectorAll(".table[data-shown]").forEach(setUpTable);
-document.querySelectorAll("script[data-figures]").forEach(setUpChart);
+// `signal` ends the listeners of a part of the page that is replaced.
+function setUp(part, signal) {
+  part.querySelectorAll(".table[data-shown]").forEach((box) => setUpTable(box, signal));
+  part.querySelectorAll("script[data-figures]").forEach(setUpChart);
+}
+
+setUp(document);
 isNarrow.addEventListener("change", () => {
   if (!matchMedia("print").matches) drawn.forEach((figure, element) => element.offsetParent && draw(element, figure));
 });

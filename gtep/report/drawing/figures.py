@@ -1,13 +1,14 @@
 """Plotly figures as plain data. The page's script adds the common style and draws them."""
 
 import html
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gtep.report.drawing.colours import GREY, INK, SERIES
 from gtep.report.drawing.numbers import unit_for
 
 Figure = dict[str, Any]
@@ -48,6 +49,12 @@ def figure(traces: Sequence[dict[str, Any]], x: dict[str, Any], y: dict[str, Any
     return {"data": list(traces), "layout": {"xaxis": x, "yaxis": y, **layout}}
 
 
+def _scale(values: ArrayLike, unit: str) -> tuple[float, str]:
+    base, _, per = unit.partition(" per ")
+    divisor, name = unit_for(values, base)
+    return divisor, f"{name} per {per}" if per else name
+
+
 def stacked_bars(
     frame: pd.DataFrame,
     measure: str,
@@ -58,9 +65,7 @@ def stacked_bars(
     is_horizontal: bool = False,
 ) -> Figure:
     """A bar for each row of `frame`, stacked from those of its columns that hold anything."""
-    base, _, per = unit.partition(" per ")
-    divisor, name = unit_for(frame.abs().sum(axis=1), base)
-    shown_unit = f"{name} per {per}" if per else name
+    divisor, shown_unit = _scale(frame.abs().sum(axis=1), unit)
     along, size = ("y", "x") if is_horizontal else ("x", "y")
     hover = f"%{{hovertext}}<br>%{{fullData.name}}: %{{{size}:,.4~r}} {shown_unit}<extra></extra>"
     traces = [
@@ -85,4 +90,47 @@ def stacked_bars(
     names = named_axis(frame.index, across, range=reach, tickangle=-90 if len(frame) > 20 else "auto")
     return figure(
         traces, names, values_axis, barmode="relative", height=360, showlegend=len(frame.columns) > 1
+    )
+
+
+def without_names(chart: Figure, across: str) -> None:
+    """For upright bars that are too many to label. Pointing at one still names it."""
+    chart["layout"]["xaxis"] = axis(across, showticklabels=False, showgrid=False, zeroline=False)
+    for trace in chart["data"]:
+        trace["width"] = 1
+
+
+def lines_over_years(
+    frame: pd.DataFrame, measure: str, unit: str, marked: Mapping[str, tuple[pd.Series, str]] | None = None
+) -> Figure:
+    """A line for each column, grey if they are too many to name. `marked` has bold ones, with dashes."""
+    marked, is_named = marked or {}, len(frame.columns) <= len(SERIES)
+    divisor, shown_unit = _scale(pd.concat([frame, *(values for values, _ in marked.values())], axis=1), unit)
+
+    def line(name: object, values: pd.Series, is_listed: bool, **style: Any) -> dict[str, Any]:
+        return {
+            "name": label(name, 60),
+            "mode": "lines+markers",
+            "x": points(values.index),
+            "y": points(values / divisor),
+            "line": style,
+            "marker": {"size": 3 + 1.5 * style["width"]},
+            "showlegend": is_listed,
+            "hovertemplate": f"%{{fullData.name}}<br>%{{x:d}}: %{{y:,.4~r}} {shown_unit}<extra></extra>",
+        }
+
+    traces = [
+        line(name, values.dropna(), is_named, color=SERIES[number] if is_named else GREY, width=1.4)
+        for number, (name, values) in enumerate(frame.items())
+    ]
+    traces += [
+        line(name, values, True, color=INK, width=2.2, dash=dash) for name, (values, dash) in marked.items()
+    ]
+    years = {"tickvals": points(frame.index), "ticktext": [f"{year:.0f}" for year in frame.index]}
+    return figure(
+        traces,
+        axis("Year", **years, showgrid=False),
+        axis(f"{measure} ({shown_unit})", rangemode="tozero"),
+        height=320,
+        showlegend=len(traces) > 1,
     )

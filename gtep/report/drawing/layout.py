@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 
+MOST_NAMED_ZONES = 100
+"""More names than this cannot be read along an axis, or on a map."""
 _STRESS_ROUNDS = 300
 _SPREAD_ROUNDS = 60
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gtep.report.drawing.colours import colour_of
-from gtep.report.drawing.numbers import MISSING, number
+from gtep.report.drawing.numbers import MISSING, number, unit_for
 
 _MOST_ROWS = 2000
+_LEAST_AMOUNT = 0.05
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,16 @@ def make_table(
         swatches=[colour_of(str(name)) for name in frame.get("Technology", ())],
         left_out=len(whole) - len(frame),
     )
+
+
+def amount_columns(amounts: Mapping[str, tuple[pd.Series, str]]) -> dict[str, pd.Series]:
+    """Each in a unit that suits its size, which its header names. Empty ones are left out."""
+    columns = {}
+    for title, (values, base) in amounts.items():
+        if values.abs().max() > _LEAST_AMOUNT:
+            divisor, unit = unit_for(values, base)
+            columns[f"{title} ({unit})"] = values / divisor
+    return columns
 
 
 def _numbers(values: pd.Series, decimals: int | None) -> list[str]:

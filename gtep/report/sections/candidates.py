@@ -9,10 +9,10 @@ from gtep.report.drawing.colours import INK, colour_of, in_stack_order
 from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis, points
 from gtep.report.drawing.numbers import number
 from gtep.report.drawing.table import make_table
-from gtep.report.sections.fleet import VISIBLE_MW
+from gtep.report.sections.plan import VISIBLE_MW
 from gtep.results.data import Results, Tables, ratio
 
-_MARKETS = ("energy", "capacity", "reserve", "credits", "carbon", "other")
+_MARKETS = ("energy", "capacity", "reserve", "credits", "carbon", "targets", "other")
 _CHART_RANGE_PERCENT = (0, 200)
 _FOR_MARGIN, _SAVES_MORE, _TOO_LARGE = "Reserve margin", "System saving", "Too large"
 _EXPLANATIONS = {
@@ -25,16 +25,20 @@ _EXPLANATIONS = {
 }
 
 
-def candidate_content(results: Results) -> dict[str, Any]:
+def candidate_content(results: Results, is_one_of_many: bool = False) -> dict[str, Any]:
+    """The prices of one operating year among many are not the reason for any decision."""
     given = results.tables["candidates"]
+    built_header = "In service (MW)" if "in_service_mw" in given else "Built (MW)"
+    given = given.assign(built_mw=given.get("in_service_mw", given["built_mw"]))
     candidates = given.assign(
         where=given["zone"].where(given["to_zone"].isna(), given["zone"] + " \u2013 " + given["to_zone"]),
         is_built=given["built_mw"] > VISIBLE_MW,
         shown_mw=given["built_mw"].where(given["built_mw"] > VISIBLE_MW, 0.0),
-        reason=_reasons(results),
+        reason="" if is_one_of_many else _reasons(results),
         covered=100 * ratio(given["revenue_per_mw_yr"], given["cost_per_mw_yr"], otherwise=np.nan),
     ).sort_values(["shown_mw", "covered"], ascending=False)
-    streams = {market.capitalize(): candidates[f"{market}_per_mw_yr"] / 1e3 for market in _MARKETS}
+    markets = [market for market in _MARKETS if f"{market}_per_mw_yr" in candidates]
+    streams = {market.capitalize(): candidates[f"{market}_per_mw_yr"] / 1e3 for market in markets}
     per_kw = {
         name: values for name, values in streams.items() if name == "Energy" or values.abs().max() >= 0.05
     }
@@ -43,7 +47,7 @@ def candidate_content(results: Results) -> dict[str, Any]:
         "Name": candidates["name"],
         "Technology": candidates["technology"],
         "Zone": candidates["where"],
-        "Built (MW)": candidates["shown_mw"],
+        built_header: candidates["shown_mw"],
         "Limit (MW)": candidates["capacity_mw"],
         **per_kw,
         "Covered (%)": candidates["covered"],

@@ -16,7 +16,7 @@ _MOST_EVENTS = 200
 
 
 def comparison_table(full_year: Results, is_refined: bool) -> Table:
-    rows = full_year.tables.get("comparison")
+    rows = full_year.tables.get("horizon_comparison", full_year.tables.get("comparison"))
     if rows is None:
         return make_table({})
     # Rows of nothing, and a total that repeats the cost without penalties, tell a reader nothing.

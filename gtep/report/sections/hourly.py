@@ -9,11 +9,14 @@ from gtep.case.data import HOURS_PER_DAY
 from gtep.report.drawing.colours import INK, RED, colour_of, in_stack_order
 from gtep.report.drawing.figures import label, points
 from gtep.report.sections.days import day_names, month_ticks
-from gtep.report.sections.fleet import VISIBLE_MW
+from gtep.report.sections.operation import committed_units
+from gtep.report.sections.plan import VISIBLE_MW
 from gtep.results.data import Results, Tables, hour_weights, hourly, ratio, sum_by
 
 MOST_ZONAL_VALUES = 600_000
 """About 2 MB. Beyond it zones keep the hours of a choice of days only; the system keeps them all."""
+MOST_HORIZON_VALUES = 1_000_000
+"""The same for the whole system, where operating years share a page and both limits."""
 _MOST_DAYS_SIDE_BY_SIDE = 48
 _DURATION_SHARES = np.unique(np.concatenate([np.linspace(0, 1, 101), np.geomspace(1e-4, 1e-2, 15)]))
 
@@ -21,8 +24,8 @@ Series = tuple[str, str, str, np.ndarray]
 """Chart, name, colour, and values by zone and hour"""
 
 
-def hourly_view(results: Results) -> dict[str, Any]:
-    """The whole system, then each zone."""
+def hourly_view(results: Results, years_on_page: int = 0) -> dict[str, Any]:
+    """The whole system, then each zone. `years_on_page` is 0 for a report of one year."""
     tables, weight = results.tables, hour_weights(results.tables)
     load_mw, price = hourly(tables, "zone_hours", "load_mw"), hourly(tables, "zone_hours", "price_per_mwh")
     paying_mw = np.where(load_mw.sum(axis=0) > 0, load_mw, 1.0)
@@ -36,15 +39,23 @@ def hourly_view(results: Results) -> dict[str, Any]:
     is_used = np.array(
         [(np.abs(values) > VISIBLE_MW).any(axis=1) | (chart == "price") for chart, *_, values in series]
     )
-    zonal_days = _telling_days(
-        tables, system_price, MOST_ZONAL_VALUES // (HOURS_PER_DAY * max(1, is_used[:, 1:].sum()))
-    )
-    shows_means = len(names) > _MOST_DAYS_SIDE_BY_SIDE or len(zonal_days) < len(names)
+
+    def days_within(most_values: int, series_count: int) -> np.ndarray:
+        values_per_day = HOURS_PER_DAY * max(1, series_count) * max(1, years_on_page)
+        return _telling_days(tables, system_price, most_values // values_per_day)
+
+    zonal_days, system_days = days_within(MOST_ZONAL_VALUES, is_used[:, 1:].sum()), np.arange(len(names))
+    if years_on_page:
+        system_days = days_within(MOST_HORIZON_VALUES, is_used[:, 0].sum())
+    # A lone zone would repeat the system in every operating year.
+    area_count = 1 if years_on_page and len(load_mw) == 1 else len(load_mw) + 1
+    kept = min(len(system_days), len(zonal_days) if area_count > 1 else len(names))
+    shows_means = len(names) > _MOST_DAYS_SIDE_BY_SIDE or kept < len(names)
     year_levels = _year_levels(tables)
 
     areas = []
-    for area in range(len(load_mw) + 1):
-        days = zonal_days if area else np.arange(len(names))
+    for area in range(area_count):
+        days = zonal_days if area else system_days
         used = [(number, values[area]) for number, (*_, values) in enumerate(series) if is_used[number, area]]
         areas.append(
             {
@@ -126,6 +137,11 @@ def _zonal_series(tables: Tables) -> list[Series]:
         ("use", "Line losses", "#66717e", -np.asarray(loss_mw) / 2),
         ("load", "Load", INK, hourly(tables, "zone_hours", "load_mw")),
         *technologies("level", storage, "storage_hours", "level_mwh"),
+        *(
+            technologies("online", committed_units(tables), "commitment_hours", "online_mw")
+            if len(tables.get("commitment_hours", ()))
+            else ()
+        ),
     ]
 
 

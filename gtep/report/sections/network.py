@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.report.drawing.colours import from_hls
-from gtep.report.drawing.layout import has_coordinates, place_zones
+from gtep.report.drawing.colours import BLUE, from_hls
+from gtep.report.drawing.figures import Figure, stacked_bars, without_names
+from gtep.report.drawing.layout import MOST_NAMED_ZONES, has_coordinates, place_zones
 from gtep.report.drawing.numbers import number
 from gtep.report.drawing.table import make_table
-from gtep.report.sections.fleet import VISIBLE_MW
+from gtep.report.sections.plan import VISIBLE_MW
 from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly, ratio, sum_by
 
 _CONGESTED_SHARE = 0.25
@@ -19,26 +20,29 @@ _MOST_MARKED = 20
 _FEW_ZONES = 12
 _LEAST_PRICE_RANGE = 0.2
 """The colours span at least this share of the price, so that a trifling difference looks like none."""
-_WIDTH, _MARGIN = 960, 76
+_WIDTH, _MARGIN, _NAME_SPACING = 960, 76, 130
 
 
 def network_content(tables: Tables) -> dict[str, Any]:
     zones, corridors = tables["zones"], _corridors(tables)
     count, names = len(zones), zones["zone"].to_numpy(object)
-    height = 190 if count < 3 else 440 if count <= _FEW_ZONES else 760
+    is_many = count > MOST_NAMED_ZONES
+    height = 190 if count < 3 else 440 if count <= _FEW_ZONES else 1100 if is_many else 760
     size = np.array([_WIDTH - 2 * _MARGIN, height - 2 * _MARGIN], dtype=float)
-    spacing = min(90.0, 0.7 * np.sqrt(size.prod() / count))
+    spacing = min(90.0, (0.33 if is_many else 0.7) * np.sqrt(size.prod() / count))
     position = place_zones(zones, corridors[["a", "b"]].to_numpy(int), size, spacing) + _MARGIN
 
     price = zones["mean_price_per_mwh"]
     low, high = price.quantile([0.05, 0.95]) if count > 20 else (price.min(), price.max())
     price_range = max(high - low, _LEAST_PRICE_RANGE * abs(high), 1.0)
     load_share = ratio(zones["peak_load_mw"].clip(lower=0), zones["peak_load_mw"].max())
+    largest_radius, least_share = (0.7 * spacing, 0.45) if is_many else (min(24.0, spacing / 3.4), 0.3)
     nodes = zones.assign(
         x=position[:, 0].round(1),
         y=position[:, 1].round(1),
-        radius=(min(24.0, spacing / 3.4) * (0.3 + 0.7 * np.sqrt(load_share))).round(1),
+        radius=(largest_radius * (least_share + (1 - least_share) * np.sqrt(load_share))).round(1),
         fill=[_price_colour((value - low) / price_range) for value in price],
+        is_named=_far_apart(position, load_share) if is_many else True,
         is_label_above=_corridors_lead_down(position, corridors),
     )
 
@@ -47,7 +51,7 @@ def network_content(tables: Tables) -> dict[str, Any]:
         _CONGESTED_SHARE, np.floor(100 * fullest.min()) / 100 if len(fullest) == _MOST_MARKED else 0
     )
     total_mw = corridors["existing_mw"] + corridors["new_mw"]
-    width = 1 + (7 if count > _FEW_ZONES else 11) * np.sqrt(ratio(total_mw, total_mw.max()))
+    width = 1 + (3 if is_many else 7 if count > _FEW_ZONES else 11) * np.sqrt(ratio(total_mw, total_mw.max()))
     ends = {f"{xy}{end}": nodes[xy].to_numpy()[corridors[end]] for xy in "xy" for end in "ab"}
     corridors = corridors.assign(
         **ends,
@@ -63,6 +67,7 @@ def network_content(tables: Tables) -> dict[str, Any]:
         "width": round(np.ptp(position[:, 0]) + 2 * _MARGIN),
         "height": height,
         "is_few": count <= _FEW_ZONES,
+        "is_many": is_many,
         "is_map": has_coordinates(zones),
         "nodes": nodes.to_dict("records"),
         "edges": ranked.iloc[::-1].to_dict("records"),
@@ -84,9 +89,29 @@ def network_content(tables: Tables) -> dict[str, Any]:
     }
 
 
+def zone_price_chart(tables: Tables) -> Figure:
+    """Zones that are too many to name are ranked instead."""
+    prices = tables["zones"].set_index("zone")[["mean_price_per_mwh"]].set_axis(["Mean price"], axis=1)
+    is_many = len(prices) > MOST_NAMED_ZONES
+    ranked = prices.dropna().sort_values("Mean price", ascending=False) if is_many else prices
+    chart = stacked_bars(ranked, "Mean price", "$/MWh", lambda _: BLUE, across="Zone")
+    if is_many:
+        without_names(chart, f"{len(ranked)} zones, dearest first")
+    chart["layout"]["height"] = 280
+    return chart
+
+
 def _price_colour(share: float) -> str:
     share = np.clip(share, 0, 1)
     return "#ffffff" if np.isnan(share) else from_hls(0.13 - 0.06 * share, 0.9 - 0.48 * share, 0.85)
+
+
+def _far_apart(position: np.ndarray, rank: np.ndarray) -> np.ndarray:
+    """The zones that rank highest in their part of the map."""
+    is_chosen = np.zeros(len(position), dtype=bool)
+    for zone in np.argsort(-rank, kind="stable"):
+        is_chosen[zone] = (np.linalg.norm(position[is_chosen] - position[zone], axis=1) > _NAME_SPACING).all()
+    return is_chosen
 
 
 def _corridors_lead_down(position: np.ndarray, corridors: pd.DataFrame) -> np.ndarray:

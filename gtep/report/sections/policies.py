@@ -72,6 +72,7 @@ def policy_content(tables: Tables) -> dict[str, Any]:
                 "Shadow price ($/MW-yr)": adequacy["price_per_mw_yr"],
             }
         ),
+        "targets": target_table(tables.get("capacity_targets")),
         "reserve": _reserve(tables),
         "budgets": make_table(
             {
@@ -83,6 +84,34 @@ def policy_content(tables: Tables) -> dict[str, Any]:
         ),
         "user_constraints": _user_constraints(tables["user_constraints"]),
     }
+
+
+def target_table(targets: pd.DataFrame | None) -> Table:
+    """A row for each limit that a capacity target sets."""
+    if targets is None:
+        return make_table({})
+    kinds = {"min": "At least", "max": "At most", "max_build": "Build at most"}
+    limits = [
+        targets.assign(
+            kind=words,
+            limit_mw=targets[f"{kind}_mw"],
+            plan_mw=targets["built_mw" if kind == "max_build" else "in_service_mw"],
+            price=targets[f"{kind}_price_per_mw_yr"],
+        )
+        for kind, words in kinds.items()
+    ]
+    rows = pd.concat(limits).dropna(subset="limit_mw").sort_index(kind="stable").reset_index(drop=True)
+    places = rows[["zone", "state"]].fillna("").to_numpy()
+    columns = {
+        "Target": rows["name"],
+        "Counts": rows["technology"].str.replace("+", " + "),
+        "Where": [", ".join(filter(None, place)) or "Everywhere" for place in places],
+        "Rule": rows["kind"],
+        "Limit (MW)": rows["limit_mw"],
+        "Plan (MW)": rows["plan_mw"],
+        "Shadow price ($/MW-yr)": rows["price"],
+    }
+    return make_table(({"Year": rows["year"].astype(str)} if "year" in rows else {}) | columns)
 
 
 def _with_limits(chart: Figure, name: str, values: np.ndarray | pd.Series) -> Figure:

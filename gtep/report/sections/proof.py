@@ -11,13 +11,14 @@ from gtep.report.drawing.figures import Figure, axis, figure, points
 from gtep.report.drawing.numbers import unit_for
 from gtep.report.drawing.table import make_table
 from gtep.results.data import Results, as_json
+from gtep.results.horizon import LABELS
 from gtep.settings import Settings
 
 _MOST_POINTS = 1000
 
 
 def proof_content(results: Results) -> dict[str, Any]:
-    checks, summary = results.tables["audit"].sort_values("passed", kind="stable"), results.summary
+    checks, summary = _worst_checks(results.tables["audit"]), results.summary
     defaults = as_json(Settings.model_validate({}).model_dump(mode="json"))
     changed = {
         key: value for key, value in as_json(summary["settings"]).items() if value != defaults.get(key)
@@ -29,12 +30,14 @@ def proof_content(results: Results) -> dict[str, Any]:
     unavoidable_usd = summary["unavoidable_penalties"]
     # The history's bounds include such penalties, at moderated prices, so they do not show the gap proven.
     history = results.tables["convergence"].iloc[: 0 if unavoidable_usd >= 0.5 else None]
+    if set(LABELS) & set(history) or ("years" in summary and summary["settings"]["foresight"] == "myopic"):
+        history = history.iloc[:0]  # Several solves, none of which bounds the whole.
     return {
         "unavoidable": unavoidable_usd,
         "cost": summary["avoidable_cost"],
         "lower_bound": summary["avoidable_lower_bound"],
         "gap": summary["avoidable_gap"],
-        "convergence": _convergence(history, summary["objective"]),
+        "convergence": _convergence(history, summary["objective"], "" if "years" in summary else " per year"),
         "audit": make_table(
             {"Check": checks["check"], "Result": np.where(checks["passed"], "passed", "FAILED")}
             | sizes
@@ -45,13 +48,30 @@ def proof_content(results: Results) -> dict[str, Any]:
     }
 
 
+def _worst_checks(checks: pd.DataFrame) -> pd.DataFrame:
+    """Failures first. Over a horizon, each check is shown in the operating year that fares worst."""
+    if labels := [name for name in LABELS if name in checks]:
+        names = [
+            ", ".join(filter(None, row)) for row in checks[labels].astype("string").fillna("").to_numpy()
+        ]
+        ranked = checks.assign(
+            where=[
+                f"[{name}] {where}" if name else where
+                for name, where in zip(names, checks["where"], strict=True)
+            ],
+            used=checks["violation"] / checks["tolerance"],
+        ).sort_values(["passed", "used"], ascending=[True, False])
+        checks = ranked.drop_duplicates("check").sort_index()
+    return checks.sort_values("passed", kind="stable")
+
+
 def _setting(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:g}"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
-def _convergence(history: pd.DataFrame, objective: float) -> dict[str, Figure]:
+def _convergence(history: pd.DataFrame, objective: float, per: str) -> dict[str, Figure]:
     """Nothing for a solve that had a single answer to report."""
     history = history[np.isfinite(history[["lower_bound", "upper_bound"]].astype(float)).any(axis=1)]
     if len(history) < 2:
@@ -70,7 +90,7 @@ def _convergence(history: pd.DataFrame, objective: float) -> dict[str, Figure]:
     lines = [line("Best plan", near["upper_bound"], BLUE), line("Lower bound", near["lower_bound"], AMBER)]
     gap = line("Gap", 100 * history["gap"].clip(lower=1e-8), INK)
     return {
-        "bounds": figure(lines, time, axis(f"Cost ({unit} per year)"), height=280),
+        "bounds": figure(lines, time, axis(f"Cost ({unit}{per})"), height=280),
         "gap": figure(
             [gap],
             time,

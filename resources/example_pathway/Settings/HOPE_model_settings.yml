@@ -6,3 +6,4 @@ clean_energy_policy: 1    # state RPS targets, with trade in credits
 carbon_policy: 1          # state caps
 resource_aggregation: 1
 endogenous_rep_day: 1
+rps_net_of_losses: 1      # what storage loses earns no credit

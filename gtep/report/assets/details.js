@@ -1,0 +1,42 @@
+// Unpacks and draws the operating year that is chosen. The reader keeps their place, zone and day.
+"use strict";
+
+const detail = document.getElementById("detail");
+const yearPicker = document.getElementById("operating-year");
+const packed = document.querySelectorAll("script[data-detail]");
+let listeners = new AbortController();
+
+function unpack(base64) {
+  const bytes = Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
+async function showDetail() {
+  const number = yearPicker.selectedIndex;
+  const html = await unpack(packed[number].textContent);
+  if (number !== yearPicker.selectedIndex) return;
+
+  const choices = [...detail.querySelectorAll("select")].map((select) => [select.id, select.selectedOptions[0]?.textContent]);
+  const day = dayPicker ? Number(dayPicker.value) : ALL_DAYS;
+  const read = [...detail.querySelectorAll("section")].findLast((part) => part.getBoundingClientRect().top < innerHeight / 2);
+  const topPx = read?.getBoundingClientRect().top;
+  listeners.abort();
+  listeners = new AbortController();
+  detail.querySelectorAll(".chart").forEach((chart) => { Plotly.purge(chart); drawn.delete(chart); });
+
+  detail.style.minHeight = `${detail.offsetHeight}px`;  // Or the page would shrink, and scroll.
+  detail.innerHTML = html;
+  for (const [id, text] of choices) {
+    const same = [...document.getElementById(id)?.options ?? []].find((option) => option.textContent === text);
+    if (same) same.selected = true;
+  }
+  setUp(detail, listeners.signal);
+  setUpHourly(day);
+  detail.style.minHeight = "";
+  const again = read && document.getElementById(read.id);
+  if (again) scrollBy(0, again.getBoundingClientRect().top - topPx);
+  detail.dataset.showing = yearPicker.selectedOptions[0].textContent;
+}
+
+yearPicker.addEventListener("change", showDetail);
+showDetail();

@@ -1,0 +1,175 @@
+"""The weeks that drive the build: those in which the plan's new capacity earns its rent."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gtep.case.data import HOURS_PER_DAY
+from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis, points
+from gtep.report.drawing.numbers import number
+from gtep.report.drawing.table import amount_columns, make_table
+from gtep.report.sections.days import day_names, month_name, month_ticks
+from gtep.report.sections.plan import VISIBLE_MW, only
+from gtep.results.data import Results, column, hour_weights, hourly, ratio, states_of, sum_by
+from gtep.results.horizon import label_text, operating_year, operating_years
+
+_DAYS_PER_WEEK = 7
+_MOST_LISTED = 30
+_MOST_ROWS_DRAWN = 40
+_READ = (
+    *("hours", "calendar", "zones", "zone_hours", "carbon", "rps", "adequacy"),
+    *("generators", "generator_hours", "storage", "storage_hours", "lines", "line_hours"),
+)
+
+
+def week_content(results: Results) -> dict[str, Any] | None:
+    """Each week's share of the expected, discounted rent. On external days there are periods, not weeks."""
+    years, labels = results.tables["operating_years"], operating_years(results)
+    if "future" not in years or not results.summary["has_prices"]:
+        return None
+    read, parts = only(results, *_READ), []
+    for own, weight in zip(labels, years["weight"] * years["probability"], strict=True):
+        weeks = _weeks(operating_year(read, *own))
+        parts.append(weeks.assign(label=label_text(*own), expected_usd=weight * weeks["rent_usd"]))
+    weeks = pd.concat(parts, ignore_index=True)
+    # A store's week of charging costs it money. Shares are of the weeks that pay.
+    earned_usd = weeks["expected_usd"].clip(lower=0)
+    if not earned_usd.sum() >= 1:
+        return None
+    weeks["share"] = earned_usd / earned_usd.sum()
+    ranked = weeks[weeks["share"] > 0].sort_values("share", ascending=False, kind="stable")
+    top, span = (
+        ranked.head(_MOST_LISTED),
+        "period" if results.summary["time_structure"] == "external" else "week",
+    )
+    amounts = {"Rent": ("rent_usd", "$"), "Mean price": ("price", "$/MWh"), "Peak load": ("peak_mw", "MW")}
+    amounts["Unserved"] = ("unserved_mwh", "MWh")
+    return {
+        "span": span,
+        "count": len(weeks),
+        "half_count": int(np.searchsorted(ranked["share"].cumsum(), 0.5 - 1e-9)) + 1,
+        "margin_has_price": bool((results.tables["adequacy"]["price_per_mw_yr"] > 0.5).any()),
+        "chart": _chart(weeks, span),
+        "table": make_table(
+            {"Future": top["label"], span.capitalize(): top["name"], "Share of rent (%)": 100 * top["share"]}
+            | amount_columns({title: (top[name], unit) for title, (name, unit) in amounts.items()})
+            | {"Earns most": top["technology"]}
+        ),
+    }
+
+
+def _rent_usd_per_hour(results: Results) -> pd.DataFrame:
+    """By technology and hour: what the candidates in service earn above their running and carbon costs."""
+    tables = results.tables
+    zones, price = pd.Index(tables["zones"]["zone"]), hourly(tables, "zone_hours", "price_per_mwh")
+    units, stores, lines = (tables[name].query("is_candidate") for name in ("generators", "storage", "lines"))
+
+    def at(places: pd.Series) -> np.ndarray:
+        return price[zones.get_indexer(places)]
+
+    def of(assets: pd.DataFrame, table: str, name: str) -> np.ndarray:
+        return hourly(tables, table, name)[assets.index]
+
+    def in_state(table: str, name: str) -> np.ndarray:
+        prices = states_of(tables, units).map(tables[table].set_index("state")[name])
+        return np.nan_to_num(prices.to_numpy(float))[:, None]
+
+    per_t = results.summary["settings"]["carbon_price"] + in_state("carbon", "price_per_t")
+    margin = at(units["zone"]) - column(units, "cost_per_mwh")
+    margin -= per_t * column(units, "emission_t_per_mwh") * column(units, "is_thermal")
+    margin += in_state("rps", "credit_price_per_mwh") * column(units, "is_rps")
+    sold_mw, bought_mw = (of(stores, "storage_hours", name) for name in ("discharge_mw", "charge_mw"))
+    start, end = at(lines["from_zone"]), at(lines["to_zone"])
+    earned = [
+        margin * of(units, "generator_hours", "output_mw"),
+        at(stores["zone"]) * (sold_mw - bought_mw) - column(stores, "cost_per_mwh") * (sold_mw + bought_mw),
+        (end - start) * of(lines, "line_hours", "flow_mw")
+        - (end + start) / 2 * of(lines, "line_hours", "loss_mw"),
+    ]
+    kinds = pd.Series([*units["technology"], *stores["technology"], *["Line"] * len(lines)], dtype=object)
+    return pd.DataFrame(sum_by(kinds, kinds.unique(), np.nan_to_num(np.vstack(earned))), kinds.unique())
+
+
+def _weeks(results: Results) -> pd.DataFrame:
+    """After clustering, each day of the year has the figures of the period that stands for it."""
+    tables, weight = results.tables, hour_weights(results.tables)
+    modelled, calendar = tables["hours"].iloc[::HOURS_PER_DAY], tables["calendar"]
+    days = calendar if len(calendar) else modelled
+    source = (
+        pd.Index(modelled["period"]).get_indexer(days["period"]) if len(calendar) else np.arange(len(days))
+    )
+    is_dated = results.summary["time_structure"] != "external"
+    starts = np.arange(0, len(days), _DAYS_PER_WEEK if is_dated else 1)
+    if is_dated and len(starts) > 1 and len(days) - starts[-1] < 3:  # The year's last day or two
+        starts = starts[:-1]
+
+    def total(per_hour: np.ndarray) -> np.ndarray:
+        by_day = (per_hour * weight).reshape(*per_hour.shape[:-1], len(modelled), HOURS_PER_DAY).sum(axis=-1)
+        return np.add.reduceat(by_day[..., source] / np.bincount(source)[source], starts, axis=-1)
+
+    rent = _rent_usd_per_hour(results)
+    rent_usd, load_mw = total(rent.to_numpy()), hourly(tables, "zone_hours", "load_mw")
+    paid_usd = np.nansum(load_mw * hourly(tables, "zone_hours", "price_per_mwh"), axis=0)
+    unserved_mwh = total(hourly(tables, "zone_hours", "unserved_mw").sum(axis=0))
+    names = day_names(results)
+    if is_dated:
+        dates = [
+            f"{day:.0f} {month_name(month)}" for month, day in days[["month", "day_of_month"]].to_numpy()
+        ]
+        ends = [*starts[1:] - 1, len(days) - 1]
+        names = [f"{dates[first]} \u2013 {dates[last]}" for first, last in zip(starts, ends, strict=True)]
+    return pd.DataFrame(
+        {
+            "place": np.arange(len(starts)),
+            "month": days["month"].to_numpy()[starts],
+            "name": names,
+            "rent_usd": rent_usd.sum(axis=0),
+            "technology": rent.index[rent_usd.argmax(axis=0)] if len(rent) else "",
+            "price": ratio(total(paid_usd), total(load_mw.sum(axis=0)), np.nan),
+            "peak_mw": np.maximum.reduceat(
+                load_mw.sum(axis=0).reshape(-1, HOURS_PER_DAY).max(axis=1)[source], starts
+            ),
+            "unserved_mwh": np.where(unserved_mwh > VISIBLE_MW, unserved_mwh, np.nan),
+        }
+    )
+
+
+def _chart(weeks: pd.DataFrame, span: str) -> Figure:
+    totals = weeks.groupby("label", sort=False)["share"].sum()
+    shown = totals.index[totals.rank(ascending=False, method="first") <= _MOST_ROWS_DRAWN]
+    grid = weeks.pivot(index="label", columns="place", values=["share", "name", "month"]).loc[shown]
+    percent = 100 * grid["share"].to_numpy(float)
+    # A few weeks can hold most of the rent. Shading by the square root leaves the others visible.
+    ticks = np.nanmax(percent) * np.array([0, 1 / 16, 1 / 4, 9 / 16, 1])
+    cells = {
+        "type": "heatmap",
+        "z": [points(row) for row in np.sqrt(percent).round(3)],
+        "zmin": 0,
+        "colorscale": [[0, "#fdf8e6"], [0.5, "#eda740"], [1, "#7a2e0a"]],
+        "colorbar": {"title": {"text": "% of rent"}, "thickness": 12, "outlinewidth": 0}
+        | {"tickvals": points(np.sqrt(ticks)), "ticktext": [number(float(f"{tick:.2g}")) for tick in ticks]},
+        "xgap": 1,
+        "ygap": 1,
+        "hoverinfo": "text",
+        "hovertext": [
+            [
+                f"{label(own, 80)}<br>{name}: {number(share)}% of rent"
+                for name, share in zip(names, row, strict=True)
+            ]
+            for own, names, row in zip(shown, grid["name"].to_numpy(), percent, strict=True)
+        ],
+        "hoverongaps": False,
+    }
+    months = grid["month"].iloc[0].dropna().to_numpy(float)
+    if span == "period":
+        across = named_axis(
+            grid["name"].iloc[0].str.removeprefix("Period "), "Representative period", tickangle=0
+        )
+    elif len(set(months)) < 3:
+        across = named_axis(range(1, len(months) + 1), "Week", tickangle=0)
+    else:
+        across = axis("Week", **month_ticks(months), showgrid=False, zeroline=False, tickangle=0)
+    left_out = f"Top {len(shown)} of {len(totals)}" if len(shown) < len(totals) else ""
+    rows = named_axis(shown, left_out, longest=18, autorange="reversed")
+    return figure([cells], across, rows, height=max(210, 70 + 20 * len(shown)), showlegend=False)
