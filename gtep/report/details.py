@@ -34,7 +34,7 @@ def pack_details(results: Results, detail: Callable[[Label, int], str]) -> dict[
 
 def _by_interest(years: pd.DataFrame) -> list[int]:
     """Years take turns. In each: the future that sheds most, the dearest, the cheapest, the likeliest."""
-    turn = {}
+    turn: dict[int, int] = {}
     for _, own in years.groupby(years.get("year", lambda _: 0)):
         short_mwh, cost = own["unserved_mwh"][own["unserved_mwh"] > NEGLIGIBLE_MW], own["cost_usd"]
         ranked = [*short_mwh.nlargest(1).index, cost.idxmax(), cost.idxmin(), own["probability"].idxmax()]

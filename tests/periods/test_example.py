@@ -37,12 +37,15 @@ def results(request, planned):
     return planned.full_year if request.param == "full year" else planned
 
 
-def test_the_script_makes_the_committed_files(tmp_path):
+@pytest.mark.parametrize(
+    ("name", "writer"), [("example", "write_example"), ("example_pathway", "write_pathway")]
+)
+def test_the_script_makes_the_committed_files(tmp_path, name, writer):
     def contents(folder):
         return {path.relative_to(folder): path.read_text() for path in folder.glob("*/*.*")}
 
-    runpy.run_path(str(EXAMPLE.parent / "make_example.py"))["write_example"](tmp_path)
-    made, committed = contents(tmp_path), contents(EXAMPLE)
+    runpy.run_path(str(EXAMPLE.parent / "make_example.py"))[writer](tmp_path)
+    made, committed = contents(tmp_path), contents(EXAMPLE.with_name(name))
     assert made.keys() == committed.keys()
     assert [path for path in made if made[path] != committed[path]] == []
 

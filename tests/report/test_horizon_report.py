@@ -3,6 +3,7 @@
 import base64
 import gzip
 import re
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -97,15 +98,15 @@ def test_a_project_that_is_rebuilt_shows_its_end_and_the_cost_of_each_vintage():
     tables = horizon_tables({2032: 300}, years=[2030, 2032, 2034], **{"Lifetime (years)": 4})
     projects = plan_content(gtep.from_tables(tables, **SETTINGS).solve(cores=1))["projects"]
     assert [(*row[:2], *row[-2:]) for row in projects.rows] == [
-        ("2030", "Build", "100", "0.1"),
-        ("2032", "Build", "200", "0.2"),
-        ("2034", "Build", "100", "0.1"),
-        ("2034", "Life ends", "100", "\u2013"),
+        ("2030", "Build", "100.0", "0.1"),
+        ("2032", "Build", "200.0", "0.2"),
+        ("2034", "Build", "100.0", "0.1"),
+        ("2034", "Life ends", "100.0", "\u2013"),
     ]
 
 
 def test_futures_show_their_costs_shortfalls_risk_and_the_value_of_planning(report):
-    """The boom sheds 60 MW all day. Planning for it alone would cost 160,000 + 0.75 x 24,000 + 0.25 x 38,400."""
+    """The boom sheds 60 MW all day. Its own plan costs 160,000 + 0.75 x 24,000 + 0.25 x 38,400."""
     text = text_of(report(with_futures(value_of_planning=1).solve(cores=1)))
     for told in (
         "from $124,000 a year (calm) to $268,000 (boom), with any penalties. It sheds load in 1 of 2",
@@ -140,6 +141,17 @@ def test_the_week_of_the_peak_drives_the_build(report, settings):
     mild, cold = detail_texts(path)
     assert "No warnings" in mild and "10 Jan, hour 18" in cold
     assert ("First plan, since refined: [cold] Unserved" in text_of(path)) == ("refine" in settings.values())
+
+
+def test_an_evaluation_over_weather_years_shows_each_though_the_case_has_no_futures(report):
+    years = with_futures().solve(cores=1)
+    alone = gtep.operating_year(years, future="calm")
+    tables = {name: years.tables[name] for name in ("reliability", "shortfall_events")}
+    tables["weather_years"] = years.tables["operating_years"]
+    summary = alone.summary | {"reliability": years.summary["reliability"]}
+    text = text_of(report(replace(alone, summary=summary, tables=alone.tables | tables)))
+    assert "The plan in each weather year" in text and "Loss of load 6.00 h a year" in text
+    assert "Hour by hour" in text and "in detail" not in text
 
 
 def test_a_page_that_cannot_hold_every_detail_keeps_the_worst_and_says_so(report, monkeypatch):

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import gtep
 from gtep.case.horizon import make_horizon
 from gtep.full_year.run import run_full_year
 from gtep.model.investment import SharesInService
@@ -19,7 +20,7 @@ from gtep.report.sections import hourly
 from gtep.report.sections.candidates import candidate_content
 from gtep.report.sections.network import network_content
 from gtep.results.collect import collect_results
-from tests.cases import WHOLE_YEAR_SEASON, generator, line, make_tables, store
+from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, generator, line, make_tables, store
 from tests.report.pages import (
     MARKUP,
     SCRIPT,
@@ -213,6 +214,55 @@ def test_many_days_and_zones_are_labelled_legibly_on_a_phone(report, opened):
             ticks = page.locator(f"#{chart} .xtick text").all()
             centres = [box["x"] + box["width"] / 2 for box in (tick.bounding_box() for tick in ticks)]
             assert len(ticks) >= least_labels and np.diff(centres).min() > least_px
+
+
+def test_among_hundreds_of_zones_the_largest_are_named_and_any_can_be_found(report, opened):
+    load_mw = {f"Bus {number}": 1 + number for number in range(120)}
+    tables = make_tables(load_mw, [generator(zone, 2 * mw, mw) for zone, mw in load_mw.items()])
+    tables["zonedata"] = tables["zonedata"].assign(
+        Latitude=np.arange(120) // 10, Longitude=np.arange(120) % 10
+    )
+    with opened(report(results_of(tables))) as page:
+        assert page.locator("#capacity-by-zone .xtitle").text_content().startswith("Top 50 of 120 zones")
+        assert traces(page, "capacity-by-zone")["NGCT"][:2] == [240, 238]
+        assert traces(page, "price-by-zone")["Mean price"] == list(range(120, 0, -1))
+        names = page.locator(".network text").all_text_contents()
+        assert "Bus 119" in names and len(names) < 40
+        page.fill("#zone-search", "bus 11")
+        assert page.locator("#zone option").count() == 12
+        assert traces(page, "dispatch")["Load"] == [12] * 24
+        page.locator(".network circle").nth(30).click()
+        assert traces(page, "dispatch")["Load"] == [31] * 24
+
+
+def test_commitment_and_its_cost_to_a_plan_made_without_it_are_shown(report):
+    """By night 20 MW of load lets only 40 MW stay online, so 60 MW start each morning, at 5 $ each."""
+    unit = generator("A", 100, 10, Flag_UC=1, **{"Pmin (MW)": 50, "Start_up_cost ($/MW)": 5})
+    model = gtep.from_tables(
+        make_tables({"A": np.repeat([20, 100], 12)}, [unit]), **POLICIES_OFF, commitment=1
+    )
+    results = model.solve(cores=1)
+    limits = {"limits": {"commitment": 1}, "cost_without": 14_400, "cost_with": 14_700, "cost": 300}
+    path = report(replace(results, summary=results.summary | {"cost_of_limits": limits}))
+    text = text_of(path)
+    assert "Starting generators $300" in text and "NGCT 100 70 85.7 0.60 300" in text.replace(".0 ", " ")
+    assert "with and without linear commitment" in text and "Their cost $300 +2.08%" in text
+    (view,) = data_of(path, 'id="views"')
+    online = [one for one in view["areas"][0]["series"] if view["series"][one["of"]]["chart"] == "online"]
+    assert online[0]["hours"] == [[40] * 12 + [100] * 12]
+
+
+def test_a_store_that_is_sized_apart_shows_its_three_sizes(report):
+    """It takes 2 hours of the dear unit's 10 MW, and has the other 22 to charge in."""
+    costs = {"Energy cost ($/MWh/yr)": 1, "Charge cost ($/MW/yr)": 1}
+    costs |= {"Charging efficiency": 1, "Discharging efficiency": 1}
+    units = [generator("A", 100, 1), generator("A", 100, 500)]
+    stores = [store("A", 50, 200, invest=1, Name="Cell", **costs)]
+    text = text_of(
+        report(results_of(make_tables({"A": np.repeat([50, 110], [22, 2])}, units, storage=stores)))
+    )
+    sizes = re.search(r"Stores sized apart .*? Cell \S+ A (\S+) (\S+) (\S+) (\S+)", text).groups()
+    assert list(map(float, sizes)) == [0.91, 10, 20, 2]
 
 
 def test_a_whole_project_that_goes_against_the_prices_has_its_reason(report):

@@ -9,6 +9,7 @@ from gtep.pipeline.study.compare import Finished, compare_scenarios
 from gtep.report.study import write_study_report
 from gtep.results.writers.folder import write_results
 from tests.cases import generator, make_tables
+from tests.horizons import with_both
 from tests.report.pages import (
     MARKUP,
     SCRIPT,
@@ -87,3 +88,23 @@ def test_a_failed_audit_is_the_first_warning(folders, tmp_path):
     tables["scenarios"]["audit_passed"] = [float("nan"), 0.0]
     write_study_report(tables, [], tmp_path / "report.html")
     assert "2 warnings AUDIT FAILED in odd. Do not use" in text_of(tmp_path / "report.html")
+
+
+def test_a_study_of_pathways_compares_present_values_years_and_futures(tmp_path):
+    """The plan is 100 MW and then 150, and in 2032 the boom sheds 1,200 MWh. Only the weights differ."""
+    scenarios = []
+    for rate in (0.0, 0.25):
+        write_results(with_both(discount_rate=rate).solve(cores=1), tmp_path / str(rate))
+        scenarios.append(Finished(f"base__{rate}", {"rate": rate}, tmp_path / str(rate)))
+    path = study_report(scenarios, tmp_path)
+
+    def first_traces(chart):
+        return [figure["data"][0] for figure in data_of(path, f'data-figures="{chart}"')]
+
+    assert "Plans cost from $472,032 to $680,000 in present value" in text_of(path)
+    assert first_traces("sweep-cost")[0]["y"] == approx([620, 437.472])
+    assert first_traces("year-cost-chart")[0]["y"] == approx([124, 216])
+    assert first_traces("future-cost-chart")[0]["z"] == [approx([620, 860]), approx([437.472, 575.712])]
+    assert [built["x"][0] for built in first_traces("built-chart")] == approx([150, 100, 50])
+    assert [emitted["z"][0] for emitted in first_traces("emissions-chart")] == [[1200], [1800]]
+    assert "Unserved energy a year, in each future, 2032" in text_of(path)

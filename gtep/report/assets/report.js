@@ -45,8 +45,8 @@ function draw(element, figure) {
     yaxis: styledAxis(layout.yaxis),
   };
   const config = { ...CONFIG, displayModeBar: isNarrow.matches ? false : "hover" };
-  // A heat map's cells hold their values, so a phone can do without its colour bar.
-  const traces = data.map((trace) => (isNarrow.matches && trace.texttemplate ? { ...trace, showscale: false } : trace));
+  // A phone can do without the colour bar of a heat map whose values are in its cells, or in a table.
+  const traces = data.map((trace) => (isNarrow.matches && (trace.texttemplate || trace.meta === "tabled") ? { ...trace, showscale: false } : trace));
   // Plotly writes zoom state into what it is given, which would outlive a change of picker.
   Plotly.react(element, structuredClone(traces), structuredClone(styled), config);
   // A legend of many rows adds to the height, instead of squeezing the plot.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.report.drawing.colours import AMBER, BLUE, RED
-from gtep.report.drawing.figures import Figure, stacked_bars, without_names
+from gtep.report.drawing.figures import Figure, named_axis, stacked_bars, without_names
 from gtep.report.drawing.numbers import change
 from gtep.report.drawing.table import amount_columns, make_table
 from gtep.results.data import NEGLIGIBLE_MW, Results
@@ -69,12 +69,19 @@ def _totals(years: pd.DataFrame) -> pd.DataFrame:
     return (amounts * pd.DataFrame(weights)).groupby(years["future"], sort=False).sum(min_count=1)
 
 
+def future_axis(names: pd.Index, title: str = "") -> dict[str, Any]:
+    """Short and small, to leave room for the plot on a phone."""
+    return named_axis(names, title, longest=17) | {"tickfont": {"size": 11}}
+
+
 def _bars(frame: pd.DataFrame, measure: str, unit: str) -> Figure:
     """Too many futures to name are ranked instead."""
     is_few = len(frame) <= _MOST_BARS
     ranked = frame if is_few else frame.iloc[np.argsort(-frame.sum(axis=1).to_numpy(), kind="stable")]
     chart = stacked_bars(ranked, measure, unit, lambda name: _COLOURS.get(name, RED), is_horizontal=is_few)
-    if not is_few:
+    if is_few:
+        chart["layout"]["yaxis"] |= future_axis(frame.index)
+    else:
         without_names(chart, f"{len(frame)} futures, highest first")
     return chart
 

@@ -10,6 +10,7 @@ from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis,
 from gtep.report.drawing.numbers import number
 from gtep.report.drawing.table import amount_columns, make_table
 from gtep.report.sections.days import day_names, month_name, month_ticks
+from gtep.report.sections.futures import future_axis
 from gtep.report.sections.plan import VISIBLE_MW, only
 from gtep.results.data import Results, column, hour_weights, hourly, ratio, states_of, sum_by
 from gtep.results.horizon import label_text, operating_year, operating_years
@@ -145,6 +146,7 @@ def _chart(weeks: pd.DataFrame, span: str) -> Figure:
     cells = {
         "type": "heatmap",
         "z": [points(row) for row in np.sqrt(percent).round(3)],
+        "meta": "tabled",
         "zmin": 0,
         "colorscale": [[0, "#fdf8e6"], [0.5, "#eda740"], [1, "#7a2e0a"]],
         "colorbar": {"title": {"text": "% of rent"}, "thickness": 12, "outlinewidth": 0}
@@ -162,14 +164,13 @@ def _chart(weeks: pd.DataFrame, span: str) -> Figure:
         "hoverongaps": False,
     }
     months = grid["month"].iloc[0].dropna().to_numpy(float)
+    title = f"{span.capitalize()}, shaded by % of rent"
     if span == "period":
-        across = named_axis(
-            grid["name"].iloc[0].str.removeprefix("Period "), "Representative period", tickangle=0
-        )
+        across = named_axis(grid["name"].iloc[0].str.removeprefix("Period "), title, tickangle=0)
     elif len(set(months)) < 3:
-        across = named_axis(range(1, len(months) + 1), "Week", tickangle=0)
+        across = named_axis(range(1, len(months) + 1), title, tickangle=0)
     else:
-        across = axis("Week", **month_ticks(months), showgrid=False, zeroline=False, tickangle=0)
+        across = axis(title, **month_ticks(months), showgrid=False, zeroline=False, tickangle=0)
     left_out = f"Top {len(shown)} of {len(totals)}" if len(shown) < len(totals) else ""
-    rows = named_axis(shown, left_out, longest=18, autorange="reversed")
+    rows = future_axis(shown, left_out) | {"autorange": "reversed"}
     return figure([cells], across, rows, height=max(210, 70 + 20 * len(shown)), showlegend=False)
