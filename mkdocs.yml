@@ -22,9 +22,13 @@ nav:
   - Guides:
       - representative-days.md
       - full-year.md
+      - pathways.md
+      - futures.md
+      - operation.md
       - studies.md
       - snakemake.md
       - python.md
+      - constraints.md
   - Reference:
       - inputs.md
       - settings.md

@@ -50,8 +50,9 @@ def test_the_script_makes_the_committed_files(tmp_path, name, writer):
     assert [path for path in made if made[path] != committed[path]] == []
 
 
-def test_the_check_finds_nothing_to_remark():
-    report = check_folder(EXAMPLE)
+@pytest.mark.parametrize("name", ["example", "example_pathway"])
+def test_the_check_finds_nothing_to_remark(name):
+    report = check_folder(EXAMPLE.with_name(name))
     assert report.errors + report.warnings + report.unused == ()
 
 

@@ -79,6 +79,7 @@ def _binding_limits(units: pd.DataFrame) -> Table:
         "capacity_factor_price_per_mwh": "Capacity factor ($/MWh)",
     }
     prices = units.filter(list(headers)).where(lambda price: price >= 0.005)
-    prices = prices[units["in_service_mw"] > VISIBLE_MW].dropna(how="all").dropna(axis=1, how="all")
+    # Every limit of a unit that stands idle is met with equality, so its prices are arbitrary.
+    prices = prices[units["energy_mwh"] > VISIBLE_MW].dropna(how="all").dropna(axis=1, how="all")
     prices = prices.sort_values(list(prices), ascending=False).rename(columns=headers)
     return make_table(_named(units.loc[prices.index]) | dict(prices.items()))
