@@ -1,8 +1,8 @@
-"""Solve a case without gtep's solver, and print the objective.
+"""Solve a case with HiGHS on the whole matrix, and print the objective.
 
     python benchmarks/baseline.py METHOD CASE [KEY=VALUE]...
 
-METHOD is simplex, ipx, hipo or mip for HiGHS on the whole matrix, or pypsa-simplex, pypsa-ipx or pypsa-hipo.
+METHOD is simplex, ipx, hipo or mip.
 A baseline is given every advantage: moderate penalties, no crossover, gtep's gap as its tolerance where it
 has one, and no results to write.
 """
@@ -12,19 +12,23 @@ from pathlib import Path
 
 import numpy as np
 
-from gtep.case.aggregate.merge import aggregate_fleet
+from gtep.case.horizon import Horizon, make_horizon
 from gtep.case.load import read_case
 from gtep.case.read.settings import parse_assignments, read_settings
 from gtep.lp import highs
 from gtep.lp.program import Program
-from gtep.model.build import build_model
-from gtep.periods.select import select_periods
+from gtep.model.horizon import build_horizon
+from gtep.periods.data import HorizonPeriods
+from gtep.periods.select import select_horizon_periods
+from gtep.settings import Settings
 from gtep.solve.data import target_gap
 
 MODERATE_PENALTY_OVER_VOLL = 10
+LP_METHODS = ("hipo", "ipx", "simplex")
 
 
-def highs_options(method: str, gap: float) -> dict[str, object]:
+def highs_options(method: str, settings: Settings) -> dict[str, object]:
+    gap = target_gap(settings, bool(settings.inv_dcs_bin))
     if method == "mip":
         return {"mip_rel_gap": gap}
     if method == "simplex":
@@ -51,17 +55,17 @@ def solve_whole_matrix(program: Program, options: dict[str, object]) -> float:
     return float(program.cost @ np.array(solver.getSolution().col_value))
 
 
-def main(method: str, folder: Path, assignments: list[str]) -> float:
+def read_problem(folder: Path, assignments: list[str]) -> tuple[Horizon, HorizonPeriods, Settings]:
     case, settings = read_case(folder), read_settings(folder, parse_assignments(assignments))
     most = MODERATE_PENALTY_OVER_VOLL * settings.VOLL
     moderate = {"PT_RPS": min(settings.PT_RPS, most), "PT_emis": min(settings.PT_emis, most)}
-    settings, merged = settings.model_copy(update=moderate), aggregate_fleet(case, settings).case
-    options = highs_options(method.removeprefix("pypsa-"), target_gap(settings, bool(settings.inv_dcs_bin)))
-    if method.startswith("pypsa-"):
-        from pypsa_model import solve_with_pypsa
+    settings = settings.model_copy(update=moderate)
+    return make_horizon(case, settings), select_horizon_periods(case, settings), settings
 
-        return solve_with_pypsa(merged, settings, options)
-    return solve_whole_matrix(build_model(merged, select_periods(case, settings), settings), options)
+
+def main(method: str, folder: Path, assignments: list[str]) -> float:
+    horizon, periods, settings = read_problem(folder, assignments)
+    return solve_whole_matrix(build_horizon(horizon, periods, settings), highs_options(method, settings))
 
 
 if __name__ == "__main__":

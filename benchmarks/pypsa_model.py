@@ -1,150 +1,75 @@
-"""A full-year case as a PyPSA network: the same problem, with the blocks that the benchmarks switch on."""
+"""Read a network that pypsa_network.py saved, solve it with PyPSA, and print the objective.
+
+    python benchmarks/pypsa_model.py METHOD NETWORK.nc
+
+METHOD is simplex, ipx or hipo. Nothing of gtep is imported, and no results are written. The network's `meta`
+has HiGHS's options, and the constraints that a PyPSA user would add to the linopy model.
+"""
 
 import sys
 
+import linopy
 import numpy as np
 import pandas as pd
 import pypsa
-
-from gtep.case.data import Case, earns_credits
-from gtep.model.adequacy import requirement
-from gtep.settings import Settings
-
-UNSUPPORTED = (
-    "endogenous_rep_day",
-    "external_rep_day",
-    "inv_dcs_bin",
-    "flexible_demand",
-    "operation_reserve_mode",
-    "transmission_loss",
-    "carbon_policy",
-)
+import xarray as xr
 
 
-def solve_with_pypsa(case: Case, settings: Settings, options: dict[str, object]) -> float:
-    switched_on = [name for name in UNSUPPORTED if getattr(settings, name)]
-    if switched_on or settings.planning_reserve_mode == 2 or not settings.transmission_expansion:
-        sys.exit(f"The PyPSA model lacks a block that this case needs. {' '.join(switched_on)}")
-    network = pypsa.Network()
-    network.set_snapshots(pd.RangeIndex(len(case.hours)))
-    add_zones(network, case, settings)
-    constant = add_generators(network, case) + add_storage(network, case)
-    add_lines(network, case)
+def add_rows(network: pypsa.Network, rows: list[dict], costs: dict[str, float]) -> None:
+    """Rows are as `pypsa_rows.Row`. `costs` names their variables that belong to no component."""
+    model, weight = network.model, network.snapshot_weightings["generators"].to_numpy()
+    if costs:
+        extra = model.add_variables(0, coords=[pd.Index(list(costs), name="name")], name="extra")
+        model.objective += (extra * by_name(costs)).sum()
+    for number, row in enumerate(rows):
+        terms = []
+        for name, coefficients in row["terms"].items():
+            variable, factor = model[name].sel(name=list(coefficients)), by_name(coefficients)
+            if "scenario" in variable.dims:
+                variable = variable.sel(scenario=row["future"], drop=True)
+            if "snapshot" in variable.dims:
+                hours = slice(*row["hours"])
+                variable = variable.isel(snapshot=hours)
+                factor = factor * xr.DataArray(weight[hours], dims="snapshot")
+            terms.append((variable * factor).sum())
+        model.add_constraints(linopy.merge(terms), row["sign"], row["bound"], name=f"row {number}")
 
-    network.optimize.create_model(include_objective_constant=False)
-    if settings.planning_reserve_mode:
-        add_adequacy(network, case, settings)
-    if settings.clean_energy_policy:
-        add_rps(network, case, settings)
+
+def by_name(values: dict[str, float]) -> xr.DataArray:
+    return xr.DataArray(pd.Series(values).rename_axis("name"))
+
+
+def link_given_days(network: pypsa.Network, anchor_share: float, long_hours: float) -> None:
+    """A short store ends each day at its anchor. A long one's gains, weighted by day, add up to zero."""
+    model, stores = network.model, network.storage_units
+    closing = model["StorageUnit-state_of_charge"].isel(snapshot=slice(23, None, 24))
+    is_short, anchor_hours = stores["max_hours"] < long_hours, anchor_share * stores["max_hours"]
+    if len(names := stores.index[is_short & ~stores["p_nom_extendable"]]):
+        anchor_mwh = by_name((anchor_hours * stores["p_nom"])[names])
+        model.add_constraints(closing.sel(name=names) == anchor_mwh, name="anchor")
+    if len(names := stores.index[is_short & stores["p_nom_extendable"]]):
+        anchor = model["StorageUnit-p_nom"].sel(name=names) * by_name(anchor_hours[names])
+        model.add_constraints(closing.sel(name=names) - anchor == 0, name="anchor of candidates")
+    days = network.snapshot_weightings["objective"].to_numpy()[::24]
+    if len(names := stores.index[~is_short]) and np.ptp(days):
+        gain = closing.sel(name=names) * xr.DataArray(days - np.roll(days, -1), dims="snapshot")
+        model.add_constraints(gain.sum("snapshot") == 0, name="weighted cycle")
+
+
+def solve(network: pypsa.Network, options: dict[str, object]) -> float:
+    meta = network.meta
+    network.optimize.create_model(
+        multi_investment_periods=network.has_investment_periods, include_objective_constant=False
+    )
+    add_rows(network, meta["rows"], meta["extra_costs"])
+    if meta["given_days"]:
+        link_given_days(network, **meta["given_days"])
     network.model.solve("highs", io_api="direct", output_flag=False, **options)
-    return float(network.model.objective.value) + constant
+    return float(network.model.objective.value) + meta["constant_usd"]
 
 
-def by_hour(values: np.ndarray, names: pd.Index) -> pd.DataFrame:
-    return pd.DataFrame(values.T, columns=names)
-
-
-def add_zones(network: pypsa.Network, case: Case, settings: Settings) -> None:
-    zones = pd.Index(case.zones["zone"], name=None)
-    network.add("Bus", zones)
-    network.add("Load", zones, bus=zones, p_set=by_hour(case.load_mw - case.net_import_mw, zones))
-    shed = "shed " + zones
-    limit = by_hour(case.load_mw, shed)
-    network.add("Generator", shed, bus=list(zones), p_nom=1, p_max_pu=limit, marginal_cost=settings.VOLL)
-
-
-def is_decided(generators: pd.DataFrame) -> pd.Series:
-    return generators["is_candidate"] | (generators["can_retire"] & ~generators["is_must_run"])
-
-
-def add_generators(network: pypsa.Network, case: Case) -> float:
-    """Return the upkeep that no decision changes."""
-    units = case.generators.set_index("name")
-    available, decided = case.availability(case.generators), is_decided(units)
-    minimum = (units["min_output_mw"] / units["capacity_mw"]).fillna(0).to_numpy()[:, None]
-    network.add(
-        "Generator",
-        units.index,
-        bus=units["zone"],
-        p_nom=units["capacity_mw"].where(~decided, 0),
-        p_nom_extendable=decided,
-        p_nom_max=units["capacity_mw"],
-        p_max_pu=by_hour(available, units.index),
-        p_min_pu=by_hour(np.where(units[["is_must_run"]], available, minimum), units.index),
-        marginal_cost=units["cost_per_mwh"],
-        capital_cost=units["invest_per_mw_yr"] * units["is_candidate"] + units["fom_per_mw_yr"],
-    )
-    return float((units["fom_per_mw_yr"] * units["capacity_mw"])[~decided].sum())
-
-
-def add_storage(network: pypsa.Network, case: Case) -> float:
-    """Return the upkeep that no decision changes."""
-    stores = case.storage.set_index("name")
-    network.add(
-        "StorageUnit",
-        stores.index,
-        bus=stores["zone"],
-        p_nom=stores["power_mw"].where(~stores["is_candidate"], 0),
-        p_nom_extendable=stores["is_candidate"],
-        p_nom_max=stores["power_mw"],
-        max_hours=stores["energy_mwh"] / stores["power_mw"],
-        p_max_pu=stores["discharge_rate"],
-        p_min_pu=-stores["charge_rate"],
-        efficiency_store=stores["charge_efficiency"],
-        efficiency_dispatch=stores["discharge_efficiency"],
-        cyclic_state_of_charge=True,
-        # PyPSA charges for discharging only. Over a cycle, what goes in is a fixed multiple of that.
-        marginal_cost=stores["cost_per_mwh"]
-        * (1 + 1 / stores["charge_efficiency"] / stores["discharge_efficiency"]),
-        capital_cost=stores["invest_per_mw_yr"] + stores["fom_per_mw_yr"],
-    )
-    return float((stores["fom_per_mw_yr"] * stores["power_mw"])[~stores["is_candidate"]].sum())
-
-
-def add_lines(network: pypsa.Network, case: Case) -> None:
-    lines = case.lines.set_index("name")
-    rating_mw = lines[["forward_mw", "reverse_mw"]].max(axis=1).clip(lower=1e-9)
-    network.add(
-        "Link",
-        lines.index,
-        bus0=lines["from_zone"],
-        bus1=lines["to_zone"],
-        p_nom=rating_mw.where(~lines["is_candidate"], 0),
-        p_nom_extendable=lines["is_candidate"],
-        p_nom_max=rating_mw,
-        p_max_pu=lines["forward_mw"] / rating_mw,
-        p_min_pu=-lines["reverse_mw"] / rating_mw,
-        capital_cost=lines["invest_per_yr"] / rating_mw,
-    )
-
-
-def add_adequacy(network: pypsa.Network, case: Case, settings: Settings) -> None:
-    needed_mw, firm = requirement(case, settings).required_mw.item(), 0
-    for component, table, size, decided in (
-        ("Generator", case.generators, "capacity_mw", is_decided(case.generators)),
-        ("StorageUnit", case.storage, "power_mw", case.storage["is_candidate"]),
-    ):
-        needed_mw -= (table["capacity_credit"] * table[size])[~decided].sum()
-        if decided.any():
-            credit = table[decided].set_index("name")["capacity_credit"]
-            firm += (network.model[f"{component}-p_nom"].loc[credit.index] * credit).sum()
-    network.model.add_constraints(firm >= needed_mw, name="adequacy")
-
-
-def add_rps(network: pypsa.Network, case: Case, settings: Settings) -> None:
-    model, state_of_zone = network.model, case.zones.set_index("zone")["state"]
-    load_mwh = pd.Series(case.load_mw.sum(axis=1)).groupby(state_of_zone.to_numpy()).sum()
-    target_mwh = (case.rps_targets.set_index("state")["target_share"] * load_mwh).fillna(0)
-    pairs = case.rps_trades.itertuples(index=False) if settings.clean_energy_policy == 1 else []
-    sold = {tuple(pair): model.add_variables(0, name=f"sold {pair}") for pair in pairs}
-    eligible = case.generators[earns_credits(case.generators)]
-    for state, target in target_mwh.items():
-        names = eligible["name"][eligible["zone"].map(state_of_zone) == state]
-        kept = model["Generator-p"].loc[:, list(names)].sum()
-        kept -= sum(credits for (seller, _), credits in sold.items() if seller == state)
-        bought = sum(credits for (_, buyer), credits in sold.items() if buyer == state)
-        shortfall = model.add_variables(0, name=f"shortfall {state}")
-        model.add_constraints(kept + bought + shortfall >= target, name=f"target {state}")
-        if any(seller == state for seller, _ in sold):
-            model.add_constraints(kept >= 0, name=f"own credits {state}")
-        model.objective += settings.PT_RPS * shortfall
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    saved = pypsa.Network(sys.argv[2])
+    print(f"\nobjective {solve(saved, saved.meta['options'][sys.argv[1]])}")

@@ -1,25 +1,30 @@
 """Time whole `gtep run` commands beside HiGHS on the whole matrix and PyPSA, and as a case grows.
 
     python benchmarks/speed.py CASES [--only TRIAL...] [--baselines [METHOD...]]
-                               [--against CHECKOUT] [--cores 2]
+                               [--stop-at MULTIPLE] [--against CHECKOUT] [--cores 2]
 
-CASES holds HOPE's public cases, in folders named usa64, maryland, maryland_8760 and pjm. Trials whose case is
-missing are skipped. A baseline has one core, and is stopped when it has had the target multiple of gtep's
-time, or ten times what the fastest baseline took. CHECKOUT is another version of gtep, to run each trial too.
+CASES holds the public cases, in folders named as in TRIALS. Trials whose case is missing are skipped. A trial
+that is a ratio to another runs that one first. CHECKOUT is another version of gtep, which runs each trial too
+unless it needs what the first release lacks.
+
+A baseline has one core. It is stopped a tenth past the trial's target multiple of gtep's time, or at MULTIPLE
+times that time, or at ten times what the fastest baseline took. PyPSA is timed reading a saved network and
+solving it. Memory is the peak proportional set size of all processes, in which pages that forked jobs share
+count once; off Linux it is resident memory. Sampling it takes about 2% of a core at most.
 """
 
 import argparse
 import importlib.util
 import json
 import re
-import shutil
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-import pandas as pd
+import changed_cases as changed
 from generated_case import write_generated_case
 from timing import Timing, measure, measure_gtep
 
@@ -27,7 +32,9 @@ WHOLE_MATRIX = ("hipo", "ipx", "simplex")
 PYPSA = tuple(f"pypsa-{method}" for method in WHOLE_MATRIX)
 BASELINES = (*WHOLE_MATRIX, *PYPSA, "mip")
 OFF = "full_year=off"
+ROUGH = "gap=1e-3"
 AGREEMENT = 2e-3
+SPARE = 1.1
 
 
 @dataclass(frozen=True)
@@ -37,12 +44,24 @@ class Trial:
     settings: tuple[str, ...] = ()
     baselines: tuple[str, ...] = ()
     target_multiple: float = 40
-    any_size: tuple[str, ...] = ()
-    """Tables whose candidates get a Build step of 0"""
+    changes: tuple[changed.Change, ...] = ()
+    """Made to a copy of the case"""
+    ratio_to: str | None = None
+    """Another trial"""
+    in_first_release: bool = True
+    """False if that release refuses the case, or ignores a part of it"""
 
 
+@dataclass(frozen=True)
+class Run:
+    timing: Timing
+    summary: dict
+
+
+later = partial(Trial, in_first_release=False)
 TRIALS = {
-    "usa64": Trial("usa64", (), WHOLE_MATRIX),
+    "usa64": Trial("usa64", (), WHOLE_MATRIX + PYPSA, 35),
+    "usa64-other-costs": Trial("usa64", (), WHOLE_MATRIX, 35, (changed.other_costs,)),
     "maryland_8760": Trial("maryland_8760", (), PYPSA + WHOLE_MATRIX),
     "maryland": Trial("maryland", (OFF,), WHOLE_MATRIX),
     "maryland-year": Trial("maryland", ("endogenous_rep_day=0",)),
@@ -57,65 +76,131 @@ TRIALS = {
     "pjm-refine-120s": Trial("pjm", ("full_year=refine", "gap=1e-3", "time_limit=120")),
     "pjm-binary": Trial("pjm", (OFF, "inv_dcs_bin=1", "gap=1e-2", "time_limit=420")),
     "usa64-binary": Trial("usa64", ("inv_dcs_bin=1", "gap=2e-2", "time_limit=420")),
-    "usa64-lines": Trial("usa64", ("inv_dcs_bin=1", "time_limit=120"), any_size=("gendata", "storagedata")),
+    "usa64-lines": later("usa64", ("inv_dcs_bin=1", "time_limit=120"), changes=(changed.only_lines_whole,)),
     "5-zones-36-days": Trial((5, 36), ("carbon_policy=0",), ("simplex", *PYPSA)),
-    **{f"{zones}-zones": Trial((zones, 365), ("gap=1e-3",)) for zones in (5, 15, 45)},
-    "5-zones-10-years": Trial((5, 3652), ("gap=1e-3",)),
+    **{f"{zones}-zones": Trial((zones, 365), (ROUGH,)) for zones in (5, 15, 45)},
+    "50-zones": Trial((50, 365), (ROUGH,), ratio_to="5-zones"),
+    "5-zones-10-years": Trial((5, 3652), (ROUGH,), ratio_to="5-zones"),
+    "usa64-capped": Trial("usa64", ("carbon_policy=1",), changes=(changed.binding_caps,)),
+    "usa64-4-years": later(
+        "usa64",
+        ("carbon_policy=1",),
+        changes=(changed.binding_caps, changed.four_years),
+        ratio_to="usa64-capped",
+    ),
+    "pjm-4-years": later("pjm", (OFF,), changes=(changed.four_years,), ratio_to="pjm"),
+    "germany_pathway": later("germany_pathway", (), PYPSA, 5),
+    "germany_hydrogen": later("germany_hydrogen", (), PYPSA, 1),
+    "scigrid-dc": later("scigrid", ("power_flow=dc",), PYPSA, 1),
+    "maryland-commitment": later(
+        "maryland_8760", ("ramping=1", "commitment=1"), WHOLE_MATRIX, 5, (changed.commitment_columns,)
+    ),
+    "maryland-10-futures": later("maryland_8760", changes=(changed.ten_futures,), ratio_to="maryland_8760"),
+    "france_weather": later("france_weather", (ROUGH,), PYPSA, 25),
+    "france-1-year": later("france_weather", (ROUGH,), changes=(changed.first_futures(1),)),
+    "france-10-years": later(
+        "france_weather", (ROUGH,), changes=(changed.first_futures(10),), ratio_to="france-1-year"
+    ),
 }
 
 
-def run_gtep(
-    name: str, case: Path, trial: Trial, out: Path, cores: int, checkout: Path | None = None
-) -> tuple[Timing, float]:
+def run_gtep(name: str, case: Path, trial: Trial, out: Path, cores: int, checkout: Path | None = None) -> Run:
     settings = (f"--set={setting}" for setting in trial.settings)
     timing = measure_gtep("run", case.resolve(), "--out", out, "--cores", cores, *settings, checkout=checkout)
     summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
-    print(f"{name:<18}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {describe(summary, 'solve')}")
+    print(f"{name:<20}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {describe(summary, 'solve')}")
     if "full_year" in summary:
-        year = summary["full_year"] | {"seconds": summary["seconds"]}
-        print(f"{'  full year':<37}{describe(year, 'full_year')}")
-    return timing, summary["objective"]
-
-
-def with_any_size(case: Path, tables: tuple[str, ...], copy: Path) -> Path:
-    shutil.copytree(case, copy, copy_function=shutil.copyfile)
-    for path in (path for table in tables for path in copy.rglob(f"{table}_candidate.csv")):
-        pd.read_csv(path).assign(**{"Build step (MW)": 0}).to_csv(path, index=False)
-    return copy
+        year = summary["full_year"] | {key: summary[key] for key in ("seconds", "settings")}
+        print(f"{'  full year':<40}{describe(year, 'full_year')}")
+    return Run(timing, summary)
 
 
 def describe(summary: dict, stage: str) -> str:
     audit = "" if summary["audit"]["passed"] else "  AUDIT FAILED"
+    seconds, limit_s = summary["seconds"][stage], summary["settings"]["time_limit"]
+    late = ""
+    if limit_s and seconds > limit_s:
+        late = f", {seconds - limit_s:.1f} s ({seconds / limit_s - 1:.0%}) past its limit"
     return (
-        f"{stage} {summary['seconds'][stage]:.1f} s, objective {summary['objective']:,.0f}, "
+        f"{stage} {seconds:.1f} s{late}, objective {summary['objective']:,.0f}, "
         f"gap {summary['gap'] or 0:.1e}, {summary['status']}{audit}"
     )
 
 
-def run_baselines(case: Path, trial: Trial, ours: Timing, objective: float, cores: int) -> None:
-    limits_s = [trial.target_multiple * ours.seconds]
+def print_ratios(run: Run, other: Run, other_name: str) -> None:
+    solve_s, other_solve_s = (each.summary["seconds"]["solve"] for each in (run, other))
+    print(
+        f"{'':<20}{run.timing.seconds / other.timing.seconds:7.1f} times as long as {other_name} "
+        f"({solve_s / other_solve_s:.1f} to solve), "
+        f"with {run.timing.peak_gb / other.timing.peak_gb:.1f} times the memory"
+    )
+
+
+def script(name: str, *arguments: object) -> list[object]:
+    return [sys.executable, Path(__file__).with_name(f"{name}.py"), *arguments]
+
+
+def last_line(timing: Timing) -> str:
+    return timing.printed.strip().rpartition("\n")[2]
+
+
+def save_network(network: Path, case: Path, trial: Trial) -> bool:
+    if importlib.util.find_spec("pypsa") is None:
+        print('  PyPSA is not installed: pip install ".[benchmarks]"')
+        return False
+    saving = measure(script("pypsa_network", network, case, *trial.settings))
+    if saving.status:
+        print(f"  PyPSA's network failed: {last_line(saving)}")
+    return not saving.status
+
+
+def run_baselines(case: Path, trial: Trial, ours: Run, scratch: Path, arguments: argparse.Namespace) -> None:
+    methods = [method for method in trial.baselines if method in arguments.baselines]
+    network = scratch / "network.nc"
+    if set(PYPSA) & set(methods) and not save_network(network, case, trial):
+        methods = [method for method in methods if method not in PYPSA]
+    limits_s = [(arguments.stop_at or SPARE * trial.target_multiple) * ours.timing.seconds]
 
     def run(method: str) -> None:
-        command = [sys.executable, Path(__file__).with_name("baseline.py"), method, case, *trial.settings]
+        if method in PYPSA:
+            command = script("pypsa_model", method.removeprefix("pypsa-"), network)
+        else:
+            command = script("baseline", method, case, *trial.settings)
         timing = measure(command, lambda: min(limits_s))
         found = re.search(r"^objective (.+)$", timing.printed, re.MULTILINE)
-        ratio = f"{timing.seconds / ours.seconds:.1f} times"
+        ratio = f"{timing.seconds / ours.timing.seconds:.1f} times"
         if timing.status is None:
             outcome = f"unfinished: more than {ratio}"
         elif not found:
-            outcome = f"failed: {timing.printed.strip().rpartition(chr(10))[2]}"
-        elif abs(difference := float(found[1]) / objective - 1) < AGREEMENT:
+            outcome = f"failed: {last_line(timing)}"
+        elif abs(difference := float(found[1]) / ours.summary["objective"] - 1) < AGREEMENT:
             outcome = f"{ratio}, objective differs by {difference:+.1e}"
             limits_s.append(10 * timing.seconds)
         else:
             outcome = f"WRONG: objective differs by {difference:+.1e}"
-        print(f"  {method:<16}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {outcome}")
+        print(f"  {method:<18}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {outcome}")
 
-    has_pypsa = importlib.util.find_spec("pypsa") is not None
-    if not has_pypsa and set(PYPSA) & set(trial.baselines):
-        print('  PyPSA is not installed: pip install ".[benchmarks]"')
-    with ThreadPoolExecutor(cores) as pool:
-        list(pool.map(run, [method for method in trial.baselines if has_pypsa or method not in PYPSA]))
+    with ThreadPoolExecutor(arguments.cores) as pool:
+        list(pool.map(run, methods))
+
+
+def run_trial(name: str, runs: dict[str, Run], scratch: Path, arguments: argparse.Namespace) -> None:
+    """Add its run to `runs`."""
+    trial = TRIALS[name]
+    if isinstance(trial.case, tuple):
+        case = write_generated_case(scratch / "generated", *trial.case)
+    elif not (case := arguments.cases / trial.case).is_dir():
+        print(f"{name:<20}skipped: there is no {case}")
+        return
+    if trial.changes:
+        case = changed.changed_copy(case, trial.changes, scratch / "case")
+    runs[name] = ours = run_gtep(name, case, trial, scratch / "out", arguments.cores)
+    if trial.ratio_to in runs:
+        print_ratios(ours, runs[trial.ratio_to], trial.ratio_to)
+    if arguments.against and trial.in_first_release:
+        other = run_gtep("  checkout", case, trial, scratch / "other", arguments.cores, arguments.against)
+        print_ratios(other, ours, "this version")
+    run_baselines(case, trial, ours, scratch, arguments)
 
 
 def main() -> None:
@@ -123,28 +208,16 @@ def main() -> None:
     parser.add_argument("cases", type=Path)
     parser.add_argument("--only", nargs="+", choices=TRIALS, default=list(TRIALS), metavar="TRIAL")
     parser.add_argument("--baselines", nargs="*", choices=BASELINES, default=BASELINES, metavar="METHOD")
+    parser.add_argument("--stop-at", type=float, metavar="MULTIPLE")
     parser.add_argument("--against", type=Path, metavar="CHECKOUT")
     parser.add_argument("--cores", type=int, default=2)
     arguments = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
-    for name in arguments.only:
-        trial = TRIALS[name]
+    runs: dict[str, Run] = {}
+    names = [each for name in arguments.only for each in (TRIALS[name].ratio_to, name) if each]
+    for name in dict.fromkeys(names):
         with tempfile.TemporaryDirectory() as scratch:
-            if isinstance(trial.case, tuple):
-                case = write_generated_case(Path(scratch) / "case", *trial.case)
-            elif not (case := arguments.cases / trial.case).is_dir():
-                print(f"{name:<18}skipped: there is no {case}")
-                continue
-            case = with_any_size(case, trial.any_size, Path(scratch) / "case") if trial.any_size else case
-            timing, objective = run_gtep(name, case, trial, Path(scratch) / "out", arguments.cores)
-            if arguments.against and not trial.any_size:
-                other, _ = run_gtep(
-                    "  checkout", case, trial, Path(scratch) / "other", arguments.cores, arguments.against
-                )
-                slower, larger = other.seconds / timing.seconds, other.peak_gb / timing.peak_gb
-                print(f"{'':<18}{slower:7.1f} times as long, with {larger:.1f} times the memory")
-            chosen = tuple(method for method in trial.baselines if method in arguments.baselines)
-            run_baselines(case, replace(trial, baselines=chosen), timing, objective, arguments.cores)
+            run_trial(name, runs, Path(scratch), arguments)
 
 
 if __name__ == "__main__":
