@@ -13,8 +13,9 @@ from gtep.periods.data import HorizonPeriods, Periods, full_year
 from gtep.results.collect import collect_year
 from gtep.results.collect_horizon import year_table
 from gtep.results.data import Results
-from gtep.results.horizon import label_text
-from gtep.results.stack import labels_of, merged_warnings, stack
+from gtep.results.horizon import label_text, labels_of
+from gtep.results.horizon_warnings import merged_warnings
+from gtep.results.stack import stack
 from gtep.settings import Settings
 from gtep.solve.data import OutOfTimeError, Resources, no_plan_in_time
 from gtep.solve.prices import recover_prices

@@ -55,6 +55,10 @@ def operating_year(results: Results, year: int | None = None, future: str | None
     )
 
 
+def labels_of(years: pd.DataFrame) -> list[Label]:
+    return [(None if pd.isna(year) else int(year), future) for year, future in years[list(LABELS)].to_numpy()]
+
+
 def label_text(year: int | None, future: str) -> str:
     """As in "2030, high gas"."""
     return ", ".join(str(part) for part in (year, future) if part)

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -65,4 +66,7 @@ def test_a_larger_model_and_a_retry_ask_for_more_and_a_job_outlasts_its_time_lim
     assert sizing.cluster_threads(small) == 1 < sizing.cluster_threads(large)
     for request in (sizing.memory_mb, sizing.runtime_minutes):
         assert request(small, 1) < request(large, 1) < request(large, 2)
+    in_turn = replace(large, turns=10)
+    assert sizing.memory_mb(in_turn, 1) < sizing.memory_mb(large, 1)
+    assert sizing.runtime_minutes(in_turn, 1) == sizing.runtime_minutes(large, 1)
     assert sizing.runtime_minutes(solve(10_000, time_limit=7200), 1) > 120

@@ -10,7 +10,7 @@ from pytest import approx
 import gtep
 from gtep.pipeline.publish import RESULT_FILE
 from gtep.results.horizon import folder_names
-from gtep.results.stack import merged_warnings
+from gtep.results.horizon_warnings import merged_warnings
 from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables, with_both, with_futures
 
 

@@ -43,6 +43,8 @@ class PlannedJob:
     """Which operating year or future it is for, if its stage has a job for each"""
     suffix: str = ""
     """Tells such jobs apart, in the label and after a scenario's name"""
+    turns: int = 1
+    """Into how many models its columns fall, of which one is solved at a time"""
 
     @property
     def stage(self) -> Stage:

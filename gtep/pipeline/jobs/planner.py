@@ -52,14 +52,12 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
     given = _values(study, valid, stages)
     latest: dict[str, dict[str, str]] = {}
     untimed: dict[str, str] = {}
-    hours = facts.hours
-    if most := _modelled_hours(settings):
-        hours = min(hours, most * facts.operating_years)
+    is_yearly = False
     for stage in stages:
         inputs = {key: entry for name in stage.inputs for key, entry in latest.get(name, {}).items()}
         awaited = inputs | {key: entry for name in stage.after for key, entry in latest[name].items()}
         latest[stage.makes] = {}
-        hours = facts.hours if stage.is_yearly else hours
+        is_yearly |= stage.is_yearly
         parts = facts.parts[stage.name] if stage.each else [{}]
         for number, part in enumerate(parts):
             values = {name: (given | part)[name] for name in stage.inputs if name in given | part}
@@ -82,8 +80,9 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
                 values["edits"] = [edit.as_written() for edit in scenario.edits]
                 values["formulation"] = settings.formulation
             checkpoint = f"checkpoints/{untimed[entry]}.npz" if stage.solves else ""
-            columns = facts.columns_per_hour * min(hours, part.get("hours", hours))
-            job = PlannedJob(entry, awaited, values, files, columns, checkpoint, part=part.get("name", ""))
+            columns, turns = _size(stage, valid, part, is_yearly)
+            job = PlannedJob(entry, awaited, values, files, columns, checkpoint, turns=turns)
+            job.part = part.get("name", "")
             job.suffix = f"@{number + 1}-{plain_label(job.part)}" if job.part else ""
             jobs.setdefault(entry, job).scenarios.append(scenario.name)
     return entry
@@ -113,6 +112,18 @@ def _entry(stage: Stage, *reads: Any) -> str:
 
 def _code(stage: Stage) -> str:
     return code_digest(*stage_modules(stage))
+
+
+def _size(stage: Stage, valid: ValidScenario, part: dict[str, Any], is_yearly: bool) -> tuple[int, int]:
+    """A job's columns and turns. `is_yearly` is true from the first stage that works on every hour."""
+    facts, most = valid.facts, _modelled_hours(valid.settings)
+    modelled = min(facts.hours, most * facts.operating_years) if most else facts.hours
+    if stage.name == "own_plan":  # One future is planned for, and then each is dispatched.
+        futures = len(facts.parts[stage.name])
+        return facts.columns_per_hour * (modelled + modelled // futures), futures + 1
+    is_check = stage.name == "full_year" and valid.settings.full_year == "check"
+    hours = part.get("hours", facts.hours if is_yearly else modelled)
+    return facts.columns_per_hour * hours, facts.operating_years if is_check else 1
 
 
 def _modelled_hours(settings: Settings) -> int | None:

@@ -22,7 +22,7 @@ def available_cores() -> int:
 
 
 def cluster_threads(job: PlannedJob) -> int:
-    return min(_MOST_THREADS, max(1, math.ceil(job.columns / _COLUMNS_PER_THREAD)))
+    return min(_MOST_THREADS, max(1, math.ceil(job.columns / job.turns / _COLUMNS_PER_THREAD)))
 
 
 def local_threads(stage: Stage, pending: Iterable[PlannedJob], cores: int) -> int:
@@ -33,6 +33,8 @@ def local_threads(stage: Stage, pending: Iterable[PlannedJob], cores: int) -> in
 
 def memory_mb(job: PlannedJob, attempt: int) -> int:
     per_million, _ = _PER_MILLION_COLUMNS[job.stage.solves]
+    # Of the models that are done, only the results are held.
+    per_million = (per_million + (job.turns - 1) * _PER_MILLION_COLUMNS[False][0]) // job.turns
     return math.ceil(_BASE_MB + per_million * job.columns / 1e6) * 2 ** (attempt - 1)
 
 
