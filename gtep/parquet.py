@@ -22,6 +22,8 @@ import pyarrow.parquet as pq
 T = TypeVar("T")
 FIELDS_FILE = "fields.json"
 _LONGEST_INLINE_ARRAY = 2000
+_FIRST_OF_HORIZON = re.compile(r"^(?:years\.0\.fleet|by_series\.0)\.")
+"""Left out of a file's name, so that one year's tables have plain names for users' rules."""
 
 
 def save(record: Any, folder: Path, labels: Mapping[str, pd.DataFrame] | None = None) -> None:
@@ -44,7 +46,7 @@ def _encode(
     def child(part: Any, name: object) -> Any:
         return _encode(part, folder, f"{stem}.{name}".lstrip("."), labels, files)
 
-    file = f"{stem}.parquet"
+    file = _FIRST_OF_HORIZON.sub("", stem) + ".parquet"
     if isinstance(value, pd.DataFrame):
         if files.setdefault(id(value), file) == file:
             with (folder / file).open("wb") as sink:

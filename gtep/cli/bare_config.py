@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from gtep.case.read.setting_values import canonical_key
+from gtep.case.read.setting_values import canonical_key, tagged_setting
 from gtep.case.spelling import suggestion
 from gtep.errors import InputError
 from gtep.pipeline import bundle
@@ -30,7 +30,7 @@ def study_of(config: dict[str, Any], command: Any) -> tuple[Study, Path, list[st
             raise InputError("Several config files are given. Name the study with --config study=FILE.")
     settings = {key: value for key, value in given.items() if key not in _OWN_KEYS}
     for key in settings:
-        if canonical_key(key) not in Settings.model_fields:
+        if canonical_key(key) not in Settings.model_fields and not tagged_setting(key):
             hint = suggestion(key, [*Settings.model_fields, *_OWN_KEYS])
             raise InputError(
                 f"--config {key} is not a setting, `study` or `out`.{hint} "

@@ -55,7 +55,8 @@ def run_full_year(
     tables = comparison_tables(clustered, year, is_refined=mode == "refine")
     year = replace(year, summary=year.summary | {"mode": mode}, tables=year.tables | tables)
     opening = "Refined plan, full year" if mode == "refine" else "On the full year"
-    warnings = [*clustered.summary["warnings"], *(f"{opening}: {text}" for text in year.summary["warnings"])]
+    warnings = list(clustered.summary["warnings"])
+    warnings += [f"{opening}: {text}" for text in year.summary["warnings"] if text not in warnings]
     warnings.sort(key=lambda text: "AUDIT FAILED" not in text)
     summary = clustered.summary | {"full_year": year.summary, "warnings": warnings}
     return replace(clustered, summary=summary, full_year=year)

@@ -44,6 +44,11 @@ sweep:
     assert last.swept == {"carbon_policy": 1, "fuel": 2}
 
 
+def test_a_parameter_of_one_year_is_swept(study_of):
+    last = study_of('settings: {"voll [2040]": 1}\nsweep: {"VOLL[2040]": [10, 200]}').scenarios[-1]
+    assert (last.name, last.settings) == ("VOLL_2040=200", {"VOLL [2040]": 200})
+
+
 def test_values_that_cannot_be_part_of_a_folder_name_are_numbered(study_of):
     study = study_of("sweep: {extreme_day_metrics: [[peak_load], ../up]}")
     assert [scenario.name for scenario in study.scenarios] == [

@@ -14,7 +14,7 @@ from pydantic import BaseModel, ValidationError
 from gtep.case.edits.data import Edit
 from gtep.case.formats.yaml_file import read_yaml
 from gtep.case.problems import refusal, shown
-from gtep.case.read.setting_values import canonical_key
+from gtep.case.read.setting_values import canonical_key, tagged_setting
 from gtep.case.spelling import suggestion
 from gtep.errors import InputError
 from gtep.pipeline.study.data import Scenario, Study, swept_column
@@ -90,7 +90,14 @@ def _beside(folder: Path, path: str) -> Path:
 
 
 def _canonical(settings: dict[str, Any]) -> dict[str, Any]:
-    return {canonical_key(key) or key: value for key, value in settings.items()}
+    return {_tagged_key(key) or canonical_key(key) or key: value for key, value in settings.items()}
+
+
+def _tagged_key(key: str) -> str | None:
+    """As in `VOLL [2040]`. One that states a unit stays as it is."""
+    if found := tagged_setting(key):
+        return key if "(" in key else "{} [{}]".format(*found)
+    return None
 
 
 def _at(base: Scenario, points: tuple[_Point, ...]) -> Scenario:
@@ -119,6 +126,11 @@ def _axis(name: str, given: Any, path: Path) -> list[_Point]:
         return [
             _Point(name, value, label, {}, (_parse(Edit, given | {action: value}, file, "sweep", name),))
             for label, value in _labelled(name, given.get(action), file)
+        ]
+    if tagged := _tagged_key(name):
+        plain = re.sub(r"\W+", "_", tagged).strip("_")
+        return [
+            _Point(tagged, value, label, {tagged: value}) for label, value in _labelled(plain, given, file)
         ]
     if key is None or key not in Settings.model_fields:
         hint = suggestion(name, Settings.model_fields) or " To sweep data, give an edit with a table."
