@@ -11,6 +11,7 @@ from gtep.solve.benders.separate import separate
 from gtep.solve.checkpoint import Checkpoint
 from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, relative_gap, status_at
 from gtep.solve.presolve.reduce import reduce
+from gtep.solve.presolve.tighten import with_tight_bounds
 from gtep.solve.presolve.two_stage import Hours, TwoStage
 from gtep.solve.strategy import Strategy
 
@@ -37,6 +38,7 @@ def solve_decomposed(
     """`start` is a plan to go on from. `use_barrier` overrides the choice made by size."""
     problem, reduction = reduce(program)
     hours, unit = _hours(program, problem), reduction.cost_unit
+    problem = with_tight_bounds(problem)
     separation = separate(problem, hours.subproblem)
     links = len(separation.problem.plan_cost) - len(problem.plan_cost)
 
@@ -46,12 +48,18 @@ def solve_decomposed(
     search = Search(
         separation, resources.cores, clock, Checkpoint(resources.checkpoint, separation.problem), report
     )
-    solves = _CHOICES_TRIED if search.is_integer.any() else 1
-    barrier = _barrier(problem, hours, links, clock, resources, use_barrier, solves)
+    barrier = _barrier(problem, hours, links, clock, resources, use_barrier)
+    is_dear = (
+        barrier
+        and search.is_integer.any()
+        and not (use_barrier or _pays(barrier, problem, links, _CHOICES_TRIED))
+    )
     del problem  # Memory peaks in the barrier, which has a form of its own.
     warnings: tuple[str, ...] = ()
     try:
-        strategy = Strategy(search, barrier, barrier_for_choices=links > _MANY_LINKS)
+        strategy = Strategy(
+            search, None if is_dear else barrier, barrier, barrier_for_choices=links > _MANY_LINKS
+        )
         strategy.run(gap, start and reduction.start(start, links))
     except SolveError as error:
         if search.incumbent is None:
@@ -103,13 +111,16 @@ def _barrier(
     clock: Clock,
     resources: Resources,
     is_wanted: bool | None = None,
-    solves: int = 1,
 ) -> "Barrier | None":
-    """If it pays. Its steps grow dear with the size of the plan; cutting planes, with the number of links."""
     if is_wanted is False or not (is_wanted or problem.hourly_rows):
         return None
     from gtep.solve.ipm.barrier import Barrier  # Loading Numba takes longer than solving a small model.
 
     barrier = Barrier(problem, hours, clock, resources.cores)
+    return barrier if is_wanted or _pays(barrier, problem, links, solves=1) else None
+
+
+def _pays(barrier: "Barrier", problem: TwoStage, links: int, solves: int) -> bool:
+    """Its steps grow dear with the size of the plan; cutting planes, with the number of links."""
     affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2) / solves
-    return barrier if is_wanted or barrier.step_flops < max(affordable, _TRIFLING_FLOPS) else None
+    return barrier.step_flops < max(affordable, _TRIFLING_FLOPS)

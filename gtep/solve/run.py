@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import scipy.linalg  # noqa: F401  A limit on threads reaches only the libraries that are loaded.
 from threadpoolctl import threadpool_limits
 
 from gtep.errors import InfeasibleError, SolveError

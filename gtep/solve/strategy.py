@@ -1,16 +1,18 @@
 """The order in which a decomposition uses its methods."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gtep.solve.benders.first_plan import secure_plan
-from gtep.solve.benders.integers import search_integers
+from gtep.solve.benders.integers import LOOSEST_GAP, IntegerSearch
 from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
 from gtep.solve.data import Start, no_plan_exists
+from gtep.solve.dive import Relaxed, dive
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
 _BARRIER_MARGIN = 10
 """The barrier aims this much closer than the gap. Its last steps are quick, and clean the prices."""
 _RELAXATION_GAP_OVER_GAP = 10
+_NEAR_WHOLE = 0.01
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Strategy:
     search: Search
     barrier: "Barrier | None"
     """None where its steps would be too dear"""
+    barrier_for_dive: "Barrier | None"
+    """One that is too dear for every integer choice may still be worth a few solves"""
     barrier_for_choices: bool
     """Whether the LP that each integer choice leaves needs a barrier solve too"""
 
@@ -43,11 +48,41 @@ class Strategy:
 
         point = search.centre.plan if search.centre else point
         if has_integers and not search.clock.expired:
-            search_integers(search, gap, lambda plan, inner: self._evaluate(plan, inner, search.is_integer))
+            self._search_integers(gap)
         elif not has_integers and self.barrier is None:
             round_to_bounds(search, gap)
         if search.incumbent is None and point is not None:
             secure_plan(search, point)
+
+    def _search_integers(self, gap: float) -> None:
+        search, is_integer = self.search, self.search.is_integer
+        if (
+            search.centre and search.incumbent is None
+        ):  # Rounding the relaxation up gives a first plan at once.
+            rounded, step = search.centre.plan.copy(), search.problem.plan_step[is_integer]
+            rounded[is_integer] = np.ceil(rounded[is_integer] / step - _NEAR_WHOLE) * step
+            self._evaluate(rounded, max(gap, LOOSEST_GAP), is_integer)
+        heuristic = partial(self._dive, self.barrier_for_dive, gap) if self.barrier_for_dive else None
+        IntegerSearch(search, gap, partial(self._evaluate, is_fixed=is_integer), heuristic).run()
+
+    def _dive(self, barrier: "Barrier", gap: float) -> None:
+        search, separation, plans = self.search, self.search.separation, self.search.separation.linking.start
+        cutoff, point = min(search.cost_bound, search.upper_bound), np.zeros(0)
+
+        def relax(fixed: np.ndarray) -> Relaxed | None:
+            nonlocal point
+            found = barrier.solve_fixed(fixed, min(gap, LOOSEST_GAP) / _BARRIER_MARGIN, cutoff)
+            if not found or found.bound > cutoff:
+                return None
+            search.add_cuts_from(separation.separated_duals(found.duals))
+            search.report("choosing whole projects")
+            point = separation.separated_plan(found.plan, found.dispatch)
+            return Relaxed(found.bound, found.plan, found.reduced_cost)
+
+        if root := relax(np.full(plans, np.nan)):
+            step, cost = search.problem.plan_step[:plans], search.problem.plan_cost[:plans]
+            whole = dive(root, step, cost, gap, search.clock, relax)
+            self._evaluate(np.append(whole, point[plans:]), gap / 2, search.is_integer)
 
     def _start_from_barrier(self, barrier: "Barrier", gap: float, start: Start | None) -> np.ndarray | None:
         """Returns the point that it reached, if any."""

@@ -64,7 +64,7 @@ def test_a_failure_of_the_master_keeps_the_plan_in_hand(monkeypatch, too_large_t
     def fail(*_):
         raise SolveError("HiGHS failed on the integer master.")
 
-    monkeypatch.setattr(Master, "solve_integer", fail)
+    monkeypatch.setattr(Master, "integer_problem", fail)
     units = [generator("A", 100, 10), generator("A", 200, 30, invest=1e5)]
     summary = model(make_tables({"A": 150}, units, weights=[365]), inv_dcs_bin=1).solve().summary
     assert (summary["status"], summary["built_mw"]["generators"]) == ("stalled", 200)

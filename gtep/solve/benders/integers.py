@@ -1,49 +1,100 @@
 """Whole-project decisions: an integer master chooses, and an LP says what each choice costs."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from gtep.errors import InfeasibleError
+from gtep.solve.benders.master import IntegerProposal
 from gtep.solve.benders.search import Search
 
-_LOOSEST_MASTER_GAP = 0.01
-_FIRST_NODE_LIMIT = 500
-_NEAR_ZERO = 0.01
+LOOSEST_GAP = 0.01
+_DIVE_ABOVE_GAP = 0.05
+_FIRST_NODE_LIMIT, _NEARBY_NODE_LIMIT = 500, 100
+_NEARBY_CHOICES, _NEARBY_CHANGES = 4, 4
 
 
-def search_integers(search: Search, gap: float, evaluate: Callable[[np.ndarray, float], bool]) -> None:
-    """`evaluate(plan, gap)` optimises all but a plan's integer columns, and says if they allow any plan."""
-    inner_gap, most_nodes, is_integer = gap / 2, _FIRST_NODE_LIMIT, search.is_integer
-    seen: set[bytes] = set()
-    excluded: list[np.ndarray] = []
-    # A no-good cut needs binary columns. Otherwise the cuts of a choice's violations must rule it out.
-    most = np.divide(
-        search.problem.plan_upper, search.problem.plan_step, where=is_integer, out=np.zeros(len(is_integer))
-    )
-    is_binary = most.max() < 1.5 and search.problem.plan_lower[is_integer].min() >= 0
+class IntegerSearch:
+    """`evaluate(plan, gap)` optimises all but a plan's integer columns, and says if they allow any plan.
 
-    if search.centre and search.incumbent is None:  # Rounding the relaxation up gives a first plan at once.
-        rounded, step = search.centre.plan.copy(), search.problem.plan_step[is_integer]
-        rounded[is_integer] = np.ceil(rounded[is_integer] / step - _NEAR_ZERO) * step
-        evaluate(rounded, max(gap, _LOOSEST_MASTER_GAP))
+    The master over all choices gives the bound. Once it proves hard, better plans are sought while it runs:
+    by one `dive` if cuts have found no good one, and among the choices near the incumbent.
+    """
 
-    while search.gap > gap and not search.clock.expired and inner_gap > 1e-4 * gap:
-        master_gap = max(inner_gap / 2, min(search.gap / 10, _LOOSEST_MASTER_GAP))
-        start = search.incumbent.plan if search.incumbent else None
-        choice = search.master().solve_integer(master_gap, most_nodes, search.clock, start, excluded)
-        search.raise_bound(choice.bound)
-        search.report("choosing whole projects")
-        key = b"" if choice.plan is None else (choice.plan[is_integer] + 0.0).tobytes()
-        is_new = bool(key) and key not in seen
-        if not choice.is_finished:
-            most_nodes = min(int(most_nodes * (1.2 if is_new else 4)), 2**30)
-        elif not is_new:
-            inner_gap /= 2
-        seen.add(key)
-        if (
-            choice.plan is not None
-            and search.gap > gap
-            and not evaluate(choice.plan, inner_gap)
-            and is_binary
-        ):
-            excluded.append(choice.plan)
+    def __init__(
+        self,
+        search: Search,
+        gap: float,
+        evaluate: Callable[[np.ndarray, float], bool],
+        dive: Callable[[], None] | None,
+    ) -> None:
+        self._search, self._gap, self._evaluate, self._dive = search, gap, evaluate, dive
+        self._inner_gap, self._most_nodes = gap / 2, _FIRST_NODE_LIMIT
+        self._seen: set[bytes] = set()
+        self._excluded: list[np.ndarray] = []
+        problem, whole = search.problem, search.is_integer
+        # A no-good cut needs binary columns. Otherwise the cuts of a choice's violations must rule it out.
+        most = problem.plan_upper[whole] / problem.plan_step[whole]
+        self._is_binary = most.max() < 1.5 and problem.plan_lower[whole].min() >= 0
+
+    def run(self) -> None:
+        search, is_hard = self._search, False
+        while self._is_open and self._inner_gap > 1e-4 * self._gap:
+            master_gap = max(self._inner_gap / 2, min(search.gap / 10, LOOSEST_GAP))
+            start = search.incumbent.plan if search.incumbent else None
+            solve = search.master().integer_problem(master_gap, self._most_nodes, start, self._excluded)
+            with ThreadPoolExecutor(1) as pool:
+                running = pool.submit(solve, search.clock)
+                if search.cores == 1:
+                    running.exception()
+                if is_hard and self._dive and search.gap > _DIVE_ABOVE_GAP:
+                    self._dive, dive = None, self._dive
+                    dive()
+                if is_hard and self._is_open:
+                    self._try_nearby()
+                choice = running.result()
+            search.raise_bound(choice.bound)
+            search.report("choosing whole projects")
+            is_new, is_hard = self._is_new(choice), is_hard or not choice.is_finished
+            if not choice.is_finished:
+                self._most_nodes = min(int(self._most_nodes * (1.2 if is_new else 4)), 2**30)
+            elif not is_new:
+                self._inner_gap /= 2
+            self._try(choice)
+
+    @property
+    def _is_open(self) -> bool:
+        return self._search.gap > self._gap and not self._search.clock.expired
+
+    def _is_new(self, choice: IntegerProposal) -> bool:
+        return choice.plan is not None and self._key(choice.plan) not in self._seen
+
+    def _key(self, plan: np.ndarray) -> bytes:
+        return (plan[self._search.is_integer] + 0.0).tobytes()
+
+    def _try(self, choice: IntegerProposal) -> None:
+        if choice.plan is not None and self._is_open:
+            self._seen.add(self._key(choice.plan))
+            if not self._evaluate(choice.plan, self._inner_gap) and self._is_binary:
+                self._excluded.append(choice.plan)
+
+    def _try_nearby(self) -> None:
+        search = self._search
+        for _ in range(_NEARBY_CHOICES):
+            if search.incumbent is None or not self._is_open:
+                return
+            limits = (
+                self._gap / 10,
+                _NEARBY_NODE_LIMIT,
+                search.incumbent.plan,
+                self._excluded,
+                _NEARBY_CHANGES,
+            )
+            try:
+                choice = search.master().integer_problem(*limits)(search.clock)
+            except InfeasibleError:
+                return
+            if not self._is_new(choice):
+                return
+            self._try(choice)

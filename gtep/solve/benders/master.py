@@ -1,6 +1,8 @@
 """The master problem: the plan's own rows, and a model of each block's cost made of cuts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -111,10 +113,18 @@ class Master:
         self.cuts = [cut for cut, drop in zip(self.cuts, is_idle, strict=True) if not drop]
         self._idle = self._idle[~is_idle]
 
-    def solve_integer(
-        self, gap: float, most_nodes: int, clock: Clock, start: np.ndarray | None, excluded: list[np.ndarray]
-    ) -> IntegerProposal:
-        """The best plan in whole steps by the cuts so far, that makes none of the excluded plans' choices."""
+    def integer_problem(
+        self,
+        gap: float,
+        most_nodes: int,
+        start: np.ndarray | None,
+        excluded: list[np.ndarray],
+        most_changes: int | None = None,
+    ) -> Callable[[Clock], IntegerProposal]:
+        """What finds the best plan in whole steps by the cuts so far, and may do so on a thread of its own.
+
+        The plan makes none of the excluded plans' choices, and changes at most so many of those of `start`.
+        """
         step = self._problem.plan_step
         unit, whole = np.where(step > 0, step, self._unit), np.flatnonzero(step).astype(np.int32)
         limits = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_max_nodes": most_nodes}
@@ -127,7 +137,17 @@ class Master:
             is_on = (plan / unit)[whole] > 0.5
             solver.addRow(1.0 - is_on.sum(), np.inf, len(whole), whole, 1.0 - 2 * is_on)
         if start is not None:
-            solver.setSolution(len(whole), whole, (start / unit)[whole].round())
+            chosen = (start / unit)[whole].round()
+            if (
+                most_changes
+            ):  # Local branching (Fischetti and Lodi 2003), over the columns that are at a bound.
+                sign = 1.0 * (chosen == 0) - (chosen + 0.5 > (self._problem.plan_upper / unit)[whole])
+                solver.addRow(-np.inf, most_changes + sign @ chosen, len(whole), whole, sign)
+            solver.setSolution(len(whole), whole, chosen)
+        return partial(self._solve_integer, solver, unit)
+
+    def _solve_integer(self, solver: Any, unit: np.ndarray, clock: Clock) -> IntegerProposal:
+        step = self._problem.plan_step
         solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
 
         status = highs.run(solver, max(clock.remaining_s / 2, 1.0))

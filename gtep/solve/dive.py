@@ -1,0 +1,75 @@
+"""A plan in whole steps by diving: fix a few decisions, solve the rest again, and go on (Berthold 2006)."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gtep.solve.data import Clock
+
+
+class Relaxed(NamedTuple):
+    cost: float
+    plan: np.ndarray
+    reduced_cost: np.ndarray
+
+
+_WHOLE = 2e-3
+_SHARE_AT_ONCE = 1 / 3
+_SLIGHT, _SLIVER = 0.1, 0.03
+_FAR_FROM_PAYING = 0.15
+"""A reduced cost, as a share of the cost."""
+_MOST_SOLVES = 40
+
+
+def dive(
+    at: Relaxed,
+    step: np.ndarray,
+    cost: np.ndarray,
+    gap: float,
+    clock: Clock,
+    relax: Callable[[np.ndarray], Relaxed | None],
+) -> np.ndarray:
+    """`relax` solves with the columns that are not NaN fixed. The plan that comes back may be infeasible.
+
+    The decisions nearest to whole are rounded first. If that costs more than rounding any the other way
+    could, half as many are tried, and a single one goes the cheaper way.
+    """
+    is_integer, step = step > 0, np.where(step > 0, step, 1.0)
+    step_cost, allowed = np.abs(cost) * step, gap * abs(at.cost)
+    fixed, most_at_once = np.full(len(step), np.nan), len(step)
+    for _ in range(_MOST_SOLVES):
+        steps, is_open = at.plan / step, is_integer & np.isnan(fixed)
+        distance = np.abs(steps - steps.round())
+        is_idle = is_open & (steps < _WHOLE) & (steps * step_cost < 1e-4 * allowed)
+        loose = np.flatnonzero(
+            is_open & ~is_idle & (np.minimum(steps, distance) > np.where(steps > 0.5, _WHOLE, 0))
+        )
+        if step_cost[loose] @ (np.ceil(steps) - steps)[loose] <= allowed / 10 or clock.expired:
+            break
+        loose = loose[np.argsort(distance[loose], kind="stable")]
+        count = max(int(np.ceil(_SHARE_AT_ONCE * len(loose))), np.count_nonzero(distance[loose] < _SLIGHT))
+        chosen = loose[: min(count, most_at_once)]
+
+        trial, is_single = fixed.copy(), len(chosen) == 1
+        trial[chosen] = (steps.round() * step)[chosen]
+        if not is_single:
+            # What is as large as a project of which only a sliver was wanted would take its place.
+            slivers = chosen[(steps[chosen] < _SLIVER) & (step_cost[chosen] > allowed)]
+            trial[is_idle & (step_cost >= step_cost[slivers].min(initial=np.inf))] = 0
+            if not len(slivers):  # Prices have settled, and a smaller problem is quicker.
+                trial[is_idle & (at.reduced_cost > _FAR_FROM_PAYING * np.abs(cost))] = 0
+        found = relax(trial)
+        rise = found.cost - at.cost if found else np.inf
+        if not is_single and rise > (step_cost * (1 - distance))[chosen].max() + allowed:
+            most_at_once = len(chosen) // 2
+            continue
+        if is_single and rise > allowed / 2:
+            turned = fixed.copy()
+            turned[chosen] = ((2 * np.floor(steps) + 1) * step - trial)[chosen]
+            if (other := relax(turned)) and other.cost - at.cost < rise:
+                found, trial = other, turned
+        if found is None:
+            break
+        at, fixed, most_at_once = found, trial, 2 * most_at_once
+    return np.where(is_integer, np.ceil(at.plan / step - _WHOLE) * step, at.plan)

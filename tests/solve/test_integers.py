@@ -1,0 +1,82 @@
+"""What helps a search over whole projects: tighter bounds, diving, and the choice of method."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from gtep.solve import decompose as decomposition
+from gtep.solve.benders import integers
+from gtep.solve.benders.master import Master
+from gtep.solve.data import Clock, Resources
+from gtep.solve.dive import Relaxed, dive
+from gtep.solve.ipm.barrier import Barrier
+from gtep.solve.presolve import tighten
+from gtep.solve.presolve.reduce import reduce
+from gtep.solve.presolve.two_stage import Hours
+from gtep.solve.strategy import Strategy
+from tests.cases import generator, line, make_tables
+from tests.model.solving import paper_problem
+from tests.solve.problems import assert_brackets, decompose, known
+
+
+@pytest.mark.parametrize(("line_usd", "whole"), [(1e9, 52_400), (1000, 53_400)])
+def test_a_project_far_larger_than_its_zone_is_paid_for_in_full(line_usd, whole, monkeypatch):
+    """A needs 100 MW of a plant of 5,000. With a line it could also serve B, whose own power is dear."""
+    monkeypatch.setattr(tighten, "_MOST_ROWS_OVER_ROWS", 10)
+    dear_mw = 0 if line_usd > 1e6 else 10
+    tables = make_tables(
+        {"A": 100, "B": dear_mw},
+        [generator("A", 5000, 1, invest=10), generator("B", 10, 100)],
+        lines=[line("A", "B", 1000, 1000, invest=line_usd)],
+    )
+    program, _ = paper_problem(tables, inv_dcs_bin=1)
+    problem, reduction = reduce(program)
+    hours, clock = Hours(np.zeros(24, int), np.zeros(24, int)), Clock(None, Resources())
+    bounds = [
+        Barrier(each, hours, clock, 1).solve_fixed(np.full(2, np.nan), 1e-7, np.inf).bound
+        * reduction.cost_unit
+        for each in (problem, tighten.with_tight_bounds(problem))
+    ]
+    optimum = whole + 24 * dear_mw
+    assert bounds[0] < min(4000, bounds[1]) and bounds[1] <= optimum * (1 + 1e-7)
+    assert dear_mw or bounds[1] == pytest.approx(optimum)
+    assert_brackets(program, decompose(program, 1e-6, "barrier"), optimum, 1e-6)
+
+
+def test_a_dive_turns_back_from_dropping_a_sliver_that_is_needed():
+    wanted, loss = np.array([0.02, 0.05, 0.45, 0.9, 0.6]), np.array([1e4, 1, 1, 1, 1])
+
+    def relax(fixed):
+        plan = np.where(np.isnan(fixed), wanted, fixed)
+        cost = 100 + loss @ np.maximum(wanted - plan, 0) + np.maximum(plan - wanted, 0).sum()
+        return Relaxed(cost, plan, np.zeros(5))
+
+    root, clock = relax(np.full(5, np.nan)), Clock(None, Resources())
+    assert dive(root, np.ones(5), np.ones(5), 1e-3, clock, relax).tolist() == [1, 0, 0, 1, 1]
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_a_hard_search_dives_and_tries_nearby_choices_and_its_bound_stays_true(cores, monkeypatch):
+    solve_integer, dives = Master._solve_integer, []
+    monkeypatch.setattr(
+        Master, "_solve_integer", lambda *given: replace(solve_integer(*given), is_finished=False)
+    )
+    monkeypatch.setattr(integers, "_DIVE_ABOVE_GAP", 0)
+    monkeypatch.setattr("gtep.solve.strategy.dive", lambda *given: dives.append(1) or dive(*given))
+    program, exact = known(1, inv_dcs_bin=1)
+    found = decompose(program, 1e-4, "barrier", cores=cores)
+    assert_brackets(program, found, exact.objective, 1e-4)
+    assert dives == [1]
+
+
+@pytest.mark.parametrize("binary", [0, 1])
+def test_a_dear_barrier_is_not_used_for_every_integer_choice(binary, monkeypatch):
+    program, strategies = known(1, inv_dcs_bin=binary)[0], []
+    affordable = decomposition._FLOPS_PER_COLUMN * len(reduce(program)[0].cost)
+    monkeypatch.setattr(decomposition, "_TRIFLING_FLOPS", 0)
+    monkeypatch.setattr(Barrier, "step_flops", affordable / 2)
+    monkeypatch.setattr(Strategy, "run", lambda strategy, *_: strategies.append(strategy) or 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        decomposition.solve_decomposed(program, 1e-3, Clock(None, Resources()), Resources())
+    assert (strategies[0].barrier is None) == bool(binary) and strategies[0].barrier_for_dive
