@@ -36,6 +36,7 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         path,
         count=len(given),
         has_years=has_years,
+        is_mixed=has_years and tables["costs"]["year"].isna().any(),
         has_futures="operating_years" in tables and any(tables["operating_years"]["future"]),
         solved_count=len(solved),
         cheapest=given.loc[given["avoidable_cost"].idxmin()] if len(solved) else None,

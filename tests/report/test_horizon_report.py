@@ -14,6 +14,7 @@ from pytest import approx
 import gtep
 from gtep.report import details
 from gtep.report.sections import hourly
+from gtep.report.sections.futures import value_content
 from gtep.report.sections.plan import plan_content
 from gtep.report.sections.weeks import week_content
 from tests.cases import WHOLE_YEAR_SEASON, generator, make_tables
@@ -118,6 +119,14 @@ def test_futures_show_their_costs_shortfalls_risk_and_the_value_of_planning(repo
         "Saving on the own plans $6,900",
     ):
         assert told in text
+
+
+def test_a_plan_that_misses_a_reserve_margin_is_not_the_best_rival():
+    """Only the boom's own plan has its 160 MW, and that is the plan for all."""
+    settings = {"planning_reserve_mode": 1, "planning_reserve_margin": 0, "value_of_planning": 1}
+    value = value_content(with_futures(**settings).solve(cores=1))
+    assert value["saving"] < 0 and value["least_saving"] == approx(0, abs=0.01)
+    assert [row[-1] for row in value["table"].rows] == ["", "Misses a reserve margin", ""]
 
 
 def test_the_risk_premium_is_not_shown_as_money_spent(report):

@@ -216,6 +216,7 @@ def test_many_days_and_zones_are_labelled_legibly_on_a_phone(report, opened):
             assert len(ticks) >= least_labels and np.diff(centres).min() > least_px
 
 
+@pytest.mark.filterwarnings("ignore:DataFrame is highly fragmented")  # In making the case.
 def test_among_hundreds_of_zones_the_largest_are_named_and_any_can_be_found(report, opened):
     load_mw = {f"Bus {number}": 1 + number for number in range(120)}
     tables = make_tables(load_mw, [generator(zone, 2 * mw, mw) for zone, mw in load_mw.items()])

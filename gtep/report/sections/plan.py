@@ -128,7 +128,7 @@ def _projects(assets: pd.DataFrame) -> Table:
     ]
     rows = pd.concat([built, *retired], ignore_index=True)
     rows = rows[rows[["size_mw", "built_mwh"]].max(axis=1) > VISIBLE_MW].sort_values(
-        "size_mw", ascending=False
+        "size_mw", ascending=False, kind="stable"
     )
     rows = rows.sort_values("year", kind="stable") if "year" in rows else rows
     is_new = rows["decision"] == "Build"
