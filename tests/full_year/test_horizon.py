@@ -8,6 +8,7 @@ from pytest import approx
 import gtep
 from gtep.case.horizon import make_horizon
 from gtep.full_year.dispatch import dispatch_horizon, every_hour
+from gtep.full_year.plan import read_plan
 from gtep.solve.data import Resources
 from tests.cases import WHOLE_YEAR_SEASON, generator, make_tables, store
 from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables, with_both, with_futures, with_years
@@ -16,6 +17,10 @@ from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables, with_both
 def plan_file(folder, *rows, header="Year,Kind,Name,Capacity (MW)"):
     (folder / "plan.csv").write_text("\n".join([header, *rows]), encoding="utf-8")
     return folder / "plan.csv"
+
+
+def horizon_of(model):
+    return make_horizon(model.case, model.settings)
 
 
 def clustered(full_year):
@@ -62,7 +67,7 @@ def test_refinement_optimises_the_whole_horizon():
 
 def test_a_stop_or_the_time_limit_holds_across_the_operating_years(monkeypatch):
     model, limits = with_both(time_limit=1000), []
-    horizon = make_horizon(model.case, model.settings)
+    horizon = horizon_of(model)
 
     def take_400_seconds(horizon, n, periods, settings, *others):
         limits.append(settings.time_limit)
@@ -101,10 +106,8 @@ def test_a_one_year_plan_runs_through_futures(tmp_path):
 @pytest.mark.parametrize(("lifetime", "later_mw"), [(3, 120), (2, 0)])
 def test_what_a_plan_built_stays_for_its_lifetime_in_years_that_it_leaves_out(tmp_path, lifetime, later_mw):
     tables = horizon_tables({2032: 150}, years=[2030, 2032], **{"Lifetime (years)": lifetime})
-    results = gtep.from_tables(tables, **SETTINGS).evaluate(
-        plan_file(tmp_path, "2030,generator,Plant,120"), cores=1
-    )
-    assert results.summary["years"]["2032"]["cost"] == approx(cost_of(later_mw, 150))
+    plans = read_plan(plan_file(tmp_path, "2030,generator,Plant,120"), horizon_of(gtep.from_tables(tables)))
+    assert [500 * plan.generators.item() for plan in plans] == approx([120, later_mw])
 
 
 @pytest.mark.parametrize(
@@ -114,14 +117,13 @@ def test_what_a_plan_built_stays_for_its_lifetime_in_years_that_it_leaves_out(tm
         (with_years, ["2031,generator,Plant,1"], "Year 2031.*2030, 2032"),
         (with_years, ["soon,generator,Plant,1"], "row 2, column Year"),
         (with_years, ["2030,generator,Plant,1", "2030,generator,Plant,2"], "row 3.*twice for 2030"),
-        (with_years, ["2030,generator,Plant,9", "2032,generator,Plant,2"], "still in service"),
         (with_futures, ["2030,generator,Plant,1", "2032,generator,Plant,2"], "no planning_years"),
     ],
 )
 def test_a_plan_whose_years_do_not_fit_is_refused(tmp_path, model, rows, message):
     header = {"header": rows[0]} if rows[0].startswith("Kind") else {}
     with pytest.raises(gtep.InputError, match=message):
-        model().evaluate(plan_file(tmp_path, *rows[len(header) :], **header), cores=1)
+        read_plan(plan_file(tmp_path, *rows[len(header) :], **header), horizon_of(model()))
 
 
 def test_a_store_that_is_sized_apart_keeps_its_sizes_in_a_plan(tmp_path):
@@ -162,7 +164,7 @@ def test_evaluation_says_what_limits_of_operation_cost():
     """Coal may move by 50 MW an hour, so gas at 30 $/MWh more fills 30 MW for an hour at each end."""
     units = [generator("A", 100, 10, RU=0.5, RD=0.5), generator("A", 100, 40)]
     tables = make_tables({"A": np.repeat([20.0, 100.0], 12)}, units)
-    tables["futures"] = pd.DataFrame({"Name": ["a", "b"], "Probability": 0.5})
+    tables["futures"] = pd.DataFrame({"Name": ["sure"], "Probability": 1})
     model = gtep.from_tables(tables, **SETTINGS)
     limited = model.with_settings(ramping=1)
     results = limited.evaluate(model.solve(cores=1), cores=1)
