@@ -12,7 +12,9 @@ run: $(VENV)/installed  ## Plan the example case
 study: $(VENV)/installed  ## Run the example sweep
 	$(BIN)/snakemake --cores all
 
+# The tests start gtep often, and PYTHONDONTWRITEBYTECODE would have it compiled each time.
 test: $(VENV)/installed-dev
+	$(BIN)/python -m compileall -q gtep
 	$(BIN)/pytest $(PYTEST_ARGS)
 
 # Needs uv. Only gtep's own dependencies are at their floors; the test tools that follow are not.

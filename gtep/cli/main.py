@@ -159,6 +159,8 @@ def _overrides(assignments: list[str] | None) -> dict[str, Any]:
 
 
 def main() -> None:
+    import gtep.cli.fewer_collections  # noqa: F401
+
     status = 1
     try:
         app(prog_name="gtep")

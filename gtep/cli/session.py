@@ -29,7 +29,7 @@ class Session:
     def __init__(self, study: Study, out: Path, arguments: Sequence[str], may_run: bool = True) -> None:
         """`arguments` are those of the gtep command that does this run."""
         self.study, self.cache, self._arguments = study, Cache.of(out), arguments
-        self._scenarios = validate_study(study, self.cache, warm_start.warm_up if may_run else lambda: None)
+        self._scenarios = validate_study(study, self.cache, warm_start.warm_up if may_run else lambda _: None)
         self._held = ExitStack()
         self._progress: Progress | None = None
 

@@ -5,6 +5,7 @@ Each job still has a process of its own. Where forking is not possible, that pro
 """
 
 import contextlib
+import gc
 import multiprocessing.connection
 import os
 import runpy
@@ -24,6 +25,7 @@ from gtep.pipeline import bundle
 from gtep.pipeline.stages import SCENARIO_STAGES
 
 _PRELOADED = [
+    "gtep.cli.fewer_collections",
     *(stage.function.partition(":")[0] for stage in SCENARIO_STAGES),
     "gtep.cli.warm_start",
     "pandas.core.arrays.arrow.extension_types",
@@ -36,23 +38,24 @@ _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS
 _OUR_SCRIPTS = (bundle.SCRIPTS / "run_stage.py", bundle.SCRIPTS / "check_file.py")
 _LONGEST_TEMPORARY_FOLDER = 60
 """The path of the server's socket, which lies within it, may have about 100 bytes."""
+_SMALL_CASE_BYTES = 100_000
 _start_method = "spawn"
 _running: set[int] = set()
 _polling = threading.Lock()
 """Starting a job polls all the others. Of two threads that poll one at once, one would read a failure."""
 
 
-@cache
-def warm_up() -> None:
-    """Begin the imports in the background."""
+def warm_up(case_bytes: int = 0) -> None:
+    """Begin the imports in the background, once. A case of some size will need the barrier's too."""
     global _start_method
-    if "forkserver" not in multiprocessing.get_all_start_methods():
+    if _start_method == "forkserver" or "forkserver" not in multiprocessing.get_all_start_methods():
         return
     from multiprocessing import forkserver
 
     # A job first runs the top of the program that launched it, so that has to be loaded too.
     is_ours = "gtep.cli.main" in sys.modules
-    forkserver.set_forkserver_preload([*_PRELOADED, "gtep.cli.main" if is_ours else "snakemake.cli"])
+    modules = [*_PRELOADED, "gtep.cli.main" if is_ours else "snakemake.cli"]
+    forkserver.set_forkserver_preload(modules + ["gtep.cli.warm_barrier"] * (case_bytes > _SMALL_CASE_BYTES))
     # Jobs inherit this deafness to Ctrl-C, and are told of it through the cache.
     handler, temporary = signal.signal(signal.SIGINT, signal.SIG_IGN), tempfile.gettempdir()
     tempfile.tempdir = temporary if len(os.fsencode(temporary)) <= _LONGEST_TEMPORARY_FOLDER else "/tmp"
@@ -117,6 +120,10 @@ def _run(script: str, logs: list[str], threads: int) -> None:
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(threads)))
     from threadpoolctl import threadpool_limits
 
+    from gtep.cli.fewer_collections import USUAL
+
+    gc.freeze()  # Collecting among the libraries' objects would copy their pages.
+    gc.set_threshold(*USUAL)
     for log in logs:
         send_output_to(Path(log))  # Before the stage's imports, which may fail or warn.
     threading.Thread(target=_end_with_launcher, daemon=True).start()

@@ -12,6 +12,10 @@ Status = highspy.HighsModelStatus
 _REFUSED = highspy.HighsStatus.kError
 STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit)
 INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+AT_LOWER, BASIC, AT_UPPER = (
+    int(getattr(highspy.HighsBasisStatus, name)) for name in ("kLower", "kBasic", "kUpper")
+)
+DEVEX = 1
 LARGEST_COEFFICIENT = 1e15
 """HiGHS refuses a matrix with an entry of this size."""
 
@@ -104,9 +108,10 @@ def basis_of(solver: Solver) -> dict[str, np.ndarray]:
 
 
 def set_basis(solver: Solver, arrays: dict[str, np.ndarray]) -> None:
-    basis = highspy.HighsBasis()
+    """HiGHS mends a basis that is singular."""
+    basis, statuses = highspy.HighsBasis(), [highspy.HighsBasisStatus(code) for code in range(5)]
     for side, codes in arrays.items():
-        setattr(basis, side, [highspy.HighsBasisStatus(code) for code in codes.tolist()])
+        setattr(basis, side, [statuses[code] for code in codes.tolist()])
     solver.setBasis(basis)
 
 

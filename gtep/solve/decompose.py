@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _ROWS_PER_BLOCK = 3000
 _HOURS_PER_DAY, _MOST_DAYS_PER_BLOCK = 24, 7
+_LEAST_DAYS_UNCUT = 0.25
 _MANY_LINKS = 300
 _FLOPS_PER_COLUMN, _TRIFLING_FLOPS = 1e5, 1e9
 _CHOICES_TRIED = 50
@@ -93,10 +94,12 @@ def barrier_bounds(
 
 
 def _hours(program: Program, problem: TwoStage) -> Hours:
-    """A subproblem is a period or, in a long period, as many days as the simplex method solves quickly."""
+    """A subproblem is as much of a period as the simplex method solves quickly: whole days, if it can be."""
     hours = len(program.hour_period)
-    days = round(_ROWS_PER_BLOCK * hours / max(problem.hourly_rows, 1) / _HOURS_PER_DAY)
-    length = _HOURS_PER_DAY * int(np.clip(days, 1, _MOST_DAYS_PER_BLOCK))
+    days = _ROWS_PER_BLOCK * hours / max(problem.hourly_rows, 1) / _HOURS_PER_DAY
+    length = _HOURS_PER_DAY * int(np.clip(round(days), 1, _MOST_DAYS_PER_BLOCK))
+    if days < _LEAST_DAYS_UNCUT:
+        length = max(1, round(days * _HOURS_PER_DAY))
     starts_period = np.diff(program.hour_period, prepend=-1) != 0
     into_period = np.arange(hours) - np.flatnonzero(starts_period)[np.cumsum(starts_period) - 1]
     counts = [part.hour_count for part in program.parts] or [hours]

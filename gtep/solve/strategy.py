@@ -100,6 +100,10 @@ class Strategy:
             return None
         search.add_cuts_from(search.duals)
         point = separation.separated_plan(found.plan, found.dispatch)
+        if found.is_feasible:
+            inner = separation.inner(found.dispatch)
+            for member in search.second_stage.members:
+                member.start_near(inner, search.duals)
         # With time short, there is room for one dispatch only.
         if not search.clock.is_nearly_out or (found.is_feasible and not search.is_integer.any()):
             search.centre = search.attempt(point, is_final=True)

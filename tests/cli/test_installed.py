@@ -1,5 +1,6 @@
 """The tutorial's commands, run in an empty folder from a wheel that is built from the source archive."""
 
+import compileall
 import json
 import os
 import re
@@ -28,6 +29,7 @@ def installed(tmp_path):
     site = tmp_path / "site packages"
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
+    compileall.compile_dir(site / "gtep", quiet=1)  # As pip does.
 
     (module, function) = re.search(
         r"gtep = (.+):(.+)", next(site.glob("*/entry_points.txt")).read_text()

@@ -59,7 +59,7 @@ class ValidScenario:
 
 
 def validate_study(
-    study: Study, cache: Cache, before_reading: Callable[[], None] = lambda: None
+    study: Study, cache: Cache, before_reading: Callable[[int], None] = lambda case_bytes: None
 ) -> list[ValidScenario]:
     """Raise one InputError for all the scenarios that are wrong. Nothing is written."""
     plan_files = {"plan": _plan_files(study.plan)} if study.plan else {}
@@ -75,7 +75,7 @@ def validate_study(
     @lru_cache(maxsize=2)
     def inspector(case: Path, added: str) -> Any:
         """Or why the case cannot be read, so that it is not read again for each scenario."""
-        before_reading()
+        before_reading(sum(Path(path).stat().st_size for path in case_files(case)[0]))
         from gtep.pipeline.study.inspect_case import Inspector
 
         try:

@@ -15,7 +15,6 @@ from gtep.solve.data import Clock, no_plan_exists
 from gtep.solve.presolve.two_stage import TwoStage
 
 _COST_UNIT_PER_SIZE = 100
-_DEVEX = 1
 _IDLE_SOLVES = 30
 """A cut that has been slack for this many solves is dropped."""
 
@@ -63,7 +62,7 @@ class Master:
             presolve="off",
             solver="simplex",
             primal_feasibility_tolerance=1e-9,
-            simplex_dual_edge_weight_strategy=_DEVEX,
+            simplex_dual_edge_weight_strategy=highs.DEVEX,
             simplex_scale_strategy=0,
         )
 

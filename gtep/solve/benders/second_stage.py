@@ -7,10 +7,9 @@ import numpy as np
 
 from gtep.lp import highs
 from gtep.solve.benders.separate import Separation
-from gtep.solve.benders.subproblem import Cut, Dispatch, Subproblem
+from gtep.solve.benders.subproblem import FEASIBILITY_TOLERANCE, Cut, Dispatch, Subproblem
 from gtep.solve.data import Clock
 
-_FEASIBILITY_TOLERANCE = 1e-6
 _MOST_COLUMNS_KEPT_LOADED = 2_000_000
 
 
@@ -64,7 +63,7 @@ class SecondStage:
             return None
         dispatch = np.concatenate([found.values for found, _ in solved])
         violation = np.concatenate([found.violation for found, _ in solved])
-        violation[violation < _FEASIBILITY_TOLERANCE] = 0
+        violation[violation < FEASIBILITY_TOLERANCE] = 0
         return self._trial(plan, dispatch, violation), [cut for _, cut in solved]
 
     def repair(self, trial: Trial) -> Trial | None:
@@ -94,7 +93,7 @@ class SecondStage:
                 (lower - used)[is_open],
                 (upper - used)[is_open],
                 presolve="off",
-                primal_feasibility_tolerance=_FEASIBILITY_TOLERANCE,
+                primal_feasibility_tolerance=FEASIBILITY_TOLERANCE,
             )
             # Where large terms cancel, HiGHS will not call a point optimal. Any feasible one will do.
             if highs.run(solver) in highs.INFEASIBLE or not highs.has_feasible_point(solver):
@@ -108,7 +107,7 @@ class SecondStage:
 
     def _broken_plan_rows(self, plan: np.ndarray) -> np.ndarray:
         matrix, lower, upper = self._plan_rows
-        used, rounding = matrix @ plan, _FEASIBILITY_TOLERANCE + 1e-9 * (abs(matrix) @ np.abs(plan))
+        used, rounding = matrix @ plan, FEASIBILITY_TOLERANCE + 1e-9 * (abs(matrix) @ np.abs(plan))
         return np.maximum(lower - used, used - upper) > rounding
 
     def _trial(self, plan: np.ndarray, dispatch: np.ndarray, violation: np.ndarray) -> Trial:

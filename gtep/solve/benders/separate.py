@@ -41,6 +41,9 @@ class Separation:
     def separated_plan(self, plan: np.ndarray, dispatch: np.ndarray) -> np.ndarray:
         return np.concatenate([plan, dispatch[self._linking], self.allocations_of(dispatch[self._inner])])
 
+    def inner(self, dispatch: np.ndarray) -> np.ndarray:
+        return dispatch[self._inner]
+
     def allocations_of(self, inner_dispatch: np.ndarray) -> np.ndarray:
         return self._usage @ inner_dispatch
 

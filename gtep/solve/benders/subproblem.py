@@ -12,6 +12,7 @@ from gtep.lp import highs
 from gtep.lp.sparse import selector
 from gtep.solve.presolve.two_stage import TwoStage, usable_duals
 
+FEASIBILITY_TOLERANCE = 1e-6
 _MEDIAN_COST = 30.0
 
 
@@ -55,6 +56,7 @@ class Subproblem:
         self._is_elastic = is_link[self.rows]
         self._solver: Any = None
         self._basis: Any = None
+        self._interior: tuple[np.ndarray, np.ndarray] | None = None
 
     @cached_property
     def _matrices(self) -> tuple[sparse.csr_array, sparse.csr_array, sparse.csr_array]:
@@ -72,6 +74,11 @@ class Subproblem:
         slope = upper_duals @ upper_by_plan - duals @ by_plan
         return Cut(self.number, float(constant), self.plan_columns[slope != 0], slope[slope != 0], duals)
 
+    def start_near(self, values: np.ndarray, duals: np.ndarray) -> None:
+        """Have the first solve start from the basis that an interior point suggests."""
+        if self._solver is None and self._basis is None:
+            self._interior = values[self.columns], duals[self.rows]
+
     def solve(self, plan: np.ndarray, elastic_penalty: np.ndarray, seconds: float) -> Dispatch | None:
         """The cheapest dispatch, or None if time ran out."""
         own_plan, (matrix, by_plan, upper_by_plan) = plan[self.plan_columns], self._matrices
@@ -79,12 +86,15 @@ class Subproblem:
         shift = by_plan @ own_plan
         lhs, rhs, penalty = self._row_lower - shift, self._row_upper - shift, elastic_penalty[self.rows]
 
+        is_crashed = self._interior is not None
         if self._solver is None:
             self._load(upper, lhs, rhs, penalty)
         else:
             self._update(upper, lhs, rhs, penalty)
         status = highs.run(self._solver, seconds)
         if status not in (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kModelEmpty):
+            if is_crashed:
+                return self._solve_afresh(plan, elastic_penalty, seconds)
             self._is_elastic, self._basis = np.ones(len(lhs), dtype=bool), None
             self._load(upper, lhs, rhs, penalty)
             status = highs.run(self._solver, seconds)
@@ -97,7 +107,15 @@ class Subproblem:
         values = np.clip(np.array(found.col_value)[: len(upper)], 0, upper)
         activity = matrix @ values
         violation = np.maximum(0, np.maximum(lhs - activity, activity - rhs))
+        if (
+            is_crashed and violation.max(initial=0) >= FEASIBILITY_TOLERANCE
+        ):  # Its basis may be nearly singular.
+            return self._solve_afresh(plan, elastic_penalty, seconds)
         return Dispatch(values, violation, np.array(found.row_dual) * self._cost_unit)
+
+    def _solve_afresh(self, plan: np.ndarray, elastic_penalty: np.ndarray, seconds: float) -> Dispatch | None:
+        self._solver = None
+        return self.solve(plan, elastic_penalty, seconds)
 
     def release(self) -> None:
         """Free the solver's memory, keeping the basis for the next solve."""
@@ -125,7 +143,27 @@ class Subproblem:
         )
         if self._basis is not None:
             self._solver.setBasis(self._basis)
+        elif self._interior is not None:
+            highs.set_options(self._solver, simplex_dual_edge_weight_strategy=highs.DEVEX)
+            highs.set_basis(self._solver, self._crash_basis(*self._interior, upper, lhs, rhs))
+            self._interior = None
         self._loaded = upper, lhs, rhs, penalty.copy()
+
+    def _crash_basis(
+        self, values: np.ndarray, duals: np.ndarray, upper: np.ndarray, lhs: np.ndarray, rhs: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """The columns and rows that are farthest from their bounds, for their reduced costs, are basic."""
+        matrix, activity = self._matrices[0], self._matrices[0] @ values
+        below, above = np.append(values, activity - lhs), np.append(upper - values, rhs - activity)
+        reduced = np.abs(np.append(self._cost - duals @ matrix, duals)) / self._cost_unit
+        indicator = np.maximum(np.minimum(below, above), 0) / (reduced + 1e-9) * (below + above > 1e-9)
+        status = np.where(below <= above, highs.AT_LOWER, highs.AT_UPPER)
+        status[np.argsort(-indicator, kind="stable")[: len(lhs)]] = highs.BASIC
+        columns, rows = np.split(status, [len(values)])
+        return {
+            "col_status": np.pad(columns, (0, len(self._slack_rows)), constant_values=highs.AT_LOWER),
+            "row_status": rows,
+        }
 
     def _update(self, upper: np.ndarray, lhs: np.ndarray, rhs: np.ndarray, penalty: np.ndarray) -> None:
         old_upper, old_lhs, old_rhs, old_penalty = self._loaded
