@@ -42,9 +42,8 @@ def dive(
         steps, is_open = at.plan / step, is_integer & np.isnan(fixed)
         distance = np.abs(steps - steps.round())
         is_idle = is_open & (steps < _WHOLE) & (steps * step_cost < 1e-4 * allowed)
-        loose = np.flatnonzero(
-            is_open & ~is_idle & (np.minimum(steps, distance) > np.where(steps > 0.5, _WHOLE, 0))
-        )
+        is_whole = is_idle | ((steps > 0.5) & (distance <= _WHOLE))
+        loose = np.flatnonzero(is_open & ~is_whole)
         if step_cost[loose] @ (np.ceil(steps) - steps)[loose] <= allowed / 10 or clock.expired:
             break
         loose = loose[np.argsort(distance[loose], kind="stable")]

@@ -68,15 +68,10 @@ def _stage_program(program: Program, stage: int) -> Program:
             is_read[read] = True
     variables |= {name for name, block in program.variables.items() if is_read[block.span].any()}
 
-    cost = program.cost.copy()
-    shared = [
-        name
-        for name in variables
-        if any(name in p.variables.values() for p in program.parts if p.stage != stage)
-    ]
-    cost[numbers(program.variables, shared)] = 0
-    is_shared = np.zeros(len(cost), dtype=bool)
-    is_shared[numbers(program.variables, shared)] = True
+    others = {name for part in program.parts if part.stage != stage for name in part.variables.values()}
+    is_shared = np.zeros(len(program.cost), dtype=bool)
+    is_shared[numbers(program.variables, variables & others)] = True
+    cost = program.cost * ~is_shared
     for part in parts:
         columns = numbers(program.variables, part.variables.values())
         cost[columns] += part.weight * part.cost * is_shared[columns]

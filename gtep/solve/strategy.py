@@ -56,9 +56,7 @@ class Strategy:
 
     def _search_integers(self, gap: float) -> None:
         search, is_integer = self.search, self.search.is_integer
-        if (
-            search.centre and search.incumbent is None
-        ):  # Rounding the relaxation up gives a first plan at once.
+        if search.centre and search.incumbent is None:  # Rounding up gives a first plan at once.
             rounded, step = search.centre.plan.copy(), search.problem.plan_step[is_integer]
             rounded[is_integer] = np.ceil(rounded[is_integer] / step - _NEAR_WHOLE) * step
             self._evaluate(rounded, max(gap, LOOSEST_GAP), is_integer)

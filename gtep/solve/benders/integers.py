@@ -49,8 +49,8 @@ class IntegerSearch:
                 if search.cores == 1:
                     running.exception()
                 if is_hard and self._dive and search.gap > _DIVE_ABOVE_GAP:
-                    self._dive, dive = None, self._dive
-                    dive()
+                    self._dive()
+                    self._dive = None
                 if is_hard and self._is_open:
                     self._try_nearby()
                 choice = running.result()
