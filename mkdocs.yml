@@ -22,6 +22,7 @@ nav:
   - Guides:
       - representative-days.md
       - full-year.md
+      - costs.md
       - pathways.md
       - futures.md
       - operation.md
@@ -30,9 +31,11 @@ nav:
       - python.md
       - constraints.md
   - Reference:
+      - commands.md
       - inputs.md
       - settings.md
       - outputs.md
+      - report.md
       - formulation.md
   - Inside gtep:
       - solver.md

@@ -20,6 +20,8 @@ from gtep.settings import Settings
 PAGES = [Path(__file__).with_name(name) for name in ("inputs.md", "settings.md")]
 _BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
+_EXISTING = {schema.CASE_TABLES[name][1].name: schema.CASE_TABLES[name][0] for name in schema.ASSET_TABLES}
+"""For each table of candidates, that of the existing assets, whose columns are not listed again"""
 
 
 def filled(page: str) -> str:
@@ -39,13 +41,20 @@ def tables() -> str:
         if table.aliases:
             facts.append(f"May be named {_codes(table.aliases)}.")
         if table.ignored:
-            facts.append(f"{_codes(table.ignored)} is accepted and not used.")
+            facts.append(f"Accepted and not used: {_codes(table.ignored)}.")
         sections += [f"### {table.name}", " ".join(facts)]
         if table.hourly:
             sections.append(f"It has the [time columns](#time-columns). {table.hourly}")
-        if own := [
-            column for column in table.columns if column.meaning and column not in schema.TIME_COLUMNS
-        ]:
+        own = [column for column in table.columns if column.meaning and column not in schema.TIME_COLUMNS]
+        if existing := _EXISTING.get(table.name):
+            headers = {column.header for column in own}
+            lacking = [column.header for column in existing.columns if column.header not in headers]
+            sections.append(
+                f"It shares the columns of [{existing.name}](#{existing.name}) "
+                f"(except {_codes(lacking)}). Its own are:"
+            )
+            own = [column for column in own if column not in existing.columns]
+        if own:
             sections.append(_columns(own))
     rows = [(_codes([c.header, *c.aliases]), c.meaning) for c in schema.TIME_COLUMNS]
     return "\n\n".join([*sections, "### Time columns", _markdown(("Column", "Meaning"), rows)])
