@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from gtep.results.misses import real_shortfalls
+
 _MISSES = (
     ("unserved_mwh", "sheds {} MWh of load"),
     ("rps_shortfall_mwh", "misses its RPS by {} MWh"),
@@ -17,9 +19,10 @@ def full_year_failures(summary: dict[str, Any]) -> str:
         return "cannot be run"
     if year.get("status") != "optimal":
         return ""
+    real = real_shortfalls(year)
     found = " and ".join(
         text.format(f"{year[key]:,.0f}" if year[key] >= 100 else f"{year[key]:.3g}")
         for key, text in _MISSES
-        if year[key] > _NEGLIGIBLE
+        if real[key] > _NEGLIGIBLE
     )
     return found + " in the mean year" * bool(found and "operating_years" in year)

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from gtep.files import atomic_file
 from gtep.report.drawing import numbers
+from gtep.results.misses import real_shortfalls
 
 
 def write_page(template: str, path: Path, **content: Any) -> None:
@@ -35,7 +36,7 @@ def _environment() -> jinja2.Environment:
     environment.filters |= {
         name: getattr(numbers, name) for name in ("money", "number", "percent", "quantity")
     }
-    environment.globals |= {"asset": _asset, "change": numbers.change}
+    environment.globals |= {"asset": _asset, "change": numbers.change, "real_shortfalls": real_shortfalls}
     return environment
 
 

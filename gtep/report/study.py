@@ -14,6 +14,7 @@ from gtep.report.sections.plan import VISIBLE_MW
 from gtep.report.sections.scenarios import horizon_charts, side_by_side
 from gtep.report.sections.sweeps import OUTCOMES, base_name, sweep_chart, value_text
 from gtep.results.data import NEGLIGIBLE_MW, Tables
+from gtep.results.misses import SHORTFALL_WARNINGS
 from gtep.results.summary import PENALTIES
 
 _OVER_YEARS = {"cost": "Present value", "emissions_tons": "Emissions in the mean year"}
@@ -97,12 +98,14 @@ def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
     ]
     if len(failed := scenarios["scenario"][scenarios["audit_passed"] == 0]):
         warnings.insert(0, f"AUDIT FAILED in {', '.join(failed)}. Do not use those plans.")
+    # A scenario's own warnings leave out what is within the solve's tolerance.
+    is_warned = scenarios["warnings"].str.contains("|".join(SHORTFALL_WARNINGS.values()), na=True)
     for applies, what in (
         (scenarios["status"] == "time_limit", "Stopped before meeting the gap"),
         (scenarios["status"] == "stalled", "The solve stalled short of the gap"),
         (scenarios["full_year_failures"] != "", "The plan fails on the full year"),
         (outcomes["unserved_mwh"] > NEGLIGIBLE_MW, "Load is shed"),
-        (outcomes["penalties"] >= 1, "Penalties are paid"),
+        ((outcomes["penalties"] >= 1) & is_warned, "Penalties are paid"),
     ):
         if applies.any():
             where = "every scenario" if applies.all() else some(scenarios["scenario"][applies])

@@ -6,12 +6,9 @@ from typing import Any
 
 from gtep.case.problems import some
 from gtep.results.horizon import Label, label_text
+from gtep.results.misses import SHORTFALL_WARNINGS
 
-_SIZE_OF_WARNING = {
-    "Unserved energy": "unserved_mwh",
-    "RPS shortfall": "rps_shortfall_mwh",
-    "Carbon limit exceeded": "carbon_excess_tons",
-}
+_SIZE_OF_WARNING = {opening: key for key, opening in SHORTFALL_WARNINGS.items()}
 
 
 def merged_warnings(labels: Sequence[Label], summaries: Sequence[dict[str, Any]]) -> list[str]:

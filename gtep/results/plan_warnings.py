@@ -12,6 +12,7 @@ from gtep.case.extensions import is_given
 from gtep.model.power_flow import obeys_law
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, optional
 from gtep.results.data import NEGLIGIBLE_MW, Tables, column, hour_weights, hourly, ratio
+from gtep.results.misses import SHORTFALL_WARNINGS, real_misses
 
 _NAMES_SHOWN = 3
 _OUT_OF_REACH = {
@@ -89,15 +90,16 @@ def _unserved_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[tuple[
 
 
 def _missed_policies(tables: Tables) -> Iterator[tuple[str, str]]:
-    for block, table, name, opening, unit in (
-        ("rps_shortfall", tables["rps"], "shortfall_mwh", "RPS shortfall", "MWh"),
-        ("carbon_excess", tables["carbon"], "excess_t", "Carbon limit exceeded", "t"),
+    for block, table, name, price, key, unit in (
+        ("rps_shortfall", tables["rps"], "shortfall_mwh", "price_per_mwh", "rps_shortfall_mwh", "MWh"),
+        ("carbon_excess", tables["carbon"], "excess_t", "price_per_t", "carbon_excess_tons", "t"),
     ):
-        penalty_usd = table["penalty_usd"].sum()
-        if (table[name] > ABSOLUTE_TOLERANCE).any() or penalty_usd >= 1:
-            where = _largest(table["state"], table[name], unit)
-            text = f"{opening}: {where}. The objective includes ${amount(penalty_usd)} of penalty for it."
-            yield block, text
+        missed = real_misses(table[name], table[price], table["penalty_usd"])
+        penalty_usd = table["penalty_usd"][missed > 0].sum()
+        if (missed > ABSOLUTE_TOLERANCE).any() or penalty_usd >= 1:
+            where = _largest(table["state"], missed, unit)
+            cost = f"The objective includes ${amount(penalty_usd)} of penalty for it."
+            yield block, f"{SHORTFALL_WARNINGS[key]}: {where}. {cost}"
 
 
 def _missed_requirements(tables: Tables) -> Iterator[str]:

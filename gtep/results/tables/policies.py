@@ -7,10 +7,11 @@ from scipy import sparse
 from gtep.lp import highs
 from gtep.model.rps import covers_losses
 from gtep.results.data import Tables, hour_weights, hourly, ratio, states_of, sum_by
+from gtep.results.misses import ROUNDING_ERROR
 from gtep.results.tables.solved import Solved
+from gtep.solve.data import DEFAULT_GAP
 
-_ROUNDING_ERROR = 1e-6
-"""A smaller shortfall, in MWh or tons a year, is not in use."""
+_CLEARLY_CHEAPER = 0.9
 
 
 def rps_tables(solved: Solved, tables: Tables) -> Tables:
@@ -50,11 +51,25 @@ def rps_tables(solved: Solved, tables: Tables) -> Tables:
             "shortfall_mwh": shortfall_mwh,
             "attainment": np.clip(1 - ratio(shortfall_mwh, target_mwh), 0, 1),
             "penalty_usd": shortfall_mwh * settings.PT_RPS,
-            "price_per_mwh": np.where(shortfall_mwh > _ROUNDING_ERROR, settings.PT_RPS, price + 0.0),
+            "price_per_mwh": _price(solved, price + 0.0, settings.PT_RPS, shortfall_mwh, target_mwh),
             "credit_price_per_mwh": credit_price + 0.0,
         }
     )
     return {"rps": rps, "credit_trades": trades}
+
+
+def _price(
+    solved: Solved, dual: np.ndarray, penalty: float, missed: np.ndarray, limit: np.ndarray
+) -> np.ndarray:
+    """The penalty where a policy is missed, unless the miss is within the solve's tolerance.
+
+    It is if it is tiny, the dual shows that complying is cheaper, and that saving fits in the open gap.
+    """
+    cost_usd, bound_usd = solved.solution.split.avoidable_cost, solved.solution.split.avoidable_lower_bound
+    open_usd = min(cost_usd - bound_usd, DEFAULT_GAP * abs(cost_usd))
+    is_within = (missed <= DEFAULT_GAP * limit) & (dual < _CLEARLY_CHEAPER * penalty)
+    is_within &= missed * (penalty - dual) <= open_usd
+    return np.where((missed > ROUNDING_ERROR) & ~is_within, penalty, dual)
 
 
 def _needed_trades(solved: Solved, states: pd.Series, needed_mwh: np.ndarray) -> np.ndarray:
@@ -72,13 +87,13 @@ def _needed_trades(solved: Solved, states: pd.Series, needed_mwh: np.ndarray) ->
         np.zeros(len(trades)),
         found_mwh,
         sparse.csr_array(gains),
-        np.minimum(needed_mwh, gains @ found_mwh) - _ROUNDING_ERROR,
+        np.minimum(needed_mwh, gains @ found_mwh) - ROUNDING_ERROR,
         np.full(len(states), np.inf),
     )
     if highs.run(solver) != highs.Status.kOptimal:
         return found_mwh
     least_mwh = np.array(solver.getSolution().col_value)
-    return np.where(least_mwh > len(states) * _ROUNDING_ERROR, least_mwh, 0.0)
+    return np.where(least_mwh > len(states) * ROUNDING_ERROR, least_mwh, 0.0)
 
 
 def carbon_tables(solved: Solved, tables: Tables) -> Tables:
@@ -116,7 +131,7 @@ def carbon_tables(solved: Solved, tables: Tables) -> Tables:
             "allowances_t": allowances_t,
             "excess_t": excess_t,
             "penalty_usd": excess_t * settings.PT_emis,
-            "price_per_t": np.where(excess_t > _ROUNDING_ERROR, settings.PT_emis, price),
+            "price_per_t": _price(solved, price, settings.PT_emis, excess_t, limit_t),
         }
     )
     unit_allowances_t = emitted_t * covered_share[pd.Index(states).get_indexer(unit_states)]
