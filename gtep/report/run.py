@@ -41,7 +41,7 @@ def write_report(results: Results, path: Path) -> None:
 
     def detail(label: Label, count: int) -> str:
         own = operating_year(results, *label)
-        answer = _answer(own) | {"label": label_text(*label), "warnings": _own_warnings(own)}
+        answer = _answer(own, label_text(*label)) | {"warnings": _own_warnings(own)}
         return render("run_detail.html", **answer | _year_content(own, answer, count))
 
     write_page(
@@ -55,7 +55,7 @@ def write_report(results: Results, path: Path) -> None:
     )
 
 
-def _answer(results: Results) -> dict[str, Any]:
+def _answer(results: Results, label: str = "") -> dict[str, Any]:
     """What a report opens with. `dispatches` has the plan that it describes, and then any check of it."""
     year, year_summary = results.full_year, results.summary.get("full_year")
     is_refined = year is not None and year.summary.get("mode") == "refine"
@@ -65,7 +65,7 @@ def _answer(results: Results) -> dict[str, Any]:
     labels, real = operating_years(results), year or results
     return {
         "name": results.summary.get("name"),
-        "label": "",
+        "label": label,
         "years": [own for own in dict.fromkeys(own for own, _ in labels) if own],
         "future_count": len({future for _, future in labels if future}),
         "summary": plan.summary,
@@ -80,7 +80,8 @@ def _answer(results: Results) -> dict[str, Any]:
         "zones": list(plan.tables["zones"]["zone"].unique()),
         "day_count": round(len(results.tables["hours"]) / HOURS_PER_DAY / len(labels)),
         "comparison": comparison_table(real, is_refined),
-        "plan": plan_content(plan),
+        # Without planning years, each future would only repeat the plan of the whole.
+        "plan": plan_content(plan, lists_assets=not label or "planning_year" in plan.summary),
     }
 
 

@@ -7,13 +7,14 @@ const MOST_ROWS_PRINTED = 100;
 const LEGEND_ALLOWANCE_PX = 48;
 const TICK_SPACING_PX = 28;
 const UPRIGHT_LABEL_PX = 12;
+const LONGEST_NARROW_TITLE = 32;
 const isNarrow = matchMedia("(max-width: 760px)");
 const drawn = new Map();
-const AXIS = { automargin: true, ticklabelstandoff: 4, gridcolor: "#e8ebef", zerolinecolor: "#9aa5b1", exponentformat: "none", separatethousands: true };
+const AXIS = { ticklabelstandoff: 4, gridcolor: "#e8ebef", zerolinecolor: "#9aa5b1", exponentformat: "none", separatethousands: true };
 const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
 
-function styledAxis(axis) {
-  return { ...AXIS, ...axis, title: { standoff: 8, font: { size: 13, color: "#5a6673" }, ...axis.title } };
+function styledAxis(axis, automargin) {
+  return { ...AXIS, automargin, ...axis, title: { standoff: 8, font: { size: 13, color: "#5a6673" }, ...axis.title } };
 }
 
 // Labels that may not turn are thinned out until they fit.
@@ -22,6 +23,13 @@ function thinned(axis, widthPx) {
   const step = Math.ceil(axis.tickvals.length * TICK_SPACING_PX / widthPx);
   const kept = (_, position) => position % step === 0;
   return { ...axis, tickvals: axis.tickvals.filter(kept), ticktext: axis.ticktext.filter(kept) };
+}
+
+// On a phone, a long title has its unit on a line of its own.
+function wrapped(axis) {
+  const text = axis.title?.text ?? "";
+  if (!isNarrow.matches || text.length <= LONGEST_NARROW_TITLE) return axis;
+  return { ...axis, title: { ...axis.title, text: text.replace(" (", "<br>(") } };
 }
 
 function draw(element, figure) {
@@ -41,8 +49,9 @@ function draw(element, figure) {
     hovermode: "closest",
     showlegend: true,
     ...layout,
-    xaxis: styledAxis(thinned(layout.xaxis, Math.max(element.clientWidth - 80, 200))),
-    yaxis: styledAxis(layout.yaxis),
+    xaxis: styledAxis(wrapped(thinned(layout.xaxis, Math.max(element.clientWidth - 80, 200))), true),
+    // A label at the very top would push the top margin, which moves the labels, without end.
+    yaxis: styledAxis(layout.yaxis, "left"),
   };
   const config = { ...CONFIG, displayModeBar: isNarrow.matches ? false : "hover" };
   // A phone can do without the colour bar of a heat map whose values are in its cells, or in a table.

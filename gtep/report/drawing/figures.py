@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from math import isfinite
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ def label(text: object, longest: int = _LONGEST_LABEL) -> str:
 
 def points(values: ArrayLike) -> list[float | None]:
     return [
-        float(f"{value:.7g}") if np.isfinite(value) else None for value in np.asarray(values, dtype=float)
+        float(f"{value:.7g}") if isfinite(value) else None for value in np.asarray(values, float).tolist()
     ]
 
 
@@ -65,7 +66,10 @@ def stacked_bars(
     is_horizontal: bool = False,
 ) -> Figure:
     """A bar for each row of `frame`, stacked from those of its columns that hold anything."""
-    divisor, shown_unit = _scale(frame.abs().sum(axis=1), unit)
+    amounts, rows = frame.to_numpy(float), [label(row, 80) for row in frame.index]
+    sizes = np.nan_to_num(np.abs(amounts))
+    divisor, shown_unit = _scale(sizes.sum(axis=1), unit)
+    largest = sizes.max(axis=0, initial=0)
     along, size = ("y", "x") if is_horizontal else ("x", "y")
     hover = f"%{{hovertext}}<br>%{{fullData.name}}: %{{{size}:,.4~r}} {shown_unit}<extra></extra>"
     traces = [
@@ -77,11 +81,11 @@ def stacked_bars(
             size: points(values / divisor),
             "width": 0.72 if len(frame) > 3 or is_horizontal else 0.4,
             "marker": {"color": colour(str(series))},
-            "hovertext": [label(row, 80) for row in frame.index],
+            "hovertext": rows,
             "hovertemplate": hover,
         }
-        for series, values in frame.items()
-        if values.abs().max() > 1e-7 * frame.abs().max().max()
+        for series, values, most in zip(frame.columns, amounts.T, largest, strict=True)
+        if most > 1e-7 * largest.max()
     ]
     values_axis, reach = axis(f"{measure} ({shown_unit})"), [-0.6, len(frame) - 0.4]
     if is_horizontal:

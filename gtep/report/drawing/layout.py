@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import shortest_path
+from scipy.spatial import KDTree
 
 MOST_NAMED_ZONES = 100
 """More names than this cannot be read along an axis, or on a map."""
@@ -60,8 +61,12 @@ def _by_hops(count: int, links: np.ndarray) -> np.ndarray:
 def _spread(position: np.ndarray, size: np.ndarray, spacing: float) -> np.ndarray:
     position = position + _jitter(len(position))
     for _ in range(_SPREAD_ROUNDS):
-        apart = position[:, None] - position
-        distance = np.maximum(np.linalg.norm(apart, axis=2, keepdims=True), 1e-9)
-        push = apart / distance * np.maximum(spacing - distance, 0) / 4
-        position = np.clip(position + push.sum(axis=1), 0, size)
+        one, other = KDTree(position).query_pairs(spacing, output_type="ndarray").T
+        apart = position[one] - position[other]
+        distance = np.maximum(np.linalg.norm(apart, axis=1, keepdims=True), 1e-9)
+        push = apart / distance * (spacing - distance) / 4
+        np.add.at(position, np.r_[one, other], np.r_[push, -push])
+        position = np.clip(position, 0, size)
+        if not len(push):
+            break
     return position

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from gtep.report.drawing.colours import colour_of
@@ -33,11 +34,9 @@ def make_table(
     frame = whole.head(_MOST_ROWS)
     is_numeric = [dtype.kind in "iuf" for dtype in frame.dtypes]
     cells = [
-        _numbers(values, (decimals or {}).get(str(header)))
+        _numbers(values.to_numpy(float, na_value=np.nan), (decimals or {}).get(str(header)))
         if numeric
-        else [
-            MISSING if missing else str(value) for value, missing in zip(values, values.isna(), strict=True)
-        ]
+        else [MISSING if pd.isna(value) else str(value) for value in values.tolist()]
         for (header, values), numeric in zip(frame.items(), is_numeric, strict=True)
     ]
     return Table(
@@ -61,12 +60,15 @@ def amount_columns(amounts: Mapping[str, tuple[pd.Series, str]]) -> dict[str, pd
     return columns
 
 
-def _numbers(values: pd.Series, decimals: int | None) -> list[str]:
+def _numbers(values: np.ndarray, decimals: int | None) -> list[str]:
     """One number of decimals for the column, so that its digits line up."""
-    values = values.astype(float)
     if decimals is not None:
-        return [number(value, decimals) for value in values]
-    largest = values.abs().max()
-    decimals = 0 if (values.dropna() % 1 == 0).all() or largest >= 1000 else 1 if largest >= 10 else 2
+        return [number(value, decimals) for value in values.tolist()]
+    sizes = np.abs(values[~np.isnan(values)])
+    largest = sizes.max(initial=0)
+    decimals = 0 if (sizes == sizes.round()).all() or largest >= 1000 else 1 if largest >= 10 else 2
     # What is too small for the column's decimals must still not read as nothing.
-    return [number(value, None if 5e-3 < abs(value) <= 0.5 / 10**decimals else decimals) for value in values]
+    return [
+        number(value, None if 5e-3 < abs(value) <= 0.5 / 10**decimals else decimals)
+        for value in values.tolist()
+    ]

@@ -36,14 +36,12 @@ _PLAN_TABLES = ("generators", "storage", "lines", "vintages")
 _CAUSES = {"retired_early_mw": "Retire", "retired_by_age_mw": "Retires by age", "end_of_life_mw": "Life ends"}
 
 
-def plan_content(results: Results) -> dict[str, Any]:
+def plan_content(results: Results, lists_assets: bool = True) -> dict[str, Any]:
+    content = {"answer": _answer(results.summary), "costs": _costs(results.summary)}
+    if not lists_assets:
+        return content | {"by_technology": None, "projects": None}
     assets = _planned_assets(results)
-    return {
-        "answer": _answer(results.summary),
-        "by_technology": _by_technology(assets),
-        "projects": _projects(assets),
-        "costs": _costs(results.summary),
-    }
+    return content | {"by_technology": _by_technology(assets), "projects": _projects(assets)}
 
 
 def only(results: Results, *names: str) -> Results:
