@@ -124,6 +124,8 @@ def misspelling(column: Column, headers: Iterable[str]) -> str | None:
             stems[stem] = header
     for spelling in (column.header, *column.aliases):
         stem = split_unit(spelling)[0]
+        if column.is_extension and stem.startswith(("Min ", "Max ")):  # A Duration is no Min duration.
+            stems = {own: header for own, header in stems.items() if header_key(own) != header_key(stem[4:])}
         # One letter makes another word of a short name: CCS is no slip for CC.
         if found := nearest(stem, stems, 0.8 if len(stem) > 2 else 1):
             return stems[found]

@@ -5,7 +5,7 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places
-from gtep.case.data import Case, most_build_steps
+from gtep.case.data import Case, full_size_mw, most_build_steps
 from gtep.case.extensions import is_given, is_set
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.read.numbering import SLID
@@ -41,6 +41,12 @@ def fleet_problems(case: Case, settings: Settings) -> list[Problem]:
             problems.append(
                 places.problem("warning", message + others, schema.LINES.column("to_zone"), loops[0])
             )
+        message = (
+            "the line is rated at 0 MW, so DC power flow holds its two ends at one angle, which blocks other "
+            "routes between them. To take the line out, empty this cell or remove the row."
+        )
+        is_shut = is_given(lines, "reactance") & (full_size_mw(lines) == 0) & ~lines["is_candidate"]
+        problems += places.first_of("warning", message, "reactance", is_shut)
     for name in ("generators", "lines", "storage"):
         for places, assets in asset_places(case, name):
             for position in np.flatnonzero(most_build_steps(assets) == 0).tolist():

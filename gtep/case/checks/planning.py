@@ -38,11 +38,11 @@ def _overnight_costs(places: Places, candidates: pd.DataFrame, yearly: schema.Co
     is_overnight, header = is_given(candidates, yearly.instead), places.table.column(yearly.instead).header
     both = f"the row also has a yearly cost, {yearly.header}. Keep one of the two."
     ageless = f"there is no value, and {header} needs one to become a yearly cost. Give it."
+    has_both = is_overnight & candidates[yearly.name].notna()
+    lacks_lifetime = is_overnight & ~has_both & candidates["lifetime_years"].isna()
     return [
-        *places.first_of("error", both, yearly.instead, is_overnight & candidates[yearly.name].notna()),
-        *places.first_of(
-            "error", ageless, "lifetime_years", is_overnight & candidates["lifetime_years"].isna()
-        ),
+        *places.first_of("error", both, yearly.instead, has_both),
+        *places.first_of("error", ageless, "lifetime_years", lacks_lifetime),
     ]
 
 

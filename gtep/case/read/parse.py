@@ -13,11 +13,12 @@ from gtep.case.formats.cells import CellError, as_flag, as_number, as_text, deci
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.headers import Headers, Heading, UnitError, declared, misspelling
 from gtep.case.problems import Problem, Severity, counted, shown, some
-from gtep.case.schema import TIME_COLUMNS, Column, Table
+from gtep.case.schema import ASSET_TABLES, CASE_TABLE_OF, TIME_COLUMNS, Column, Table
 from gtep.case.spelling import header_key
 
 _MOST_FAULTS_IN_A_COLUMN = 20
 _MOST_UNUSED_COLUMNS = 200
+_THOUSANDS = re.compile(r"\W*[1-9][0-9]{0,2},[0-9]{3}\W*")
 _EMPTY = "the cell has no value. Fill it in, or delete the row."
 
 
@@ -182,6 +183,9 @@ class TableParser:
             if error and (meant := next((c for c in lacking if c in absent or self.table.hourly), None)):
                 if self.has_error(meant):
                     continue
+                if self._may_be_by_chance(meant):
+                    self.report("warning", f"this is not used: {error}", meant)
+                    continue
                 if error.is_plainly_a_unit or meant.assumed:
                     self.report("error", str(error), meant)
                     continue
@@ -195,6 +199,17 @@ class TableParser:
                 message = f"the column is absent, and {header!r} was not used. Rename that if it is the one."
                 self.report("warning", message, meant)
 
+    def _may_be_by_chance(self, column: Column) -> bool:
+        """Whether a table that is whole as HOPE's may just carry a column with the name of an extension."""
+        columns = self.table.columns
+        return (
+            CASE_TABLE_OF.get(self.table.name) in ASSET_TABLES
+            and column.is_extension
+            and not column.switch
+            and all(self.has(other) for other in columns if other.default is None)
+            and not any(self.offers(other) for other in columns if other.is_extension and not other.switch)
+        )
+
     def _converted(self, values: np.ndarray, column: Column) -> np.ndarray:
         heading, cells = self.headings[column], self.cells(column)
         if heading.factor == 1 or column.kind != "share":
@@ -207,19 +222,23 @@ class TableParser:
 
     @cached_property
     def _marks(self) -> str:
-        numeric = [
-            self.cells(column)
+        numeric = {
+            column: self.cells(column)
             for column in self.positions
             if column.kind not in ("text", "zone") and not isinstance(self.cells(column), np.ndarray)
-        ]
-        if marks := decimal_marks(chain.from_iterable(zip_longest(*numeric))):
-            return marks
+        }
+        # A column that waits for a switch may hold anything, so it must not outvote those that are in use.
+        waiting = {c: numeric.pop(c) for c in list(numeric) if c.is_extension and c.switch}
+        for voters in (numeric, waiting):
+            if marks := decimal_marks(chain.from_iterable(zip_longest(*voters.values()))):
+                return marks
         if self.raw.delimiter != ",":
             return ".,"
         # A program that parts cells with commas seldom also puts them before decimals.
-        for cell in chain.from_iterable(numeric):
-            if re.fullmatch(r"\W*[1-9][0-9]{0,2},[0-9]{3}\W*", cell):
-                self.report("warning", f"the comma in {shown(cell)} is read as a thousands separator.")
+        for column, cells in (numeric | waiting).items():
+            if cell := next(filter(_THOUSANDS.fullmatch, cells), None):
+                message = f"the comma in {shown(cell)} is read as a thousands separator."
+                self.report("warning", message, column if column in waiting else None)
                 break
         return "."
 

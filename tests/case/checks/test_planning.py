@@ -4,8 +4,11 @@ import pandas as pd
 import pytest
 
 import gtep
-from gtep.case.validate import check_folder
+from gtep.case.load import case_from_tables
+from gtep.case.read.settings import make_settings
+from gtep.case.validate import check_folder, require_valid
 from tests.case.folders import LOAD, put, rows, save, series
+from tests.cases import POLICIES_OFF, generator, line, make_tables
 
 CANDIDATES, STORES, TARGETS = "gendata_candidate", "storagedata_candidate", "capacity_targets"
 # fmt: off
@@ -82,6 +85,14 @@ def test_switches_need_something_to_act_on(tmp_path, tables):
         str(error)
         == "linedata.csv, row 2, column Reactance, read as X: 0 is out of range: it must be above 0."
     )
+
+
+def test_a_line_of_no_capacity_is_named_if_it_would_pin_dc_angles():
+    lines = [line("A", "B", 0, 0, X=0.1), line("A", "B", 5, 5, X=0.1)]
+    case = case_from_tables(make_tables({"A": 9, "B": 1}, [generator("A", 10, 10)], lines=lines))
+    for power_flow, count in (("dc", 1), ("transport", 0)):
+        warnings = require_valid(case, make_settings(POLICIES_OFF | {"power_flow": power_flow}))
+        assert sum("row 0, column X: the line is rated at 0 MW" in text for text in warnings) == count
 
 
 def test_faults_of_series_and_futures_name_their_own_file(tmp_path, planned):
