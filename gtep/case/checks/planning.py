@@ -31,6 +31,9 @@ def planning_problems(case: Case) -> list[Problem]:
             problems += _sizing(places, candidates)
     for places, units in asset_places(case, "generators") if len(case.fuels) else ():
         problems += _fuels(case.fuels, places, units)
+    if len(case.fuels) and not is_given(case.generators, "fuel").any():
+        message = "no generator has a Fuel, so the table has no effect. Add Fuel and Heat rate (MMBtu/MWh)."
+        problems.append(Problem("warning", message, Places(case, schema.FUELS, ()).file))
     return problems
 
 

@@ -95,6 +95,14 @@ def test_a_line_of_no_capacity_is_named_if_it_would_pin_dc_angles():
         assert sum("row 0, column X: the line is rated at 0 MW" in text for text in warnings) == count
 
 
+def test_fuels_that_no_generator_burns_are_named():
+    fuels = pd.DataFrame({"Fuel": ["gas"], "Price ($/MMBtu)": 4})
+    for columns, count in (({"Energy source": "gas"}, 1), ({"Fuel": "gas", "Heat rate": 7}, 0)):
+        case = case_from_tables(make_tables({"A": 9}, [generator("A", 10, 10, **columns)]) | {"fuels": fuels})
+        warnings = require_valid(case, make_settings(POLICIES_OFF))
+        assert sum(text.startswith("fuels: no generator has a Fuel") for text in warnings) == count
+
+
 def test_faults_of_series_and_futures_name_their_own_file(tmp_path, planned):
     planned["storage_inflow_timeseries"] = series({"S1": lambda h: 3 - h, "S2": float, "Dam": float})
     put(planned["storage_inflow_timeseries"], 2, "Remarks", "dry")
