@@ -63,6 +63,8 @@ def test_a_check_that_was_cut_short_blames_no_plan_and_a_swept_setting_gets_no_c
         "unserved_mwh": 5,
         "rps_shortfall_mwh": 0,
         "carbon_excess_tons": 0,
+        "warnings": [],
+        "costs": {"unserved_energy": 9},
         "penalties": 9,
         "cost_without_penalties": 1,
     }
