@@ -1,6 +1,9 @@
+from collections import Counter
 from pathlib import Path
 
 import pytest
+
+import gtep.cli.fewer_collections  # noqa: F401
 
 SHARED_CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 
@@ -15,3 +18,20 @@ def shared_case():
         return SHARED_CASES / name
 
     return find
+
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="Run every seed, and the slowest workflows too")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--thorough"):
+        return
+    seen, kept, left_out = Counter(), [], []
+    for item in items:
+        sampled, test = item.get_closest_marker("sampled"), item.nodeid.partition("[")[0]
+        is_out = item.get_closest_marker("thorough") or (sampled and seen[test] % sampled.kwargs["every"])
+        (left_out if is_out else kept).append(item)
+        seen[test] += 1
+    config.hook.pytest_deselected(items=left_out)
+    items[:] = kept

@@ -33,7 +33,7 @@ jobs:
         run: sudo apt-get update && sudo apt-get install --yes coinor-cbc glpk-utils
       - run: python -m pip install --requirement requirements-dev.lock
       - run: python -m pip install --no-deps --editable .
-      - run: python -m pytest --numprocesses auto --dist loadfile -ra
+      - run: python -m pytest --numprocesses auto --dist loadfile -ra --thorough
 
   lowest:
     name: lowest versions

@@ -59,6 +59,8 @@ def test_the_tutorial_runs_from_a_wheel(installed, tmp_path):
     assert (home / "first" / "report.html").exists()
     assert summary_of(home / "edited")["objective"] > first["full_year"]["objective"]
 
+    assert summary_of(home / "to_2040")["audit"]["passed"] and "2040" in summary_of(home / "to_2040")["years"]
+
     scenarios = pd.read_parquet(home / "results" / "comparison" / "scenarios.parquet")
     assert set(scenarios["status"]) == {"optimal"}
     cost = scenarios.groupby("wind_cost")["objective"].mean()

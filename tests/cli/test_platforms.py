@@ -14,6 +14,7 @@ WITHOUT_FORK = "import multiprocessing\nmultiprocessing.get_all_start_methods = 
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows limits paths unless told not to")
+@pytest.mark.thorough
 def test_a_long_temporary_folder_and_the_longest_name_run_and_leave_nothing_behind(tmp_path):
     (temporary := tmp_path / ("t" * 110)).mkdir()
     name = "\u00e9" * 100
@@ -24,6 +25,7 @@ def test_a_long_temporary_folder_and_the_longest_name_run_and_leave_nothing_behi
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs a symbolic link; every run on Windows is without fork")
+@pytest.mark.thorough
 def test_a_python_with_a_space_in_its_path_runs_without_fork_as_on_windows(tmp_path):
     (prefix := tmp_path / "Program Files").symlink_to(sys.prefix)
     (tmp_path / "sitecustomize.py").write_text(WITHOUT_FORK)

@@ -151,6 +151,7 @@ def test_forcerun_solves_again(home):
     assert "lower_bound=" in log.read_text()
 
 
+@pytest.mark.thorough
 def test_until_then_the_rest_then_a_graph_and_a_report(home):
     printed = snakemake(home, "--until", "solve")
     assert count_jobs(printed) == dict.fromkeys(["aggregate", "build", "solve"], 1)

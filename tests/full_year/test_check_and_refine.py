@@ -144,6 +144,7 @@ def test_any_start_leads_to_the_optimum_even_with_every_candidate_left_out(seed)
 
 
 @pytest.mark.parametrize("seed", [2, 4, 8, 13])
+@pytest.mark.sampled(every=3)
 def test_on_a_random_case_refining_reaches_the_full_year_optimum_and_the_check_does_not_beat_it(seed):
     tables, settings = random_tables(seed)
     model = gtep.from_tables(tables, **settings | {"method": "decompose", "planning_reserve_mode": 0})

@@ -26,6 +26,7 @@ def problem():
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 @pytest.mark.parametrize("formulation", FORMULATIONS)
 @pytest.mark.parametrize("changes", CHANGES)
+@pytest.mark.sampled(every=3)
 def test_the_objective_is_the_known_one(problem, changes, formulation, method):
     program, settings = problem(changes, formulation=formulation, method=method)
     solution, known = solve(program, settings), KNOWN.loc[changes, formulation]

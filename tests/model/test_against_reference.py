@@ -28,6 +28,7 @@ def three_zones(shared_case):
 
 @pytest.mark.parametrize("formulation", ["corrected", "hope"])
 @pytest.mark.parametrize("row", range(20))
+@pytest.mark.sampled(every=3)
 def test_three_zones_has_its_known_objective(three_zones, row, formulation):
     folder, case, expected = three_zones
     changes = parse_assignments(expected["settings"][row].split())
@@ -68,6 +69,7 @@ def test_the_reference_itself_is_right_with_every_block_on(three_zones, formulat
     ("draw", "seed"),
     [(random_tables, seed) for seed in SEEDS] + [(operated_tables, seed) for seed in OPERATED_SEEDS],
 )
+@pytest.mark.sampled(every=3)
 def test_a_random_case_agrees_with_the_reference(draw, seed):
     tables, values = draw(seed)
     case, settings = case_from_tables(tables), make_settings(values | EXACT)

@@ -59,6 +59,7 @@ def test_a_table_from_before_the_column_existed_is_taken():
 
 
 @pytest.mark.parametrize(("seed", "method"), [(5, "direct"), (5, "decompose"), (13, "decompose")])
+@pytest.mark.sampled(every=2)
 def test_a_random_mix_agrees_with_the_naive_model(seed, method):
     (tables, values), rng = random_tables(seed), np.random.default_rng(seed)
     values |= {"inv_dcs_bin": 1, "endogenous_rep_day": 0}

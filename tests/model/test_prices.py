@@ -23,6 +23,7 @@ def assert_between_slopes(dual, cost_at, step):
 
 
 @pytest.mark.parametrize(("seed", "binary"), [(0, 0), (1, 0), (6, 0), (5, 1), (11, 1)])
+@pytest.mark.sampled(every=3)
 def test_a_price_is_the_cost_of_one_more_mwh(seed, binary):
     # Policies that scale with load are off: they would add their own shadow prices to the difference.
     alone = {"planning_reserve_mode": 0, "operation_reserve_mode": 0, "clean_energy_policy": 0}

@@ -30,6 +30,7 @@ def run(case, settings):
 
 @pytest.mark.parametrize("method", ["direct", "decompose"])
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.sampled(every=3)
 def test_with_every_day_its_own_representative_the_cost_is_the_full_year_s(seed, method):
     shared = {"formulation": "corrected", "inv_dcs_bin": 0, "flexible_demand": seed % 2, "gap": 1e-7}
     # With these seasons the periods are not in the order of the days.

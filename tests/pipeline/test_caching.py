@@ -114,6 +114,7 @@ def test_a_change_in_code_reruns_the_stages_that_import_it(home, tmp_path):
     assert rerun(home, env=environment(tmp_path)) == each(2, "results report write") | COMPARISON
 
 
+@pytest.mark.thorough
 def test_a_new_solver_version_solves_again(tmp_path):
     command = ("run", tiny_case(tmp_path / "case"))
     jobs_run(tmp_path / "out", *command)
@@ -139,6 +140,7 @@ def test_damaged_files_are_made_again(home):
     assert summary_of(home / "out" / "scenarios" / "base")["objective"] == pytest.approx(TINY_OBJECTIVE)
 
 
+@pytest.mark.thorough
 def test_clean_keeps_the_last_run_or_nothing_and_leaves_the_results(home):
     write_study(home / "study.yaml", case="case", scenarios={"base": {}})
     rerun(home)

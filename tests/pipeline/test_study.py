@@ -150,6 +150,7 @@ def test_a_scenario_may_have_its_own_case_and_rows_and_a_sweep_may_span_tables(t
     )
 
 
+@pytest.mark.thorough
 def test_a_constraints_file_reads_its_neighbours_and_its_own_binary_variable_leaves_prices(tmp_path):
     tiny_case(tmp_path / "case")
     (own := tmp_path / "my rules").mkdir()

@@ -175,6 +175,7 @@ def test_a_page_that_cannot_hold_every_detail_keeps_the_worst_and_says_so(report
 
 
 @pytest.mark.parametrize("width_px", [1100, 390])
+@pytest.mark.sampled(every=2)
 def test_any_year_and_future_is_drawn_when_chosen_and_names_stay_text(report, opened, width_px):
     with opened(report(both()), width_px) as page:
         show(page, f"2030, {SCRIPT}")

@@ -21,6 +21,7 @@ route = pytest.mark.parametrize("route", ROUTES)
     ("seed", "route"),
     [(seed, "barrier") for seed in range(20)] + [(seed, "cuts_only") for seed in range(20, 40)],
 )
+@pytest.mark.sampled(every=3)
 def test_a_random_case_agrees_with_the_whole_matrix(seed, route):
     program, exact = known(seed)
     gap = 1e-3 if program.is_integer.any() else 1e-5

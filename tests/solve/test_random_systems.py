@@ -16,6 +16,7 @@ def solve_system(seed, **overrides):
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 51])
+@pytest.mark.sampled(every=3)
 def test_the_decomposition_meets_the_gap_on_the_avoidable_cost_of_the_naive_model(seed):
     tables, settings = tied_system(seed)
     gap = 1e-3 if settings["inv_dcs_bin"] else 1e-4

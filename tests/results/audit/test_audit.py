@@ -23,6 +23,7 @@ CHRONOLOGICAL, EXTERNAL, PREDECESSOR = 4, 16, 12
 
 
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.sampled(every=3)
 def test_true_results_pass_and_add_up(seed):
     results = random_results(seed)
     summary, units, generators = results.summary, results.tables["units"], results.tables["generators"]
