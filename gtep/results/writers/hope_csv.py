@@ -8,6 +8,7 @@ import pandas as pd
 
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE
 from gtep.results.data import NEGLIGIBLE_MW, Tables, hour_weights, hourly, sum_by
+from gtep.results.misses import real_misses
 from gtep.results.writers.csv_file import write_csv
 
 _FORWARD, _REVERSE = "Forward Capacity (MW)", "Reverse Capacity (MW)"
@@ -52,6 +53,7 @@ def _yearly_files(tables: Tables) -> Tables:
         tables[name] for name in ("generators", "storage", "zones", "carbon")
     )
     new_lines = tables["lines"][tables["lines"]["is_candidate"]]
+    excess_t = real_misses(carbon["excess_t"], carbon["price_per_t"], carbon["penalty_usd"])
     capacity = {
         "Capacity_INI (MW)": generators["capacity_mw"].where(~generators["is_candidate"], 0.0),
         "Capacity_RET (MW)": generators["retired_mw"],
@@ -66,7 +68,7 @@ def _yearly_files(tables: Tables) -> Tables:
         "es_capacity": _labels(storage).assign(**storage_size),
         "line": _labels(new_lines)
         .drop(columns="EC_Category")
-        .assign(**{"Capacity (MW)": new_lines["built_mw"]}, **_ratings(new_lines)),
+        .assign(**{"Capacity (MW)": new_lines["in_service_mw"]}, **_ratings(new_lines)),
         "system_cost": _system_cost(tables),
         "emissions_zone": pd.DataFrame(
             {"Zone": zones["zone"], "State": zones["state"], "Emissions_ton": zones["emissions_t"]}
@@ -77,7 +79,7 @@ def _yearly_files(tables: Tables) -> Tables:
                 "Emissions_ton": carbon["emissions_t"],
                 "Allowance_ton": carbon["limit_t"],
                 "Violation_ton": carbon["excess_t"],
-                "In_compliance": carbon["excess_t"] <= ABSOLUTE_TOLERANCE,
+                "In_compliance": excess_t <= ABSOLUTE_TOLERANCE,
             }
         ),
     }
