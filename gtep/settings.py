@@ -195,10 +195,10 @@ class SolveSettings(_Group):
 
 
 class FullYearSettings(_Group):
-    """What follows a solve on clustered days."""
+    """What follows the solve."""
 
     full_year: Literal["off", "check", "refine"] = "check"
-    """`check` dispatches the plan over every hour; `refine` goes on to optimise over them."""
+    """After clustered days, `check` dispatches the plan over every hour; `refine` optimises over them."""
     value_of_planning: Switch = 0
     """1 also finds each future's own best plan, and runs it through the other futures."""
 

@@ -93,7 +93,8 @@ def with_value_of_planning(results: Results, own_plans: list[OwnPlan | None]) ->
         "plan_for_all": best,
         "own_plans": figures,
         "saving": probability @ extra,
-        "least_saving": extra.min(),
+        # A plan that misses a margin pays nothing for it, and is no fair rival.
+        "least_saving": extra[own_plans_by["meets_margin"] == 1].min(),
         "perfect_information": best["expected_cost"] - probability @ own_plans_by["own_cost"],
     }
     columns = ["planned_for", "future", "probability", "cost_usd", "unserved_mwh", "meets_margin"]

@@ -100,6 +100,9 @@ def _rows_of(tables: Tables, year: int | None, future: str) -> Tables:
         is_wanted = np.ones(len(table), dtype=bool)
         for name, own in wanted.items():
             is_wanted &= (table[name] == own).to_numpy(bool, na_value=False)
-        return table.drop(columns=list(wanted))[is_wanted].reset_index(drop=True)
+        # Stacking keeps an operating year's rows together, and a slice copies nothing.
+        at = np.flatnonzero(is_wanted)
+        chosen = slice(at[0], at[-1] + 1) if len(at) and at[-1] - at[0] < len(at) else at
+        return table.iloc[chosen].drop(columns=list(wanted)).reset_index(drop=True)
 
     return {name: rows(table) for name, table in tables.items()}

@@ -107,10 +107,4 @@ def value_content(results: Results) -> dict[str, Any] | None:
     }
     if any(found.any() for found in faults.values()):
         columns["Note"] = np.select(list(faults.values()), list(faults), "")
-    # A plan that misses a margin pays nothing for it, and is no fair rival.
-    rivals_usd = usd["objective"][plans["meets_margin"]].iloc[1:]
-    return value | {
-        "table": make_table(columns),
-        "misses_margin": not plans["meets_margin"].all(),
-        "least_saving": rivals_usd.min() - best["objective"],
-    }
+    return value | {"table": make_table(columns), "misses_margin": not plans["meets_margin"].all()}
