@@ -225,6 +225,14 @@ def test_only_units_that_operate_alike_in_every_year_are_merged(settings, apart)
     assert across(cases, "generators", "cost_per_mwh") == pytest.approx([10, 10 + 20 / (6 - len(apart))])
 
 
+def test_committed_units_merge_only_with_a_like_minimum_output():
+    units = [generator("Z", 100, 10, Flag_UC=1, **{"Pmin (MW)": mw}) for mw in (0, 2, 40, 42, 70)]
+    model = gtep.from_tables(
+        make_tables({"Z": 100}, units), resource_aggregation=1, commitment=1, **POLICIES_OFF
+    )
+    assert sorted(cases_of(model)[0].generators["min_output_mw"]) == [0, 2, 70, 82]
+
+
 def test_columns_that_fleets_carry_do_nothing_without_their_table_or_switch(tmp_path, tables, clean):
     carried = {"Fuel": "peat", "Heat rate": "9000", "RU": "fast", "Flag_UC": "2", "First year": "0"}
     for header, cell in (

@@ -128,6 +128,9 @@ def _operating_limits(units: pd.DataFrame, settings: Settings) -> list[np.ndarra
     if settings.commitment:
         names = ("is_committed", "min_up_hours", "min_down_hours", "start_cost_per_mw")
         limits += [units[name].astype(float).where(units["is_committed"]) for name in names]
+        # To the nearest tenth, or no two real units would merge. One with no minimum is not committed at all.
+        share = (units["min_output_mw"] / units["capacity_mw"]).where(units["is_committed"])
+        limits.append(share.round(1).where(share != 0, -1))
     return [limit.to_numpy(float) for limit in limits if limit.notna().any()]
 
 
