@@ -27,7 +27,7 @@ class Trial:
 
 class SecondStage:
     def __init__(self, separation: Separation, cores: int) -> None:
-        self._separation, self._cores = separation, cores
+        self._separation, self._cores, self._has_run = separation, cores, False
         problem = separation.problem
         rows = problem.hourly_rows
         count = int(max(problem.hour.max(initial=0), problem.row_hour.max(initial=0))) + 1
@@ -45,7 +45,9 @@ class SecondStage:
         self, plan: np.ndarray, elastic_penalty: np.ndarray, clock: Clock | None
     ) -> tuple[Trial, list[Cut]] | None:
         """None if the clock ran out. Blocks share nothing, so the answer does not depend on the threads."""
-        problem = self._separation.problem
+        # After a barrier solve, the first pass is usually the last.
+        keeps_loaded = self._has_run and len(self._separation.problem.cost) <= _MOST_COLUMNS_KEPT_LOADED
+        self._has_run = True
 
         def solve(member: Subproblem) -> tuple[Dispatch, Cut] | None:
             seconds = clock.remaining_s if clock else np.inf
@@ -53,7 +55,7 @@ class SecondStage:
             if found is None:
                 return None
             cut = member.cut(found.duals)
-            if len(problem.cost) > _MOST_COLUMNS_KEPT_LOADED:
+            if not keeps_loaded:
                 member.release()
             return found, cut
 
