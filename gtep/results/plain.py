@@ -27,7 +27,7 @@ _DISPATCH = {
 _THROUGHPUT = ("charge", "discharge", "deferred", "payback", "flow_size")
 _THROUGHPUT_OVER_FLOW, _FREE_CANDIDATE_OVER_FLOW = 1e2, 1e4
 """Priorities in the secondary objective"""
-_MOST_COLUMNS_AT_ONCE, _COLUMNS_PER_BATCH, _FLOWS_PER_BATCH = 20_000, 5_000, 2_000
+_MOST_COLUMNS_AT_ONCE, _COLUMNS_PER_BATCH, _FLOWS_PER_BATCH = 20_000, 1_000, 2_000
 
 
 def plain_solution(solved: Solved) -> Solved:

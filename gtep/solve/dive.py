@@ -11,14 +11,11 @@ from gtep.solve.data import Clock
 class Relaxed(NamedTuple):
     cost: float
     plan: np.ndarray
-    reduced_cost: np.ndarray
 
 
 _WHOLE = 2e-3
 _SHARE_AT_ONCE = 1 / 3
 _SLIGHT, _SLIVER = 0.1, 0.03
-_FAR_FROM_PAYING = 0.15
-"""A reduced cost, as a share of the cost."""
 _MOST_SOLVES = 40
 
 
@@ -56,8 +53,6 @@ def dive(
             # What is as large as a project of which only a sliver was wanted would take its place.
             slivers = chosen[(steps[chosen] < _SLIVER) & (step_cost[chosen] > allowed)]
             trial[is_idle & (step_cost >= step_cost[slivers].min(initial=np.inf))] = 0
-            if not len(slivers):  # Prices have settled, and a smaller problem is quicker.
-                trial[is_idle & (at.reduced_cost > _FAR_FROM_PAYING * np.abs(cost))] = 0
         found = relax(trial)
         rise = found.cost - at.cost if found else np.inf
         if not is_single and rise > (step_cost * (1 - distance))[chosen].max() + allowed:

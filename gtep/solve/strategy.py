@@ -61,7 +61,9 @@ class Strategy:
             rounded[is_integer] = np.ceil(rounded[is_integer] / step - _NEAR_WHOLE) * step
             self._evaluate(rounded, max(gap, LOOSEST_GAP), is_integer)
         heuristic = partial(self._dive, self.barrier_for_dive, gap) if self.barrier_for_dive else None
-        IntegerSearch(search, gap, partial(self._evaluate, is_fixed=is_integer), heuristic).run()
+        IntegerSearch(search, gap, partial(self._evaluate, is_fixed=is_integer), heuristic).run(
+            is_hard=self.barrier_for_choices and bool(self.barrier)
+        )
 
     def _dive(self, barrier: "Barrier", gap: float) -> None:
         search, separation, plans = self.search, self.search.separation, self.search.separation.linking.start
@@ -75,7 +77,7 @@ class Strategy:
             search.add_cuts_from(separation.separated_duals(found.duals))
             search.report("choosing whole projects")
             point = separation.separated_plan(found.plan, found.dispatch)
-            return Relaxed(found.bound, found.plan, found.reduced_cost)
+            return Relaxed(found.bound, found.plan)
 
         if root := relax(np.full(plans, np.nan)):
             step, cost = search.problem.plan_step[:plans], search.problem.plan_cost[:plans]

@@ -14,6 +14,7 @@ from gtep.solve.data import Solution
 TIED_PRICE = 1e-2
 """A reduced cost or a dual below this, for a unit in one real hour, may be an inexact zero."""
 _TOLERANCE = 1e-6
+_MOST_WITHOUT_PRESOLVE = 2000
 _OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip_feasibility_tolerance": 1e-7}
 
 
@@ -117,7 +118,7 @@ class Ties:
             np.append(row_lower[~is_single], -np.inf),
             np.append(row_upper[~is_single], 0),
             is_integer,
-            presolve="on" if holds or is_integer.any() else "off",
+            presolve="on" if (holds and len(columns) > _MOST_WITHOUT_PRESOLVE) or is_integer.any() else "off",
             **_OPTIONS,
         )
         highs.run(solver)

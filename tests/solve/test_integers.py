@@ -50,7 +50,7 @@ def test_a_dive_turns_back_from_dropping_a_sliver_that_is_needed():
     def relax(fixed):
         plan = np.where(np.isnan(fixed), wanted, fixed)
         cost = 100 + loss @ np.maximum(wanted - plan, 0) + np.maximum(plan - wanted, 0).sum()
-        return Relaxed(cost, plan, np.zeros(5))
+        return Relaxed(cost, plan)
 
     root, clock = relax(np.full(5, np.nan)), Clock(None, Resources())
     assert dive(root, np.ones(5), np.ones(5), 1e-3, clock, relax).tolist() == [1, 0, 0, 1, 1]

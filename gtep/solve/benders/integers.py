@@ -38,8 +38,9 @@ class IntegerSearch:
         most = problem.plan_upper[whole] / problem.plan_step[whole]
         self._is_binary = most.max() < 1.5 and problem.plan_lower[whole].min() >= 0
 
-    def run(self) -> None:
-        search, is_hard = self._search, False
+    def run(self, is_hard: bool) -> None:
+        """`is_hard` says so from the start, as where many links leave the cuts weak."""
+        search = self._search
         while self._is_open and self._inner_gap > 1e-4 * self._gap:
             master_gap = max(self._inner_gap / 2, min(search.gap / 10, LOOSEST_GAP))
             start = search.incumbent.plan if search.incumbent else None

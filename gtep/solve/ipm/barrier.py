@@ -29,8 +29,6 @@ class BarrierSolution:
     duals: np.ndarray
     bound: float
     is_feasible: bool
-    reduced_cost: np.ndarray
-    """Of the plan"""
 
 
 class Barrier:
@@ -148,5 +146,4 @@ class Barrier:
             best_duals[self._rows],
             bound,
             infeasibility < 1e-6,
-            whole.price_plan(best_duals)[0],
         )
