@@ -1,6 +1,6 @@
 """Add blocks to a finished program, take part of one, and find how far its rows can reach."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -70,7 +70,7 @@ def part_of(program: Program, variables: Collection[str], constraints: Collectio
     """The program with only these blocks."""
     column_blocks = {name: program.variables[name] for name in variables}
     row_blocks = {name: program.constraints[name] for name in constraints}
-    columns, rows = _numbers(column_blocks.values()), _numbers(row_blocks.values())
+    columns, rows = numbers(program.variables, variables), numbers(program.constraints, constraints)
     return replace(
         program,
         cost=program.cost[columns],
@@ -86,8 +86,9 @@ def part_of(program: Program, variables: Collection[str], constraints: Collectio
     )
 
 
-def _numbers(blocks: Collection[Block]) -> np.ndarray:
-    return np.concatenate([np.zeros(0, np.int32), *(block.numbers().ravel() for block in blocks)])
+def numbers(blocks: Mapping[str, Block], names: Iterable[str]) -> np.ndarray:
+    """The columns or rows of these blocks, in the order named."""
+    return np.concatenate([np.zeros(0, np.int32), *(blocks[name].numbers().ravel() for name in names)])
 
 
 def reach(program: Program, rows: slice = slice(None)) -> tuple[np.ndarray, np.ndarray]:

@@ -121,11 +121,6 @@ def _append(blocks: dict[str, Block], name: str, block: Block, hour_shift: int) 
     blocks[name] = replace(block, start=start, steps=steps)
 
 
-def numbers(blocks: Mapping[str, Block], names: Iterable[str]) -> np.ndarray:
-    """The columns or rows of these blocks, in the order named."""
-    return np.concatenate([np.zeros(0, np.int32), *(blocks[name].numbers().ravel() for name in names)])
-
-
 def part_program(program: Program, number: int) -> Program:
     """A piece as it was joined. A program that was not joined is its own only part."""
     if not program.parts:

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from gtep.case.horizon import Horizon
-from gtep.lp.parts import Piece, join, numbers
+from gtep.lp.extend import numbers
+from gtep.lp.parts import Piece, join
 from gtep.lp.program import Program
 from gtep.model.build import build_model
 from gtep.model.risk import with_risk

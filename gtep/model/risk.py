@@ -9,8 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from gtep.case.horizon import Horizon
-from gtep.lp.extend import with_constraints, with_variables
-from gtep.lp.parts import numbers
+from gtep.lp.extend import numbers, with_constraints, with_variables
 from gtep.lp.program import NO_HOUR, Block, Part, Program
 from gtep.lp.sparse import selector
 from gtep.settings import Settings

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.lp.parts import numbers
+from gtep.lp.extend import numbers
 from gtep.lp.program import Program
 from gtep.solve.data import Solution, Unavoidable
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gtep.lp.parts import numbers, selected
+from gtep.lp.extend import numbers
+from gtep.lp.parts import selected
 from gtep.lp.program import NO_HOUR, Program
 from gtep.settings import SolveSettings
 from gtep.solve.data import Clock, Progress, Resources, Solution, Start, Unavoidable
