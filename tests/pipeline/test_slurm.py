@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from gtep.case.formats.yaml_file import read_yaml
-from tests.commands import ROOT, environment, gtep, summary_of, write_study
+from tests.commands import ROOT, TINY_OBJECTIVE, environment, gtep, summary_of, tiny_case, write_study
 
 pytestmark = pytest.mark.skipif(
     not os.environ.get("GTEP_TEST_SLURM"), reason="needs root: run tests/pipeline/on_slurm.sh"
@@ -38,6 +38,13 @@ if sys.orig_argv[-1].endswith(".run_stage.py"):
 """
 
 
+def write_profile(folder):
+    # This Slurm keeps no accounts, so sacct knows nothing of its jobs.
+    profile = read_yaml(ROOT / "workflow" / "profiles" / "slurm" / "config.yaml")
+    profile |= {"slurm-status-command": "squeue", "slurm-init-seconds-before-status-checks": 3}
+    write_study(folder / "config.yaml", **profile)
+
+
 def test_a_killed_job_is_retried_with_more_and_resumes_while_an_infeasible_one_is_not(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(KILL_ONCE)
     study = write_study(
@@ -50,10 +57,7 @@ def test_a_killed_job_is_retried_with_more_and_resumes_while_an_infeasible_one_i
         },
     )
     out = tmp_path / "my results"
-    # This Slurm keeps no accounts, so sacct knows nothing of its jobs.
-    profile = read_yaml(ROOT / "workflow" / "profiles" / "slurm" / "config.yaml")
-    profile |= {"slurm-status-command": "squeue", "slurm-init-seconds-before-status-checks": 3}
-    write_study(tmp_path / "config.yaml", **profile)
+    write_profile(tmp_path)
     print(gtep("study", study, "--out", out, "--profile", tmp_path, env=environment(tmp_path), status=1))
 
     assert list(pd.read_csv(out / "comparison" / "scenarios.csv")["status"]) == ["optimal", "infeasible"]
@@ -72,3 +76,22 @@ def test_a_killed_job_is_retried_with_more_and_resumes_while_an_infeasible_one_i
     memory_mb = jobs["memory"].str.rstrip("M").astype(int)
     (first_try_mb,) = memory_mb[jobs["state"] == "FAILED"]
     assert 2 * first_try_mb in list(memory_mb)
+
+
+def test_each_future_of_an_evaluation_is_a_job_of_its_own(tmp_path):
+    case, futures = tiny_case(tmp_path / "case"), {"Name": ["calm", "dear"], "Probability": 0.5}
+    gendata = next(case.rglob("gendata.csv"))
+    pd.DataFrame(futures).to_csv(gendata.with_name("futures.csv"), index=False)
+    pd.read_csv(gendata).assign(**{"Cost ($/MWh) [dear]": 100}).to_csv(gendata, index=False)
+    (tmp_path / "plan.csv").write_text("Kind,Name,Capacity (MW)\ngenerator,Wind,120\n")
+    write_profile(tmp_path)
+
+    def states():
+        return subprocess.check_output(
+            ["squeue", "--states=all", "--noheader", "--format=%T"], text=True
+        ).split()
+
+    before = states().count("COMPLETED")
+    gtep("evaluate", case, "--plan", tmp_path / "plan.csv", "--out", tmp_path / "out", "--profile", tmp_path)
+    assert summary_of(tmp_path / "out")["objective"] == pytest.approx(TINY_OBJECTIVE + 40 * 2400 / 2)
+    assert states().count("COMPLETED") - before == len(futures["Name"]) + 1
