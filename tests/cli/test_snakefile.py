@@ -109,6 +109,7 @@ def test_a_stage_is_found_by_scenario_and_its_solution_has_labels(home):
     ]
 
 
+@pytest.mark.thorough
 def test_a_change_in_the_study_reaches_the_user_s_rule_and_going_back_solves_nothing(home):
     write_home(home, wind_cost=5)
     before = files(home)

@@ -96,6 +96,7 @@ def test_every_scenario_is_validated_before_any_job(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
+@pytest.mark.thorough
 def test_a_constraints_file_holds_on_the_full_year_too_and_a_change_to_it_is_noticed(tmp_path):
     tiny_case(tmp_path / "case", **CLUSTERED, full_year="refine")
     study = write_study(tmp_path / "study.yaml", case="case", constraints="limit.py")
