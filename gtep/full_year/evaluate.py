@@ -15,6 +15,7 @@ from gtep.periods.data import full_year
 from gtep.results.collect_horizon import year_table
 from gtep.results.data import Results
 from gtep.results.horizon import Label
+from gtep.results.plan_warnings import audit_failures_first
 from gtep.results.stack import stack
 from gtep.settings import Settings
 from gtep.solve.data import OutOfTimeError, Resources
@@ -88,9 +89,7 @@ def evaluation(horizon: Horizon, settings: Settings, parts: list[Results], warni
             "passed": all(audit["passed"] for audit in audits),
             "failed": list(dict.fromkeys(name for audit in audits for name in audit["failed"])),
         },
-        "warnings": sorted(
-            [*results.summary["warnings"], *warnings], key=lambda text: "AUDIT FAILED" not in text
-        ),
+        "warnings": audit_failures_first([*results.summary["warnings"], *warnings]),
     }
     tables = {name: years.tables[name] for name in ("reliability", "shortfall_events")}
     tables["weather_years"] = years.tables["operating_years"].drop(columns="folder")

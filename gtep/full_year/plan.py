@@ -27,11 +27,11 @@ from gtep.model.vintages import (
 )
 from gtep.results.data import Results
 from gtep.results.horizon import operating_years
+from gtep.results.tables.plan import SIZE_COLUMNS
 from gtep.results.writers.folder import read_results
 from gtep.results.writers.plan_csv import KINDS, PLAN_TABLES
 
 _ROUNDING = 1e-6
-_SHARE_COLUMNS = {"storage_energy": "energy_share", "storage_charge": "charge_share"}
 
 
 def plans_of(results: Results) -> list[SharesInService]:
@@ -40,7 +40,7 @@ def plans_of(results: Results) -> list[SharesInService]:
     def shares(kind: str, year: int | None) -> np.ndarray:
         assets = results.tables[TABLES[kind]]
         assets = (assets if year is None else assets[assets["year"] == year]).drop_duplicates("name")
-        return assets.get(_SHARE_COLUMNS.get(kind), assets["in_service_share"]).to_numpy(float)
+        return assets.get(SIZE_COLUMNS[kind][0], assets["in_service_share"]).to_numpy(float)
 
     years = dict.fromkeys(year for year, _ in operating_years(results))
     return [SharesInService(*(shares(kind, year) for kind in TABLES)) for year in years]

@@ -11,11 +11,12 @@ from gtep.full_year.dispatch import dispatch_horizon, every_hour
 from gtep.full_year.plan import plans_of
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
-from gtep.model.horizon import Extension, build_horizon
+from gtep.model.horizon import Extension, build_horizon, planning_years
 from gtep.model.vintages import TABLES
 from gtep.results.collect_horizon import collect_horizon
 from gtep.results.data import AVOIDABLE_KEYS, Results
 from gtep.results.horizon import operating_year
+from gtep.results.plan_warnings import audit_failures_first
 from gtep.settings import Settings
 from gtep.solve.data import Resources, Start
 from gtep.solve.prices import recover_prices
@@ -57,7 +58,7 @@ def run_full_year(
     opening = "Refined plan, full year" if mode == "refine" else "On the full year"
     warnings = list(clustered.summary["warnings"])
     warnings += [f"{opening}: {text}" for text in year.summary["warnings"] if text not in warnings]
-    warnings.sort(key=lambda text: "AUDIT FAILED" not in text)
+    warnings = audit_failures_first(warnings)
     summary = clustered.summary | {"full_year": year.summary, "warnings": warnings}
     return replace(clustered, summary=summary, full_year=year)
 
@@ -66,7 +67,7 @@ def _start(horizon: Horizon, program: Program, clustered: Results) -> Start:
     """The clustered plan. A candidate is unpromising in a year if it is far from paying in every future."""
     start = Start(np.full(len(program.cost), np.nan), np.zeros(len(program.cost), dtype=bool))
     is_promising = np.zeros(len(program.cost), dtype=bool)
-    plans = dict(zip(dict.fromkeys(own.year for own in horizon.years), plans_of(clustered), strict=True))
+    plans = dict(zip(planning_years(horizon), plans_of(clustered), strict=True))
     for n, own in enumerate(horizon.years):
         results = operating_year(clustered, own.year, own.future)
         names = program.parts[n].variables if program.parts else {name: name for name in program.variables}

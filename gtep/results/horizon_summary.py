@@ -11,10 +11,10 @@ from gtep.results.horizon import LABELS, folder_names, labels_of
 from gtep.results.present_value import future_totals, mean_year_weights
 from gtep.results.reliability import loss_of_load
 from gtep.results.risk import risk_figures
+from gtep.results.summary import FIXED_COSTS
 from gtep.settings import Settings
 from gtep.solve.data import Solution, relative_gap
 
-_FIXED_COSTS = ("generator_investment", "storage_investment", "line_investment", "fixed_om")
 _YEARLY = {
     "load_mwh": "load_mwh",
     "unserved_mwh": "unserved_mwh",
@@ -33,8 +33,8 @@ def operating_year_table(years: pd.DataFrame, parts: Sequence[Results]) -> pd.Da
         summary = part.summary
         row = {
             "cost_usd": summary["objective"],
-            "investment_usd": sum(summary["costs"][name] for name in _FIXED_COSTS),
-            "running_usd": sum(usd for name, usd in summary["costs"].items() if name not in _FIXED_COSTS),
+            "investment_usd": sum(summary["costs"][name] for name in FIXED_COSTS),
+            "running_usd": sum(usd for name, usd in summary["costs"].items() if name not in FIXED_COSTS),
             "penalties_usd": summary["penalties"],
             **{column: summary[key] for key, column in _YEARLY.items()},
             "mean_price_per_mwh": mean_price_per_mwh(part),

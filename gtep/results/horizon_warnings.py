@@ -7,6 +7,7 @@ from typing import Any
 from gtep.case.problems import some
 from gtep.results.horizon import Label, label_text
 from gtep.results.misses import SHORTFALL_WARNINGS
+from gtep.results.plan_warnings import audit_failures_first
 
 _SIZE_OF_WARNING = {opening: key for key, opening in SHORTFALL_WARNINGS.items()}
 
@@ -36,4 +37,4 @@ def merged_warnings(labels: Sequence[Label], summaries: Sequence[dict[str, Any]]
         texts = [text.replace("The objective includes", "That year's cost includes") for text in texts]
         texts[-1] += f" Also in {some(others, most=4)}." if others else ""
         merged += texts
-    return sorted(merged, key=lambda text: "AUDIT FAILED" not in text)
+    return audit_failures_first(merged)

@@ -1,7 +1,7 @@
 """What a user must know before relying on a plan, most serious first."""
 
 import calendar
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -67,6 +67,10 @@ def _largest(names: pd.Series, values: pd.Series | np.ndarray, unit: str) -> str
     ranked = ranked[ranked > RELATIVE_TOLERANCE * ranked.max()]
     shown = ", ".join(f"{name} {amount(value)} {unit}" for name, value in ranked.head(_NAMES_SHOWN).items())
     return shown + (f" and {len(ranked) - _NAMES_SHOWN} more" if len(ranked) > _NAMES_SHOWN else "")
+
+
+def audit_failures_first(warnings: Iterable[str]) -> list[str]:
+    return sorted(warnings, key=lambda text: "AUDIT FAILED" not in text)
 
 
 def failed_checks(checks: pd.DataFrame) -> Iterator[str]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.model.risk import penalty_cap
+from gtep.results.summary import FIXED_COSTS
 from gtep.settings import Settings
 
 _PRICE_OF_PENALTY = {"unserved_energy": "VOLL", "rps_penalty": "PT_RPS", "carbon_penalty": "PT_emis"}
@@ -44,6 +45,6 @@ def _running_usd(summary: dict[str, Any]) -> float:
     for name, usd in summary["costs"].items():
         if name in _PRICE_OF_PENALTY:
             total += usd * cap / max(own[_PRICE_OF_PENALTY[name]], cap)
-        elif name != "fixed_om" and not name.endswith("_investment"):
+        elif name not in FIXED_COSTS:
             total += usd
     return total

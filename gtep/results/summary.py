@@ -7,6 +7,7 @@ import pandas as pd
 from gtep.results.data import FORMAT_VERSION, Tables, as_json
 from gtep.results.tables.solved import Solved
 
+FIXED_COSTS = ("generator_investment", "storage_investment", "line_investment", "fixed_om")
 PENALTIES = ("unserved_energy", "rps_penalty", "carbon_penalty")
 _COMPONENTS = {
     "generator_investment": [("generators", "investment_usd")],

@@ -97,12 +97,12 @@ class Job:
 
     def _inherit(self) -> None:
         """A stage shares the fate of its arguments. The comparison only waits for the scenarios."""
-        merged, spent_s = self.outcome, dict[str, float]()
+        merged, spent_s, read = self.outcome, dict[str, float](), set(self._read().values())
         for entry in self.planned.inputs.values():
             outcome = self.cache.outcome(entry)
             assert outcome, f"{entry} is missing from the cache"
             merged.is_final &= outcome.is_final
-            if entry in self._read().values():
+            if entry in read:
                 if (stage := entry.partition("/")[0]) in outcome.seconds:  # It may have had several jobs.
                     spent_s[stage] = spent_s.get(stage, 0) + outcome.seconds[stage]
                 merged.seconds |= outcome.seconds

@@ -53,7 +53,7 @@ _OWN_BLOCKS = {
 """How the names start of the columns and rows that say how one asset may run"""
 _PLAN_BLOCKS = ("storage_energy_in_service", "storage_energy_built")
 """Start like those, but are the plan's"""
-_ARBITRAGE_OPTIONS: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": 1}
+_ARBITRAGE_OPTIONS: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": highs.DEVEX}
 """Twice as fast as the defaults on a store's chain of hours"""
 _TELLING_MW = 1.0
 """An asset of this size in service shows by its own dispatch how a larger one would run."""
