@@ -24,14 +24,15 @@ def measure(
     residual: np.ndarray,
     used: np.ndarray,
     rents: np.ndarray,
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, float]:
     """Fill each column's dual `residual`; add to `used` its activity in rows and its multiplier on the plan,
     and to `rents` the part of its reduced cost that its upper bound takes.
 
-    `duals` is 0 on the plan. Returns the cost, the worth of the upper bounds, and the complementarity.
+    `duals` is 0 on the plan. Returns the cost, the worth of the upper bounds, the complementarity, and
+    the residuals' worth.
     """
     pointers, indices, values = columns
-    objective = worth = complementarity = 0.0
+    objective = worth = complementarity = error = 0.0
     for column in range(len(cost)):
         reduced = cost[column]
         for entry in range(pointers[column], pointers[column + 1]):
@@ -48,7 +49,8 @@ def measure(
         objective += cost[column] * slack[column, 0]
         worth += rent * upper[column]
         complementarity += slack[column, 0] * multiplier[column, 0] + slack[column, 1] * multiplier[column, 1]
-    return objective, worth, complementarity
+        error += abs(residual[column]) * min(slack[column, 0], slack[column, 1])
+    return objective, worth, complementarity, error
 
 
 @kernel
@@ -129,3 +131,13 @@ def back_substitute(
         step[column, 1] = upper_step - moved + (step[column, 1] if adds else 0.0)
         for entry in range(pointers[column], pointers[column + 1]):
             used[indices[entry]] += values[entry] * moved
+
+
+@kernel
+def upper_rise(columns: Compressed, first_plan: int, plan: np.ndarray, rise: np.ndarray) -> None:
+    """Add to `rise` what a change in the block's plan columns adds to each upper bound."""
+    pointers, indices, values = columns
+    for column in range(len(rise)):
+        for entry in range(pointers[column], pointers[column + 1]):
+            if indices[entry] >= first_plan:
+                rise[column] += values[entry] * plan[indices[entry] - first_plan]

@@ -12,7 +12,9 @@ BINS = 64
 """Of the step lengths from 0 to `LONGEST` at which pairs meet a bound."""
 STEP_FRACTION = 0.9
 LONGEST = 1 / STEP_FRACTION
-_WEIGHT_DECAY, _MOST_WEIGHT = 0.8, 1000.0
+_MOST_WEIGHT = 1000.0
+_MOST_CORRECTION = 30.0
+"""Over a pair's product. A larger second-order term comes of a predictor that could never be followed."""
 
 
 @kernel
@@ -22,12 +24,14 @@ def ratio_test(
     """The largest relative fall in a slack, and in a multiplier. `counts` gets the bins of each in turn."""
     primal = dual = STEP_FRACTION
     for pair in range(len(slack)):
-        fall = -step[pair] / slack[pair]
-        if fall > STEP_FRACTION:
+        if -step[pair] > STEP_FRACTION * slack[pair]:
+            fall = -step[pair] / slack[pair]
             primal = max(primal, fall)
             counts[min(int(BINS * STEP_FRACTION / fall), BINS - 1)] += 1
-        fall = -fall - centring[pair] / multiplier[pair]
-        if fall > STEP_FRACTION:
+        product = slack[pair] * multiplier[pair]
+        lost = step[pair] * multiplier[pair] - centring[pair] * slack[pair]
+        if lost > STEP_FRACTION * product:
+            fall = lost / product
             dual = max(dual, fall)
             counts[BINS + min(int(BINS * STEP_FRACTION / fall), BINS - 1)] += 1
     return primal, dual
@@ -57,12 +61,12 @@ def correct(
     step: np.ndarray,
     weight: np.ndarray,
     target: float,
-    damping: float,
 ) -> None:
     """Aim the predictor's `centring` at weight * target, and make up for its second-order term."""
     for pair in range(len(slack)):
         rise = centring[pair] - multiplier[pair] * step[pair] / slack[pair]
-        centring[pair] += (weight[pair] * target - damping * step[pair] * rise) / slack[pair]
+        second_order = min(-step[pair] * rise, _MOST_CORRECTION * slack[pair] * multiplier[pair])
+        centring[pair] += (weight[pair] * target + second_order) / slack[pair]
 
 
 @kernel
@@ -72,26 +76,30 @@ def advance(
     centring: np.ndarray,
     step: np.ndarray,
     weight: np.ndarray,
+    widening: np.ndarray,
     primal: float,
     dual: float,
 ) -> None:
     """Leave the next slacks in `step` and multipliers in `centring`. None falls below a tenth of itself.
 
     A pair that a whole step would take past its bound gains weight, which then keeps it farther from there.
+    `widening` is how far each column's upper bound ends above where the step would have taken it.
     """
     kept = 1 - STEP_FRACTION
-    for column in range(len(slack) // 2):
-        for pair in range(2 * column, 2 * column + 2):
-            change = step[pair] / slack[pair]
-            dual_change = centring[pair] / multiplier[pair] - change
-            fall = max(-change, -dual_change, 1.0)
-            if fall > 1 or weight[pair] > 1:
-                decayed = weight[pair] ** _WEIGHT_DECAY if weight[pair] > 1.1 else 1.0
-                weight[pair] = min(fall * decayed, _MOST_WEIGHT)
-            centring[pair] = multiplier[pair] * max(1 + dual * dual_change, kept)
-            step[pair] = slack[pair] + primal * step[pair]
-        width = step[2 * column] + step[2 * column + 1]
-        for pair in range(2 * column, 2 * column + 2):
+    for pair in range(len(slack)):
+        change = step[pair] / slack[pair]
+        dual_change = centring[pair] / multiplier[pair] - change
+        decayed = np.sqrt(weight[pair]) if weight[pair] > 1.1 else 1.0
+        weight[pair] = min(max(-change, -dual_change, 1.0) * decayed, _MOST_WEIGHT)
+        centring[pair] = multiplier[pair] * max(1 + dual * dual_change, kept)
+        step[pair] = slack[pair] + primal * step[pair]
+    for column in range(len(widening)):
+        lower, upper = 2 * column, 2 * column + 1
+        width = step[lower] + step[upper] + widening[column]
+        if widening[column]:
+            step[lower] += widening[column] * slack[lower] / (slack[lower] + slack[upper])
+            step[upper] = width - step[lower]
+        for pair in (lower, upper):
             least = min(kept * slack[pair], 0.4 * width)
             if step[pair] < least:
                 step[pair], step[pair ^ 1] = least, width - least

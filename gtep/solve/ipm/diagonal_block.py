@@ -108,6 +108,12 @@ class DiagonalBlock:
         )
         return used[: self._first_plan]
 
+    def upper_rise(self, plan_change: np.ndarray) -> np.ndarray:
+        rise = np.zeros(len(self._cost))
+        if plan_change[self.plan].any():
+            columns.upper_rise(self._by_column, self._first_plan, plan_change[self.plan], rise)
+        return rise
+
 
 def compressed(matrix: sparse.csr_array | sparse.csc_array) -> cholesky.Compressed:
     return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data

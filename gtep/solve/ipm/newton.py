@@ -38,6 +38,8 @@ class Residuals:
     infeasibility: float
     """The largest row residual"""
     complementarity: float
+    dual_error: float
+    """The dual residuals, each times its column's distance from the nearer bound"""
     row_residual: np.ndarray
     column_residual: np.ndarray
 
@@ -81,7 +83,7 @@ class Partition:
         reduced = form.cost[form.plan] - point.duals @ form.matrix_by_plan
         plan_residual = column_residual[form.plan]
         plan_residual[:] = reduced - on_lower + on_upper
-        totals = np.array([form.cost[form.plan] @ plan, 0, np.vdot(point.slack[form.plan], multiplier)])
+        totals = np.array([form.cost[form.plan] @ plan, 0, np.vdot(point.slack[form.plan], multiplier), 0])
         for block, (used, pressed, rents, sums) in zip(
             self.blocks, self.each(of_block, self.blocks), strict=True
         ):
@@ -94,6 +96,7 @@ class Partition:
             bound=form.bound(point.duals, totals[1], reduced),
             infeasibility=float(np.abs(row_residual).max(initial=0)),
             complementarity=totals[2],
+            dual_error=totals[3] + np.abs(plan_residual) @ point.slack[form.plan].min(axis=1),
             row_residual=row_residual,
             column_residual=column_residual,
         )

@@ -19,6 +19,8 @@ _OVERSHOOTING, _MOST_GAIN = 2.0, 10.0
 _START_SIZE, _START_PRICE = 10, 10
 _SIGMA_RANGE = (1e-3, 0.5)
 """Of the centring parameter. A few columns can block the predictor and make it too timid."""
+_SIGMA_PER_DUAL_ERROR = 0.3
+"""Complementarity that runs ahead of the dual residual leaves the pairs too stiff to clear it."""
 _REFINE_ABOVE = 1e-7
 Kind = Literal["long", "feasible", "restoring"]
 """A feasible step projects no slack, which would unbalance its rows. A restoring one only clears the
@@ -68,25 +70,30 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
         few = _OVERSHOOTING * np.sqrt(step.size)
         passed = (counts.sum(axis=0).reshape(2, BINS).cumsum(axis=1) <= few).sum(axis=1)
         length = np.clip(passed * LONGEST / BINS, first, _MOST_GAIN * first)
-        # Other columns' bounds move with the plan, so it is never projected.
-        return np.array([min(length[0], 1 / falls[-1][0]) if kind == "long" else first[0], length[1]])
+        return np.array([length[0] if kind == "long" else first[0], length[1]])
 
     duals, missed = system.solve(at.row_residual, at.column_residual, centring, step)
     if kind != "restoring":  # That was the affine-scaling predictor.
         length = np.minimum(lengths(), 1)
         predicted = sum(over_pairs(complementarity.product_after, (), *length))
         sigma = np.clip((predicted / at.complementarity) ** 2, *_SIGMA_RANGE)
-        damping = min(
-            1.0, 3 * length.min()
-        )  # The second-order term of a step that was cut short is a poor guide.
-        over_pairs(
-            complementarity.correct, (weight,), sigma * at.complementarity / weight.sum(dtype=float), damping
-        )
+        sigma = np.clip(_SIGMA_PER_DUAL_ERROR * at.dual_error / at.complementarity, sigma, 1)
+        over_pairs(complementarity.correct, (weight,), sigma * at.complementarity / weight.sum(dtype=float))
         duals, missed = system.solve(at.row_residual, at.column_residual, centring, step)
     # Near the end, rounding error makes a step miss the rows. One round of iterative refinement mends that.
     if np.abs(missed).max(initial=0) > max(_REFINE_ABOVE, at.infeasibility / 10):
         duals += system.solve(missed, np.zeros(len(step)), np.zeros(step.shape), step, adds=True)[0]
 
     primal, dual = np.minimum(1, STEP_FRACTION * lengths())
-    over_pairs(complementarity.advance, (weight,), primal, dual)
+
+    def advance(own: slice, widening: np.ndarray) -> None:
+        arrays = (part[own].ravel() for part in (point.slack, point.multiplier, centring, step, weight))
+        complementarity.advance(*arrays, widening, float(primal), float(dual))
+
+    # The plan goes first, as other columns' upper bounds move with it.
+    plan = parts.form.plan
+    unprojected = point.columns[plan] + primal * step[plan, 0]
+    advance(plan, np.zeros(len(unprojected)))
+    projection = step[plan, 0] - unprojected
+    parts.each(lambda block: advance(block.columns, block.upper_rise(projection)), parts.blocks)
     return Iterate(step, centring, point.duals + dual * duals, weight)
