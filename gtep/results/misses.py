@@ -4,9 +4,10 @@ The interior-point method can stop with a little of a penalty in use, where the 
 and its cost stay in the results, but it does not set the policy's price, and is not warned of.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:  # The launcher reads summaries, and need not wait for pandas.
+    import pandas as pd
 
 ROUNDING_ERROR = 1e-6
 """A smaller miss, in MWh or tons a year, is not in use."""
@@ -19,7 +20,7 @@ SHORTFALL_WARNINGS = {
 _POLICIES = ("rps_shortfall_mwh", "carbon_excess_tons")
 
 
-def real_misses(missed: pd.Series, price: pd.Series, penalty_usd: pd.Series) -> pd.Series:
+def real_misses(missed: "pd.Series", price: "pd.Series", penalty_usd: "pd.Series") -> "pd.Series":
     """From columns of the table `rps` or `carbon`. Only a real miss is priced at its penalty."""
     return missed.mask((missed > ROUNDING_ERROR) & (missed * price < penalty_usd), 0.0)
 
