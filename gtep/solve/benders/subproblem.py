@@ -153,12 +153,14 @@ class Subproblem:
         self, values: np.ndarray, duals: np.ndarray, upper: np.ndarray, lhs: np.ndarray, rhs: np.ndarray
     ) -> dict[str, np.ndarray]:
         """The columns and rows that are farthest from their bounds, for their reduced costs, are basic."""
+        from gtep.solve.ipm.basis import heaviest_basis  # Only a barrier solve has loaded Numba.
+
         matrix, activity = self._matrices[0], self._matrices[0] @ values
         below, above = np.append(values, activity - lhs), np.append(upper - values, rhs - activity)
         reduced = np.abs(np.append(self._cost - duals @ matrix, duals)) / self._cost_unit
-        indicator = np.maximum(np.minimum(below, above), 0) / (reduced + 1e-9) * (below + above > 1e-9)
+        indicator = np.maximum(np.minimum(below, above), 0) / (reduced + 1e-3) * (below + above > 1e-9)
         status = np.where(below <= above, highs.AT_LOWER, highs.AT_UPPER)
-        status[np.argsort(-indicator, kind="stable")[: len(lhs)]] = highs.BASIC
+        status[heaviest_basis(matrix, indicator)] = highs.BASIC
         columns, rows = np.split(status, [len(values)])
         return {
             "col_status": np.pad(columns, (0, len(self._slack_rows)), constant_values=highs.AT_LOWER),
