@@ -10,6 +10,7 @@ from gtep.solve.benders.search import Search
 from gtep.solve.benders.separate import separate
 from gtep.solve.checkpoint import Checkpoint
 from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, relative_gap, status_at
+from gtep.solve.memory import back_by_files, release_idle_memory
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.tighten import with_tight_bounds
 from gtep.solve.presolve.two_stage import Hours, TwoStage
@@ -41,6 +42,8 @@ def solve_decomposed(
     hours, unit = _hours(program, problem), reduction.cost_unit
     problem = with_tight_bounds(problem)
     separation = separate(problem, hours.subproblem)
+    back_by_files(separation)
+    back_by_files(reduction)
     links = len(separation.problem.plan_cost) - len(problem.plan_cost)
 
     def report(phase: str, lower_bound: float, upper_bound: float) -> None:
@@ -58,10 +61,9 @@ def solve_decomposed(
     del problem  # Memory peaks in the barrier, which has a form of its own.
     warnings: tuple[str, ...] = ()
     try:
-        strategy = Strategy(
-            search, None if is_dear else barrier, barrier, barrier_for_choices=links > _MANY_LINKS
+        Strategy(search, None if is_dear else barrier, barrier, barrier_for_choices=links > _MANY_LINKS).run(
+            gap, start and reduction.start(start, links)
         )
-        strategy.run(gap, start and reduction.start(start, links))
     except SolveError as error:
         if search.incumbent is None:
             raise
@@ -69,6 +71,8 @@ def solve_decomposed(
         why = "HiGHS wrongly found the master infeasible." if isinstance(error, InfeasibleError) else error
         warnings = (f"The decomposition failed, and its best plan was kept. {why}",)
 
+    del barrier
+    release_idle_memory()
     status = status_at(relative_gap(search.lower_bound * unit, search.upper_bound * unit), gap, clock.expired)
     search.save(now=status != "optimal")
     if search.incumbent is None:

@@ -23,6 +23,7 @@ from gtep.solve.data import (
     status_at,
     target_gap,
 )
+from gtep.solve.memory import back_by_files
 from gtep.solve.methods import Methods, with_checked_bound
 from gtep.solve.penalties import Penalties
 from gtep.solve.stages import solve_in_stages
@@ -41,6 +42,7 @@ def solve(
 def _solve_at_once(
     program: Program, settings: SolveSettings, resources: Resources, start: Start | None
 ) -> Solution:
+    back_by_files(program)
     methods = Methods(settings, resources, Clock(settings.time_limit, resources))
     gap = max(target_gap(settings, bool(program.is_integer.any())), EXACT_GAP)
     with threadpool_limits(1):  # The methods share out the cores themselves.

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -22,6 +23,8 @@ class Ties:
     def __init__(self, program: Program, solution: Solution) -> None:
         self.program, self.duals, self.values = program, solution.duals, solution.values.copy()
         self._activity = program.matrix @ self.values
+        self._last_basis: tuple[bytes, Any] = b"", None
+        """Of the latest LP, with the pattern of its matrix. Batches of hours are much alike"""
 
     @cached_property
     def reduced_cost(self) -> np.ndarray:
@@ -110,20 +113,25 @@ class Ties:
         below_lower = offset[split] + lower[split] - below
         lower[split], upper[split] = -np.maximum(offset[split], 0), upper[split] + below
         is_integer = np.pad(program.is_integer[columns], (0, len(split)))
+        matrix = sparse.hstack([matrix, matrix[:, split]], format="csc")
         solver = highs.new_solver(
             np.concatenate([cost, -weight[split]]),
             np.concatenate([lower, below_lower]),
             np.concatenate([upper, -below]),
-            sparse.hstack([matrix, matrix[:, split]]),
+            matrix,
             np.append(row_lower[~is_single], -np.inf),
             np.append(row_upper[~is_single], 0),
             is_integer,
             presolve="on" if (holds and len(columns) > _MOST_WITHOUT_PRESOLVE) or is_integer.any() else "off",
             **_OPTIONS,
         )
+        pattern = matrix.indptr.tobytes() + matrix.indices.tobytes()
+        if pattern == self._last_basis[0] and self._last_basis[1].valid:
+            solver.setBasis(self._last_basis[1])
         highs.run(solver)
         if not highs.has_feasible_point(solver):
             return np.zeros(len(columns))
+        self._last_basis = pattern, solver.getBasis()
         change, more = np.split(np.array(solver.getSolution().col_value), [len(columns)])
         change[split] += more
         return np.where(program.is_integer[columns], change.round(), change)

@@ -19,7 +19,6 @@ from gtep.solve.presolve.two_stage import Hours, TwoStage
 
 _NEAR = 1e-2
 """Within this gap the duals are good enough to tell which plan columns belong on a bound."""
-_PRICE_EVERY = 4
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,7 @@ class Barrier:
 
     def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, cores: int) -> None:
         self._path, self._size = CentralPath(clock, cores), problem.typical_size
-        self._lower, self._upper = problem.plan_lower, problem.plan_upper
+        self._lower, self._upper, self._plan_cost = problem.plan_lower, problem.plan_upper, problem.plan_cost
         self._form, self._is_dispatch, self._rows = standard_form(problem, hours)
 
     @property
@@ -48,8 +47,8 @@ class Barrier:
     def bounds(self, gap: float, cutoff: float, checkpoint: Checkpoint) -> tuple[float, float]:
         """On the relaxed optimum, with no thought for a plan. The upper one is a feasible iterate's cost."""
         best, clock, stored = -np.inf, self._path.clock, checkpoint.load("bounds")
-        start = Iterate(**stored) if stored else starting_point(self._form, self._size)
-        for point, at in self._path.follow(self._form, start, gap, cutoff):
+        point = Iterate(**stored) if stored else starting_point(self._form, self._size)
+        for at in self._path.follow(self._form, point, gap, cutoff):
             best = max(best, at.bound)
             checkpoint.save("bounds", point._asdict, now=clock.is_nearly_out)
             clock.report("estimating the least cost", best, np.inf)
@@ -75,25 +74,22 @@ class Barrier:
         )
         start = Iterate(**stored) if stored else None
 
-        def watch(point: Iterate, duals: np.ndarray, bound: float, gap_left: float, step: int) -> bool:
+        def watch(point: Iterate, duals: np.ndarray, bound: float, gap_left: float) -> bool:
             clock = self._path.clock
             checkpoint.save(
                 "barrier", lambda: point._asdict() | {"left_out": left_out}, now=clock.is_nearly_out
             )
-            if not left_out.any():
-                on_bound(bound, duals[self._rows])
-            elif step % _PRICE_EVERY == 0 or gap_left < _NEAR:
-                reduced, whole_bound = self._form.price_plan(duals)
-                on_bound(whole_bound, duals[self._rows])
-                forgone = np.minimum(reduced, 0) * self._form.upper[self._form.plan] * left_out
-                is_short = bound > cutoff or -forgone.sum() > gap * abs(bound)
-                if is_short and (bound > cutoff or gap_left < max(gap, _NEAR / 10)):
-                    left_out[reduced < 0.1 * np.abs(self._form.cost[self._form.plan])] = False
-                    return False
+            reduced = price_left_out(duals)
+            forgone = -np.minimum(reduced, 0) @ (self._upper - self._lower)[left_out]
+            on_bound(bound - forgone, duals[self._rows])
+            is_short = forgone > gap * abs(bound) and gap_left < max(gap, _NEAR / 10)
+            if left_out.any() and (is_short or bound > cutoff):
+                left_out[left_out] = reduced >= 0.1 * np.abs(self._plan_cost[left_out])
+                return False
             return True
 
         while True:
-            before = left_out.sum()
+            before, price_left_out = left_out.sum(), self._form.plan_pricing(left_out)
             found = self._solve(np.where(left_out, 0, np.nan), start, gap, cutoff, watch)
             if left_out.sum() == before or self._path.clock.is_nearly_out:
                 return found
@@ -109,20 +105,23 @@ class Barrier:
         start: Iterate | None,
         gap: float,
         cutoff: float,
-        watch: Callable[[Iterate, np.ndarray, float, float, int], bool],
+        watch: Callable[[Iterate, np.ndarray, float, float], bool],
     ) -> BarrierSolution | None:
         whole, is_whole = self._form, np.isnan(fixed).all()
+        if not is_whole:
+            self._path.release()
         form, kept, rows = (whole, slice(None), slice(None)) if is_whole else whole.with_fixed(fixed)
         bound, best_duals, is_wanted = -np.inf, np.zeros(len(whole.rhs)), True
-        iterates = self._path.follow(form, start or starting_point(form, self._size), gap, cutoff)
-        for step, (point, at) in enumerate(iterates):
+        point = start or starting_point(form, self._size)
+        iterates = self._path.follow(form, point, gap, cutoff)
+        for step, at in enumerate(iterates):
             duals = np.zeros(len(whole.rhs))
             duals[rows] = point.duals
             if at.bound > bound:
                 bound, best_duals = at.bound, duals
             complementarity = at.complementarity / max(abs(at.objective), 1)
             gap_left = max(relative_gap(bound, at.objective), complementarity / 10)
-            if not (is_wanted := watch(point, duals, at.bound, gap_left, step)):
+            if not (is_wanted := watch(point, duals, at.bound, gap_left)):
                 break
         if not step and start is None and self._path.clock.is_nearly_out:
             return None
@@ -131,7 +130,7 @@ class Barrier:
         reached, infeasibility = point.columns, at.infeasibility
         if is_wanted and bound <= cutoff:
             reached, infeasibility = (
-                self._path.round_to_bounds(form, point, self._size)
+                self._path.round_to_bounds(form, point, at, self._size)
                 if gap_left < _NEAR
                 else self._path.restore(form, point)
             )

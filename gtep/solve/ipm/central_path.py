@@ -10,6 +10,7 @@ from gtep.solve.data import Clock
 from gtep.solve.ipm.newton import Iterate, Partition, Residuals
 from gtep.solve.ipm.predictor_corrector import Kind, newton_step
 from gtep.solve.ipm.standard_form import StandardForm
+from gtep.solve.memory import back_by_files, release_idle_memory
 
 _FEASIBLE = 5e-7
 _MOST_STEPS, _MOST_RESTORING_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 25, 6, 25
@@ -30,6 +31,8 @@ class CentralPath:
         """Only the latest is kept, as each holds a factor."""
         if self._latest is None or self._latest.form is not form:
             self._latest = None
+            back_by_files(form)
+            release_idle_memory()
             self._latest = Partition(form, self.cores if len(form.cost) >= _FEWEST_COLUMNS_FOR_THREADS else 1)
         return self._latest
 
@@ -38,14 +41,13 @@ class CentralPath:
 
     def follow(
         self, form: StandardForm, point: Iterate, gap: float, cutoff: float
-    ) -> Generator[tuple[Iterate, Residuals], None, None]:
-        """Each point on the way. It gives up once the bound passes `cutoff`."""
+    ) -> Generator[Residuals, None, None]:
+        """Move the point, and give its residuals on the way. It gives up once the bound passes `cutoff`."""
         bound, history, penalties = -np.inf, [], np.flatnonzero(form.is_penalty)
         kind: Kind = "long"
-        steps = islice(self._steps(form, point, lambda: kind), _MOST_STEPS)
-        for point, at in steps:
+        for at in islice(self._steps(form, point, lambda: kind), _MOST_STEPS):
             is_last = self.clock.is_nearly_out
-            yield point, at
+            yield at
             bound = max(bound, at.bound)
             history.append(at.complementarity)
             # The gap is held to the real costs, which a penalty could otherwise drown.
@@ -61,13 +63,15 @@ class CentralPath:
             if is_last or is_close or has_stalled or bound > cutoff or at.complementarity < 1e-4 * allowed:
                 return
 
-    def round_to_bounds(self, form: StandardForm, point: Iterate, size: float) -> tuple[np.ndarray, float]:
+    def round_to_bounds(
+        self, form: StandardForm, point: Iterate, at: Residuals, size: float
+    ) -> tuple[np.ndarray, float]:
         """Put plan columns that are heading for a bound on it, and step until the others make up for that.
 
         An interior point builds a little of every candidate. Rounding alone would leave it short.
         """
-        reduced, _ = form.price_plan(point.duals)
         upper, cost = form.upper[form.plan], form.cost[form.plan]
+        reduced = at.plan_reduced_cost
         at_upper, price = reduced < 0, np.abs(cost) + np.abs(cost - reduced)
         slack = np.where(at_upper, *point.slack[form.plan].T[::-1])
         is_fixed = slack * price < np.abs(reduced) * np.minimum(size, upper / 10)
@@ -99,9 +103,9 @@ class CentralPath:
     def restore(self, form: StandardForm, point: Iterate) -> tuple[np.ndarray, float]:
         """The columns after steps that only clear the residuals, and the largest that is left."""
         best, least, previous = point.columns, np.inf, np.inf
-        for step, (trial, at) in enumerate(self._steps(form, point, lambda: "restoring")):
+        for step, at in enumerate(self._steps(form, point, lambda: "restoring")):
             if at.infeasibility < least:
-                best, least = trial.columns.copy(), at.infeasibility
+                best, least = point.columns.copy(), at.infeasibility
             if least < _FEASIBLE or previous / 2 < at.infeasibility < 10 * _FEASIBLE:
                 break
             if step >= (_MOST_LATE_STEPS if self.clock.is_nearly_out else _MOST_RESTORING_STEPS):
@@ -109,19 +113,18 @@ class CentralPath:
             previous = at.infeasibility
         return best, least
 
-    def _steps(
-        self, form: StandardForm, point: Iterate, kind: Callable[[], Kind]
-    ) -> Iterator[tuple[Iterate, Residuals]]:
-        """The point and its successors, until rounding error takes over."""
+    def _steps(self, form: StandardForm, point: Iterate, kind: Callable[[], Kind]) -> Iterator[Residuals]:
+        """The point's residuals, and again after each move, until rounding error takes over."""
         parts = self.partition(form)
         at = parts.residuals(point)
+        release_idle_memory()
         while True:
-            yield point, at
+            yield at
             if not len(form.cost):
                 return
             try:
                 with np.errstate(all="ignore"):
-                    point = newton_step(parts, point, at, kind())
+                    newton_step(parts, point, at, kind())
                     at = parts.residuals(point)
             except np.linalg.LinAlgError:
                 return

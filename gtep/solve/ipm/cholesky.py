@@ -22,7 +22,7 @@ _FLAGS = np.frombuffer(b"LRNT", dtype=np.uint8)
 @kernel
 def factorise(
     fronts: Fronts,
-    rows: Compressed,
+    rows: tuple[np.ndarray, np.ndarray],
     columns: Compressed,
     by_plan: Compressed,
     first_plan: int,
@@ -34,8 +34,9 @@ def factorise(
 ) -> None:
     """Of the matrix whose entry (i, k) sums weights[c, k >= first_plan] * columns[i, c] * columns[k, c].
 
-    `rows` has the pivots' rows of `columns`, and `by_plan` their constant entries. `shift` is added to each
-    pivot. The border's share is taken from `schur`, above its diagonal. See `scratch_for`.
+    `rows` has the pattern of the pivots' rows of `columns`, whose indices rise, and `by_plan` their constant
+    entries. `shift` is added to each pivot. The border's share is taken from `schur`, above its diagonal.
+    See `scratch_for`.
     """
     updates, product, diagonal, position, relative, waiting, sizes, scalars, flags = scratch
     first_pivot, first_index, indices = fronts.first_pivot, fronts.first_index, fronts.indices
@@ -64,11 +65,13 @@ def factorise(
             row, target = start + pivot, panel[pivot * height :]
             for entry in range(rows[0][row], rows[0][row + 1]):
                 column = rows[1][entry]
-                for other in range(columns[0][column], columns[0][column + 1]):
+                first = np.int64(columns[0][column])
+                while columns[1][first] < row:
+                    first += 1
+                for other in range(first, columns[0][column + 1]):
                     index = columns[1][other]
-                    if index >= row:
-                        weight = weights[column, 1] if index >= first_plan else weights[column, 0]
-                        target[position[index]] += weight * rows[2][entry] * columns[2][other]
+                    weight = weights[column, 1] if index >= first_plan else weights[column, 0]
+                    target[position[index]] += weight * columns[2][first] * columns[2][other]
             for entry in range(by_plan[0][row], by_plan[0][row + 1]):
                 target[position[by_plan[1][entry]]] += by_plan[2][entry]
             diagonal[pivot] = target[pivot] = target[pivot] * (1 + _LEAST_PIVOT) + shift

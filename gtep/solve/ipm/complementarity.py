@@ -80,7 +80,7 @@ def advance(
     primal: float,
     dual: float,
 ) -> None:
-    """Leave the next slacks in `step` and multipliers in `centring`. None falls below a tenth of itself.
+    """Move the slacks and multipliers. None falls below a tenth of itself.
 
     A pair that a whole step would take past its bound gains weight, which then keeps it farther from there.
     `widening` is how far each column's upper bound ends above where the step would have taken it.
@@ -91,15 +91,17 @@ def advance(
         dual_change = centring[pair] / multiplier[pair] - change
         decayed = np.sqrt(weight[pair]) if weight[pair] > 1.1 else 1.0
         weight[pair] = min(max(-change, -dual_change, 1.0) * decayed, _MOST_WEIGHT)
-        centring[pair] = multiplier[pair] * max(1 + dual * dual_change, kept)
-        step[pair] = slack[pair] + primal * step[pair]
+        multiplier[pair] *= max(1 + dual * dual_change, kept)
     for column in range(len(widening)):
-        lower, upper = 2 * column, 2 * column + 1
-        width = step[lower] + step[upper] + widening[column]
-        if widening[column]:
-            step[lower] += widening[column] * slack[lower] / (slack[lower] + slack[upper])
-            step[upper] = width - step[lower]
-        for pair in (lower, upper):
-            least = min(kept * slack[pair], 0.4 * width)
-            if step[pair] < least:
-                step[pair], step[pair ^ 1] = least, width - least
+        below, above = slack[2 * column], slack[2 * column + 1]
+        share = widening[column] / (below + above)
+        lower = below + primal * step[2 * column] + share * below
+        upper = above + primal * step[2 * column + 1] + share * above
+        width = lower + upper
+        if lower < min(kept * below, 0.4 * width):
+            lower = min(kept * below, 0.4 * width)
+            upper = width - lower
+        elif upper < min(kept * above, 0.4 * width):
+            upper = min(kept * above, 0.4 * width)
+            lower = width - upper
+        slack[2 * column], slack[2 * column + 1] = lower, upper

@@ -40,7 +40,7 @@ class DiagonalBlock:
         self.fronts, order = analyse(pattern, order)
         self.rows = np.concatenate([own_rows.start + order, form.linking.start + touched])
         own = own[order]
-        self._by_row, self._by_plan = compressed(own), compressed(by_plan[order])
+        self._by_row, self._by_plan = compressed(own)[:2], compressed(by_plan[order])
         self._by_column = compressed(sparse.vstack([own, *outer], "csr").tocsc())
         self._total = pattern.shape[1]
         self._factor, self._weights = np.empty(self.fronts.first_entry[-1]), np.empty((len(self._cost), 2))

@@ -42,6 +42,7 @@ class Residuals:
     """The dual residuals, each times its column's distance from the nearer bound"""
     row_residual: np.ndarray
     column_residual: np.ndarray
+    plan_reduced_cost: np.ndarray
 
 
 class Partition:
@@ -55,6 +56,8 @@ class Partition:
         self.blocks = [DiagonalBlock(form, number, orders) for number in numbers[:1]]
         self.blocks += self.each(lambda number: DiagonalBlock(form, number, dict(orders)), numbers[1:])
         self.columns = [block.columns for block in self.blocks] + [form.plan]
+        self.direction = np.empty((2, len(form.cost), 2))
+        """Room for each pair's centring term and its slack's step"""
         by_plan = form.matrix_by_plan[form.linking]
         constant = sparse.block_array(
             [[DUAL_REG * sparse.eye_array(by_plan.shape[0]), by_plan], [by_plan.T, None]], format="csr"
@@ -99,6 +102,7 @@ class Partition:
             dual_error=totals[3] + np.abs(plan_residual) @ point.slack[form.plan].min(axis=1),
             row_residual=row_residual,
             column_residual=column_residual,
+            plan_reduced_cost=reduced,
         )
 
 

@@ -44,10 +44,13 @@ def starting_point(form: StandardForm, typical_size: float) -> Iterate:
     return Iterate(slack, mu / slack, np.zeros(len(form.rhs)), np.ones(slack.shape, dtype=np.float32))
 
 
-def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> Iterate:
-    system, weight = NewtonSystem(parts, point), point.weight.copy()
-    centring = np.zeros(point.slack.shape) if kind == "restoring" else -point.multiplier
-    step = np.empty(point.slack.shape)
+def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> None:
+    """Move the point, in place. It stays as it is if rounding error has taken over, which raises."""
+    system, weight, (centring, step) = NewtonSystem(parts, point), point.weight, parts.direction
+    parts.each(
+        lambda own: np.multiply(point.multiplier[own], -float(kind != "restoring"), out=centring[own]),
+        parts.columns,
+    )
 
     def over_pairs(kernel: Callable[..., Any], arrays: tuple[np.ndarray, ...], *scalars: float) -> list[Any]:
         pairs = point.slack, point.multiplier, centring, step, *arrays
@@ -85,6 +88,8 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
         duals += system.solve(missed, np.zeros(len(step)), np.zeros(step.shape), step, adds=True)[0]
 
     primal, dual = np.minimum(1, STEP_FRACTION * lengths())
+    if not np.isfinite(duals.sum() + missed.sum() + step[parts.form.plan].sum() + primal + dual):
+        raise np.linalg.LinAlgError("The Newton direction is not finite.")
 
     def advance(own: slice, widening: np.ndarray) -> None:
         arrays = (part[own].ravel() for part in (point.slack, point.multiplier, centring, step, weight))
@@ -94,6 +99,6 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
     plan = parts.form.plan
     unprojected = point.columns[plan] + primal * step[plan, 0]
     advance(plan, np.zeros(len(unprojected)))
-    projection = step[plan, 0] - unprojected
+    projection = point.columns[plan] - unprojected
     parts.each(lambda block: advance(block.columns, block.upper_rise(projection)), parts.blocks)
-    return Iterate(step, centring, point.duals + dual * duals, weight)
+    point.duals[:] += dual * duals

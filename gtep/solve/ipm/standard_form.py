@@ -1,5 +1,6 @@
 """A `TwoStage` with equality rows, in diagonal blocks of time that can be worked on side by side."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -67,11 +68,12 @@ class StandardForm:
         slack[self.dispatch] += self.upper_by_plan @ columns[self.plan]
         return slack
 
-    def price_plan(self, duals: np.ndarray) -> tuple[np.ndarray, float]:
-        """Each plan column's cost less its worth at these duals, and the lower bound that they prove."""
-        upper_duals = np.minimum(self.cost[self.dispatch] - duals @ self.matrix, 0)
-        reduced = self.cost[self.plan] - duals @ self.matrix_by_plan + upper_duals @ self.upper_by_plan
-        return reduced, self.bound(duals, float(upper_duals @ self.upper[self.dispatch]), reduced)
+    def plan_pricing(self, is_wanted: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        """From duals, each wanted plan column's cost less its worth. It reads only the dispatch they bound."""
+        bounding, by_plan = self.upper_by_plan[:, is_wanted], self.matrix_by_plan[:, is_wanted]
+        bounded, plan_cost = np.flatnonzero(np.diff(bounding.indptr)), self.cost[self.plan][is_wanted]
+        cost, matrix, bounding = self.cost[bounded], self.matrix[:, bounded].tocsc(), bounding[bounded]
+        return lambda duals: plan_cost - duals @ by_plan + np.minimum(cost - duals @ matrix, 0) @ bounding
 
     def bound(self, duals: np.ndarray, upper_value: float, plan_reduced_cost: np.ndarray) -> float:
         plan_value = np.minimum(plan_reduced_cost, 0) @ self.upper[self.plan]
@@ -107,6 +109,7 @@ class StandardForm:
 
     @cached_property
     def _row_size(self) -> np.ndarray:
+        """The most that each row's terms can add up to, which bounds its rounding error."""
         largest_plan = self.upper[self.plan]
         largest = self.upper[self.dispatch] + abs(self.upper_by_plan) @ largest_plan
         return np.abs(self.rhs) + abs(self.matrix) @ largest + abs(self.matrix_by_plan) @ largest_plan

@@ -1,0 +1,55 @@
+"""Keep out of memory what lies idle during a large barrier solve: the program, and the way back to it."""
+
+import ctypes
+import dataclasses
+import mmap
+import tempfile
+import weakref
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+_FEWEST_BYTES = 12_000_000
+_maps: "weakref.WeakSet[mmap.mmap]" = weakref.WeakSet()
+
+
+def back_by_files(record: Any) -> None:
+    """Swap each large array within a dataclass for an equal one that maps a nameless temporary file.
+
+    It stays in memory if there is no room for the file.
+    """
+    names = ["data", "indices", "indptr"] if sparse.issparse(record) else []
+    if dataclasses.is_dataclass(record):
+        names = [field.name for field in dataclasses.fields(record)]
+    for name in names:
+        value = getattr(record, name)
+        if not isinstance(value, np.ndarray):
+            back_by_files(value)
+        elif value.nbytes >= _FEWEST_BYTES and not _is_mapped(value):
+            with suppress(OSError):
+                object.__setattr__(record, name, _mapped(value))
+
+
+def release_idle_memory() -> None:
+    """Mapped arrays come back page by page when they are read. What cannot be released here stays."""
+    for mapped in list(_maps):
+        with suppress(AttributeError, OSError):
+            mapped.madvise(mmap.MADV_DONTNEED)
+    with suppress(AttributeError, OSError, TypeError):  # glibc holds on to what smaller arrays have freed.
+        ctypes.CDLL(None).malloc_trim(0)
+
+
+def _mapped(array: np.ndarray) -> np.ndarray:
+    with tempfile.TemporaryFile() as file:
+        file.write(np.ascontiguousarray(array).data)
+        file.flush()
+        _maps.add(mapped := mmap.mmap(file.fileno(), 0))
+    return np.ndarray(array.shape, array.dtype, mapped)
+
+
+def _is_mapped(array: np.ndarray) -> bool:
+    return isinstance(array.base, mmap.mmap) or (
+        isinstance(array.base, np.ndarray) and _is_mapped(array.base)
+    )
