@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtep.solve.data import Clock
-
 
 class Relaxed(NamedTuple):
     cost: float
@@ -24,7 +22,7 @@ def dive(
     step: np.ndarray,
     cost: np.ndarray,
     gap: float,
-    clock: Clock,
+    is_done: Callable[[], bool],
     relax: Callable[[np.ndarray], Relaxed | None],
 ) -> np.ndarray:
     """`relax` solves with the columns that are not NaN fixed. The plan that comes back may be infeasible.
@@ -41,7 +39,7 @@ def dive(
         is_idle = is_open & (steps < _WHOLE) & (steps * step_cost < 1e-4 * allowed)
         is_whole = is_idle | ((steps > 0.5) & (distance <= _WHOLE))
         loose = np.flatnonzero(is_open & ~is_whole)
-        if step_cost[loose] @ (np.ceil(steps) - steps)[loose] <= allowed / 10 or clock.expired:
+        if step_cost[loose] @ (np.ceil(steps) - steps)[loose] <= allowed / 10 or is_done():
             break
         loose = loose[np.argsort(distance[loose], kind="stable")]
         count = max(int(np.ceil(_SHARE_AT_ONCE * len(loose))), np.count_nonzero(distance[loose] < _SLIGHT))
@@ -66,4 +64,9 @@ def dive(
         if found is None:
             break
         at, fixed, most_at_once = found, trial, 2 * most_at_once
-    return np.where(is_integer, np.ceil(at.plan / step - _WHOLE) * step, at.plan)
+    return rounded_up(at.plan, step * is_integer)
+
+
+def rounded_up(plan: np.ndarray, step: np.ndarray, slack: float = _WHOLE) -> np.ndarray:
+    """To whole steps, where there are any. What passes one by only `slack` of a step goes down."""
+    return np.where(step > 0, np.ceil(plan / np.where(step > 0, step, 1) - slack) * step, plan)

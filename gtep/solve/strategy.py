@@ -12,7 +12,7 @@ from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
 from gtep.solve.data import Start, no_plan_exists
-from gtep.solve.dive import Relaxed, dive
+from gtep.solve.dive import Relaxed, dive, rounded_up
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
@@ -21,6 +21,8 @@ _BARRIER_MARGIN = 10
 """The barrier aims this much closer than the gap. Its last steps are quick, and clean the prices."""
 _RELAXATION_GAP_OVER_GAP = 10
 _NEAR_WHOLE = 0.01
+_FAR_FROM_PAYING = (0.5, 0.05)
+"""A dive leaves out columns whose reduced cost is this share of their cost: if integer, and if not."""
 
 
 @dataclass(frozen=True)
@@ -57,32 +59,53 @@ class Strategy:
     def _search_integers(self, gap: float) -> None:
         search, is_integer = self.search, self.search.is_integer
         if search.centre and search.incumbent is None:  # Rounding up gives a first plan at once.
-            rounded, step = search.centre.plan.copy(), search.problem.plan_step[is_integer]
-            rounded[is_integer] = np.ceil(rounded[is_integer] / step - _NEAR_WHOLE) * step
+            rounded = rounded_up(search.centre.plan, search.problem.plan_step, _NEAR_WHOLE)
             self._evaluate(rounded, max(gap, LOOSEST_GAP), is_integer)
         heuristic = partial(self._dive, self.barrier_for_dive, gap) if self.barrier_for_dive else None
-        IntegerSearch(search, gap, partial(self._evaluate, is_fixed=is_integer), heuristic).run(
+        evaluate = partial(self._evaluate, is_fixed=is_integer)
+        IntegerSearch(search, gap, evaluate, partial(self._relax_again, gap), heuristic).run(
             is_hard=self.barrier_for_choices and bool(self.barrier)
         )
 
+    def _relax_again(self, gap: float) -> None:
+        if self.barrier_for_dive:
+            self._dive(self.barrier_for_dive, gap)
+        else:
+            Benders(self.search, gap).run()
+
     def _dive(self, barrier: "Barrier", gap: float) -> None:
-        search, separation, plans = self.search, self.search.separation, self.search.separation.linking.start
+        """Its first solve raises the bound. Each solve's point is tried with its fractions rounded up."""
+        search, separation, problem = self.search, self.search.separation, self.search.problem
+        plans = separation.linking.start
         cutoff, point = min(search.cost_bound, search.upper_bound), np.zeros(0)
+        lower, step, cost = problem.plan_lower[:plans], problem.plan_step[:plans], problem.plan_cost[:plans]
+        held = np.where(lower == problem.plan_upper[:plans], lower, np.nan)
 
         def relax(fixed: np.ndarray) -> Relaxed | None:
             nonlocal point
+            is_root, fixed = np.isnan(fixed).all(), np.where(np.isnan(fixed), held, fixed)
             found = barrier.solve_fixed(fixed, min(gap, LOOSEST_GAP) / _BARRIER_MARGIN, cutoff)
+            if found and is_root:
+                search.raise_bound(min(found.bound, cutoff))
+                is_far = found.plan_reduced_cost > np.where(step > 0, *_FAR_FROM_PAYING) * np.abs(cost)
+                held[is_far & (found.plan == lower)] = lower[is_far & (found.plan == lower)]
             if not found or found.bound > cutoff:
                 return None
             search.add_cuts_from(separation.separated_duals(found.duals))
-            search.report("choosing whole projects")
             point = separation.separated_plan(found.plan, found.dispatch)
+            whole = rounded_up(point, problem.plan_step)
+            if found.bound + problem.plan_cost @ (whole - point) < search.upper_bound:
+                search.attempt(whole, is_final=True)
+            search.report("choosing whole projects")
             return Relaxed(found.bound, found.plan)
 
+        def is_done() -> bool:
+            return search.gap <= gap or search.clock.expired
+
         if root := relax(np.full(plans, np.nan)):
-            step, cost = search.problem.plan_step[:plans], search.problem.plan_cost[:plans]
-            whole = dive(root, step, cost, gap, search.clock, relax)
-            self._evaluate(np.append(whole, point[plans:]), gap / 2, search.is_integer)
+            whole = dive(root, step, cost, gap, is_done, relax)
+            if not is_done():
+                self._evaluate(np.append(whole, point[plans:]), gap / 2, search.is_integer)
 
     def _start_from_barrier(self, barrier: "Barrier", gap: float, start: Start | None) -> np.ndarray | None:
         """Returns the point that it reached, if any."""

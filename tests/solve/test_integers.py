@@ -53,7 +53,7 @@ def test_a_dive_turns_back_from_dropping_a_sliver_that_is_needed():
         return Relaxed(cost, plan)
 
     root, clock = relax(np.full(5, np.nan)), Clock(None, Resources())
-    assert dive(root, np.ones(5), np.ones(5), 1e-3, clock, relax).tolist() == [1, 0, 0, 1, 1]
+    assert dive(root, np.ones(5), np.ones(5), 1e-3, lambda: False, relax).tolist() == [1, 0, 0, 1, 1]
 
 
 @pytest.mark.parametrize("cores", [1, 2])

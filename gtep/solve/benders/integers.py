@@ -7,6 +7,7 @@ import numpy as np
 
 from gtep.errors import InfeasibleError
 from gtep.solve.benders.master import IntegerProposal
+from gtep.solve.benders.probing import rule_out_dear_steps
 from gtep.solve.benders.search import Search
 
 LOOSEST_GAP = 0.01
@@ -17,6 +18,7 @@ _NEARBY_CHOICES, _NEARBY_CHANGES = 4, 4
 
 class IntegerSearch:
     """`evaluate(plan, gap)` optimises all but a plan's integer columns, and says if they allow any plan.
+    `relax()` solves the relaxation again, after probing has cut much of it off.
 
     The master over all choices gives the bound. Once it proves hard, better plans are sought while it runs:
     by one `dive` if cuts have found no good one, and among the choices near the incumbent.
@@ -27,9 +29,11 @@ class IntegerSearch:
         search: Search,
         gap: float,
         evaluate: Callable[[np.ndarray, float], bool],
+        relax: Callable[[], None],
         dive: Callable[[], None] | None,
     ) -> None:
         self._search, self._gap, self._evaluate, self._dive = search, gap, evaluate, dive
+        self._relax = relax
         self._inner_gap, self._most_nodes = gap / 2, _FIRST_NODE_LIMIT
         self._seen: set[bytes] = set()
         self._excluded: list[np.ndarray] = []
@@ -63,6 +67,10 @@ class IntegerSearch:
             elif not is_new:
                 self._inner_gap /= 2
             self._try(choice)
+            if self._is_open and rule_out_dear_steps(search, self._gap / 2) > self._gap * abs(
+                search.lower_bound
+            ):
+                self._relax()
 
     @property
     def _is_open(self) -> bool:

@@ -1,6 +1,7 @@
 """The state of a decomposition: its cut pool, incumbent, stability centre and lower bound."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -24,7 +25,10 @@ class Search:
         checkpoint: Checkpoint,
         report: Callable[[str, float, float], None],
     ) -> None:
-        self.separation, self.problem = separation, separation.problem
+        self.separation = separation
+        self.problem = replace(separation.problem, plan_upper=separation.problem.plan_upper.copy())
+        """Its plan's limits come down as `limit_plan` rules plans out"""
+        self._bound_ruled_out = np.inf
         self.cores, self.clock, self.checkpoint, self._report = cores, clock, checkpoint, report
         self.second_stage = SecondStage(separation, cores)
         self.is_integer = self.problem.plan_step > 0
@@ -72,8 +76,13 @@ class Search:
         self._report(phase, self.lower_bound, self.upper_bound)
 
     def raise_bound(self, bound: float, duals: np.ndarray | None = None) -> None:
-        if bound > self.lower_bound:
+        """`bound` need only hold within the plan's present limits."""
+        if (bound := min(bound, self._bound_ruled_out)) > self.lower_bound:
             self.lower_bound, self.duals = bound, self.duals if duals is None else duals
+
+    def limit_plan(self, column: int, upper: float, bound_beyond: float) -> None:
+        self.problem.plan_upper[column] = upper
+        self._bound_ruled_out = min(self._bound_ruled_out, bound_beyond)
 
     def add_cuts_from(self, duals: np.ndarray) -> None:
         """Take a cut for each block from duals found elsewhere."""

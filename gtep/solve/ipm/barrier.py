@@ -28,6 +28,8 @@ class BarrierSolution:
     duals: np.ndarray
     bound: float
     is_feasible: bool
+    plan_reduced_cost: np.ndarray
+    """0 for columns that were fixed"""
 
 
 class Barrier:
@@ -114,7 +116,9 @@ class Barrier:
         bound, best_duals, is_wanted = -np.inf, np.zeros(len(whole.rhs)), True
         point = start or starting_point(form, self._size)
         iterates = self._path.follow(form, point, gap, cutoff)
-        for step, at in enumerate(iterates):
+        points = 0
+        for at in iterates:
+            points += 1
             duals = np.zeros(len(whole.rhs))
             duals[rows] = point.duals
             if at.bound > bound:
@@ -123,7 +127,7 @@ class Barrier:
             gap_left = max(relative_gap(bound, at.objective), complementarity / 10)
             if not (is_wanted := watch(point, duals, at.bound, gap_left)):
                 break
-        if not step and start is None and self._path.clock.is_nearly_out:
+        if points == 1 and start is None and self._path.clock.is_nearly_out:
             return None
 
         iterates.close()
@@ -137,7 +141,8 @@ class Barrier:
         self._path.release()
         columns = np.zeros(len(whole.cost))
         columns[whole.plan] = np.nan_to_num(fixed)
-        columns[kept] = reached
+        columns[kept], reduced = reached, np.zeros(len(fixed))
+        reduced[np.isnan(fixed)] = at.plan_reduced_cost
         plan = np.clip(self._lower + columns[whole.plan], self._lower, self._upper)
         return BarrierSolution(
             plan,
@@ -145,4 +150,5 @@ class Barrier:
             best_duals[self._rows],
             bound,
             infeasibility < 1e-6,
+            reduced,
         )

@@ -56,7 +56,7 @@ def _independent(columns: Compressed, order: np.ndarray, row_length: np.ndarray)
                         held += 1
                     work[row] -= work[pivot_row] * factors[entry]
 
-        largest, pivot_row = 0.0, -1
+        largest, pivot_row = 0.0, np.int64(-1)
         for row in touched[:held]:
             largest = max(largest, abs(work[row]))
         for row in touched[:held]:
@@ -72,7 +72,6 @@ def _independent(columns: Compressed, order: np.ndarray, row_length: np.ndarray)
             is_basic[column], step_of_row[pivot_row] = True, count
             count += 1
             first[count] = end
-    for row in range(size):
-        if step_of_row[row] < 0:
-            is_basic[len(order) - size + row] = True
+    for logical in range(size):
+        is_basic[len(order) - size + logical] |= step_of_row[logical] < 0
     return is_basic

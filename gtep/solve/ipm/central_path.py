@@ -45,7 +45,8 @@ class CentralPath:
         """Move the point, and give its residuals on the way. It gives up once the bound passes `cutoff`."""
         bound, history, penalties = -np.inf, [], np.flatnonzero(form.is_penalty)
         kind: Kind = "long"
-        for at in islice(self._steps(form, point, lambda: kind), _MOST_STEPS):
+        steps = self._steps(form, point, lambda: kind)
+        for at in islice(steps, _MOST_STEPS):
             is_last = self.clock.is_nearly_out
             yield at
             bound = max(bound, at.bound)

@@ -69,7 +69,7 @@ class StandardForm:
         return slack
 
     def plan_pricing(self, is_wanted: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
-        """From duals, each wanted plan column's cost less its worth. It reads only the dispatch they bound."""
+        """From duals, each wanted plan column's cost less its worth. Other dispatch is not read."""
         bounding, by_plan = self.upper_by_plan[:, is_wanted], self.matrix_by_plan[:, is_wanted]
         bounded, plan_cost = np.flatnonzero(np.diff(bounding.indptr)), self.cost[self.plan][is_wanted]
         cost, matrix, bounding = self.cost[bounded], self.matrix[:, bounded].tocsc(), bounding[bounded]
