@@ -147,6 +147,8 @@ class Clock:
     """The time limit and the progress record of one solve."""
 
     def __init__(self, time_limit: float | None, resources: Resources) -> None:
+        self.finishing_s = 0.0
+        """How long it would take to make a plan of the work so far"""
         self._offset = 0.0
         self._start = time.monotonic()
         self._limit = np.inf if time_limit is None else time_limit
@@ -168,7 +170,12 @@ class Clock:
 
     @property
     def is_nearly_out(self) -> bool:
-        return self.remaining_s <= 0.1 * self.elapsed_s
+        return self.remaining_s <= max(0.1 * self.elapsed_s, min(self.finishing_s, self._limit / 4))
+
+    @property
+    def overtime_s(self) -> float:
+        """What is left for finishing a plan, which may pass the limit a little. Ctrl-C waits for that."""
+        return max(0.0, 1.05 * self._limit - self.elapsed_s)
 
     def report(self, phase: str, lower_bound: float, upper_bound: float) -> None:
         phase, lower_bound, upper_bound = self._shown or (

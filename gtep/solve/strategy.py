@@ -21,6 +21,7 @@ _BARRIER_MARGIN = 10
 """The barrier aims this much closer than the gap. Its last steps are quick, and clean the prices."""
 _RELAXATION_GAP_OVER_GAP = 10
 _NEAR_WHOLE = 0.01
+_MANY_INTEGERS = 300
 _FAR_FROM_PAYING = (0.5, 0.05)
 """A dive leaves out columns whose reduced cost is this share of their cost: if integer, and if not."""
 
@@ -41,7 +42,7 @@ class Strategy:
         if start and not is_resumed and (has_integers or self.barrier is None):
             self._evaluate(start.values, max(gap, 1e-3), ~np.isnan(start.values))
 
-        lp_gap = gap * _RELAXATION_GAP_OVER_GAP if has_integers else gap
+        lp_gap = min(gap * _RELAXATION_GAP_OVER_GAP, max(gap, LOOSEST_GAP)) if has_integers else gap
         point = None
         if self.barrier and search.gap > gap and search.barrier_gap > lp_gap:
             point = self._start_from_barrier(self.barrier, lp_gap, start)
@@ -64,14 +65,22 @@ class Strategy:
         heuristic = partial(self._dive, self.barrier_for_dive, gap) if self.barrier_for_dive else None
         evaluate = partial(self._evaluate, is_fixed=is_integer)
         IntegerSearch(search, gap, evaluate, partial(self._relax_again, gap), heuristic).run(
-            is_hard=self.barrier_for_choices and bool(self.barrier)
+            is_hard=(self.barrier_for_choices and bool(self.barrier)) or is_integer.sum() > _MANY_INTEGERS
         )
 
     def _relax_again(self, gap: float) -> None:
-        if self.barrier_for_dive:
-            self._dive(self.barrier_for_dive, gap)
+        search, separation, problem = self.search, self.search.separation, self.search.problem
+        gap = min(gap, LOOSEST_GAP)
+        if self.barrier and self.barrier_for_choices:
+            fixed = np.where(problem.plan_lower == problem.plan_upper, problem.plan_lower, np.nan)
+            if found := self.barrier.solve_fixed(fixed, gap / _BARRIER_MARGIN, search.upper_bound):
+                search.add_cuts_from(separation.separated_duals(found.duals))
+                search.raise_bound(min(found.bound, search.upper_bound))
         else:
-            Benders(self.search, gap).run()
+            search.centre = search.centre and search.attempt(
+                np.minimum(search.centre.plan, problem.plan_upper)
+            )
+            Benders(search, gap / 5).run()
 
     def _dive(self, barrier: "Barrier", gap: float) -> None:
         """Its first solve raises the bound. Each solve's point is tried with its fractions rounded up."""
@@ -100,7 +109,7 @@ class Strategy:
             return Relaxed(found.bound, found.plan)
 
         def is_done() -> bool:
-            return search.gap <= gap or search.clock.expired
+            return search.gap <= gap or search.clock.is_nearly_out
 
         if root := relax(np.full(plans, np.nan)):
             whole = dive(root, step, cost, gap, is_done, relax)

@@ -17,7 +17,7 @@ from gtep.solve.presolve.two_stage import Hours
 from gtep.solve.strategy import Strategy
 from tests.cases import generator, line, make_tables
 from tests.model.solving import paper_problem
-from tests.solve.problems import assert_brackets, decompose, known
+from tests.solve.problems import ROUTES, assert_brackets, decompose, known
 
 
 @pytest.mark.parametrize(("line_usd", "whole"), [(1e9, 52_400), (1000, 53_400)])
@@ -52,7 +52,7 @@ def test_a_dive_turns_back_from_dropping_a_sliver_that_is_needed():
         cost = 100 + loss @ np.maximum(wanted - plan, 0) + np.maximum(plan - wanted, 0).sum()
         return Relaxed(cost, plan)
 
-    root, clock = relax(np.full(5, np.nan)), Clock(None, Resources())
+    root = relax(np.full(5, np.nan))
     assert dive(root, np.ones(5), np.ones(5), 1e-3, lambda: False, relax).tolist() == [1, 0, 0, 1, 1]
 
 
@@ -67,7 +67,33 @@ def test_a_hard_search_dives_and_tries_nearby_choices_and_its_bound_stays_true(c
     program, exact = known(1, inv_dcs_bin=1)
     found = decompose(program, 1e-4, "barrier", cores=cores)
     assert_brackets(program, found, exact.objective, 1e-4)
-    assert dives == [1]
+    assert dives
+
+
+@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize("seed", range(20, 26))
+def test_probing_never_proves_more_than_is_true(seed, route, monkeypatch):
+    monkeypatch.setattr("gtep.solve.strategy._MANY_INTEGERS", 0)
+    monkeypatch.setattr(integers, "_DIVE_ABOVE_GAP", 0)
+    program, exact = known(seed, inv_dcs_bin=1)
+    found = decompose(program, 1e-3, route)
+    assert_brackets(program, found, exact.objective, 1e-3)
+    assert found.history["lower_bound"].max() <= exact.objective * (1 + 1e-7)
+
+
+@pytest.mark.parametrize("route", ROUTES)
+def test_probing_alone_rules_out_lines_of_which_only_a_sliver_would_pay(route, monkeypatch):
+    """A tenth of a line, for 5,000 $, would save 21,600 $ in each of B and C. A whole one costs 50,000."""
+    monkeypatch.setattr(tighten, "_MOST_ROWS_OVER_ROWS", 0)
+    monkeypatch.setattr("gtep.solve.strategy._MANY_INTEGERS", 0)
+    monkeypatch.setattr(Master, "integer_problem", lambda *_: pytest.fail("The master had to branch."))
+    tables = make_tables(
+        {"A": 0, "B": 10, "C": 10},
+        [generator("A", 100, 10), generator("B", 10, 100), generator("C", 10, 100)],
+        lines=[line("A", zone, 100, 100, invest=50_000) for zone in "BC"],
+    )
+    program, _ = paper_problem(tables, inv_dcs_bin=1)
+    assert_brackets(program, decompose(program, 1e-3, route), 48_000, 1e-3)
 
 
 @pytest.mark.parametrize("binary", [0, 1])

@@ -11,7 +11,8 @@ from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.solve import methods
 from gtep.solve.backends.direct import solve_direct
-from gtep.solve.data import Resources
+from gtep.solve.benders.subproblem import Subproblem
+from gtep.solve.data import Clock, Resources
 from gtep.solve.prices import recover_prices
 from gtep.solve.run import solve
 from tests.cases import random_case
@@ -205,3 +206,10 @@ def test_the_simplex_method_carries_on_from_its_basis(tmp_path, monkeypatch):
 def test_progress_is_in_a_planners_words():
     phases = set(decompose(known(BINARY)[0], 1e-4, "barrier").history["phase"])
     assert phases == {"estimating the least cost", "improving the plan", "choosing whole projects"}
+
+
+def test_the_barriers_own_dispatch_stands_in_when_no_time_is_left_for_another(monkeypatch):
+    monkeypatch.setattr(Clock, "overtime_s", 0.0)
+    monkeypatch.setattr(Subproblem, "_load", lambda *_: pytest.fail("A block was dispatched."))
+    program, exact = known(LP)
+    assert_brackets(program, decompose(program, 1e-3, "barrier"), exact.objective, 1e-3)

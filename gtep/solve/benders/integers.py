@@ -7,7 +7,7 @@ import numpy as np
 
 from gtep.errors import InfeasibleError
 from gtep.solve.benders.master import IntegerProposal
-from gtep.solve.benders.probing import rule_out_dear_steps
+from gtep.solve.benders.probing import raise_bound_by_probing, rule_out_dear_steps
 from gtep.solve.benders.search import Search
 
 LOOSEST_GAP = 0.01
@@ -44,8 +44,12 @@ class IntegerSearch:
 
     def run(self, is_hard: bool) -> None:
         """`is_hard` says so from the start, as where many links leave the cuts weak."""
-        search = self._search
+        search, has_dived = self._search, False
         while self._is_open and self._inner_gap > 1e-4 * self._gap:
+            if is_hard and not has_dived and search.gap > _DIVE_ABOVE_GAP:
+                self._bound_and_dive()
+                has_dived = True
+                continue
             master_gap = max(self._inner_gap / 2, min(search.gap / 10, LOOSEST_GAP))
             start = search.incumbent.plan if search.incumbent else None
             solve = search.master().integer_problem(master_gap, self._most_nodes, start, self._excluded)
@@ -53,9 +57,6 @@ class IntegerSearch:
                 running = pool.submit(solve, search.clock)
                 if search.cores == 1:
                     running.exception()
-                if is_hard and self._dive and search.gap > _DIVE_ABOVE_GAP:
-                    self._dive()
-                    self._dive = None
                 if is_hard and self._is_open:
                     self._try_nearby()
                 choice = running.result()
@@ -67,10 +68,23 @@ class IntegerSearch:
             elif not is_new:
                 self._inner_gap /= 2
             self._try(choice)
-            if self._is_open and rule_out_dear_steps(search, self._gap / 2) > self._gap * abs(
-                search.lower_bound
-            ):
-                self._relax()
+            self._probe()
+            is_hard |= search.gap > _DIVE_ABOVE_GAP
+
+    def _probe(self) -> None:
+        search, allowed = self._search, self._gap * abs(self._search.upper_bound)
+        if search.incumbent and self._is_open:
+            rise = rule_out_dear_steps(search, search.upper_bound - allowed / 2, search.incumbent.plan)
+            if rise > allowed and self._is_open:
+                (self._dive or self._relax)()
+
+    def _bound_and_dive(self) -> None:
+        search = self._search
+        limits = raise_bound_by_probing(search, self._gap, self._relax)
+        if self._dive and self._is_open:
+            with search.within(limits):
+                self._dive()
+            raise_bound_by_probing(search, self._gap, self._relax)
 
     @property
     def _is_open(self) -> bool:

@@ -35,6 +35,8 @@ _PLAIN_BRANCHING = {
 class Proposal:
     plan: np.ndarray
     value: float
+    reduced: np.ndarray
+    """The reduced cost of each plan column"""
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,19 @@ class Master:
         self._row_duals = np.array(found.row_dual)
         self._idle = np.where(self._row_duals[self._own_rows :] == 0, self._idle + 1, 0)
         plan = np.clip(np.array(found.col_value)[: self._plans] * self._unit, lower, upper)
-        return Proposal(plan, self._value(solver.getInfo().objective_function_value))
+        reduced = np.array(found.col_dual)[: self._plans] * self._cost_unit / self._unit
+        return Proposal(plan, self._value(solver.getInfo().objective_function_value), reduced)
+
+    def bound(self, lower: np.ndarray, upper: np.ndarray, enough: float) -> float:
+        """On the value that `solve` would find. The dual simplex method stops once it has proved `enough`."""
+        solver, columns = self._solver, np.arange(self._plans, dtype=np.int32)
+        solver.changeColsBounds(self._plans, columns, lower / self._unit, upper / self._unit)
+        highs.set_options(solver, objective_bound=(enough - self._problem.offset) / self._cost_unit)
+        status = highs.run(solver)
+        highs.set_options(solver, objective_bound=np.inf)
+        if status == highs.Status.kOptimal:
+            return self._value(solver.getInfo().objective_function_value)
+        return enough if status in (highs.Status.kObjectiveBound, highs.Status.kInfeasible) else -np.inf
 
     def duals(self) -> np.ndarray:
         """Duals for all the problem's rows: each block's, mixed as the last solve mixed its cuts."""

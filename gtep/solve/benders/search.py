@@ -1,19 +1,27 @@
 """The state of a decomposition: its cut pool, incumbent, stability centre and lower bound."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from gtep.solve.benders.master import Master
 from gtep.solve.benders.second_stage import SecondStage, Trial
 from gtep.solve.benders.separate import Separation
-from gtep.solve.benders.subproblem import Cut
+from gtep.solve.benders.subproblem import Cut, Subproblem
 from gtep.solve.checkpoint import Arrays, Checkpoint
 from gtep.solve.data import Clock, relative_gap
 
 _LINK_PENALTY_OVER_MEDIAN_COST = 10
+
+
+class PlanLimits(NamedTuple):
+    upper: np.ndarray
+    bound_beyond: float
+    """On the cost of every plan that passes them"""
 
 
 class Search:
@@ -84,6 +92,20 @@ class Search:
         self.problem.plan_upper[column] = upper
         self._bound_ruled_out = min(self._bound_ruled_out, bound_beyond)
 
+    @property
+    def limits(self) -> PlanLimits:
+        return PlanLimits(self.problem.plan_upper.copy(), self._bound_ruled_out)
+
+    @contextmanager
+    def within(self, limits: PlanLimits) -> Iterator[None]:
+        """After this, the limits are again what they were before it."""
+        before = self.limits
+        self.problem.plan_upper[:], self._bound_ruled_out = limits
+        try:
+            yield
+        finally:
+            self.problem.plan_upper[:], self._bound_ruled_out = before
+
     def add_cuts_from(self, duals: np.ndarray) -> None:
         """Take a cut for each block from duals found elsewhere."""
         self._new_duals.append(duals)
@@ -95,13 +117,20 @@ class Search:
     ) -> Trial | None:
         """Dispatch a plan, keep its cuts, and keep it too if it is the best. None if time ran out.
 
-        A final plan is held to its links, and is dispatched even if time is up.
+        A final plan is held to its links, and is dispatched even if time is up, unless the barrier's
+        dispatch can stand in.
         """
         penalty = self.elastic_penalty + 100 * self.max_cost * is_final
         if not keeps_allocations:
             rows = self.separation.allocation_rows
             penalty[rows] = self.elastic_penalty[rows]
-        outcome = self.second_stage.dispatch(plan, penalty, None if is_final else self.clock)
+
+        def seconds_for(member: Subproblem) -> float:
+            if not is_final:
+                return self.clock.remaining_s
+            return self.clock.overtime_s if member.has_interior_point and keeps_allocations else np.inf
+
+        outcome = self.second_stage.dispatch(plan, penalty, seconds_for)
         if outcome is None:
             return None
         trial, cuts = outcome

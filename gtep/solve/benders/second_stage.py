@@ -1,5 +1,6 @@
 """Dispatch every block under a trial plan, on all cores, and make a feasible point of the result."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -8,7 +9,6 @@ import numpy as np
 from gtep.lp import highs
 from gtep.solve.benders.separate import Separation
 from gtep.solve.benders.subproblem import FEASIBILITY_TOLERANCE, Cut, Dispatch, Subproblem
-from gtep.solve.data import Clock
 
 _MOST_COLUMNS_KEPT_LOADED = 2_000_000
 
@@ -42,16 +42,15 @@ class SecondStage:
         return [member.cut(duals[member.rows]) for member in self.members]
 
     def dispatch(
-        self, plan: np.ndarray, elastic_penalty: np.ndarray, clock: Clock | None
+        self, plan: np.ndarray, elastic_penalty: np.ndarray, seconds_for: Callable[[Subproblem], float]
     ) -> tuple[Trial, list[Cut]] | None:
-        """None if the clock ran out. Blocks share nothing, so the answer does not depend on the threads."""
+        """None if time ran out. Blocks share nothing, so the answer does not depend on the threads."""
         # After a barrier solve, the first pass is usually the last.
         keeps_loaded = self._has_run and len(self._separation.problem.cost) <= _MOST_COLUMNS_KEPT_LOADED
         self._has_run = True
 
         def solve(member: Subproblem) -> tuple[Dispatch, Cut] | None:
-            seconds = clock.remaining_s if clock else np.inf
-            found = member.solve(plan, elastic_penalty, seconds) if seconds else None
+            found = member.solve(plan, elastic_penalty, seconds_for(member))
             if found is None:
                 return None
             cut = member.cut(found.duals)

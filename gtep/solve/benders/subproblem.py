@@ -79,39 +79,47 @@ class Subproblem:
         if self._solver is None and self._basis is None:
             self._interior = values[self.columns], duals[self.rows]
 
+    @property
+    def has_interior_point(self) -> bool:
+        return self._interior is not None
+
     def solve(self, plan: np.ndarray, elastic_penalty: np.ndarray, seconds: float) -> Dispatch | None:
-        """The cheapest dispatch, or None if time ran out."""
+        """The cheapest dispatch. If time runs out, that of the interior point, or else None."""
         own_plan, (matrix, by_plan, upper_by_plan) = plan[self.plan_columns], self._matrices
         upper = np.maximum(self._upper + upper_by_plan @ own_plan, 0)
         shift = by_plan @ own_plan
         lhs, rhs, penalty = self._row_lower - shift, self._row_upper - shift, elastic_penalty[self.rows]
 
-        is_crashed = self._interior is not None
+        def dispatch(values: np.ndarray, duals: np.ndarray) -> Dispatch:
+            activity = matrix @ (values := np.clip(values, 0, upper))
+            return Dispatch(values, np.maximum(0, np.maximum(lhs - activity, activity - rhs)), duals)
+
+        interior = self._interior
+        if not seconds:
+            return interior and dispatch(*interior)
         if self._solver is None:
             self._load(upper, lhs, rhs, penalty)
         else:
             self._update(upper, lhs, rhs, penalty)
         status = highs.run(self._solver, seconds)
         if status not in (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kModelEmpty):
-            if is_crashed:
-                return self._solve_afresh(plan, elastic_penalty, seconds)
+            if interior:
+                return self._solve_afresh(plan, elastic_penalty, seconds) or dispatch(*interior)
             self._is_elastic, self._basis = np.ones(len(lhs), dtype=bool), None
             self._load(upper, lhs, rhs, penalty)
             status = highs.run(self._solver, seconds)
         if status == highs.Status.kTimeLimit:
-            return None
+            return interior and dispatch(*interior)
         if status not in (highs.Status.kOptimal, highs.Status.kModelEmpty):
             raise SolveError(f"HiGHS failed on a block of hours ({status.name}). Try method=direct.")
 
-        found = self._solver.getSolution()
-        values = np.clip(np.array(found.col_value)[: len(upper)], 0, upper)
-        activity = matrix @ values
-        violation = np.maximum(0, np.maximum(lhs - activity, activity - rhs))
-        if (
-            is_crashed and violation.max(initial=0) >= FEASIBILITY_TOLERANCE
-        ):  # Its basis may be nearly singular.
-            return self._solve_afresh(plan, elastic_penalty, seconds)
-        return Dispatch(values, violation, np.array(found.row_dual) * self._cost_unit)
+        solution = self._solver.getSolution()
+        found = dispatch(
+            np.array(solution.col_value)[: len(upper)], np.array(solution.row_dual) * self._cost_unit
+        )
+        if interior and found.violation.max(initial=0) >= FEASIBILITY_TOLERANCE:  # A nearly singular basis.
+            return self._solve_afresh(plan, elastic_penalty, seconds) or dispatch(*interior)
+        return found
 
     def _solve_afresh(self, plan: np.ndarray, elastic_penalty: np.ndarray, seconds: float) -> Dispatch | None:
         self._solver = None
@@ -119,8 +127,10 @@ class Subproblem:
 
     def release(self) -> None:
         """Free the solver's memory, keeping the basis for the next solve."""
-        self._basis, self._solver = self._solver.getBasis(), None
-        del self._matrices, self._loaded
+        if self._solver is not None:
+            self._basis, self._solver = self._solver.getBasis(), None
+            del self._loaded
+        del self._matrices
 
     def _load(self, upper: np.ndarray, lhs: np.ndarray, rhs: np.ndarray, penalty: np.ndarray) -> None:
         raised = np.flatnonzero(self._is_elastic & np.isfinite(lhs))

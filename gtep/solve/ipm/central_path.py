@@ -16,12 +16,14 @@ _FEASIBLE = 5e-7
 _MOST_STEPS, _MOST_RESTORING_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 25, 6, 25
 _ENDGAME, _SLOW_STEPS = 5, 10
 """Steps turn feasible within this multiple of the gap, or after so many that made little headway."""
+_STEPS_TO_FINISH = 12
+"""Restoring feasibility and a dispatch take about as long as so many steps."""
 _FEWEST_COLUMNS_FOR_THREADS = 50_000
 
 
 @dataclass
 class CentralPath:
-    """Steps end at the gap, at a stall, or in the clock's last tenth, which is left for making a plan."""
+    """Steps end at the gap, at a stall, or when the clock has only the time left to make a plan."""
 
     clock: Clock
     cores: int
@@ -46,7 +48,10 @@ class CentralPath:
         bound, history, penalties = -np.inf, [], np.flatnonzero(form.is_penalty)
         kind: Kind = "long"
         steps = self._steps(form, point, lambda: kind)
-        for at in islice(steps, _MOST_STEPS):
+        for count, at in enumerate(islice(steps, _MOST_STEPS)):
+            if not count:
+                began_s = self.clock.elapsed_s
+            self.clock.finishing_s = _STEPS_TO_FINISH * (self.clock.elapsed_s - began_s) / max(count, 1)
             is_last = self.clock.is_nearly_out
             yield at
             bound = max(bound, at.bound)

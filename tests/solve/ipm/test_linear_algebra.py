@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 from gtep.solve.ipm import cholesky, schur, standard_form, symbolic
+from gtep.solve.ipm.basis import heaviest_basis
 from gtep.solve.ipm.columns import PRIMAL_REG
 from gtep.solve.ipm.diagonal_block import DUAL_REG, compressed
 from gtep.solve.ipm.newton import Iterate, NewtonSystem, Partition
@@ -156,3 +157,16 @@ def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse, 
     duals, _ = NewtonSystem(parts, point).solve(primal_residual, dual_residual, centring.T.copy(), slacks)
     assert_close(slacks.T, np.stack([step, to_upper @ step]), 1e-6)
     assert_close(duals, dual_step, 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_heaviest_basis_takes_each_column_that_raises_the_rank(seed):
+    rng, rows, count = np.random.default_rng(seed), 12, 30
+    dense = np.zeros((rows, count))
+    for column in dense.T:  # A network, with many cycles and some losses.
+        column[rng.choice(rows, 2, replace=False)] = 1, -rng.choice([1, 1, 1, 0.5])
+    whole, weight, taken = np.hstack([dense, np.eye(rows)]), rng.uniform(size=count + rows), []
+    for column in np.argsort(-weight):
+        if np.linalg.matrix_rank(whole[:, [*taken, column]]) > len(taken):
+            taken.append(column)
+    assert np.flatnonzero(heaviest_basis(sparse.csr_array(dense), weight)).tolist() == sorted(taken)

@@ -1,0 +1,24 @@
+"""Arrays that are kept in files behave as those in memory do."""
+
+import mmap
+
+import numpy as np
+import pytest
+
+from gtep.solve import memory
+from gtep.solve.run import solve
+from tests.cases import random_case
+from tests.model.solving import program_of
+
+
+@pytest.mark.parametrize("has_room", [True, False])
+def test_a_solve_is_the_same_with_its_arrays_in_files(has_room, monkeypatch, tmp_path):
+    case, settings = random_case(1, method="decompose")
+    program = program_of(case, settings)
+    cost, in_memory = program.cost.copy(), solve(program, settings)
+    monkeypatch.setattr(memory, "_FEWEST_BYTES", 1)
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path if has_room else tmp_path / "missing"))
+    found = solve(program, settings)
+    assert isinstance(program.cost.base, mmap.mmap) == has_room
+    assert np.array_equal(program.cost, cost) and np.array_equal(found.values, in_memory.values)
+    assert not list(tmp_path.iterdir())
