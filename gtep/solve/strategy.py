@@ -1,5 +1,6 @@
 """The order in which a decomposition uses its methods."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
 from gtep.solve.data import Start, no_plan_exists
-from gtep.solve.dive import Relaxed, dive, rounded_up
+from gtep.solve.dive import Dives, Relaxed, rounded_up
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
@@ -21,9 +22,9 @@ _BARRIER_MARGIN = 10
 """The barrier aims this much closer than the gap. Its last steps are quick, and clean the prices."""
 _RELAXATION_GAP_OVER_GAP = 10
 _NEAR_WHOLE = 0.01
-_MANY_INTEGERS = 300
+_MANY_INTEGERS = 200
 _FAR_FROM_PAYING = (0.5, 0.05)
-"""A dive leaves out columns whose reduced cost is this share of their cost: if integer, and if not."""
+"""Reduced cost over cost, beyond which a dive with dear steps leaves a column out: if integer, and if not."""
 
 
 @dataclass(frozen=True)
@@ -62,10 +63,10 @@ class Strategy:
         if search.centre and search.incumbent is None:  # Rounding up gives a first plan at once.
             rounded = rounded_up(search.centre.plan, search.problem.plan_step, _NEAR_WHOLE)
             self._evaluate(rounded, max(gap, LOOSEST_GAP), is_integer)
-        heuristic = partial(self._dive, self.barrier_for_dive, gap) if self.barrier_for_dive else None
+        heuristic = partial(self._dives, self.barrier_for_dive, gap) if self.barrier_for_dive else None
         evaluate = partial(self._evaluate, is_fixed=is_integer)
         IntegerSearch(search, gap, evaluate, partial(self._relax_again, gap), heuristic).run(
-            is_hard=(self.barrier_for_choices and bool(self.barrier)) or is_integer.sum() > _MANY_INTEGERS
+            is_hard=bool(is_integer.sum() > _MANY_INTEGERS)
         )
 
     def _relax_again(self, gap: float) -> None:
@@ -82,22 +83,24 @@ class Strategy:
             )
             Benders(search, gap / 5).run()
 
-    def _dive(self, barrier: "Barrier", gap: float) -> None:
-        """Its first solve raises the bound. Each solve's point is tried with its fractions rounded up."""
+    def _dives(self, barrier: "Barrier", gap: float) -> Iterator[None]:
+        """One for each item. The first solve raises the bound, and every solve's point is tried rounded up."""
         search, separation, problem = self.search, self.search.separation, self.search.problem
         plans = separation.linking.start
-        cutoff, point = min(search.cost_bound, search.upper_bound), np.zeros(0)
+        point = np.zeros(0)
         lower, step, cost = problem.plan_lower[:plans], problem.plan_step[:plans], problem.plan_cost[:plans]
         held = np.where(lower == problem.plan_upper[:plans], lower, np.nan)
 
         def relax(fixed: np.ndarray) -> Relaxed | None:
             nonlocal point
             is_root, fixed = np.isnan(fixed).all(), np.where(np.isnan(fixed), held, fixed)
+            cutoff = min(search.cost_bound, search.upper_bound)
             found = barrier.solve_fixed(fixed, min(gap, LOOSEST_GAP) / _BARRIER_MARGIN, cutoff)
             if found and is_root:
                 search.raise_bound(min(found.bound, cutoff))
+            if found and is_root and self.barrier is None:
                 is_far = found.plan_reduced_cost > np.where(step > 0, *_FAR_FROM_PAYING) * np.abs(cost)
-                held[is_far & (found.plan == lower)] = lower[is_far & (found.plan == lower)]
+                np.copyto(held, lower, where=is_far & (found.plan == lower))
             if not found or found.bound > cutoff:
                 return None
             search.add_cuts_from(separation.separated_duals(found.duals))
@@ -112,9 +115,10 @@ class Strategy:
             return search.gap <= gap or search.clock.is_nearly_out
 
         if root := relax(np.full(plans, np.nan)):
-            whole = dive(root, step, cost, gap, is_done, relax)
-            if not is_done():
-                self._evaluate(np.append(whole, point[plans:]), gap / 2, search.is_integer)
+            for whole in Dives(step, cost, gap, is_done, relax).plans(root):
+                if whole is not None and not is_done():
+                    self._evaluate(np.append(whole, point[plans:]), gap / 2, search.is_integer)
+                yield
 
     def _start_from_barrier(self, barrier: "Barrier", gap: float, start: Start | None) -> np.ndarray | None:
         """Returns the point that it reached, if any."""

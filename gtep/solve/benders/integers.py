@@ -1,6 +1,6 @@
 """Whole-project decisions: an integer master chooses, and an LP says what each choice costs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -11,17 +11,17 @@ from gtep.solve.benders.probing import raise_bound_by_probing, rule_out_dear_ste
 from gtep.solve.benders.search import Search
 
 LOOSEST_GAP = 0.01
-_DIVE_ABOVE_GAP = 0.05
+_DIVE_ABOVE_GAP, _MOST_POOR_CHOICES = 0.05, 15
 _FIRST_NODE_LIMIT, _NEARBY_NODE_LIMIT = 500, 100
-_NEARBY_CHOICES, _NEARBY_CHANGES = 4, 4
+_NEARBY_CHOICES, _NEARBY_CHANGES = 2, 4
 
 
 class IntegerSearch:
     """`evaluate(plan, gap)` optimises all but a plan's integer columns, and says if they allow any plan.
     `relax()` solves the relaxation again, after probing has cut much of it off.
 
-    The master over all choices gives the bound. Once it proves hard, better plans are sought while it runs:
-    by one `dive` if cuts have found no good one, and among the choices near the incumbent.
+    The master over all choices gives the bound. If it proves hard and the gap is wide, probing raises the
+    bound and `dives()` begin. Further dives, and choices near the incumbent, are then tried while it runs.
     """
 
     def __init__(
@@ -30,10 +30,10 @@ class IntegerSearch:
         gap: float,
         evaluate: Callable[[np.ndarray, float], bool],
         relax: Callable[[], None],
-        dive: Callable[[], None] | None,
+        dives: Callable[[], Iterator[None]] | None,
     ) -> None:
-        self._search, self._gap, self._evaluate, self._dive = search, gap, evaluate, dive
-        self._relax = relax
+        self._search, self._gap, self._evaluate, self._relax = search, gap, evaluate, relax
+        self._new_dives, self._dives = dives, iter(list[None]())
         self._inner_gap, self._most_nodes = gap / 2, _FIRST_NODE_LIMIT
         self._seen: set[bytes] = set()
         self._excluded: list[np.ndarray] = []
@@ -43,7 +43,7 @@ class IntegerSearch:
         self._is_binary = most.max() < 1.5 and problem.plan_lower[whole].min() >= 0
 
     def run(self, is_hard: bool) -> None:
-        """`is_hard` says so from the start, as where many links leave the cuts weak."""
+        """`is_hard` says so from the start, as where the integer columns are many."""
         search, has_dived = self._search, False
         while self._is_open and self._inner_gap > 1e-4 * self._gap:
             if is_hard and not has_dived and search.gap > _DIVE_ABOVE_GAP:
@@ -58,6 +58,7 @@ class IntegerSearch:
                 if search.cores == 1:
                     running.exception()
                 if is_hard and self._is_open:
+                    next(self._dives, None)
                     self._try_nearby()
                 choice = running.result()
             search.raise_bound(choice.bound)
@@ -69,22 +70,27 @@ class IntegerSearch:
                 self._inner_gap /= 2
             self._try(choice)
             self._probe()
-            is_hard |= search.gap > _DIVE_ABOVE_GAP
+            is_hard |= len(self._seen) >= _MOST_POOR_CHOICES and search.gap > _DIVE_ABOVE_GAP
 
     def _probe(self) -> None:
         search, allowed = self._search, self._gap * abs(self._search.upper_bound)
         if search.incumbent and self._is_open:
             rise = rule_out_dear_steps(search, search.upper_bound - allowed / 2, search.incumbent.plan)
             if rise > allowed and self._is_open:
-                (self._dive or self._relax)()
+                self._dive_afresh() if self._new_dives else self._relax()
 
     def _bound_and_dive(self) -> None:
         search = self._search
         limits = raise_bound_by_probing(search, self._gap, self._relax)
-        if self._dive and self._is_open:
+        if self._new_dives and self._is_open:
             with search.within(limits):
-                self._dive()
+                self._dive_afresh()
             raise_bound_by_probing(search, self._gap, self._relax)
+
+    def _dive_afresh(self) -> None:
+        assert self._new_dives
+        self._dives = self._new_dives()
+        next(self._dives, None)
 
     @property
     def _is_open(self) -> bool:

@@ -19,7 +19,6 @@ _IDLE_SOLVES = 30
 """A cut that has been slack for this many solves is dropped."""
 
 _PLAIN_BRANCHING = {
-    "presolve": "off",
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
