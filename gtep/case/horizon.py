@@ -73,3 +73,8 @@ def _alone(fleet: Fleet) -> Fleet:
     return replace(
         fleet, case=replace(case, planning_years=case.planning_years[:0], futures=case.futures[:0])
     )
+
+
+def label_text(year: int | None, future: str) -> str:
+    """As in "2030, high gas"."""
+    return ", ".join(str(part) for part in (year, future) if part)

@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from time import monotonic
 
-from gtep.case.horizon import Horizon
+from gtep.case.horizon import Horizon, label_text
 from gtep.errors import SolveError
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.model.horizon import Extension, build_year
@@ -13,11 +12,11 @@ from gtep.periods.data import HorizonPeriods, Periods, full_year
 from gtep.results.collect import collect_year
 from gtep.results.collect_horizon import year_table
 from gtep.results.data import Results
-from gtep.results.horizon import label_text, labels_of
+from gtep.results.horizon import labels_of
 from gtep.results.horizon_warnings import merged_warnings
 from gtep.results.stack import stack
 from gtep.settings import Settings
-from gtep.solve.data import OutOfTimeError, Resources, no_plan_in_time
+from gtep.solve.data import Clock, OutOfTimeError, Resources, no_plan_in_time
 from gtep.solve.prices import recover_prices
 
 
@@ -59,11 +58,15 @@ def dispatch_horizon(
     extend: Extension | None = None,
 ) -> Results:
     """One operating year after another, all within one `time_limit`."""
-    parts, started, years = list[Results](), monotonic(), year_table(horizon, settings)
+    parts, clock, years = (
+        list[Results](),
+        Clock(settings.time_limit, resources),
+        year_table(horizon, settings),
+    )
     try:
         for n, own in enumerate(horizon.years):
-            left_s = settings.time_limit and settings.time_limit - (monotonic() - started if n else 0)
-            if n and (resources.should_stop() or (left_s is not None and left_s <= 0)):
+            left_s = clock.remaining_s if n and settings.time_limit else settings.time_limit
+            if n and (clock.expired or left_s == 0):
                 raise no_plan_in_time()
             timed = settings.model_copy(update={"time_limit": left_s})
             parts.append(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.case.horizon import Horizon
+from gtep.case.horizon import Horizon, label_text
 from gtep.lp.extend import numbers
 from gtep.lp.parts import Piece, join
 from gtep.lp.program import Program
@@ -66,7 +66,7 @@ def build_horizon(
             pathway = pathway_to(horizon, number)
             yield Piece(
                 build_year(horizon, number, periods.by_series[own.series], settings, extend=extend),
-                name=", ".join(str(part) for part in (own.year, own.future) if part),
+                name=label_text(own.year, own.future),
                 weight=float(weights[number] * own.probability),
                 shared=plan_blocks(pathway),
                 stage=len(pathway.earlier) if settings.foresight == "myopic" else 0,

@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from gtep.case.horizon import label_text
 from gtep.results.data import NEGLIGIBLE_MW, Results
-from gtep.results.horizon import Label, label_text, operating_years
+from gtep.results.horizon import Label, operating_years
 
 MOST_YEARS = 40
 MOST_BYTES = 8_000_000

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from gtep.case.data import HOURS_PER_DAY
+from gtep.case.horizon import label_text
 from gtep.report.details import pack_details
 from gtep.report.page import render, write_page
 from gtep.report.sections.adequacy import adequacy_content
@@ -21,7 +22,7 @@ from gtep.report.sections.policies import policy_content
 from gtep.report.sections.proof import proof_content
 from gtep.report.sections.weeks import week_content
 from gtep.results.data import NEGLIGIBLE_MW, Results
-from gtep.results.horizon import Label, has_horizon, label_text, operating_year, operating_years
+from gtep.results.horizon import Label, has_horizon, operating_year, operating_years
 from gtep.results.plan_warnings import plan_warnings
 
 

@@ -59,11 +59,6 @@ def labels_of(years: pd.DataFrame) -> list[Label]:
     return [(None if pd.isna(year) else int(year), future) for year, future in years[list(LABELS)].to_numpy()]
 
 
-def label_text(year: int | None, future: str) -> str:
-    """As in "2030, high gas"."""
-    return ", ".join(str(part) for part in (year, future) if part)
-
-
 def folder_names(labels: Iterable[Label]) -> list[str]:
     """As in "2030/high_gas". A future's name is a user's text, so its folder's is made plain and distinct."""
     labels = list(labels)

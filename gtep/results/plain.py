@@ -15,7 +15,7 @@ from gtep.results.data import NEGLIGIBLE_MW, column, ratio
 from gtep.results.tables.blocks import hourly_values, positions
 from gtep.results.tables.solved import Solved
 from gtep.solve.data import moved_to
-from gtep.solve.ties import TIED_PRICE, Ties
+from gtep.solve.ties import MOST_COLUMNS_AT_ONCE, TIED_PRICE, Ties
 
 _DISPATCH = {
     "generator": ("output",),
@@ -27,7 +27,7 @@ _DISPATCH = {
 _THROUGHPUT = ("charge", "discharge", "deferred", "payback", "flow_size")
 _THROUGHPUT_OVER_FLOW, _FREE_CANDIDATE_OVER_FLOW = 1e2, 1e4
 """Priorities in the secondary objective"""
-_MOST_COLUMNS_AT_ONCE, _COLUMNS_PER_BATCH, _FLOWS_PER_BATCH = 20_000, 1_000, 2_000
+_COLUMNS_PER_BATCH, _FLOWS_PER_BATCH = 1_000, 2_000
 
 
 def plain_solution(solved: Solved) -> Solved:
@@ -110,16 +110,8 @@ def _tied_dispatch(ties: Ties) -> np.ndarray:
 def _undo_tied_decisions(ties: Ties, decisions: pd.DataFrame) -> bool:
     """Build and retire the fewest MW that cost no more. That is one LP over all hours: False if too large."""
     tied = decisions[decisions["is_tied"]]
-    if tied.empty:
-        return True
-    others, columns = np.flatnonzero(_tied_dispatch(ties)), tied["column"].to_numpy()
-    if len(others) > _MOST_COLUMNS_AT_ONCE:
-        return False
-    weight, today = np.zeros((2, len(ties.values)))
-    weight[columns], today[columns] = tied["size_mw"], tied["today"]
-    batch, is_relaxed = np.concatenate([columns, others]), not ties.program.is_integer[columns].any()
-    ties.minimise([batch], weight, today, keeps_active_rows=is_relaxed, least_gain=NEGLIGIBLE_MW)
-    return True
+    columns, size_mw, today = (tied[name].to_numpy() for name in ("column", "size_mw", "today"))
+    return tied.empty or ties.undo(columns, size_mw, today, _tied_dispatch(ties), NEGLIGIBLE_MW)
 
 
 def _shorten_flows(solved: Solved, ties: Ties, weight: np.ndarray) -> None:
@@ -170,7 +162,7 @@ def _stop_idle_cycling(
     columns = np.flatnonzero(may_move)
     columns = columns[np.argsort(hours[columns], kind="stable")]
     length = len(needs_work)
-    if len(columns) > _MOST_COLUMNS_AT_ONCE:
+    if len(columns) > MOST_COLUMNS_AT_ONCE:
         length = HOURS_PER_DAY * max(1, _COLUMNS_PER_BATCH * length // len(columns) // HOURS_PER_DAY)
     yearly, firsts = (
         columns[hours[columns] == NO_HOUR],

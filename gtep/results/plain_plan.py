@@ -11,8 +11,6 @@ from gtep.results.data import NEGLIGIBLE_MW
 from gtep.solve.data import Solution, moved_to
 from gtep.solve.ties import Ties
 
-_MOST_COLUMNS_AT_ONCE = 20_000
-
 
 def plain_plan(horizon: Horizon, program: Program, solution: Solution) -> Solution:
     """The duals stay as they are, and the cost can only fall. A single operating year sees to its own."""
@@ -32,12 +30,9 @@ def plain_plan(horizon: Horizon, program: Program, solution: Solution) -> Soluti
         for number in range(len(horizon.years)):
             for name in plan_blocks(pathway_to(horizon, number)).values() & program.variables.keys():
                 is_tied[program.variables[name].span] = False
-        if is_tied.sum() <= _MOST_COLUMNS_AT_ONCE and not program.parts[-1].stage:
-            weight, unchanged = np.zeros((2, len(program.cost)))
-            weight[free["column"]], unchanged[free["column"]] = free["size"], free["unchanged"]
-            batch = np.concatenate([free["column"], np.flatnonzero(is_tied)])
-            is_relaxed = not program.is_integer[batch].any()
-            ties.minimise([batch], weight, unchanged, keeps_active_rows=is_relaxed, least_gain=NEGLIGIBLE_MW)
+        if not program.parts[-1].stage:
+            columns, size, unchanged = (free[name].to_numpy() for name in ("column", "size", "unchanged"))
+            ties.undo(columns, size, unchanged, is_tied, NEGLIGIBLE_MW)
 
     changes = changes[ties.values[changes["column"]] != changes["unchanged"]]
     columns = changes["column"].to_numpy()

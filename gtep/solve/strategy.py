@@ -84,7 +84,7 @@ class Strategy:
             Benders(search, gap / 5).run()
 
     def _dives(self, barrier: "Barrier", gap: float) -> Iterator[None]:
-        """One for each item. The first solve raises the bound, and every solve's point is tried rounded up."""
+        """One for each item. The first solve raises the bound. Every solve's point is tried rounded up."""
         search, separation, problem = self.search, self.search.separation, self.search.problem
         plans = separation.linking.start
         point = np.zeros(0)

@@ -14,6 +14,8 @@ from gtep.solve.data import Solution
 
 TIED_PRICE = 1e-2
 """A reduced cost or a dual below this, for a unit in one real hour, may be an inexact zero."""
+MOST_COLUMNS_AT_ONCE = 20_000
+"""Of the optimal face, in one LP over all hours."""
 _TOLERANCE = 1e-6
 _MOST_WITHOUT_PRESOLVE = 2000
 _OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip_feasibility_tolerance": 1e-7}
@@ -82,6 +84,25 @@ class Ties:
                     self._move(
                         part, columns, self.values[columns] + change, np.zeros(len(columns), dtype=int)
                     )
+
+    def undo(
+        self,
+        columns: np.ndarray,
+        size: np.ndarray,
+        unchanged: np.ndarray,
+        may_move: np.ndarray,
+        least_gain: float,
+    ) -> bool:
+        """Bring decisions as near to `unchanged` as costs no more. False if that LP is too large."""
+        others = np.flatnonzero(may_move)
+        if len(others) > MOST_COLUMNS_AT_ONCE:
+            return False
+        weight, target = np.zeros((2, len(self.values)))
+        weight[columns], target[columns] = size, unchanged
+        is_relaxed = not self.program.is_integer[columns].any()
+        batch = np.concatenate([columns, others])
+        self.minimise([batch], weight, target, keeps_active_rows=is_relaxed, least_gain=least_gain)
+        return True
 
     def _best_change(
         self, part: sparse.csc_array, columns: np.ndarray, weight: np.ndarray, offset: np.ndarray, holds: bool

@@ -156,7 +156,8 @@ def test_a_unit_is_not_replaced_by_one_that_costs_the_same(method):
 
 
 def test_a_free_candidate_is_built_only_as_far_as_it_saves_even_where_one_lp_would_be_too_large(monkeypatch):
-    monkeypatch.setattr("gtep.results.plain._MOST_COLUMNS_AT_ONCE", 0)
+    for module in ("results.plain", "solve.ties"):
+        monkeypatch.setattr(f"gtep.{module}.MOST_COLUMNS_AT_ONCE", 0)
     units = [generator("A", 100, 10), generator("A", 100, 90), generator("A", 200, 10, invest=0)]
     load_mw = np.tile(EVENING, 3)
     stages = solve_tables(make_tables({"A": load_mw}, units))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
+from gtep.case.horizon import label_text
 from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis, points
 from gtep.report.drawing.numbers import number
 from gtep.report.drawing.table import amount_columns, make_table
@@ -13,7 +14,7 @@ from gtep.report.sections.days import day_names, month_name, month_ticks
 from gtep.report.sections.futures import future_axis
 from gtep.report.sections.plan import VISIBLE_MW, only
 from gtep.results.data import Results, column, hour_weights, hourly, ratio, states_of, sum_by
-from gtep.results.horizon import label_text, operating_year, operating_years
+from gtep.results.horizon import operating_year, operating_years
 
 _DAYS_PER_WEEK = 7
 _MOST_LISTED = 30
