@@ -58,11 +58,8 @@ def dispatch_horizon(
     extend: Extension | None = None,
 ) -> Results:
     """One operating year after another, all within one `time_limit`."""
-    parts, clock, years = (
-        list[Results](),
-        Clock(settings.time_limit, resources),
-        year_table(horizon, settings),
-    )
+    parts, years = list[Results](), year_table(horizon, settings)
+    clock = Clock(settings.time_limit, resources)
     try:
         for n, own in enumerate(horizon.years):
             left_s = clock.remaining_s if n and settings.time_limit else settings.time_limit

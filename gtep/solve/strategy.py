@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,7 +14,7 @@ from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
 from gtep.solve.data import Start, no_plan_exists
-from gtep.solve.dive import Dives, Relaxed, rounded_up
+from gtep.solve.dive import Relaxed, dive, rounded_up
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
@@ -84,7 +85,10 @@ class Strategy:
             Benders(search, gap / 5).run()
 
     def _dives(self, barrier: "Barrier", gap: float) -> Iterator[None]:
-        """One for each item. The first solve raises the bound. Every solve's point is tried rounded up."""
+        """One for each item, each in another order. The first solve raises the bound.
+
+        Every solve's point is tried rounded up.
+        """
         search, separation, problem = self.search, self.search.separation, self.search.problem
         plans = separation.linking.start
         point = np.zeros(0)
@@ -115,7 +119,12 @@ class Strategy:
             return search.gap <= gap or search.clock.is_nearly_out
 
         if root := relax(np.full(plans, np.nan)):
-            for whole in Dives(step, cost, gap, is_done, relax).plans(root):
+            root_point = point
+            for seed in count():
+                point = root_point
+                whole = dive(
+                    root, step, cost, gap, is_done, relax, np.random.default_rng(seed) if seed else None
+                )
                 if whole is not None and not is_done():
                     self._evaluate(np.append(whole, point[plans:]), gap / 2, search.is_integer)
                 yield

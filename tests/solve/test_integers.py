@@ -9,7 +9,7 @@ from gtep.solve import decompose as decomposition
 from gtep.solve.benders import integers
 from gtep.solve.benders.master import Master
 from gtep.solve.data import Clock, Resources
-from gtep.solve.dive import Dives, Relaxed
+from gtep.solve.dive import Relaxed, dive
 from gtep.solve.ipm.barrier import Barrier
 from gtep.solve.presolve import tighten
 from gtep.solve.presolve.reduce import reduce
@@ -53,9 +53,9 @@ def test_a_dive_turns_back_from_dropping_a_sliver_that_is_needed():
         return Relaxed(cost, plan)
 
     root = relax(np.full(5, np.nan))
-    plans = [plan.tolist() for plan in Dives(np.ones(5), np.ones(5), 1e-3, lambda: False, relax).plans(root)]
-    assert plans[0] == [1, 0, 0, 1, 1]
-    assert [1, 0, 1, 1, 1] in plans and len(plans) == len(set(map(tuple, plans)))
+    for shuffle in (None, np.random.default_rng(1)):
+        plan = dive(root, np.ones(5), np.ones(5), 1e-3, lambda: False, relax, shuffle)
+        assert plan.tolist() == [1, 0, 0, 1, 1]
 
 
 @pytest.mark.parametrize("cores", [1, 2])
@@ -65,7 +65,7 @@ def test_a_hard_search_dives_and_tries_nearby_choices_and_its_bound_stays_true(c
         Master, "_solve_integer", lambda *given: replace(solve_integer(*given), is_finished=False)
     )
     monkeypatch.setattr(integers, "_DIVE_ABOVE_GAP", 0)
-    monkeypatch.setattr("gtep.solve.strategy.Dives", lambda *given: dives.append(1) or Dives(*given))
+    monkeypatch.setattr("gtep.solve.strategy.dive", lambda *given: dives.append(1) or dive(*given))
     program, exact = known(1, inv_dcs_bin=1)
     found = decompose(program, 1e-4, "barrier", cores=cores)
     assert_brackets(program, found, exact.objective, 1e-4)
