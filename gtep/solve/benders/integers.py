@@ -60,6 +60,9 @@ class IntegerSearch:
                 if is_hard and self._is_open:
                     next(self._dives, None)
                     self._try_nearby()
+                if isinstance(running.exception(), InfeasibleError) and search.limits.bound_beyond < np.inf:
+                    search.raise_bound(np.inf)  # Every plan is among those that probing ruled out.
+                    return
                 choice = running.result()
             search.raise_bound(choice.bound)
             search.report("choosing whole projects")
@@ -77,7 +80,7 @@ class IntegerSearch:
         if search.incumbent and self._is_open:
             rise = rule_out_dear_steps(search, search.upper_bound - allowed / 2, search.incumbent.plan)
             if rise > allowed and self._is_open:
-                self._dive_afresh() if self._new_dives else self._relax()
+                (self._dive_afresh if self._new_dives else self._relax)()
 
     def _bound_and_dive(self) -> None:
         search = self._search
