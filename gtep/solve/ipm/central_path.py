@@ -102,7 +102,7 @@ class CentralPath:
 
         columns[kept] = self.restore(smaller, start)[0]
         infeasibility = np.abs(form.row_residual(columns)).max(initial=0)
-        if infeasibility > 100 * _FEASIBLE and not self.clock.is_nearly_out:  # Too much was fixed.
+        if infeasibility > 100 * _FEASIBLE and not self.clock.expired:  # Too much was fixed.
             return min((columns, infeasibility), self.restore(form, point), key=lambda found: found[1])
         return columns, infeasibility
 
@@ -114,7 +114,7 @@ class CentralPath:
                 best, least = point.columns.copy(), at.infeasibility
             if least < _FEASIBLE or previous / 2 < at.infeasibility < 10 * _FEASIBLE:
                 break
-            if step >= (_MOST_LATE_STEPS if self.clock.is_nearly_out else _MOST_RESTORING_STEPS):
+            if step >= (_MOST_RESTORING_STEPS if self.clock.overtime_s else _MOST_LATE_STEPS):
                 break
             previous = at.infeasibility
         return best, least
