@@ -145,12 +145,12 @@ class Strategy:
             return None
         search.add_cuts_from(search.duals)
         point = separation.separated_plan(found.plan, found.dispatch)
-        if found.is_feasible:
+        if found.is_near:
             inner = separation.inner(found.dispatch)
             for member in search.second_stage.members:
                 member.start_near(inner, search.duals)
         # With time short, there is room for one dispatch only.
-        if not search.clock.is_nearly_out or (found.is_feasible and not search.is_integer.any()):
+        if not search.clock.is_nearly_out or (found.is_near and not search.is_integer.any()):
             search.centre = search.attempt(point, is_final=True)
         elif search.incumbent is None:
             secure_plan(search, point)

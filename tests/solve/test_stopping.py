@@ -13,6 +13,7 @@ from gtep.solve import methods
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.benders.subproblem import Subproblem
 from gtep.solve.data import Clock, Resources
+from gtep.solve.ipm.central_path import CentralPath
 from gtep.solve.prices import recover_prices
 from gtep.solve.run import solve
 from tests.cases import random_case
@@ -213,3 +214,15 @@ def test_the_barriers_own_dispatch_stands_in_when_no_time_is_left_for_another(mo
     monkeypatch.setattr(Subproblem, "_load", lambda *_: pytest.fail("A block was dispatched."))
     program, exact = known(LP)
     assert_brackets(program, decompose(program, 1e-3, "barrier"), exact.objective, 1e-3)
+
+
+def test_a_stop_near_the_optimum_keeps_the_barriers_links_though_its_point_is_not_quite_feasible(monkeypatch):
+    program, exact = known(LP)
+    steps = (decompose(program, 1e-4, "barrier").history["phase"] == "estimating the least cost").sum()
+    restore, shown = CentralPath.restore, []
+    monkeypatch.setattr(CentralPath, "round_to_bounds", lambda *given: (restore(*given[:3])[0], 1.0))
+    monkeypatch.setattr("gtep.solve.strategy.secure_plan", lambda *_: pytest.fail("The links were dropped."))
+    stopping = {"on_progress": shown.append, "should_stop": lambda: len(shown) >= steps - 2}
+    found = decompose(program, 1e-4, "barrier", **stopping)
+    assert_brackets(program, found, exact.objective)
+    assert found.gap < 1e-2

@@ -27,7 +27,8 @@ class BarrierSolution:
     dispatch: np.ndarray
     duals: np.ndarray
     bound: float
-    is_feasible: bool
+    is_near: bool
+    """Whether it is feasible, or so close to the optimum that a dispatch is likely to make it so"""
     plan_reduced_cost: np.ndarray
     """0 for columns that were fixed"""
 
@@ -149,6 +150,6 @@ class Barrier:
             columns[whole.dispatch][self._is_dispatch],
             best_duals[self._rows],
             bound,
-            infeasibility < 1e-6,
+            infeasibility < 1e-6 or gap_left < _NEAR,
             reduced,
         )
