@@ -4,9 +4,11 @@ A front's panel holds its pivots' columns of the factor. Panels and updates are 
 select from an array are unsigned, which spares the check for a negative one.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from gtep.solve.ipm.compiled import dgemm, dsyrk, dtrsm, kernel
+from gtep.solve.ipm.compiled import dgemm, kernel
 from gtep.solve.ipm.symbolic import Fronts
 
 Compressed = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -16,13 +18,45 @@ _UNDERFLOW_GUARD = 1e-100
 """Keeps decaying entries out of the subnormal range, where many processors are very slow."""
 _LEAST_PIVOT = 1e-15
 """As a share of the diagonal entry. Anything less is rounding error."""
-_FLAGS = np.frombuffer(b"LRNT", dtype=np.uint8)
+_PIVOTS_AT_ONCE, _STRIP = 8, 48
+"""Columns of a panel that are factorised without BLAS, and columns of a symmetric product in one call."""
+
+
+class Scratch(NamedTuple):
+    updates: np.ndarray
+    strip: np.ndarray
+    diagonal: np.ndarray
+    """Of the matrix itself, as far as it is assembled"""
+    position: np.ndarray
+    """Of each index in the present front"""
+    relative: np.ndarray
+    waiting: np.ndarray
+    blas_sizes: np.ndarray
+    blas_constants: np.ndarray
+
+
+def scratch_for(fronts: Fronts, total: int) -> Scratch:
+    """`total` counts the pivots and the border."""
+    border = total - fronts.first_pivot[-1]
+    floats = np.empty(fronts.workspace), np.empty(_STRIP * border), np.zeros(total)
+    positions = np.empty(total, dtype=np.uint32), np.empty(total, dtype=np.uint32)
+    sizes = np.array([0] * 5 + [ord(flag) * 0x01010101 for flag in "NT"], dtype=np.int32)
+    return Scratch(*floats, *positions, np.empty(len(fronts.inner), np.int64), sizes, np.array([-1.0, 0, 1]))
+
+
+def columns_by_front(fronts: Fronts, columns: Compressed) -> tuple[np.ndarray, np.ndarray]:
+    """Pointers by front, and the columns whose first entry is at one of its pivots."""
+    pointers, rows, _ = columns
+    used = np.flatnonzero(np.diff(pointers)).astype(np.uint32)
+    front = np.searchsorted(fronts.first_pivot, rows[pointers[used]], side="right") - 1
+    order = np.argsort(front, kind="stable")
+    return np.searchsorted(front[order], np.arange(len(fronts.first_pivot))), used[order]
 
 
 @kernel
 def factorise(
     fronts: Fronts,
-    rows: tuple[np.ndarray, np.ndarray],
+    by_front: tuple[np.ndarray, np.ndarray],
     columns: Compressed,
     by_plan: Compressed,
     first_plan: int,
@@ -30,26 +64,22 @@ def factorise(
     shift: float,
     factor: np.ndarray,
     schur: np.ndarray,
-    scratch: tuple[np.ndarray, ...],
+    scratch: Scratch,
 ) -> None:
     """Of the matrix whose entry (i, k) sums weights[c, k >= first_plan] * columns[i, c] * columns[k, c].
 
-    `rows` has the pattern of the pivots' rows of `columns`, whose indices rise, and `by_plan` their constant
-    entries. `shift` is added to each pivot. The border's share is taken from `schur`, above its diagonal.
-    See `scratch_for`.
+    A column's indices rise. `by_plan` has the pivots' constant entries, and `shift` is added to each pivot.
+    The border's share is taken from `schur`, above its diagonal.
     """
-    updates, product, diagonal, position, relative, waiting, sizes, scalars, flags = scratch
+    updates, strip, diagonal, position, relative, waiting, sizes, constants = scratch
     first_pivot, first_index, indices = fronts.first_pivot, fronts.first_index, fronts.indices
-    # BLAS takes every argument by its address.
-    one, minus_one, zero = scalars.ctypes.data, scalars[1:].ctypes.data, scalars[2:].ctypes.data
-    lower, right = flags.ctypes.data, flags[1:].ctypes.data
-    plain, transposed = flags[2:].ctypes.data, flags[3:].ctypes.data
+    pointers, rows, values = columns
     size, depth = first_pivot[-1], 0
     for front in range(len(first_pivot) - 1):
         start, pivots = first_pivot[front], first_pivot[front + 1] - first_pivot[front]
         own = indices[first_index[front] : first_index[front + 1]]
         below, inner = len(own), fronts.inner[front]
-        height, border = pivots + below, below - inner
+        height = pivots + below
         panel = factor[fronts.first_entry[front] : fronts.first_entry[front + 1]]
         update = updates[fronts.update_at[front] : fronts.update_at[front] + inner * below]
         for entry in range(len(panel)):
@@ -61,20 +91,27 @@ def factorise(
         for index in range(below):
             position[own[index]] = pivots + index
 
-        for pivot in range(pivots):  # Assemble the pivots' own entries.
+        for column in by_front[1][by_front[0][front] : by_front[0][front + 1]]:  # Assemble.
+            end = pointers[column + 1]
+            for entry in range(pointers[column], end):
+                if rows[entry] >= size:
+                    break
+                at = np.int64(position[rows[entry]])
+                target = panel[at * height :] if at < pivots else update[(at - pivots) * below :]
+                skipped = np.uint32(0 if at < pivots else pivots)
+                on_rows, on_plan = weights[column, 0] * values[entry], weights[column, 1] * values[entry]
+                diagonal[rows[entry]] += on_rows * values[entry]
+                other = np.uint32(entry)
+                while other < end:  # As a range, this short loop would be vectorised, at a loss.
+                    weight = on_plan if rows[other] >= first_plan else on_rows
+                    target[position[rows[other]] - skipped] += weight * values[other]
+                    other += np.uint32(1)
+        for pivot in range(pivots):
             row, target = start + pivot, panel[pivot * height :]
-            for entry in range(rows[0][row], rows[0][row + 1]):
-                column = rows[1][entry]
-                first = np.int64(columns[0][column])
-                while columns[1][first] < row:
-                    first += 1
-                for other in range(first, columns[0][column + 1]):
-                    index = columns[1][other]
-                    weight = weights[column, 1] if index >= first_plan else weights[column, 0]
-                    target[position[index]] += weight * columns[2][first] * columns[2][other]
             for entry in range(by_plan[0][row], by_plan[0][row + 1]):
                 target[position[by_plan[1][entry]]] += by_plan[2][entry]
-            diagonal[pivot] = target[pivot] = target[pivot] * (1 + _LEAST_PIVOT) + shift
+            target[pivot] += _LEAST_PIVOT * diagonal[row] + shift
+            diagonal[row] += shift
 
         for _ in range(fronts.children[front]):  # Extend-add.
             depth -= 1
@@ -92,64 +129,66 @@ def factorise(
         waiting[depth] = front
         depth += 1
 
-        for pivot in range(pivots):  # Factorise the pivots' square.
-            target = panel[pivot * (height + 1) : pivot * height + pivots]
-            for earlier in range(pivot):
+        _factorise_panel(panel, height, diagonal[start : start + pivots], sizes, constants)
+        for first in range(0, inner, _STRIP):
+            shape = below - first, min(_STRIP, inner - first), pivots
+            target = update[first * (below + 1) :]
+            _subtract_product(panel[pivots + first :], height, shape, target, below, 1, sizes, constants)
+        for index in range(inner, below):
+            relative[index] = own[index] - size
+        for first in range(inner, below, _STRIP):
+            shape = below - first, min(_STRIP, below - first), pivots
+            _subtract_product(panel[pivots + first :], height, shape, strip, shape[0], 0, sizes, constants)
+            for index in range(shape[1]):
+                places, source = relative[first + index : below], strip[index * (shape[0] + 1) :]
+                target = schur[places[0]]
+                for entry in range(len(places)):
+                    target[places[entry]] += source[entry]
+
+
+@kernel
+def _factorise_panel(
+    panel: np.ndarray, height: int, diagonal: np.ndarray, sizes: np.ndarray, constants: np.ndarray
+) -> None:
+    """Blocked left-looking Cholesky."""
+    for first in range(0, len(diagonal), _PIVOTS_AT_ONCE):
+        count = min(_PIVOTS_AT_ONCE, len(diagonal) - first)
+        if first:
+            shape, target = (height - first, count, first), panel[first * (height + 1) :]
+            _subtract_product(panel[first:], height, shape, target, height, 1, sizes, constants)
+        for pivot in range(first, first + count):
+            target = panel[pivot * (height + 1) : (pivot + 1) * height]
+            for earlier in range(first, pivot):
                 source = panel[earlier * height + pivot :]
+                multiple = source[0]
                 for entry in range(len(target)):
-                    target[entry] -= source[0] * source[entry]
+                    target[entry] -= multiple * source[entry]
             root = np.sqrt(max(target[0], _LEAST_PIVOT * diagonal[pivot]))
             for entry in range(len(target)):
                 target[entry] /= root
             target[0] = root
-        if not below:
-            continue
-
-        sizes[0], sizes[1], sizes[2], sizes[3], sizes[4] = pivots, below, height, inner, border
-        n_pivots, n_below, n_height = sizes.ctypes.data, sizes[1:].ctypes.data, sizes[2:].ctypes.data
-        n_inner, n_border = sizes[3:].ctypes.data, sizes[4:].ctypes.data
-        l11, l21, l31 = panel.ctypes.data, panel[pivots:].ctypes.data, panel[pivots + inner :].ctypes.data
-        dtrsm(right, lower, transposed, plain, n_below, n_pivots, one, l11, n_height, l21, n_height)
-        if inner:
-            dsyrk(lower, plain, n_inner, n_pivots, minus_one, l21, n_height, one, update.ctypes.data, n_below)
-        if inner and border:
-            u32 = update[inner:].ctypes.data
-            dgemm(
-                plain,
-                transposed,
-                n_border,
-                n_inner,
-                n_pivots,
-                minus_one,
-                l31,
-                n_height,
-                l21,
-                n_height,
-                one,
-                u32,
-                n_below,
-            )
-        if border:
-            dsyrk(lower, plain, n_border, n_pivots, one, l31, n_height, zero, product.ctypes.data, n_border)
-            for index in range(border):
-                relative[index] = own[inner + index] - size
-            for index in range(border):
-                target, source, places = (
-                    schur[relative[index]],
-                    product[index * (border + 1) :],
-                    relative[index:border],
-                )
-                for entry in range(len(places)):
-                    target[places[entry]] -= source[entry]
 
 
-def scratch_for(fronts: Fronts, total: int) -> tuple[np.ndarray, ...]:
-    """What `factorise` works in. `total` counts the pivots and the border."""
-    border = int((np.diff(fronts.first_index) - fronts.inner).max(initial=0))
-    floats = (np.empty(count) for count in (fronts.workspace, border**2, total))
-    positions = (np.empty(total, dtype=np.uint32) for _ in range(2))
-    arguments = np.empty(5, dtype=np.int32), np.array([1.0, -1.0, 0.0]), _FLAGS.copy()
-    return (*floats, *positions, np.empty(len(fronts.inner), dtype=np.int64), *arguments)
+@kernel
+def _subtract_product(
+    source: np.ndarray,
+    source_stride: int,
+    shape: tuple[int, int, int],
+    target: np.ndarray,
+    target_stride: int,
+    kept: int,
+    sizes: np.ndarray,
+    constants: np.ndarray,
+) -> None:
+    """target[:m, :n] = kept * target[:m, :n] - source[:m, :k] @ source[:n, :k].T, where `shape` is m, n, k.
+
+    At these sizes dgemm is faster than dsyrk and dtrsm. It takes every argument by its address.
+    """
+    sizes[0], sizes[1], sizes[2], sizes[3], sizes[4] = *shape, source_stride, target_stride
+    at, matrix, minus_one = sizes.ctypes.data, source.ctypes.data, constants.ctypes.data
+    m, n, k, stride, own_stride, plain, transposed = at, at + 4, at + 8, at + 12, at + 16, at + 20, at + 24
+    beta, product = constants[1 + kept :].ctypes.data, target.ctypes.data
+    dgemm(plain, transposed, m, n, k, minus_one, matrix, stride, matrix, stride, beta, product, own_stride)
 
 
 @kernel

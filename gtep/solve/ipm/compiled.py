@@ -21,10 +21,6 @@ def kernel(function: Callable[..., Any]) -> Any:
     return compiled(function, fastmath={"contract", "reassoc", "nsz", "arcp"}, _nrt=False)
 
 
-def _blas(name: str, argument_count: int) -> Any:
-    """SciPy's routine, which takes the address of each argument. Code that calls it by name can be cached."""
-    binding.add_symbol(f"gtep_{name}", get_cython_function_address("scipy.linalg.cython_blas", name))
-    return types.ExternalFunction(f"gtep_{name}", types.void(*[types.uintp] * argument_count))
-
-
-dgemm, dsyrk, dtrsm = _blas("dgemm", 13), _blas("dsyrk", 10), _blas("dtrsm", 11)
+binding.add_symbol("gtep_dgemm", get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
+dgemm = types.ExternalFunction("gtep_dgemm", types.void(*[types.uintp] * 13))
+"""SciPy's routine, which takes the address of each argument. Code that calls it by name can be cached."""

@@ -39,11 +39,12 @@ class DiagonalBlock:
         order = elimination_order(pattern, form.row_hour[own_rows], known_orders)
         self.fronts, order = analyse(pattern, order)
         self.rows = np.concatenate([own_rows.start + order, form.linking.start + touched])
-        own = own[order]
-        self._by_row, self._by_plan = compressed(own)[:2], compressed(by_plan[order])
-        self._by_column = compressed(sparse.vstack([own, *outer], "csr").tocsc())
+        self._by_plan = compressed(by_plan[order])
+        self._by_column = compressed(sparse.vstack([own[order], *outer], "csr").tocsc())
+        self._by_front = cholesky.columns_by_front(self.fronts, self._by_column)
         self._total = pattern.shape[1]
         self._factor, self._weights = np.empty(self.fronts.first_entry[-1]), np.empty((len(self._cost), 2))
+        self._term = np.empty((0 if self.is_diagonal else len(self.border),) * 2)
 
     def measure(
         self, duals: np.ndarray, slack: np.ndarray, multiplier: np.ndarray, residual: np.ndarray
@@ -61,13 +62,12 @@ class DiagonalBlock:
             (pointers, rows, values), size = self._by_column, self._total
             columns.eliminate(self._by_column, size, size, slack, multiplier, self._weights, np.zeros((0, 0)))
             return np.bincount(rows, np.repeat(self._weights[:, 0], np.diff(pointers)) * values**2, size)
-        schur, first_plan = np.zeros((len(self.border),) * 2), self._first_plan
+        schur, first_plan = self._term, self._first_plan
+        schur.fill(0)
         columns.eliminate(self._by_column, self._size, first_plan, slack, multiplier, self._weights, schur)
         schur[np.diag_indices(first_plan - self._size)] *= 1 + 1e-14
-        matrices, scratch = (
-            (self._by_row, self._by_column, self._by_plan),
-            cholesky.scratch_for(self.fronts, self._total),
-        )
+        matrices = self._by_front, self._by_column, self._by_plan
+        scratch = cholesky.scratch_for(self.fronts, self._total)
         cholesky.factorise(
             self.fronts, *matrices, first_plan, self._weights, DUAL_REG, self._factor, schur, scratch
         )

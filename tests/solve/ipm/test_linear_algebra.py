@@ -50,10 +50,8 @@ def test_the_fronts_solve_and_eliminate_as_the_dense_matrix_does(hours, rows_per
     dense = (whole @ sparse.diags_array(scaling) @ whole.T).toarray() + 0.01 * np.eye(total)
     pivots, across = dense[:size, :size], dense[:size, size:]
     factor, term = np.empty(fronts.first_entry[-1]), np.zeros((border, border))
-    matrices = (
-        compressed(whole[:size])[:2],
-        *map(compressed, (whole.tocsc(), sparse.csr_array((size, total)))),
-    )
+    columns, constant = map(compressed, (whole.tocsc(), sparse.csr_array((size, total))))
+    matrices = cholesky.columns_by_front(fronts, columns), columns, constant
     weights, scratch = np.column_stack([scaling, scaling]), cholesky.scratch_for(fronts, total)
     cholesky.factorise(fronts, *matrices, total, weights, 0.01, factor, term, scratch)
     if border:
