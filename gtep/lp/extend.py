@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gtep.lp.program import Block, Program
+from gtep.lp.program import Block, Program, packed
 
 
 def with_variables(
@@ -49,7 +49,7 @@ def with_constraints(
         matrix=sparse.vstack([program.matrix, matrix], format="csr"),
         row_lower=np.concatenate([program.row_lower, lower]),
         row_upper=np.concatenate([program.row_upper, upper]),
-        constraints=program.constraints | _packed(shapes, len(program.row_lower)),
+        constraints=program.constraints | packed(shapes, len(program.row_lower)),
     )
 
 
@@ -81,8 +81,8 @@ def part_of(program: Program, variables: Collection[str], constraints: Collectio
         matrix=program.matrix[rows][:, columns],
         row_lower=program.row_lower[rows],
         row_upper=program.row_upper[rows],
-        variables=_packed(column_blocks),
-        constraints=_packed(row_blocks),
+        variables=packed(column_blocks),
+        constraints=packed(row_blocks),
     )
 
 
@@ -122,11 +122,3 @@ def with_implied_bounds(program: Program) -> Program:
             break
         program = replace(program, lower=lower, upper=upper)
     return program
-
-
-def _packed(blocks: dict[str, Block], start: int = 0) -> dict[str, Block]:
-    packed = {}
-    for name, block in blocks.items():
-        packed[name] = replace(block, start=start)
-        start = packed[name].span.stop
-    return packed

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from gtep.lp.extend import part_of
-from gtep.lp.program import Block, Part, Program
+from gtep.lp.program import Block, Part, Program, total_size
 
 _OF_COLUMNS = ("cost", "lower", "upper", "is_integer", "is_penalty")
 
@@ -116,9 +116,8 @@ class _Whole:
 
 
 def _append(blocks: dict[str, Block], name: str, block: Block, hour_shift: int) -> None:
-    start = next(reversed(blocks.values())).span.stop if blocks else 0
     steps = block.steps + hour_shift if block.axis == "hour" and block.steps is not None else block.steps
-    blocks[name] = replace(block, start=start, steps=steps)
+    blocks[name] = replace(block, start=total_size(blocks), steps=steps)
 
 
 def part_program(program: Program, number: int) -> Program:

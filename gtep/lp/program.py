@@ -176,11 +176,10 @@ class Builder:
 
     def finish(self, first: Sequence[str] = ()) -> Program:
         """Columns and rows are in the order stated, but for the constraints named in `first`."""
-        constraints: dict[str, Block] = {}
-        position = np.empty(_size(self._constraints), dtype=np.int32)
-        for name in sorted(self._constraints, key=lambda name: name not in first):
-            constraints[name] = replace(self._constraints[name], start=_size(constraints))
-            position[self._constraints[name].span] = constraints[name].numbers().ravel()
+        constraints = packed(dict(sorted(self._constraints.items(), key=lambda item: item[0] not in first)))
+        position = np.empty(total_size(constraints), dtype=np.int32)
+        for name, block in constraints.items():
+            position[self._constraints[name].span] = block.numbers().ravel()
 
         cost, lower, upper, is_integer, is_penalty = map(np.concatenate, zip(*self._columns, strict=True))
         row_lower, row_upper = map(np.concatenate, zip(*map(self._row_bounds.get, constraints), strict=True))
@@ -209,11 +208,20 @@ def _append(
 ) -> Block:
     if name in blocks:
         raise ValueError(f"block {name!r} is stated twice")
-    blocks[name] = Block(_size(blocks), tuple(labels), None if steps is None else axis, steps)
+    blocks[name] = Block(total_size(blocks), tuple(labels), None if steps is None else axis, steps)
     return blocks[name]
 
 
-def _size(blocks: dict[str, Block]) -> int:
+def packed(blocks: dict[str, Block], start: int = 0) -> dict[str, Block]:
+    """Numbered one after another."""
+    numbered = {}
+    for name, block in blocks.items():
+        numbered[name] = replace(block, start=start)
+        start = numbered[name].span.stop
+    return numbered
+
+
+def total_size(blocks: dict[str, Block]) -> int:
     return next(reversed(blocks.values())).span.stop if blocks else 0
 
 
