@@ -21,7 +21,8 @@ from gtep.settings import Settings
 from gtep.solve.data import Resources, Start
 from gtep.solve.prices import recover_prices
 
-_FAR_FROM_PAYING = 0.6
+_LEAST_PROMISING_EARNINGS = 0.6
+"""Of a candidate's cost, on the clustered days."""
 
 
 def run_full_year(
@@ -89,7 +90,7 @@ def _is_far_from_paying(clustered: Results) -> np.ndarray:
     """Which generators are unbuilt candidates that earned little of their cost on the clustered days."""
     candidates, generators = clustered.tables["candidates"], clustered.tables["generators"]
     is_far = candidates["kind"] == "generator"
-    is_far &= candidates["revenue_per_mw_yr"] < _FAR_FROM_PAYING * candidates["cost_per_mw_yr"]
+    is_far &= candidates["revenue_per_mw_yr"] < _LEAST_PROMISING_EARNINGS * candidates["cost_per_mw_yr"]
     return (
         generators["name"].isin(candidates["name"][is_far]) & (generators["in_service_mw"] == 0)
     ).to_numpy()

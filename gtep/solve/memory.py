@@ -34,6 +34,8 @@ def back_by_files(record: Any) -> None:
 
 def release_idle_memory() -> None:
     """Mapped arrays come back page by page when they are read. What cannot be released here stays."""
+    if not _maps:  # Nothing large is in use.
+        return
     for mapped in list(_maps):
         with suppress(AttributeError, OSError):
             mapped.madvise(mmap.MADV_DONTNEED)

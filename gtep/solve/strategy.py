@@ -1,9 +1,8 @@
 """The order in which a decomposition uses its methods."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from itertools import count
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +13,8 @@ from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
 from gtep.solve.data import Start, no_plan_exists
-from gtep.solve.dive import Relaxed, dive, rounded_up
+from gtep.solve.dive import rounded_up
+from gtep.solve.relaxation import Relaxation
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
@@ -24,8 +24,6 @@ _BARRIER_MARGIN = 10
 _RELAXATION_GAP_OVER_GAP = 10
 _NEAR_WHOLE = 0.01
 _MANY_INTEGERS = 200
-_FAR_FROM_PAYING = (0.5, 0.05)
-"""Reduced cost over cost, beyond which a dive with dear steps leaves a column out: if integer, and if not."""
 
 
 @dataclass(frozen=True)
@@ -64,70 +62,23 @@ class Strategy:
         if search.centre and search.incumbent is None:  # Rounding up gives a first plan at once.
             rounded = rounded_up(search.centre.plan, search.problem.plan_step, _NEAR_WHOLE)
             self._evaluate(rounded, max(gap, LOOSEST_GAP), is_integer)
-        heuristic = partial(self._dives, self.barrier_for_dive, gap) if self.barrier_for_dive else None
-        evaluate = partial(self._evaluate, is_fixed=is_integer)
-        IntegerSearch(search, gap, evaluate, partial(self._relax_again, gap), heuristic).run(
+        evaluate, relaxed_gap = partial(self._evaluate, is_fixed=is_integer), min(gap, LOOSEST_GAP)
+        relax: Callable[[], object] = partial(self._relax_by_cuts, relaxed_gap)
+        dives = None
+        if self.barrier_for_dive:
+            relaxation = Relaxation(search, self.barrier_for_dive, relaxed_gap / _BARRIER_MARGIN)
+            dives = partial(relaxation.dives, gap, partial(evaluate, gap=gap / 2), self.barrier is None)
+            relax = relaxation.solve if self.barrier and self.barrier_for_choices else relax
+        IntegerSearch(search, gap, evaluate, relax, dives).run(
             is_hard=bool(is_integer.sum() > _MANY_INTEGERS)
         )
 
-    def _relax_again(self, gap: float) -> None:
-        search, separation, problem = self.search, self.search.separation, self.search.problem
-        gap = min(gap, LOOSEST_GAP)
-        if self.barrier and self.barrier_for_choices:
-            fixed = np.where(problem.plan_lower == problem.plan_upper, problem.plan_lower, np.nan)
-            if found := self.barrier.solve_fixed(fixed, gap / _BARRIER_MARGIN, search.upper_bound):
-                search.add_cuts_from(separation.separated_duals(found.duals))
-                search.raise_bound(min(found.bound, search.upper_bound))
-        else:
-            search.centre = search.centre and search.attempt(
-                np.minimum(search.centre.plan, problem.plan_upper)
-            )
-            Benders(search, gap / 5).run()
-
-    def _dives(self, barrier: "Barrier", gap: float) -> Iterator[None]:
-        """One for each item, each in another order. The first solve raises the bound.
-
-        Every solve's point is tried rounded up.
-        """
-        search, separation, problem = self.search, self.search.separation, self.search.problem
-        plans = separation.linking.start
-        point = np.zeros(0)
-        lower, step, cost = problem.plan_lower[:plans], problem.plan_step[:plans], problem.plan_cost[:plans]
-        held = np.where(lower == problem.plan_upper[:plans], lower, np.nan)
-
-        def relax(fixed: np.ndarray) -> Relaxed | None:
-            nonlocal point
-            is_root, fixed = np.isnan(fixed).all(), np.where(np.isnan(fixed), held, fixed)
-            cutoff = min(search.cost_bound, search.upper_bound)
-            found = barrier.solve_fixed(fixed, min(gap, LOOSEST_GAP) / _BARRIER_MARGIN, cutoff)
-            if found and is_root:
-                search.raise_bound(min(found.bound, cutoff))
-            if found and is_root and self.barrier is None:
-                is_far = found.plan_reduced_cost > np.where(step > 0, *_FAR_FROM_PAYING) * np.abs(cost)
-                np.copyto(held, lower, where=is_far & (found.plan == lower))
-            if not found or found.bound > cutoff:
-                return None
-            search.add_cuts_from(separation.separated_duals(found.duals))
-            point = separation.separated_plan(found.plan, found.dispatch)
-            whole = rounded_up(point, problem.plan_step)
-            if found.bound + problem.plan_cost @ (whole - point) < search.upper_bound:
-                search.attempt(whole, is_final=True)
-            search.report("choosing whole projects")
-            return Relaxed(found.bound, found.plan)
-
-        def is_done() -> bool:
-            return search.gap <= gap or search.clock.is_nearly_out
-
-        if root := relax(np.full(plans, np.nan)):
-            root_point = point
-            for seed in count():
-                point = root_point
-                whole = dive(
-                    root, step, cost, gap, is_done, relax, np.random.default_rng(seed) if seed else None
-                )
-                if whole is not None and not is_done():
-                    self._evaluate(np.append(whole, point[plans:]), gap / 2, search.is_integer)
-                yield
+    def _relax_by_cuts(self, gap: float) -> None:
+        search = self.search
+        search.centre = search.centre and search.attempt(
+            np.minimum(search.centre.plan, search.problem.plan_upper)
+        )
+        Benders(search, gap / 5).run()
 
     def _start_from_barrier(self, barrier: "Barrier", gap: float, start: Start | None) -> np.ndarray | None:
         """Returns the point that it reached, if any."""

@@ -65,7 +65,7 @@ def test_a_hard_search_dives_and_tries_nearby_choices_and_its_bound_stays_true(c
         Master, "_solve_integer", lambda *given: replace(solve_integer(*given), is_finished=False)
     )
     monkeypatch.setattr(integers, "_DIVE_ABOVE_GAP", 0)
-    monkeypatch.setattr("gtep.solve.strategy.dive", lambda *given: dives.append(1) or dive(*given))
+    monkeypatch.setattr("gtep.solve.relaxation.dive", lambda *given: dives.append(1) or dive(*given))
     program, exact = known(1, inv_dcs_bin=1)
     found = decompose(program, 1e-4, "barrier", cores=cores)
     assert_brackets(program, found, exact.objective, 1e-4)

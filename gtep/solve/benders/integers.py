@@ -29,7 +29,7 @@ class IntegerSearch:
         search: Search,
         gap: float,
         evaluate: Callable[[np.ndarray, float], bool],
-        relax: Callable[[], None],
+        relax: Callable[[], object],
         dives: Callable[[], Iterator[None]] | None,
     ) -> None:
         self._search, self._gap, self._evaluate, self._relax = search, gap, evaluate, relax

@@ -75,8 +75,7 @@ class Master:
 
     def solve(self, lower: np.ndarray, upper: np.ndarray) -> Proposal | None:
         """The best plan between these limits by the cuts so far, if any, with integers relaxed."""
-        solver, columns = self._solver, np.arange(self._plans, dtype=np.int32)
-        solver.changeColsBounds(self._plans, columns, lower / self._unit, upper / self._unit)
+        solver = self._solver_within(lower, upper)
         status = highs.run(solver)
         for retry in ({}, {"presolve": "on", "primal_feasibility_tolerance": 1e-7}, {"solver": "ipm"}):
             if status == highs.Status.kOptimal or (retry and status in highs.INFEASIBLE):
@@ -99,14 +98,18 @@ class Master:
 
     def bound(self, lower: np.ndarray, upper: np.ndarray, enough: float) -> float:
         """On the value that `solve` would find. The dual simplex method stops once it has proved `enough`."""
-        solver, columns = self._solver, np.arange(self._plans, dtype=np.int32)
-        solver.changeColsBounds(self._plans, columns, lower / self._unit, upper / self._unit)
+        solver = self._solver_within(lower, upper)
         highs.set_options(solver, objective_bound=(enough - self._problem.offset) / self._cost_unit)
         status = highs.run(solver)
         highs.set_options(solver, objective_bound=np.inf)
         if status == highs.Status.kOptimal:
             return self._value(solver.getInfo().objective_function_value)
         return enough if status in (highs.Status.kObjectiveBound, highs.Status.kInfeasible) else -np.inf
+
+    def _solver_within(self, lower: np.ndarray, upper: np.ndarray) -> highs.Solver:
+        columns = np.arange(self._plans, dtype=np.int32)
+        self._solver.changeColsBounds(self._plans, columns, lower / self._unit, upper / self._unit)
+        return self._solver
 
     def duals(self) -> np.ndarray:
         """Duals for all the problem's rows: each block's, mixed as the last solve mixed its cuts."""

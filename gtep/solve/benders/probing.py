@@ -57,7 +57,7 @@ def rule_out_dear_steps(search: Search, cutoff: float, spared: np.ndarray) -> fl
     return relaxed.value - first.value
 
 
-def raise_bound_by_probing(search: Search, gap: float, relax: Callable[[], None]) -> PlanLimits:
+def raise_bound_by_probing(search: Search, gap: float, relax: Callable[[], object]) -> PlanLimits:
     """Bisect on a target: rule out what costs more, and see if the relaxation that is left does too.
 
     This is destructive improvement (Klein and Scholl 1999). Returns the limits that gave the best bound.
