@@ -12,13 +12,18 @@ import numpy as np
 from gtep.solve.checkpoint import Checkpoint
 from gtep.solve.data import Clock, relative_gap
 from gtep.solve.ipm.central_path import CentralPath
-from gtep.solve.ipm.newton import Iterate
-from gtep.solve.ipm.predictor_corrector import starting_point
+from gtep.solve.ipm.newton import Iterate, Residuals
+from gtep.solve.ipm.predictor_corrector import narrowed, starting_point
 from gtep.solve.ipm.standard_form import standard_form
+from gtep.solve.ipm.working_set import WorkingSet
 from gtep.solve.presolve.two_stage import Hours, TwoStage
 
 _NEAR = 1e-2
 """Within this gap the duals are good enough to tell which plan columns belong on a bound."""
+_DEAR_FLOPS_PER_COLUMN = 5000
+"""From here on, most of a step is dense arithmetic."""
+_EARLY, _SETTLED = 0.1, 0.02
+"""Complementarity over cost, at the two points whose reduced costs tell what to leave out."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,7 @@ class Barrier:
 
     def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, cores: int) -> None:
         self._path, self._size = CentralPath(clock, cores), problem.typical_size
-        self._lower, self._upper, self._plan_cost = problem.plan_lower, problem.plan_upper, problem.plan_cost
+        self._lower, self._upper = problem.plan_lower, problem.plan_upper
         self._form, self._is_dispatch, self._rows = standard_form(problem, hours)
 
     @property
@@ -69,34 +74,49 @@ class Barrier:
         on_bound: Callable[[float, np.ndarray], None],
         is_unpromising: np.ndarray | None = None,
     ) -> BarrierSolution | None:
-        """Of the relaxed problem. Unpromising plan columns are left out unless the duals show them to pay."""
-        plans = len(self._lower)
-        stored = checkpoint.load("barrier")
-        left_out = stored.pop(
-            "left_out", np.zeros(plans, dtype=bool) if is_unpromising is None else is_unpromising[:plans]
-        )
-        start = Iterate(**stored) if stored else None
+        """Of the relaxed problem. Unpromising plan columns are left out unless the duals show them to pay.
 
-        def watch(point: Iterate, duals: np.ndarray, bound: float, gap_left: float) -> bool:
-            clock = self._path.clock
+        Where the plan makes steps dear, the duals also tell on the way which columns are unpromising.
+        """
+        form, clock, stored = self._form, self._path.clock, checkpoint.load("barrier")
+        given = (
+            np.zeros(len(self._lower), bool) if is_unpromising is None else is_unpromising[: len(self._lower)]
+        )
+        columns = WorkingSet(form, stored.pop("left_out", given))
+        start = Iterate(**stored) if stored else None
+        may_narrow = not columns.is_left_out.any() and self.step_flops > _DEAR_FLOPS_PER_COLUMN * len(
+            form.cost
+        )
+        earlier: np.ndarray | None = None
+        whole_point: Iterate | None = None
+        has_changed = False
+
+        def watch(point: Iterate, at: Residuals, duals: np.ndarray, gap_left: float) -> bool:
+            nonlocal may_narrow, earlier, whole_point, has_changed
             checkpoint.save(
-                "barrier", lambda: point._asdict() | {"left_out": left_out}, now=clock.is_nearly_out
+                "barrier",
+                lambda: point._asdict() | {"left_out": columns.is_left_out},
+                now=clock.is_nearly_out,
             )
-            reduced = price_left_out(duals)
-            forgone = -np.minimum(reduced, 0) @ (self._upper - self._lower)[left_out]
-            on_bound(bound - forgone, duals[self._rows])
-            is_short = forgone > gap * abs(bound) and gap_left < max(gap, _NEAR / 10)
-            if left_out.any() and (is_short or bound > cutoff):
-                left_out[left_out] = reduced >= 0.1 * np.abs(self._plan_cost[left_out])
-                return False
-            return True
+            forgone = columns.forgone(duals)
+            on_bound(at.bound - forgone, duals[self._rows])
+            is_short = forgone > gap * abs(at.bound) and gap_left < max(gap, _NEAR / 10)
+            if clock.is_nearly_out:
+                return True
+            if is_short or at.bound > cutoff:
+                has_changed = columns.widen(duals)
+            elif may_narrow and at.complementarity < _EARLY * abs(at.objective) and earlier is None:
+                earlier = at.plan_reduced_cost
+            elif may_narrow and at.complementarity < _SETTLED * abs(at.objective) and earlier is not None:
+                has_changed, may_narrow = columns.narrow(duals, at.plan_reduced_cost, earlier), False
+                whole_point = point if has_changed else None
+            return not has_changed
 
         while True:
-            before, price_left_out = left_out.sum(), self._form.plan_pricing(left_out)
-            found = self._solve(np.where(left_out, 0, np.nan), start, gap, cutoff, watch)
-            if left_out.sum() == before or self._path.clock.is_nearly_out:
+            found = self._solve(np.where(columns.is_left_out, 0, np.nan), start, gap, cutoff, watch)
+            if not has_changed:
                 return found
-            start = None
+            start, has_changed = whole_point, False
 
     def solve_fixed(self, plan: np.ndarray, gap: float, cutoff: float) -> BarrierSolution | None:
         """With the plan's columns fixed, but for those that are NaN. The bound holds for such plans only."""
@@ -108,7 +128,7 @@ class Barrier:
         start: Iterate | None,
         gap: float,
         cutoff: float,
-        watch: Callable[[Iterate, np.ndarray, float, float], bool],
+        watch: Callable[[Iterate, Residuals, np.ndarray, float], bool],
     ) -> BarrierSolution | None:
         whole, is_whole = self._form, np.isnan(fixed).all()
         if not is_whole:
@@ -116,6 +136,8 @@ class Barrier:
         form, kept, rows = (whole, slice(None), slice(None)) if is_whole else whole.with_fixed(fixed)
         bound, best_duals, is_wanted = -np.inf, np.zeros(len(whole.rhs)), True
         point = start or starting_point(form, self._size)
+        if len(point.slack) > len(form.cost):
+            point = narrowed(point, form, kept, rows)
         iterates = self._path.follow(form, point, gap, cutoff)
         points = 0
         for at in iterates:
@@ -126,7 +148,7 @@ class Barrier:
                 bound, best_duals = at.bound, duals
             complementarity = at.complementarity / max(abs(at.objective), 1)
             gap_left = max(relative_gap(bound, at.objective), complementarity / 10)
-            if not (is_wanted := watch(point, duals, at.bound, gap_left)):
+            if not (is_wanted := watch(point, at, duals, gap_left)):
                 break
         if points == 1 and start is None and self._path.clock.is_nearly_out:
             return None

@@ -8,7 +8,7 @@ import numpy as np
 
 from gtep.solve.data import Clock
 from gtep.solve.ipm.newton import Iterate, Partition, Residuals
-from gtep.solve.ipm.predictor_corrector import Kind, newton_step
+from gtep.solve.ipm.predictor_corrector import Kind, narrowed, newton_step
 from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.memory import back_by_files, release_idle_memory
 
@@ -93,14 +93,7 @@ class CentralPath:
         columns[form.plan] = np.where(is_fixed & at_upper, upper, 0)
         self.release()
         smaller, kept, rows = form.with_fixed(np.where(is_fixed, columns[form.plan], np.nan))
-        # Dispatch shrinks with a variable upper bound that came down.
-        inside, old_upper_slack = point.slack[kept].T
-        upper_slack = smaller.upper_slack(inside)
-        squeeze = np.clip((inside + upper_slack) / (inside + old_upper_slack), 1e-9, 1)
-        slacks = np.column_stack([inside * squeeze, np.maximum(upper_slack, old_upper_slack * squeeze)])
-        start = Iterate(slacks, point.multiplier[kept], point.duals[rows], point.weight[kept])
-
-        columns[kept] = self.restore(smaller, start)[0]
+        columns[kept] = self.restore(smaller, narrowed(point, smaller, kept, rows))[0]
         infeasibility = np.abs(form.row_residual(columns)).max(initial=0)
         if infeasibility > 100 * _FEASIBLE and not self.clock.expired:  # Too much was fixed.
             return min((columns, infeasibility), self.restore(form, point), key=lambda found: found[1])

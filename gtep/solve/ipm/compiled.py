@@ -22,5 +22,5 @@ def kernel(function: Callable[..., Any]) -> Any:
 
 
 binding.add_symbol("gtep_dgemm", get_cython_function_address("scipy.linalg.cython_blas", "dgemm"))
-dgemm = types.ExternalFunction("gtep_dgemm", types.void(*[types.uintp] * 13))
+dgemm: Any = types.ExternalFunction("gtep_dgemm", types.void(*[types.uintp] * 13))
 """SciPy's routine, which takes the address of each argument. Code that calls it by name can be cached."""

@@ -44,6 +44,17 @@ def starting_point(form: StandardForm, typical_size: float) -> Iterate:
     return Iterate(slack, mu / slack, np.zeros(len(form.rhs)), np.ones(slack.shape, dtype=np.float32))
 
 
+def narrowed(
+    point: Iterate, form: StandardForm, kept: np.ndarray | slice, rows: np.ndarray | slice
+) -> Iterate:
+    """The point in a form that has only these of its columns and rows. Dispatch shrinks with its bounds."""
+    inside, old_upper_slack = point.slack[kept].T
+    upper_slack = form.upper_slack(inside)
+    squeeze = np.clip((inside + upper_slack) / (inside + old_upper_slack), 1e-9, 1)
+    slack = np.column_stack([inside * squeeze, np.maximum(upper_slack, old_upper_slack * squeeze)])
+    return Iterate(slack, point.multiplier[kept], point.duals[rows], point.weight[kept])
+
+
 def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> None:
     """Move the point, in place. It stays as it is if rounding error has taken over, which raises."""
     system, weight, (centring, step) = NewtonSystem(parts, point), point.weight, parts.direction
@@ -52,22 +63,17 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
         parts.columns,
     )
 
-    def over_pairs(kernel: Callable[..., Any], arrays: tuple[np.ndarray, ...], *scalars: float) -> list[Any]:
-        pairs = point.slack, point.multiplier, centring, step, *arrays
-        return parts.each(
-            lambda own: kernel(*(part[own].ravel() for part in pairs), *map(float, scalars)), parts.columns
-        )
+    def pairs(own: slice, *more: np.ndarray) -> list[np.ndarray]:
+        return [part[own].ravel() for part in (point.slack, point.multiplier, centring, step, *more)]
+
+    def over_pairs(kernel: Callable[..., Any], more: tuple[np.ndarray, ...], *scalars: float) -> list[Any]:
+        return parts.each(lambda own: kernel(*pairs(own, *more), *map(float, scalars)), parts.columns)
 
     def lengths() -> np.ndarray:
         """The primal and the dual step length at which a bound is met, by all pairs but a few."""
-        pairs, counts = (
-            (point.slack, point.multiplier, centring, step),
-            np.zeros((len(parts.columns), 2 * BINS)),
-        )
+        counts = np.zeros((len(parts.columns), 2 * BINS))
         falls = parts.each(
-            lambda own, bins: complementarity.ratio_test(*(part[own].ravel() for part in pairs), bins),
-            parts.columns,
-            counts,
+            lambda own, bins: complementarity.ratio_test(*pairs(own), bins), parts.columns, counts
         )
         first = 1 / np.max(falls, axis=0)
         few = _OVERSHOOTING * np.sqrt(step.size)
@@ -92,8 +98,7 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
         raise np.linalg.LinAlgError("The Newton direction is not finite.")
 
     def advance(own: slice, widening: np.ndarray) -> None:
-        arrays = (part[own].ravel() for part in (point.slack, point.multiplier, centring, step, weight))
-        complementarity.advance(*arrays, widening, float(primal), float(dual))
+        complementarity.advance(*pairs(own, weight), widening, float(primal), float(dual))
 
     # The plan goes first, as other columns' upper bounds move with it.
     plan = parts.form.plan

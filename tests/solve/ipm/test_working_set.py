@@ -1,0 +1,56 @@
+"""Leaving candidates out on the way changes the work, and never the answer."""
+
+import numpy as np
+import pytest
+
+from gtep.solve.backends.direct import dual_bound
+from gtep.solve.ipm import barrier
+from gtep.solve.ipm.working_set import WorkingSet
+from tests.cases import generator, make_tables, store
+from tests.model.solving import paper_problem
+from tests.solve.problems import assert_brackets, decompose
+
+DEAR = [generator("A", 500, 61 + number, invest=2000 + 100 * number) for number in range(12)]
+PEAKER = generator("A", 500, 60, invest=900)
+
+
+@pytest.fixture
+def left_out(monkeypatch):
+    """How many columns each change to the working set leaves out. Steps count as dear, however small."""
+    monkeypatch.setattr(barrier, "_DEAR_FLOPS_PER_COLUMN", 0)
+    counts = []
+
+    def counting(method):
+        def change(columns, *arguments):
+            if has_changed := method(columns, *arguments):
+                counts.append(columns.is_left_out.sum())
+            return has_changed
+
+        return change
+
+    monkeypatch.setattr(WorkingSet, "narrow", counting(WorkingSet.narrow))
+    monkeypatch.setattr(WorkingSet, "widen", counting(WorkingSet.widen))
+    return counts
+
+
+def peak_of(extra_mw, units, **tables):
+    load_mw = np.full(72, 80.0)
+    load_mw[42] = 100 + extra_mw
+    return paper_problem(make_tables({"A": load_mw}, [generator("A", 100, 20), *units], **tables))[0]
+
+
+def assert_optimum(program, extra_mw):
+    found = decompose(program, 1e-7, "barrier")
+    assert_brackets(program, found, (71 * 80 + 100) * 20 + extra_mw * (900 + 60), 1e-7)
+    assert dual_bound(program, found.duals) == pytest.approx(found.lower_bound, rel=1e-7)
+
+
+def test_dear_candidates_are_left_out_but_a_store_stays_as_it_needs_its_rows_to_be_priced(left_out):
+    """The store could earn 940 $/MW, but 2,380 if it never had to charge."""
+    assert_optimum(peak_of(50, [PEAKER, *DEAR], storage=[store("A", 50, 100, invest=1800)]), 50)
+    assert left_out == [len(DEAR)]
+
+
+def test_a_candidate_of_which_little_is_needed_is_left_out_wrongly_and_put_back(left_out):
+    assert_optimum(peak_of(0.001, [PEAKER, *DEAR]), 0.001)
+    assert left_out[0] == len(DEAR) + 1 and left_out[-1] <= len(DEAR)
