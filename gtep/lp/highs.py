@@ -89,6 +89,22 @@ def run(solver: Solver, seconds: float = np.inf) -> Any:
     return Status.kSolveError if outcome == _REFUSED else solver.getModelStatus()
 
 
+class WarmStart:
+    """Starts each LP from the basis of the last one, if their matrices have the same pattern."""
+
+    def __init__(self) -> None:
+        self._pattern, self._basis = b"", highspy.HighsBasis()
+
+    def run(self, solver: Solver, matrix: sparse.csr_array | sparse.csc_array) -> Any:
+        pattern = str(matrix.shape).encode() + matrix.indptr.tobytes() + matrix.indices.tobytes()
+        if pattern == self._pattern and self._basis.valid:
+            solver.setBasis(self._basis)
+        status = run(solver)
+        if has_feasible_point(solver):
+            self._pattern, self._basis = pattern, solver.getBasis()
+        return status
+
+
 def presolved(solver: Solver, seconds: float, **options: Any) -> Solver | None:
     """The presolved LP in an instance of its own, unless presolve left all of it or nothing."""
     _limit_time(solver, seconds)

@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -25,8 +24,8 @@ class Ties:
     def __init__(self, program: Program, solution: Solution) -> None:
         self.program, self.duals, self.values = program, solution.duals, solution.values.copy()
         self._activity = program.matrix @ self.values
-        self._last_basis: tuple[bytes, Any] = b"", None
-        """Of the latest LP, with the pattern of its matrix. Batches of hours are much alike"""
+        self._warm_start = highs.WarmStart()
+        """Batches of hours are much alike"""
 
     @cached_property
     def reduced_cost(self) -> np.ndarray:
@@ -146,13 +145,9 @@ class Ties:
             presolve="on" if (holds and len(columns) > _MOST_WITHOUT_PRESOLVE) or is_integer.any() else "off",
             **_OPTIONS,
         )
-        pattern = matrix.indptr.tobytes() + matrix.indices.tobytes()
-        if pattern == self._last_basis[0] and self._last_basis[1].valid:
-            solver.setBasis(self._last_basis[1])
-        highs.run(solver)
+        self._warm_start.run(solver, matrix)
         if not highs.has_feasible_point(solver):
             return np.zeros(len(columns))
-        self._last_basis = pattern, solver.getBasis()
         change, more = np.split(np.array(solver.getSolution().col_value), [len(columns)])
         change[split] += more
         return np.where(program.is_integer[columns], change.round(), change)

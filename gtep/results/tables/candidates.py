@@ -181,7 +181,7 @@ def _run_over_time(
     solved: Solved, kind: str, assets: pd.DataFrame, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
 ) -> None:
     """Assets whose hours depend on each other. A store also chooses the sizes that it has apart."""
-    program, size_mw = solved.program, full_size_mw(assets)
+    program, size_mw, warm_start = solved.program, full_size_mw(assets), highs.WarmStart()
     share_blocks = [f"{part}_in_service" for part in (kind, *(SIZED_APART if kind == "storage" else ()))]
 
     def own(blocks: dict[str, Block]) -> list[Block]:
@@ -198,11 +198,17 @@ def _run_over_time(
             best[columns] = solved.solution.values[columns] / share
         else:
             rows = _of_asset(own(program.constraints), name)
-            best[columns] = _most_profitable(program, margin, rows, columns, len(shares), full_mw)
+            best[columns] = _most_profitable(program, margin, rows, columns, len(shares), full_mw, warm_start)
 
 
 def _most_profitable(
-    program: Program, margin: np.ndarray, rows: np.ndarray, columns: np.ndarray, shares: int, full_mw: float
+    program: Program,
+    margin: np.ndarray,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    shares: int,
+    full_mw: float,
+    warm_start: highs.WarmStart,
 ) -> np.ndarray:
     """The columns of one whole asset, of which the first few are its shares. NaN if HiGHS fails.
 
@@ -221,7 +227,7 @@ def _most_profitable(
         solver = highs.new_solver(
             cost, lower, upper, matrix, program.row_lower[rows], program.row_upper[rows], **_ARBITRAGE_OPTIONS
         )
-        if highs.run(solver) == highs.Status.kOptimal:
+        if warm_start.run(solver, matrix) == highs.Status.kOptimal:
             return np.array(solver.getSolution().col_value) * unit / posed
     return np.full(len(columns), np.nan)
 
