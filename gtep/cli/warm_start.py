@@ -27,6 +27,7 @@ from gtep.pipeline.stages import SCENARIO_STAGES
 _PRELOADED = [
     "gtep.cli.fewer_collections",
     *(stage.function.partition(":")[0] for stage in SCENARIO_STAGES),
+    "gtep.cli.warm_report",
     "gtep.cli.warm_start",
     "pandas.core.arrays.arrow.extension_types",
     "snakemake.iocontainers",
@@ -48,6 +49,8 @@ _polling = threading.Lock()
 def warm_up(case_bytes: int = 0) -> None:
     """Begin the imports in the background, once. A case of some size will need the barrier's too."""
     global _start_method
+    # By default OpenBLAS's idle threads spin for a tenth of a second in each new process, and take a core.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
     if _start_method == "forkserver" or "forkserver" not in multiprocessing.get_all_start_methods():
         return
     from multiprocessing import forkserver
