@@ -6,7 +6,7 @@ minimum degree, and the rows that join segments come last. Segments are mostly a
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import spilu
 
 from gtep.lp.sparse import entry_rows
 
@@ -42,5 +42,13 @@ def _minimum_degree(rows: sparse.csr_array) -> np.ndarray:
     clique = sparse.hstack([sparse.csr_array((total - size, size)), np.ones((total - size,) * 2)])
     graph = sparse.vstack([rows, clique])
     dominant = sparse.csc_array(graph + graph.T + 4 * total * sparse.eye_array(total))
-    rank = splu(dominant, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).perm_c
-    return np.argsort(rank[:size])
+    # Only the order is wanted, so the factor drops all that it can.
+    factor = spilu(
+        dominant,
+        drop_tol=1,
+        fill_factor=1,
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=0,
+        options={"SymmetricMode": True},
+    )
+    return np.argsort(factor.perm_c[:size])
