@@ -38,3 +38,20 @@ def largest_entries(matrix: sparse.csr_array, axis: int) -> np.ndarray:
     largest = np.zeros(matrix.shape[1 - axis])
     np.maximum.at(largest, entry_rows(matrix) if axis else matrix.indices, np.abs(matrix.data))
     return largest
+
+
+def without_singleton_rows(
+    matrix: sparse.csr_array,
+    row_lower: np.ndarray,
+    row_upper: np.ndarray,
+    lower: np.ndarray,
+    upper: np.ndarray,
+) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+    """The other rows and their limits. Those with one entry tighten `lower` and `upper`, in place."""
+    is_single = np.diff(matrix.indptr) == 1
+    entry = matrix.indptr[:-1][is_single]
+    ends = np.stack([row_lower[is_single], row_upper[is_single]]) / matrix.data[entry]
+    np.maximum.at(lower, matrix.indices[entry], ends.min(axis=0))
+    np.minimum.at(upper, matrix.indices[entry], ends.max(axis=0))
+    np.maximum(upper, lower, out=upper, where=lower <= upper + 1e-9)  # Rounding may have made them cross.
+    return matrix[~is_single], row_lower[~is_single], row_upper[~is_single]

@@ -9,6 +9,7 @@ from scipy import sparse
 from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.program import NO_HOUR, Program
+from gtep.lp.sparse import without_singleton_rows
 from gtep.solve.data import Solution
 
 TIED_PRICE = 1e-2
@@ -119,13 +120,9 @@ class Ties:
             np.maximum(program.upper[columns] - values, 0),
         )
 
-        is_single = np.diff(matrix.indptr) == 1
-        entry = matrix.indptr[:-1][is_single]
-        ends = np.stack([row_lower[is_single], row_upper[is_single]]) / matrix.data[entry]
-        np.maximum.at(lower, matrix.indices[entry], ends.min(axis=0))
-        np.minimum.at(upper, matrix.indices[entry], ends.max(axis=0))
+        matrix, row_lower, row_upper = without_singleton_rows(matrix, row_lower, row_upper, lower, upper)
         cost_row = sparse.csr_array(program.cost[None, columns] / (program.hour_weight.mean() or 1))
-        matrix = sparse.vstack([matrix[~is_single], cost_row], format="csc")
+        matrix = sparse.vstack([matrix, cost_row], format="csc")
 
         # A weighted column that can be on both sides of its target gets a second column for the side below.
         split = np.flatnonzero((weight > 0) & (offset + lower < 0) & (offset + upper > 0))
@@ -139,8 +136,8 @@ class Ties:
             np.concatenate([lower, below_lower]),
             np.concatenate([upper, -below]),
             matrix,
-            np.append(row_lower[~is_single], -np.inf),
-            np.append(row_upper[~is_single], 0),
+            np.append(row_lower, -np.inf),
+            np.append(row_upper, 0),
             is_integer,
             presolve="on" if (holds and len(columns) > _MOST_WITHOUT_PRESOLVE) or is_integer.any() else "off",
             **_OPTIONS,

@@ -15,6 +15,7 @@ from gtep.case.data import full_size_mw
 from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.program import NO_HOUR, USER_PREFIX, Block, Program
+from gtep.lp.sparse import without_singleton_rows
 from gtep.model.carbon import carbon_cost_per_mwh
 from gtep.model.power_flow import obeys_law
 from gtep.model.vintages import SIZED_APART, in_window
@@ -223,10 +224,14 @@ def _most_profitable(
     cost = -margin[columns] * unit / program.hour_weight.mean()
     lower[0], upper[0], cost[0] = 1, 1, 0
     matrix = program.matrix[rows][:, columns].multiply(unit).tocsr()
+    # The first share is fixed, so its terms join the limits, and most rows become bounds.
+    fixed = matrix[:, [0]].toarray().ravel()
+    matrix.data[matrix.indices == 0] = 0
+    matrix.eliminate_zeros()
+    limits = program.row_lower[rows] - fixed, program.row_upper[rows] - fixed
+    matrix, row_lower, row_upper = without_singleton_rows(matrix, *limits, lower, upper)
     with suppress(SolveError):
-        solver = highs.new_solver(
-            cost, lower, upper, matrix, program.row_lower[rows], program.row_upper[rows], **_ARBITRAGE_OPTIONS
-        )
+        solver = highs.new_solver(cost, lower, upper, matrix, row_lower, row_upper, **_ARBITRAGE_OPTIONS)
         if warm_start.run(solver, matrix) == highs.Status.kOptimal:
             return np.array(solver.getSolution().col_value) * unit / posed
     return np.full(len(columns), np.nan)
