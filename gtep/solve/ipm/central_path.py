@@ -13,7 +13,7 @@ from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.memory import back_by_files, release_idle_memory
 
 _FEASIBLE = 5e-7
-_MOST_STEPS, _MOST_RESTORING_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 25, 6, 25
+_MOST_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 6, 25
 _ENDGAME, _SLOW_STEPS = 5, 10
 """Steps turn feasible within this multiple of the gap, or after so many that made little headway."""
 _STEPS_TO_FINISH = 12
@@ -101,15 +101,17 @@ class CentralPath:
 
     def restore(self, form: StandardForm, point: Iterate) -> tuple[np.ndarray, float]:
         """The columns after steps that only clear the residuals, and the largest that is left."""
-        best, least, previous = point.columns, np.inf, np.inf
-        for step, at in enumerate(self._steps(form, point, lambda: "restoring")):
+        best, least, history = point.columns, np.inf, [np.inf]
+        for step, at in enumerate(islice(self._steps(form, point, lambda: "restoring"), _MOST_STEPS)):
             if at.infeasibility < least:
                 best, least = point.columns.copy(), at.infeasibility
-            if least < _FEASIBLE or previous / 2 < at.infeasibility < 10 * _FEASIBLE:
+            if least < _FEASIBLE or history[-1] / 2 < at.infeasibility < 10 * _FEASIBLE:
                 break
-            if step >= (_MOST_RESTORING_STEPS if self.clock.overtime_s else _MOST_LATE_STEPS):
+            # Each step may clear only a little, and cutting planes would take far longer over the rest.
+            has_stalled = step >= _STALL_STEPS and least > 0.7 * min(history[:-_SLOW_STEPS])
+            if has_stalled or (step >= _MOST_LATE_STEPS and not self.clock.overtime_s):
                 break
-            previous = at.infeasibility
+            history.append(at.infeasibility)
         return best, least
 
     def _steps(self, form: StandardForm, point: Iterate, kind: Callable[[], Kind]) -> Iterator[Residuals]:

@@ -1,0 +1,22 @@
+"""When the steps that restore feasibility end."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from gtep.solve.data import Clock, Resources
+from gtep.solve.ipm.central_path import CentralPath
+
+
+@pytest.mark.parametrize(
+    ("infeasibilities", "steps", "least"),
+    [([*(2000 * 0.9 ** np.arange(40)), 0, 0], 41, 0), ([5.0] * 100, 26, 5)],
+    ids=["slow headway", "none"],
+)
+def test_restoring_goes_on_for_as_long_as_it_makes_headway(infeasibilities, steps, least, monkeypatch):
+    points = (SimpleNamespace(infeasibility=value) for value in infeasibilities)
+    monkeypatch.setattr(CentralPath, "_steps", lambda *_: points)
+    path = CentralPath(Clock(None, Resources()), cores=1)
+    assert path.restore(None, SimpleNamespace(columns=np.zeros(1)))[1] == least
+    assert len(infeasibilities) - len(list(points)) == steps
