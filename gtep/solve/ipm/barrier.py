@@ -22,6 +22,8 @@ _NEAR = 1e-2
 """Within this gap the duals are good enough to tell which plan columns belong on a bound."""
 _DEAR_FLOPS_PER_COLUMN = 5000
 """From here on, most of a step is dense arithmetic."""
+_MOST_TRIES = 2
+"""With columns left out on the way. After that, or after a stall, they all go back in."""
 _EARLY, _SETTLED = 0.1, 0.02
 """Complementarity over cost, at the two points whose reduced costs tell what to leave out."""
 
@@ -79,20 +81,17 @@ class Barrier:
         Where the plan makes steps dear, the duals also tell on the way which columns are unpromising.
         """
         form, clock, stored = self._form, self._path.clock, checkpoint.load("barrier")
-        given = (
-            np.zeros(len(self._lower), bool) if is_unpromising is None else is_unpromising[: len(self._lower)]
-        )
-        columns = WorkingSet(form, stored.pop("left_out", given))
+        given = np.zeros(len(self._lower), bool) if is_unpromising is None else is_unpromising
+        columns = WorkingSet(form, stored.pop("left_out", given[: len(self._lower)]))
         start = Iterate(**stored) if stored else None
-        may_narrow = not columns.is_left_out.any() and self.step_flops > _DEAR_FLOPS_PER_COLUMN * len(
-            form.cost
-        )
+        dear_flops = _DEAR_FLOPS_PER_COLUMN * len(form.cost)
+        may_narrow = not columns.is_left_out.any() and self.step_flops > dear_flops
         earlier: np.ndarray | None = None
         whole_point: Iterate | None = None
-        has_changed = False
+        has_changed, is_closed, tries = False, False, 0
 
         def watch(point: Iterate, at: Residuals, duals: np.ndarray, gap_left: float) -> bool:
-            nonlocal may_narrow, earlier, whole_point, has_changed
+            nonlocal may_narrow, earlier, whole_point, has_changed, is_closed
             checkpoint.save(
                 "barrier",
                 lambda: point._asdict() | {"left_out": columns.is_left_out},
@@ -101,6 +100,7 @@ class Barrier:
             forgone = columns.forgone(duals)
             on_bound(at.bound - forgone, duals[self._rows])
             is_short = forgone > gap * abs(at.bound) and gap_left < max(gap, _NEAR / 10)
+            is_closed = at.bound > cutoff or (gap_left <= gap and not is_short)
             if clock.is_nearly_out:
                 return True
             if is_short or at.bound > cutoff:
@@ -114,8 +114,12 @@ class Barrier:
 
         while True:
             found = self._solve(np.where(columns.is_left_out, 0, np.nan), start, gap, cutoff, watch)
-            if not has_changed:
+            is_on_trial = whole_point is not None and columns.is_left_out.any() and not clock.is_nearly_out
+            if not has_changed and (is_closed or not is_on_trial):
                 return found
+            tries += is_on_trial
+            if is_on_trial and (tries > _MOST_TRIES or not has_changed):
+                columns.put_all_back()
             start, has_changed = whole_point, False
 
     def solve_fixed(self, plan: np.ndarray, gap: float, cutoff: float) -> BarrierSolution | None:

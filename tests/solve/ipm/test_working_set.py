@@ -2,7 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy import sparse
 
+from gtep.lp.extend import with_constraints
+from gtep.lp.program import Block
 from gtep.solve.backends.direct import dual_bound
 from gtep.solve.ipm import barrier
 from gtep.solve.ipm.working_set import WorkingSet
@@ -54,3 +57,24 @@ def test_dear_candidates_are_left_out_but_a_store_stays_as_it_needs_its_rows_to_
 def test_a_candidate_of_which_little_is_needed_is_left_out_wrongly_and_put_back(left_out):
     assert_optimum(peak_of(0.001, [PEAKER, *DEAR]), 0.001)
     assert left_out[0] == len(DEAR) + 1 and left_out[-1] <= len(DEAR)
+
+
+def test_all_candidates_go_back_in_once_leaving_them_out_has_failed_too_often(left_out, monkeypatch):
+    monkeypatch.setattr(barrier, "_MOST_TRIES", 1)
+    sizes, solve = [], barrier.Barrier._solve
+    monkeypatch.setattr(
+        barrier.Barrier,
+        "_solve",
+        lambda own, fixed, *rest: sizes.append((fixed == 0).sum()) or solve(own, fixed, *rest),
+    )
+    assert_optimum(peak_of(0.001, [PEAKER, *DEAR]), 0.001)
+    assert sizes == [0, len(DEAR) + 1, 0]
+
+
+def test_a_candidate_that_a_short_row_ties_to_another_stays_in(left_out):
+    program = peak_of(50, [PEAKER, *DEAR])
+    tie = np.zeros((1, len(program.cost)))
+    tie[0, program.variables["generator_in_service"].numbers()[-2:]] = 1, -1
+    shapes = {"tie": Block(0, ("tie",), None, None)}
+    assert_optimum(with_constraints(program, shapes, sparse.csr_array(tie), [-np.inf], [0.0]), 50)
+    assert left_out == [len(DEAR) - 2]
