@@ -117,7 +117,7 @@ class Barrier:
             is_on_trial = whole_point is not None and columns.is_left_out.any() and not clock.is_nearly_out
             if not has_changed and (is_closed or not is_on_trial):
                 return found
-            tries += is_on_trial
+            tries += bool(is_on_trial)
             if is_on_trial and (tries > _MOST_TRIES or not has_changed):
                 columns.put_all_back()
             start, has_changed = whole_point, False
