@@ -22,10 +22,6 @@ _NEAR = 1e-2
 """Within this gap the duals are good enough to tell which plan columns belong on a bound."""
 _DEAR_FLOPS_PER_COLUMN = 5000
 """From here on, most of a step is dense arithmetic."""
-_MOST_TRIES = 2
-"""With columns left out on the way. After that, or after a stall, they all go back in."""
-_EARLY, _SETTLED = 0.1, 0.02
-"""Complementarity over cost, at the two points whose reduced costs tell what to leave out."""
 
 
 @dataclass(frozen=True)
@@ -82,16 +78,12 @@ class Barrier:
         """
         form, clock, stored = self._form, self._path.clock, checkpoint.load("barrier")
         given = np.zeros(len(self._lower), bool) if is_unpromising is None else is_unpromising
-        columns = WorkingSet(form, stored.pop("left_out", given[: len(self._lower)]))
+        is_left_out = stored.pop("left_out", given[: len(self._lower)])
+        may_narrow = not is_left_out.any() and self.step_flops > _DEAR_FLOPS_PER_COLUMN * len(form.cost)
+        columns = WorkingSet(form, is_left_out, may_narrow)
         start = Iterate(**stored) if stored else None
-        dear_flops = _DEAR_FLOPS_PER_COLUMN * len(form.cost)
-        may_narrow = not columns.is_left_out.any() and self.step_flops > dear_flops
-        earlier: np.ndarray | None = None
-        whole_point: Iterate | None = None
-        has_changed, is_closed, tries = False, False, 0
 
         def watch(point: Iterate, at: Residuals, duals: np.ndarray, gap_left: float) -> bool:
-            nonlocal may_narrow, earlier, whole_point, has_changed, is_closed
             checkpoint.save(
                 "barrier",
                 lambda: point._asdict() | {"left_out": columns.is_left_out},
@@ -99,28 +91,18 @@ class Barrier:
             )
             forgone = columns.forgone(duals)
             on_bound(at.bound - forgone, duals[self._rows])
-            is_short = forgone > gap * abs(at.bound) and gap_left < max(gap, _NEAR / 10)
-            is_closed = at.bound > cutoff or (gap_left <= gap and not is_short)
             if clock.is_nearly_out:
                 return True
+            is_short = forgone > gap * abs(at.bound) and gap_left < max(gap, _NEAR / 10)
             if is_short or at.bound > cutoff:
-                has_changed = columns.widen(duals)
-            elif may_narrow and at.complementarity < _EARLY * abs(at.objective) and earlier is None:
-                earlier = at.plan_reduced_cost
-            elif may_narrow and at.complementarity < _SETTLED * abs(at.objective) and earlier is not None:
-                has_changed, may_narrow = columns.narrow(duals, at.plan_reduced_cost, earlier), False
-                whole_point = point if has_changed else None
-            return not has_changed
+                return not columns.widen(duals, is_closed=at.bound > cutoff)
+            return not columns.follow(point, at, duals, is_closed=gap_left <= gap)
 
         while True:
             found = self._solve(np.where(columns.is_left_out, 0, np.nan), start, gap, cutoff, watch)
-            is_on_trial = whole_point is not None and columns.is_left_out.any() and not clock.is_nearly_out
-            if not has_changed and (is_closed or not is_on_trial):
+            if not columns.needs_another_solve(has_time=not clock.is_nearly_out):
                 return found
-            tries += bool(is_on_trial)
-            if is_on_trial and (tries > _MOST_TRIES or not has_changed):
-                columns.put_all_back()
-            start, has_changed = whole_point, False
+            start = columns.whole_point
 
     def solve_fixed(self, plan: np.ndarray, gap: float, cutoff: float) -> BarrierSolution | None:
         """With the plan's columns fixed, but for those that are NaN. The bound holds for such plans only."""

@@ -22,6 +22,17 @@ _PIVOTS_AT_ONCE, _STRIP = 8, 48
 """Columns of a panel that are factorised without BLAS, and columns of a symmetric product in one call."""
 
 
+class BlasArguments(NamedTuple):
+    """dgemm takes every argument by its address."""
+
+    sizes: np.ndarray
+    """Room for m, n, k and the two strides"""
+    plain: np.ndarray
+    transposed: np.ndarray
+    multiples: np.ndarray
+    """-1, 0 and 1"""
+
+
 class Scratch(NamedTuple):
     updates: np.ndarray
     strip: np.ndarray
@@ -31,8 +42,7 @@ class Scratch(NamedTuple):
     """Of each index in the present front"""
     relative: np.ndarray
     waiting: np.ndarray
-    blas_sizes: np.ndarray
-    blas_constants: np.ndarray
+    blas: BlasArguments
 
 
 def scratch_for(fronts: Fronts, total: int) -> Scratch:
@@ -40,8 +50,9 @@ def scratch_for(fronts: Fronts, total: int) -> Scratch:
     border = total - fronts.first_pivot[-1]
     floats = np.empty(fronts.workspace), np.empty(_STRIP * border), np.zeros(total)
     positions = np.empty(total, dtype=np.uint32), np.empty(total, dtype=np.uint32)
-    sizes = np.array([0] * 5 + [ord(flag) * 0x01010101 for flag in "NT"], dtype=np.int32)
-    return Scratch(*floats, *positions, np.empty(len(fronts.inner), np.int64), sizes, np.array([-1.0, 0, 1]))
+    plain, transposed = (np.array([ord(flag)], dtype=np.uint8) for flag in "NT")
+    blas = BlasArguments(np.zeros(5, dtype=np.int32), plain, transposed, np.array([-1.0, 0, 1]))
+    return Scratch(*floats, *positions, np.empty(len(fronts.inner), np.int64), blas)
 
 
 def columns_by_front(fronts: Fronts, columns: Compressed) -> tuple[np.ndarray, np.ndarray]:
@@ -71,7 +82,7 @@ def factorise(
     A column's indices rise. `by_plan` has the pivots' constant entries, and `shift` is added to each pivot.
     The border's share is taken from `schur`, above its diagonal.
     """
-    updates, strip, diagonal, position, relative, waiting, sizes, constants = scratch
+    updates, strip, diagonal, position, relative, waiting, blas = scratch
     first_pivot, first_index, indices = fronts.first_pivot, fronts.first_index, fronts.indices
     pointers, rows, values = columns
     size, depth = first_pivot[-1], 0
@@ -129,16 +140,16 @@ def factorise(
         waiting[depth] = front
         depth += 1
 
-        _factorise_panel(panel, height, diagonal[start : start + pivots], sizes, constants)
+        _factorise_panel(panel, height, diagonal[start : start + pivots], blas)
         for first in range(0, inner, _STRIP):
             shape = below - first, min(_STRIP, inner - first), pivots
             target = update[first * (below + 1) :]
-            _subtract_product(panel[pivots + first :], height, shape, target, below, 1, sizes, constants)
+            _subtract_product(panel[pivots + first :], height, shape, target, below, 1, blas)
         for index in range(inner, below):
             relative[index] = own[index] - size
         for first in range(inner, below, _STRIP):
             shape = below - first, min(_STRIP, below - first), pivots
-            _subtract_product(panel[pivots + first :], height, shape, strip, shape[0], 0, sizes, constants)
+            _subtract_product(panel[pivots + first :], height, shape, strip, shape[0], 0, blas)
             for index in range(shape[1]):
                 places, source = relative[first + index : below], strip[index * (shape[0] + 1) :]
                 target = schur[places[0]]
@@ -147,15 +158,13 @@ def factorise(
 
 
 @kernel
-def _factorise_panel(
-    panel: np.ndarray, height: int, diagonal: np.ndarray, sizes: np.ndarray, constants: np.ndarray
-) -> None:
+def _factorise_panel(panel: np.ndarray, height: int, diagonal: np.ndarray, blas: BlasArguments) -> None:
     """Blocked left-looking Cholesky."""
     for first in range(0, len(diagonal), _PIVOTS_AT_ONCE):
         count = min(_PIVOTS_AT_ONCE, len(diagonal) - first)
         if first:
             shape, target = (height - first, count, first), panel[first * (height + 1) :]
-            _subtract_product(panel[first:], height, shape, target, height, 1, sizes, constants)
+            _subtract_product(panel[first:], height, shape, target, height, 1, blas)
         for pivot in range(first, first + count):
             target = panel[pivot * (height + 1) : (pivot + 1) * height]
             for earlier in range(first, pivot):
@@ -177,17 +186,18 @@ def _subtract_product(
     target: np.ndarray,
     target_stride: int,
     kept: int,
-    sizes: np.ndarray,
-    constants: np.ndarray,
+    blas: BlasArguments,
 ) -> None:
     """target[:m, :n] = kept * target[:m, :n] - source[:m, :k] @ source[:n, :k].T, where `shape` is m, n, k.
 
-    At these sizes dgemm is faster than dsyrk and dtrsm. It takes every argument by its address.
+    At these sizes dgemm is faster than dsyrk and dtrsm.
     """
+    sizes, plain, transposed = blas.sizes, blas.plain.ctypes.data, blas.transposed.ctypes.data
     sizes[0], sizes[1], sizes[2], sizes[3], sizes[4] = *shape, source_stride, target_stride
-    at, matrix, minus_one = sizes.ctypes.data, source.ctypes.data, constants.ctypes.data
-    m, n, k, stride, own_stride, plain, transposed = at, at + 4, at + 8, at + 12, at + 16, at + 20, at + 24
-    beta, product = constants[1 + kept :].ctypes.data, target.ctypes.data
+    m, n, k = sizes.ctypes.data, sizes[1:].ctypes.data, sizes[2:].ctypes.data
+    matrix, stride = source.ctypes.data, sizes[3:].ctypes.data
+    product, own_stride = target.ctypes.data, sizes[4:].ctypes.data
+    minus_one, beta = blas.multiples.ctypes.data, blas.multiples[1 + kept :].ctypes.data
     dgemm(plain, transposed, m, n, k, minus_one, matrix, stride, matrix, stride, beta, product, own_stride)
 
 

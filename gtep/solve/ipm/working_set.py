@@ -2,19 +2,33 @@
 
 import numpy as np
 
+from gtep.solve.ipm.newton import Iterate, Residuals
 from gtep.solve.ipm.standard_form import StandardForm
 
 _FAR_FROM_PAYING = 0.1
 """A column's reduced cost over its cost. Those that are nearer go back in with any that would pay."""
+_EARLY, _SETTLED = 0.1, 0.02
+"""Complementarity over cost, at the two points whose reduced costs tell what to leave out."""
 _STEADY = 0.8
 """As complementarity falls, an unbuilt column keeps its reduced cost, while a built one loses it."""
 _MOST_ENTRIES_OF_TIE = 3
+_MOST_TRIES = 2
+"""With columns left out on the way. After that, or after a stall, they all go back in."""
 
 
 class WorkingSet:
-    def __init__(self, form: StandardForm, is_left_out: np.ndarray) -> None:
-        self._form = form
+    """It is shown each iterate, through `follow` or `widen`. A change ends the solve, and calls for another.
+
+    `is_closed` says that the solve may rightly end at this iterate; one that ends elsewhere has stalled.
+    """
+
+    def __init__(self, form: StandardForm, is_left_out: np.ndarray, may_narrow: bool) -> None:
+        self.whole_point: Iterate | None = None
+        """The last iterate that had all columns, from which each later solve starts"""
+        self._form, self._may_narrow = form, may_narrow
         self._margin = _FAR_FROM_PAYING * np.abs(form.cost[form.plan])
+        self._earlier_reduced_cost: np.ndarray | None = None
+        self._has_changed, self._is_closed, self._tries = False, False, 0
         self._leave_out(is_left_out)
 
     def forgone(self, duals: np.ndarray) -> float:
@@ -22,13 +36,39 @@ class WorkingSet:
         upper = self._form.upper[self._form.plan][self.is_left_out]
         return float(-np.minimum(self._price(duals), 0) @ upper)
 
-    def widen(self, duals: np.ndarray) -> bool:
+    def follow(self, point: Iterate, at: Residuals, duals: np.ndarray, is_closed: bool) -> bool:
+        """Narrow the set, once, when the reduced costs have settled. True if that changed it."""
+        self._is_closed, earlier = is_closed, self._earlier_reduced_cost
+        threshold = _EARLY if earlier is None else _SETTLED
+        if not (self._may_narrow and at.complementarity < threshold * abs(at.objective)):
+            return False
+        if earlier is None:
+            self._earlier_reduced_cost = at.plan_reduced_cost
+            return False
+        self._has_changed, self._may_narrow = self._narrow(duals, at.plan_reduced_cost, earlier), False
+        self.whole_point = point if self._has_changed else None
+        return self._has_changed
+
+    def widen(self, duals: np.ndarray, is_closed: bool) -> bool:
         """Put back whatever pays at these duals, or nearly. False if nothing does."""
         before = self.is_left_out.sum()
         self._keep_out_the_dear(duals)
-        return bool(self.is_left_out.sum() < before)
+        self._has_changed, self._is_closed = bool(self.is_left_out.sum() < before), is_closed
+        return self._has_changed
 
-    def narrow(self, duals: np.ndarray, reduced_cost: np.ndarray, earlier_reduced_cost: np.ndarray) -> bool:
+    def needs_another_solve(self, has_time: bool) -> bool:
+        """Asked as each solve ends."""
+        has_changed, self._has_changed = self._has_changed, False
+        if self.whole_point is None or not self.is_left_out.any() or not has_time:
+            return has_changed
+        if not has_changed and self._is_closed:
+            return False
+        self._tries += 1
+        if self._tries > _MOST_TRIES or not has_changed:
+            self._put_all_back()
+        return True
+
+    def _narrow(self, duals: np.ndarray, reduced_cost: np.ndarray, earlier_reduced_cost: np.ndarray) -> bool:
         """Leave out what is far from paying, if that is most of the plan."""
         is_far = reduced_cost > np.maximum(self._margin, _STEADY * earlier_reduced_cost)
         # A short row may tie a column to others, as from year to year. Alone, it would have no true price.
@@ -42,10 +82,10 @@ class WorkingSet:
             self._leave_out(is_far)
             self._keep_out_the_dear(np.bincount(rows, duals[rows], len(duals)))
         if self.is_left_out.mean() <= 0.5:
-            self.put_all_back()
+            self._put_all_back()
         return bool(self.is_left_out.any())
 
-    def put_all_back(self) -> None:
+    def _put_all_back(self) -> None:
         self._leave_out(np.zeros(len(self._margin), dtype=bool))
 
     def _keep_out_the_dear(self, duals: np.ndarray) -> None:

@@ -7,7 +7,7 @@ from scipy import sparse
 from gtep.lp.extend import with_constraints
 from gtep.lp.program import Block
 from gtep.solve.backends.direct import dual_bound
-from gtep.solve.ipm import barrier
+from gtep.solve.ipm import barrier, working_set
 from gtep.solve.ipm.working_set import WorkingSet
 from tests.cases import generator, make_tables, store
 from tests.model.solving import paper_problem
@@ -24,14 +24,14 @@ def left_out(monkeypatch):
     counts = []
 
     def counting(method):
-        def change(columns, *arguments):
-            if has_changed := method(columns, *arguments):
+        def change(columns, *arguments, **named):
+            if has_changed := method(columns, *arguments, **named):
                 counts.append(columns.is_left_out.sum())
             return has_changed
 
         return change
 
-    monkeypatch.setattr(WorkingSet, "narrow", counting(WorkingSet.narrow))
+    monkeypatch.setattr(WorkingSet, "follow", counting(WorkingSet.follow))
     monkeypatch.setattr(WorkingSet, "widen", counting(WorkingSet.widen))
     return counts
 
@@ -60,7 +60,7 @@ def test_a_candidate_of_which_little_is_needed_is_left_out_wrongly_and_put_back(
 
 
 def test_all_candidates_go_back_in_once_leaving_them_out_has_failed_too_often(left_out, monkeypatch):
-    monkeypatch.setattr(barrier, "_MOST_TRIES", 1)
+    monkeypatch.setattr(working_set, "_MOST_TRIES", 1)
     sizes, solve = [], barrier.Barrier._solve
     monkeypatch.setattr(
         barrier.Barrier,
