@@ -28,6 +28,8 @@ _THROUGHPUT = ("charge", "discharge", "deferred", "payback", "flow_size")
 _THROUGHPUT_OVER_FLOW, _FREE_CANDIDATE_OVER_FLOW = 1e2, 1e4
 """Priorities in the secondary objective"""
 _COLUMNS_PER_BATCH, _FLOWS_PER_BATCH = 1_000, 2_000
+_MOST_COLUMNS_AFTER_STOP = 500_000
+"""A stopped barrier leaves every day to be dispatched again, which would take long past the limit."""
 
 
 def plain_solution(solved: Solved) -> Solved:
@@ -169,7 +171,9 @@ def _stop_idle_cycling(
         np.unique(np.flatnonzero(needs_work) // length) * length,
     )
     spans = np.searchsorted(hours[columns], [firsts, firsts + length]).T
-    ties.minimise([np.concatenate([yearly, columns[start:stop]]) for start, stop in spans], weight)
+    batches = [np.concatenate([yearly, columns[start:stop]]) for start, stop in spans]
+    if solved.solution.status != "time_limit" or sum(map(len, batches)) <= _MOST_COLUMNS_AFTER_STOP:
+        ties.minimise(batches, weight)
 
 
 def _share_by_rating(solved: Solved, ties: Ties) -> None:

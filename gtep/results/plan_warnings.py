@@ -184,6 +184,9 @@ def _burnt_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
     )
     may_earn = tables["rps"]["target_share"].any() and not summary["settings"].get("rps_net_of_losses")
     credits = " or output that earns credits. Set rps_net_of_losses=1 to take losses out of those."
+    why = f"The model does this to be rid of a surplus, such as must-run output{credits if may_earn else '.'}"
+    if summary["status"] == "time_limit":
+        why = f"{why} The solve was stopped, and a finished one may burn none."
     due_loss_mw = np.abs(hourly(tables, "line_hours", "flow_mw")) * column(lines, "loss_share")
     for names, burnt_mw, how in (
         (storage["name"], passing_mw * (1 / into - out_of), "charging and discharging in the same hour"),
@@ -203,6 +206,5 @@ def _burnt_energy(tables: Tables, summary: dict[str, Any]) -> Iterator[str]:
         if burnt_mwh.sum() > RELATIVE_TOLERANCE * abs(summary["load_mwh"]):  # A gap leaves less.
             yield (
                 f"Energy burnt: {amount(burnt_mwh.sum())} MWh a year is lost by {how} "
-                f"({_largest(names, burnt_mwh, 'MWh')}). The model does this to be rid of a surplus, "
-                f"such as must-run output{credits if may_earn else '.'}"
+                f"({_largest(names, burnt_mwh, 'MWh')}). {why}"
             )

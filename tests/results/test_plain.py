@@ -12,6 +12,7 @@ import gtep
 from gtep.case.load import case_from_tables
 from gtep.case.read.settings import make_settings
 from gtep.model.user_constraints import add_user_constraints
+from gtep.results import plain
 from gtep.results.collect import collect_results
 from gtep.results.data import hourly
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, flexible_load, generator, line, make_tables, store
@@ -114,6 +115,21 @@ def test_a_surplus_that_can_be_curtailed_is_not_burnt(days):
     summary = reported(stages, **burning, credits=50 * 24 * days).summary
     assert summary["curtailed_mwh"] == approx(50 * 24 * days)
     assert summary["warnings"] == []
+
+
+@pytest.mark.parametrize(("most_columns", "burnt_mwh"), [(500_000, 0), (10, 240)])
+def test_a_stopped_solve_is_dispatched_again_only_if_that_is_quick(monkeypatch, most_columns, burnt_mwh):
+    monkeypatch.setattr(plain, "_MOST_COLUMNS_AFTER_STOP", most_columns)
+    storage = [store("A", 20, 80, efficiency=(0.5, 1))]
+    stages = solve_tables(make_tables({"A": 50}, [generator("A", 100, 0, Type="WindOn")], storage=storage))
+    values = stages.solution.values.copy()
+    for name, mw in {"charge": 20, "discharge": 10, "storage_level": 0, "output": 60}.items():
+        stages.program.variables[name].of(values)[:] = mw
+    stopped = replace(stages.solution, values=values, duals=None, status="time_limit")
+    summary = collect_results(*stages._replace(solution=stopped)).summary
+    assert summary["audit"]["passed"]
+    assert summary["curtailed_mwh"] == approx(50 * 24 - burnt_mwh)
+    assert any("a finished one may burn none" in text for text in summary["warnings"]) == bool(burnt_mwh)
 
 
 def test_energy_burnt_by_demand_response_is_a_warning():
