@@ -79,6 +79,7 @@ TRIALS = {
     "usa64-lines": later("usa64", ("inv_dcs_bin=1", "time_limit=120"), changes=(changed.only_lines_whole,)),
     "5-zones-36-days": Trial((5, 36), ("carbon_policy=0",), ("simplex", *PYPSA)),
     **{f"{zones}-zones": Trial((zones, 365), (ROUGH,)) for zones in (5, 15, 45)},
+    "45-zones-120s": Trial((45, 365), (ROUGH, "time_limit=120")),
     "50-zones": Trial((50, 365), (ROUGH,), ratio_to="5-zones"),
     "5-zones-10-years": Trial((5, 3652), (ROUGH,), ratio_to="5-zones"),
     "usa64-capped": Trial("usa64", ("carbon_policy=1",), changes=(changed.binding_caps,)),

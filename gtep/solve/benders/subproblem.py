@@ -10,7 +10,7 @@ from scipy import sparse
 from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.sparse import selector
-from gtep.solve.presolve.two_stage import TwoStage, usable_duals
+from gtep.solve.presolve.two_stage import TwoStage, span_of, usable_duals
 
 FEASIBILITY_TOLERANCE = 1e-6
 _MEDIAN_COST = 30.0
@@ -43,8 +43,8 @@ class Subproblem:
 
     def __init__(self, problem: TwoStage, number: int, is_link: np.ndarray, hourly_rows: int) -> None:
         self.number = number
-        self.columns = slice(*np.searchsorted(problem.hour, [number, number + 1]))
-        self.rows = slice(*np.searchsorted(problem.row_hour[:hourly_rows], [number, number + 1]))
+        self.columns = span_of(problem.hour, number)
+        self.rows = span_of(problem.row_hour[:hourly_rows], number)
         self._problem = problem
         readers = problem.matrix_by_plan[self.rows], problem.upper_by_plan[self.columns]
         self.plan_columns = np.union1d(*(matrix.indices for matrix in readers))

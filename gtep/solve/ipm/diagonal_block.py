@@ -10,6 +10,7 @@ from gtep.solve.ipm import cholesky, columns
 from gtep.solve.ipm.ordering import Orders, elimination_order
 from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.ipm.symbolic import analyse
+from gtep.solve.presolve.two_stage import span_of
 
 DUAL_REG = 1e-10
 """Reins in the duals of rows with no interior, such as an empty store's."""
@@ -17,8 +18,8 @@ DUAL_REG = 1e-10
 
 class DiagonalBlock:
     def __init__(self, form: StandardForm, number: int, known_orders: Orders) -> None:
-        self.columns = slice(*np.searchsorted(form.column_block, [number, number + 1]))
-        own_rows = slice(*np.searchsorted(form.row_block, [number, number + 1]))
+        self.columns = span_of(form.column_block, number)
+        own_rows = span_of(form.row_block, number)
         self._cost, self._upper = form.cost[self.columns], form.upper[self.columns]
         own, by_plan = form.matrix[own_rows, self.columns], form.matrix_by_plan[own_rows]
         linking, bounding = form.matrix[form.linking, self.columns], form.upper_by_plan[self.columns]

@@ -88,3 +88,8 @@ def usable_duals(duals: np.ndarray, row_lower: np.ndarray, row_upper: np.ndarray
     limit = np.where(duals > 0, row_lower, row_upper)
     is_finite = np.isfinite(limit)
     return duals * is_finite, float(duals[is_finite] @ limit[is_finite])
+
+
+def span_of(rising: np.ndarray, number: int) -> slice:
+    """Where a sorted array has this number. Keys of another type would make NumPy copy the array."""
+    return slice(*np.searchsorted(rising, np.array([number, number + 1], dtype=rising.dtype)))
