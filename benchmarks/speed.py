@@ -1,11 +1,12 @@
 """Time whole `gtep run` commands beside HiGHS on the whole matrix and PyPSA, and as a case grows.
 
     python benchmarks/speed.py CASES [--only TRIAL...] [--baselines [METHOD...]]
-                               [--stop-at MULTIPLE] [--against CHECKOUT] [--cores 2]
+                               [--stop-at MULTIPLE] [--against CHECKOUT] [--repeats 1] [--cores 2]
 
 CASES holds the public cases, in folders named as in TRIALS. Trials whose case is missing are skipped. A trial
 that is a ratio to another runs that one first. CHECKOUT is another version of gtep, which runs each trial too
-unless it needs what the first release lacks.
+unless it needs what the first release lacks. With repeats the versions take turns, and ratios are between
+their fastest runs, which a shared host disturbs least.
 
 A baseline has one core. It is stopped a tenth past the trial's target multiple of gtep's time, or at MULTIPLE
 times that time, or at ten times what the fastest baseline took. PyPSA is timed reading a saved network and
@@ -105,10 +106,12 @@ TRIALS = {
 }
 
 
-def run_gtep(name: str, case: Path, trial: Trial, out: Path, cores: int, checkout: Path | None = None) -> Run:
-    settings = (f"--set={setting}" for setting in trial.settings)
-    timing = measure_gtep("run", case.resolve(), "--out", out, "--cores", cores, *settings, checkout=checkout)
-    summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+def run_gtep(name: str, case: Path, trial: Trial, cores: int, checkout: Path | None) -> Run:
+    options = ["--cores", cores, *(f"--set={setting}" for setting in trial.settings)]
+    with tempfile.TemporaryDirectory() as scratch:
+        out = Path(scratch) / "out"
+        timing = measure_gtep("run", case.resolve(), "--out", out, *options, checkout=checkout)
+        summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
     print(f"{name:<20}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {describe(summary, 'solve')}")
     if "full_year" in summary:
         year = summary["full_year"] | {key: summary[key] for key in ("seconds", "settings")}
@@ -195,11 +198,18 @@ def run_trial(name: str, runs: dict[str, Run], scratch: Path, arguments: argpars
         return
     if trial.changes:
         case = changed.changed_copy(case, trial.changes, scratch / "case")
-    runs[name] = ours = run_gtep(name, case, trial, scratch / "out", arguments.cores)
+    versions = {name: None}
+    if arguments.against and trial.in_first_release:
+        versions["  checkout"] = arguments.against
+    repeats = [
+        [run_gtep(label, case, trial, arguments.cores, checkout) for label, checkout in versions.items()]
+        for _ in range(arguments.repeats)
+    ]
+    ours, *others = (min(own, key=lambda run: run.timing.seconds) for own in zip(*repeats, strict=True))
+    runs[name] = ours
     if trial.ratio_to in runs:
         print_ratios(ours, runs[trial.ratio_to], trial.ratio_to)
-    if arguments.against and trial.in_first_release:
-        other = run_gtep("  checkout", case, trial, scratch / "other", arguments.cores, arguments.against)
+    for other in others:
         print_ratios(other, ours, "this version")
     run_baselines(case, trial, ours, scratch, arguments)
 
@@ -211,6 +221,7 @@ def main() -> None:
     parser.add_argument("--baselines", nargs="*", choices=BASELINES, default=BASELINES, metavar="METHOD")
     parser.add_argument("--stop-at", type=float, metavar="MULTIPLE")
     parser.add_argument("--against", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--repeats", type=int, default=1)
     parser.add_argument("--cores", type=int, default=2)
     arguments = parser.parse_args()
     sys.stdout.reconfigure(line_buffering=True)
