@@ -14,6 +14,7 @@ from gtep.solve.backends.direct import solve_direct
 from gtep.solve.benders.subproblem import Subproblem
 from gtep.solve.data import Clock, Resources
 from gtep.solve.ipm.central_path import CentralPath
+from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.prices import recover_prices
 from gtep.solve.run import solve
 from tests.cases import random_case
@@ -226,3 +227,28 @@ def test_a_stop_near_the_optimum_keeps_the_barriers_links_though_its_point_is_no
     found = decompose(program, 1e-4, "barrier", **stopping)
     assert_brackets(program, found, exact.objective)
     assert found.gap < 1e-2
+
+
+@pytest.mark.parametrize("seed", [10, 14, 20])
+def test_a_few_steps_make_a_plan_of_any_point_of_the_barrier(seed, monkeypatch):
+    tables, settings = tied_system(seed)
+    program = program_of(case_from_tables(tables), make_settings(settings | {"PT_RPS": 1e3, "PT_emis": 1e3}))
+    exact = decompose(program, 1e-6, "barrier")
+    monkeypatch.setattr(Clock, "overtime_s", 0.0)
+    monkeypatch.setattr("gtep.solve.strategy.secure_plan", lambda *_: pytest.fail("The point was dropped."))
+    for moment in range(2, 20, 2):
+        shown = []
+        stopping = {"on_progress": shown.append, "should_stop": lambda: len(shown) >= moment}  # noqa: B023
+        assert_brackets(program, decompose(program, 1e-6, "barrier", **stopping), exact.objective)
+
+
+def test_a_stop_while_the_plan_is_being_rounded_keeps_the_point_as_it_was(monkeypatch):
+    """The rounding here fixes too much, as at a loose gap it may."""
+    program, exact = known(LP)
+    with_fixed, rounded = StandardForm.with_fixed, []
+    monkeypatch.setattr(
+        StandardForm, "with_fixed", lambda form, plan: rounded.append(1) or with_fixed(form, 0 * plan + 1e3)
+    )
+    found = decompose(program, 1e-4, "barrier", should_stop=lambda: bool(rounded))
+    assert rounded
+    assert_brackets(program, found, exact.objective, 1e-4)

@@ -75,6 +75,7 @@ class CentralPath:
         """Put plan columns that are heading for a bound on it, and step until the others make up for that.
 
         An interior point builds a little of every candidate. Rounding alone would leave it short.
+        This can fail, so it gives way to `restore` while there is still time for that.
         """
         upper, cost = form.upper[form.plan], form.cost[form.plan]
         reduced = at.plan_reduced_cost
@@ -86,20 +87,22 @@ class CentralPath:
         is_touching = nearest.min(axis=0) < 1e-6 * np.minimum(size, upper)
         at_upper = np.where(is_touching, nearest[1] < nearest[0], at_upper)
         is_fixed |= is_touching
-        if not (is_fixed & ~form.is_yearly()[form.plan]).any():
+        if self.clock.is_nearly_out or not (is_fixed & ~form.is_yearly()[form.plan]).any():
             return self.restore(form, point)
 
         columns = np.zeros(len(form.cost))
         columns[form.plan] = np.where(is_fixed & at_upper, upper, 0)
         self.release()
         smaller, kept, rows = form.with_fixed(np.where(is_fixed, columns[form.plan], np.nan))
-        columns[kept] = self.restore(smaller, narrowed(point, smaller, kept, rows))[0]
+        columns[kept] = self.restore(smaller, narrowed(point, smaller, kept, rows), is_optional=True)[0]
         infeasibility = np.abs(form.row_residual(columns)).max(initial=0)
-        if infeasibility > 100 * _FEASIBLE and not self.clock.expired:  # Too much was fixed.
+        if infeasibility > 100 * _FEASIBLE:  # Too much was fixed, or time ran short.
             return min((columns, infeasibility), self.restore(form, point), key=lambda found: found[1])
         return columns, infeasibility
 
-    def restore(self, form: StandardForm, point: Iterate) -> tuple[np.ndarray, float]:
+    def restore(
+        self, form: StandardForm, point: Iterate, is_optional: bool = False
+    ) -> tuple[np.ndarray, float]:
         """The columns after steps that only clear the residuals, and the largest that is left."""
         best, least, history = point.columns, np.inf, [np.inf]
         for step, at in enumerate(islice(self._steps(form, point, lambda: "restoring"), _MOST_STEPS)):
@@ -109,7 +112,8 @@ class CentralPath:
                 break
             # Each step may clear only a little, and cutting planes would take far longer over the rest.
             has_stalled = step >= _STALL_STEPS and least > 0.7 * min(history[:-_SLOW_STEPS])
-            if has_stalled or (step >= _MOST_LATE_STEPS and not self.clock.overtime_s):
+            is_late = step >= _MOST_LATE_STEPS and not self.clock.overtime_s
+            if has_stalled or (self.clock.is_nearly_out if is_optional else is_late):
                 break
             history.append(at.infeasibility)
         return best, least

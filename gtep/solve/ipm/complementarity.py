@@ -12,7 +12,7 @@ BINS = 64
 """Of the step lengths from 0 to `LONGEST` at which pairs meet a bound."""
 STEP_FRACTION = 0.9
 LONGEST = 1 / STEP_FRACTION
-_MOST_WEIGHT = 1000.0
+_MOST_WEIGHT, _MOST_RESTORING_GAIN = 1000.0, 100.0
 _MOST_CORRECTION = 30.0
 """Over a pair's product. A larger second-order term comes of a predictor that could never be followed."""
 
@@ -67,6 +67,20 @@ def correct(
         rise = centring[pair] - multiplier[pair] * step[pair] / slack[pair]
         second_order = min(-step[pair] * rise, _MOST_CORRECTION * slack[pair] * multiplier[pair])
         centring[pair] += (weight[pair] * target + second_order) / slack[pair]
+
+
+@kernel
+def keep_products(
+    slack: np.ndarray, multiplier: np.ndarray, centring: np.ndarray, step: np.ndarray, primal: float
+) -> None:
+    """Give each multiplier its value after a step of the slacks alone.
+
+    A pair that a whole step would take past its bound gains as much, so that the next step moves it less.
+    """
+    for pair in range(len(slack)):
+        change = step[pair] / slack[pair]
+        gain = min(max(-change / STEP_FRACTION, 1.0), _MOST_RESTORING_GAIN)
+        multiplier[pair] *= gain / max(1 + primal * change, 1 - STEP_FRACTION)
 
 
 @kernel

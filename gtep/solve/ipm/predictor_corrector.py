@@ -23,8 +23,8 @@ _SIGMA_PER_DUAL_ERROR = 0.3
 """Complementarity that runs ahead of the dual residual leaves the pairs too stiff to clear it."""
 _REFINE_ABOVE = 1e-7
 Kind = Literal["long", "feasible", "restoring"]
-"""A feasible step projects no slack, which would unbalance its rows. A restoring one only clears the
-residuals, and keeps each slack * multiplier as it is."""
+"""A feasible step projects no slack, which would unbalance its rows. A restoring one only clears the rows'
+residuals, by primal affine scaling (Dikin 1967). Clearing the dual ones too would cut it short."""
 
 
 def starting_point(form: StandardForm, typical_size: float) -> Iterate:
@@ -79,9 +79,10 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
         few = _OVERSHOOTING * np.sqrt(step.size)
         passed = (counts.sum(axis=0).reshape(2, BINS).cumsum(axis=1) <= few).sum(axis=1)
         length = np.clip(passed * LONGEST / BINS, first, _MOST_GAIN * first)
-        return np.array([length[0] if kind == "long" else first[0], length[1]])
+        return np.array([first[0] if kind == "feasible" else length[0], length[1]])
 
-    duals, missed = system.solve(at.row_residual, at.column_residual, centring, step)
+    column_residual = np.zeros(len(step)) if kind == "restoring" else at.column_residual
+    duals, missed = system.solve(at.row_residual, column_residual, centring, step)
     if kind != "restoring":  # That was the affine-scaling predictor.
         length = np.minimum(lengths(), 1)
         predicted = sum(over_pairs(complementarity.product_after, (), *length))
@@ -96,6 +97,9 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
     primal, dual = np.minimum(1, STEP_FRACTION * lengths())
     if not np.isfinite(duals.sum() + missed.sum() + step[parts.form.plan].sum() + primal + dual):
         raise np.linalg.LinAlgError("The Newton direction is not finite.")
+    if kind == "restoring":
+        over_pairs(complementarity.keep_products, (), primal)
+        dual = 0.0
 
     def advance(own: slice, widening: np.ndarray) -> None:
         complementarity.advance(*pairs(own, weight), widening, float(primal), float(dual))
