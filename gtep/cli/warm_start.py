@@ -30,6 +30,8 @@ _PRELOADED = [
     "gtep.cli.warm_report",
     "gtep.cli.warm_start",
     "pandas.core.arrays.arrow.extension_types",
+    "pyarrow.pandas_compat",
+    "snakemake.io",
     "snakemake.iocontainers",
     "snakemake.logging",
     "threadpoolctl",
