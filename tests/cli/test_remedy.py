@@ -37,6 +37,7 @@ def test_the_closing_message_prices_the_failure_and_its_command_mends_it(tmp_pat
     assert (year["unserved_mwh"], year["objective"]) == pytest.approx((0, 150 * 100 + 7250 * 10), abs=1)
 
 
+@pytest.mark.thorough
 def test_a_study_leads_with_each_scenario_s_trouble_and_links_to_its_report(tmp_path):
     spiky_case(tmp_path / "case")
     scenarios = {"safe": {"settings": {"planning_reserve_mode": 1}}, "50% off": {}}

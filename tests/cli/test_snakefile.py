@@ -135,6 +135,7 @@ def test_a_setting_in_the_config_is_used_and_any_other_key_is_refused(home):
     assert summary_of(home / LOW)["objective"] == pytest.approx(100 * 48 * 10)
 
 
+@pytest.mark.thorough
 def test_a_scenario_that_now_has_no_plan_fails_the_user_s_rule_and_keeps_its_earlier_result(home):
     too_safe = ["planning_reserve_mode=1", "planning_reserve_margin=1"]
     for _ in range(2):

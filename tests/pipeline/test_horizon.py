@@ -3,6 +3,7 @@
 from collections import Counter
 
 import pandas as pd
+import pytest
 from pytest import approx
 
 from gtep.pipeline.cache.store import Cache
@@ -25,6 +26,7 @@ def entries(study, out):
     return plan_jobs(study, validate_study(study, cache), cache).jobs
 
 
+@pytest.mark.thorough
 def test_a_study_compares_scenarios_with_and_without_years_and_futures(tmp_path):
     case(tmp_path / "one", {})
     case(tmp_path / "many", {2032: 150, "2032, boom/bust": 200}, futures=FUTURES, years=[2030, 2032])
