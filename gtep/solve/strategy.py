@@ -1,6 +1,7 @@
 """The order in which a decomposition uses its methods."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,7 +13,7 @@ from gtep.solve.benders.integers import LOOSEST_GAP, IntegerSearch
 from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
-from gtep.solve.data import Start, no_plan_exists
+from gtep.solve.data import OutOfTimeError, Start, no_plan_exists
 from gtep.solve.dive import rounded_up
 from gtep.solve.relaxation import Relaxation
 
@@ -39,21 +40,22 @@ class Strategy:
     def run(self, gap: float, start: Start | None) -> None:
         search = self.search
         has_integers, is_resumed = bool(search.is_integer.any()), search.resume()
-        if start and not is_resumed and (has_integers or self.barrier is None):
-            self._evaluate(start.values, max(gap, 1e-3), ~np.isnan(start.values))
-
         lp_gap = min(gap * _RELAXATION_GAP_OVER_GAP, max(gap, LOOSEST_GAP)) if has_integers else gap
         point = None
-        if self.barrier and search.gap > gap and search.barrier_gap > lp_gap:
-            point = self._start_from_barrier(self.barrier, lp_gap, start)
-        if Benders(search, lp_gap).run().is_infeasible:
-            raise no_plan_exists()
+        with suppress(OutOfTimeError):  # Within a solve of the master.
+            if start and not is_resumed and (has_integers or self.barrier is None):
+                self._evaluate(start.values, max(gap, 1e-3), ~np.isnan(start.values))
+            if self.barrier and search.gap > gap and search.barrier_gap > lp_gap:
+                point = self._start_from_barrier(self.barrier, lp_gap, start)
+            if Benders(search, lp_gap).run().is_infeasible:
+                raise no_plan_exists()
 
-        point = search.centre.plan if search.centre else point
-        if has_integers and not search.clock.expired:
-            self._search_integers(gap)
-        elif not has_integers and self.barrier is None:
-            round_to_bounds(search, gap)
+            point = search.centre.plan if search.centre else point
+            if has_integers and not search.clock.expired:
+                self._search_integers(gap)
+            elif not has_integers and self.barrier is None:
+                round_to_bounds(search, gap)
+        point = search.centre.plan if point is None and search.centre else point
         if search.incumbent is None and point is not None:
             secure_plan(search, point)
 

@@ -11,6 +11,7 @@ from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.solve import methods
 from gtep.solve.backends.direct import solve_direct
+from gtep.solve.benders import master
 from gtep.solve.benders.subproblem import Subproblem
 from gtep.solve.data import Clock, Resources
 from gtep.solve.ipm.central_path import CentralPath
@@ -252,3 +253,26 @@ def test_a_stop_while_the_plan_is_being_rounded_keeps_the_point_as_it_was(monkey
     found = decompose(program, 1e-4, "barrier", should_stop=lambda: bool(rounded))
     assert rounded
     assert_brackets(program, found, exact.objective, 1e-4)
+
+
+def test_a_master_that_the_simplex_method_does_not_finish_is_solved_another_way(monkeypatch):
+    monkeypatch.setattr(master, "_ITERATIONS_OVER_SIZE", 0)
+    monkeypatch.setattr(master, "_LEAST_ITERATIONS", 5)
+    run, statuses = master.Master._run, []
+    monkeypatch.setattr(master.Master, "_run", lambda own: statuses.append(run(own)) or statuses[-1])
+    program, exact = known(LP)
+    assert_brackets(program, decompose(program, 1e-3, "cuts_only"), exact.objective, 1e-3)
+    assert highs.Status.kIterationLimit in statuses
+
+
+@pytest.mark.parametrize("seed", [LP, BINARY])
+def test_time_that_runs_out_within_the_master_leaves_a_plan_and_no_warning(seed, monkeypatch):
+    monkeypatch.setattr(master, "_LEAST_SECONDS", 0)
+    run, begun, ended = master.Master._run, [], []
+    monkeypatch.setattr(
+        master.Master, "_run", lambda own: begun.append(1) or ended.append(run(own)) or ended[-1]
+    )
+    program, exact = known(seed)
+    found = decompose(program, 1e-6, "cuts_only", should_stop=lambda: len(begun) > 4)
+    assert_brackets(program, found, exact.objective)
+    assert (found.status, found.warnings, len(ended)) == ("time_limit", (), 4)

@@ -11,10 +11,11 @@ from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.sparse import scaled
 from gtep.solve.benders.subproblem import Cut
-from gtep.solve.data import Clock, no_plan_exists
+from gtep.solve.data import Clock, no_plan_exists, no_plan_in_time
 from gtep.solve.presolve.two_stage import TwoStage
 
 _COST_UNIT_PER_SIZE = 100
+_ITERATIONS_OVER_SIZE, _LEAST_ITERATIONS, _LEAST_SECONDS = 2, 1000, 1.0
 _IDLE_SOLVES = 30
 """A cut that has been slack for this many solves is dropped."""
 
@@ -49,8 +50,9 @@ class IntegerProposal:
 class Master:
     """Works in units of the problem's typical size, in which its numbers are near 1."""
 
-    def __init__(self, problem: TwoStage, blocks: int) -> None:
+    def __init__(self, problem: TwoStage, blocks: int, clock: Clock) -> None:
         self._problem, self._blocks, self._first_row = problem, blocks, problem.hourly_rows
+        self._clock = clock
         self._unit = problem.typical_size
         self._cost_unit = self._unit * _COST_UNIT_PER_SIZE
         self._own_rows = len(problem.row_hour) - self._first_row
@@ -76,13 +78,13 @@ class Master:
     def solve(self, lower: np.ndarray, upper: np.ndarray) -> Proposal | None:
         """The best plan between these limits by the cuts so far, if any, with integers relaxed."""
         solver = self._solver_within(lower, upper)
-        status = highs.run(solver)
+        status = self._run()
         for retry in ({}, {"presolve": "on", "primal_feasibility_tolerance": 1e-7}, {"solver": "ipm"}):
             if status == highs.Status.kOptimal or (retry and status in highs.INFEASIBLE):
                 break
             solver.clearSolver()
             highs.set_options(solver, **retry)
-            status = highs.run(solver)
+            status = self._run()
         highs.set_options(solver, presolve="off", solver="simplex", primal_feasibility_tolerance=1e-9)
         if status in highs.INFEASIBLE:
             return None
@@ -100,11 +102,22 @@ class Master:
         """On the value that `solve` would find. The dual simplex method stops once it has proved `enough`."""
         solver = self._solver_within(lower, upper)
         highs.set_options(solver, objective_bound=(enough - self._problem.offset) / self._cost_unit)
-        status = highs.run(solver)
+        status = self._run()
         highs.set_options(solver, objective_bound=np.inf)
         if status == highs.Status.kOptimal:
             return self._value(solver.getInfo().objective_function_value)
         return enough if status in (highs.Status.kObjectiveBound, highs.Status.kInfeasible) else -np.inf
+
+    def _run(self) -> Any:
+        """Among nearly equal cuts the simplex method can cycle."""
+        size = self._own_rows + len(self.cuts) + self._plans + self._blocks
+        highs.set_options(
+            self._solver, simplex_iteration_limit=_ITERATIONS_OVER_SIZE * size + _LEAST_ITERATIONS
+        )
+        status = highs.run(self._solver, max(self._clock.remaining_s, _LEAST_SECONDS))
+        if status == highs.Status.kTimeLimit:
+            raise no_plan_in_time()
+        return status
 
     def _solver_within(self, lower: np.ndarray, upper: np.ndarray) -> highs.Solver:
         columns = np.arange(self._plans, dtype=np.int32)
@@ -166,7 +179,7 @@ class Master:
         step = self._problem.plan_step
         solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
 
-        status = highs.run(solver, max(clock.remaining_s / 2, 1.0))
+        status = highs.run(solver, max(clock.remaining_s / 2, _LEAST_SECONDS))
         if status in highs.INFEASIBLE:
             raise no_plan_exists()
         if status != highs.Status.kOptimal and status not in highs.STOPPED:

@@ -71,7 +71,7 @@ class Search:
 
     @cached_property
     def _master(self) -> Master:
-        return Master(self.problem, len(self.second_stage.members))
+        return Master(self.problem, len(self.second_stage.members), self.clock)
 
     def master(self) -> Master:
         """The master, with every cut so far. Built on first use, as a good barrier solution needs none."""
