@@ -15,7 +15,7 @@ from gtep.solve.memory import back_by_files, release_idle_memory
 _FEASIBLE = 5e-7
 _MOST_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 6, 25
 _ENDGAME, _SLOW_STEPS = 5, 10
-"""Steps turn feasible within this multiple of the gap, or after so many that made little headway."""
+"""Steps are closing within this multiple of the gap, and feasible after so many that made little headway."""
 _STEPS_TO_FINISH = 12
 """Restoring feasibility and a dispatch take about as long as so many steps."""
 _FEWEST_COLUMNS_FOR_THREADS = 50_000
@@ -64,7 +64,10 @@ class CentralPath:
             )
             is_close = distance <= allowed
             is_slow = len(history) > _SLOW_STEPS and history[-1] > 0.7 * history[-_SLOW_STEPS]
-            kind = "feasible" if distance <= _ENDGAME * allowed or is_slow else kind
+            if is_slow:
+                kind = "feasible"
+            elif kind == "long" and distance <= _ENDGAME * allowed:
+                kind = "closing"
             has_stalled = len(history) > _STALL_STEPS and history[-1] > 0.9 * history[-_STALL_STEPS]
             if is_last or is_close or has_stalled or bound > cutoff or at.complementarity < 1e-4 * allowed:
                 return

@@ -22,9 +22,11 @@ _SIGMA_RANGE = (1e-3, 0.5)
 _SIGMA_PER_DUAL_ERROR = 0.3
 """Complementarity that runs ahead of the dual residual leaves the pairs too stiff to clear it."""
 _REFINE_ABOVE = 1e-7
-Kind = Literal["long", "feasible", "restoring"]
-"""A feasible step projects no slack, which would unbalance its rows. A restoring one only clears the rows'
-residuals, by primal affine scaling (Dikin 1967). Clearing the dual ones too would cut it short."""
+_SHORTEST_CLOSING_STEP = 0.3
+Kind = Literal["long", "closing", "feasible", "restoring"]
+"""A feasible step projects no slack, which would unbalance its rows. Nor does a closing one, unless it would
+then be short. A restoring one only clears the rows' residuals, by primal affine scaling (Dikin 1967).
+Clearing the dual ones too would cut it short."""
 
 
 def starting_point(form: StandardForm, typical_size: float) -> Iterate:
@@ -79,7 +81,8 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
         few = _OVERSHOOTING * np.sqrt(step.size)
         passed = (counts.sum(axis=0).reshape(2, BINS).cumsum(axis=1) <= few).sum(axis=1)
         length = np.clip(passed * LONGEST / BINS, first, _MOST_GAIN * first)
-        return np.array([first[0] if kind == "feasible" else length[0], length[1]])
+        is_feasible = kind == "feasible" or (kind == "closing" and first[0] > _SHORTEST_CLOSING_STEP)
+        return np.array([first[0] if is_feasible else length[0], length[1]])
 
     column_residual = np.zeros(len(step)) if kind == "restoring" else at.column_residual
     duals, missed = system.solve(at.row_residual, column_residual, centring, step)
