@@ -192,6 +192,8 @@ _OPERATION = tuple(map(_extension, (
     Column("Heat rate (MMBtu/MWh)", "heat_rate_mmbtu_per_mwh", "number",
            "Times the fuel's price and CO2, adds to Cost ($/MWh) and EF", "MMBtu/MWh", usual_low=3,
            usual_high=100, slips=("Btu/kWh",), switch="fuels", aliases=("Heat rate",)),
+    Column("Capture rate", "capture_share", "share", "Share of its fuel's CO2 that is not emitted", high=1,
+           switch="fuels", aliases=("CO2 capture rate",)),
     Column("RU", "ramp_up_share", "share", "Most rise in an hour, over capacity", usual_high=1,
            switch="ramping"),
     Column("RD", "ramp_down_share", "share", "Most fall in an hour, over capacity", usual_high=1,
@@ -222,7 +224,7 @@ _LINE = (
            usual_high=USUAL_LOSS, switch="transmission_loss",
            aliases=("Loss_pct", "Loss Factor", "Line_Loss_Percentage")),
     _extension(Column("X", "reactance", "number", "Reactance, per unit on one base; empty is controllable",
-                      above_low=True, switch="power_flow", varies="never",
+                      low=-inf, switch="power_flow", varies="never",
                       aliases=("Reactance", "X (pu)", "X (p.u.)", "Reactance (pu)", "Reactance (p.u.)"))),
 )
 LINES = Table("linedata", "Existing lines. Each needs both directional ratings, or Capacity (MW).",
@@ -269,8 +271,11 @@ _SIZING = tuple(map(_extension, (
 ROUND_TRIP = Column("Round-trip efficiency", "round_trip", "share", "", default=nan, high=1, above_low=True,
                     aliases=("Efficiency", "RTE"), varies="never")
 """Read only for stores that lack one of their two efficiencies"""
-STORAGE = Table("storagedata", "Existing storage.", (*_STORE, *_EXISTING), ignored=("EF",),
-                aliases=("Estoragedata",))
+_RESERVOIR_CREDITS = _extension(Column(
+    "Flag_RPS", "earns_credits", "flag", "With an inflow, earns RPS credits on discharge less charge",
+    default=0))
+STORAGE = Table("storagedata", "Existing storage.", (*_STORE, *_EXISTING, _RESERVOIR_CREDITS),
+                ignored=("EF",), aliases=("Estoragedata",))
 CANDIDATE_STORAGE = Table("storagedata_candidate",
                           "Storage that may be built. Sizes without a cost of their own scale alike.",
                           (*_STORE, _INVEST, _OVERNIGHT, *_CANDIDATE, *_SIZING), ignored=("EF",),
