@@ -18,6 +18,7 @@ from gtep.case.schema import Column, Table
 from gtep.case.spelling import respell
 from gtep.model.vintages import SIZED_APART
 from gtep.results.data import Results
+from gtep.results.writers.csv_file import unescaped
 from gtep.results.writers.plan_csv import KINDS, plan_assets
 
 _KIND, _NAME, _TECHNOLOGY, _ZONE, _FROM, _TO = _LABELS = tuple(
@@ -72,7 +73,10 @@ def entries_of_csv(path: Path, fleet: Fleet, problems: list[Problem]) -> Iterato
         return
     years = _numbers(table, _YEAR).tolist() if table.has(_YEAR) else [None] * len(table)
     sizes = zip(_optional(table, _ENERGY), _optional(table, _CHARGING), strict=True)
-    columns = _texts(table, _KIND), _texts(table, _NAME), _numbers(table, _SIZE), table.raw.rows, years, sizes
+    names = _texts(
+        table, _NAME, {*fleet.units["name"], *fleet.case.lines["name"], *fleet.case.storage["name"]}
+    )
+    columns = _texts(table, _KIND), names, _numbers(table, _SIZE), table.raw.rows, years, sizes
     for kind, name, capacity_mw, row, year, pair in zip(*columns, strict=True):
         apart = {part: size for part, size in zip(SIZED_APART, pair, strict=True) if not isnan(size)}
         place = Problem("error", "", table.raw.file, row)
@@ -118,7 +122,9 @@ def _from_hope_files(
 
 
 def _require_same_assets(table: TableParser, assets: pd.DataFrame, labels: tuple[Column, ...]) -> None:
-    found = list(zip(*(respell(_texts(table, c), assets[c.name]) for c in labels), strict=True))
+    found = list(
+        zip(*(respell(_texts(table, c, set(assets[c.name])), assets[c.name]) for c in labels), strict=True)
+    )
     wanted = list(zip(*(assets[column.name] for column in labels), strict=True))
     at = next((n for n, (ours, theirs) in enumerate(zip_longest(found, wanted)) if ours != theirs), None)
     if at is None:
@@ -159,11 +165,11 @@ def _require(table: TableParser, column: Column) -> None:
         raise refusal(table.raw.file, table.unit_error(column) or absence)
 
 
-def _texts(table: TableParser, column: Column) -> list[str]:
-    """Without the apostrophe that keeps a name from being taken for a formula."""
+def _texts(table: TableParser, column: Column, known: Container[str] = ()) -> list[str]:
+    """Without the apostrophe that keeps a name from being taken for a formula, unless it is its own."""
     _require(table, column)
     texts = map(as_text, table.cells(column))
-    return [text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text for text in texts]
+    return [text if text in known and unescaped(text) not in known else unescaped(text) for text in texts]
 
 
 def _numbers(table: TableParser, column: Column) -> np.ndarray:

@@ -9,7 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-_FORMULA = re.compile(r"[\t\r\n]|\s*[-=+@\uff0b\uff0d\uff1d\uff20]")
+# Text that has its own apostrophes before a formula gets one more, so that reading can tell the two apart.
+_FORMULA = re.compile(r"'*([\t\r\n]|\s*[-=+@\uff0b\uff0d\uff1d\uff20])")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
 _CELLS_AT_ONCE = 500_000
@@ -37,6 +38,11 @@ def write_csv(
             if hourly is not None:
                 parts.insert(len(first), _joined_rows(hourly[start : start + step]))
             file.write("\n".join(pc.binary_join_element_wise(*parts, ",").to_pylist()) + "\n")
+
+
+def unescaped(text: str) -> str:
+    """A cell's text without the apostrophe that `write_csv` gave it."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def _text(value: str) -> str:
