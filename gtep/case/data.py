@@ -29,6 +29,8 @@ class Source:
     """The name, zone, state or period of each record. Empty for a series"""
     headers: dict[str, str] = field(default_factory=dict)
     """The file's own header for each declared one that it names otherwise, or gives in another unit"""
+    rows_by_tag: dict[str, int] = field(default_factory=dict)
+    """In a table with a row for each year or future: by `key [tag]`, the row of the file"""
 
 
 @dataclass(frozen=True)

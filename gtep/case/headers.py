@@ -6,11 +6,13 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gtep.case.formats.cells import CellError
 from gtep.case.problems import shown
 from gtep.case.schema import CASE_TABLES, Column
 from gtep.case.spelling import header_key, nearest, tidy
-from gtep.case.units import conversion, parse_unit
+from gtep.case.units import conversion, parse_unit, share_per_time
 
 _BRACKETED = re.compile(r"(.+?) ?(?:\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\])")
 _TAGGED = re.compile(r".*\[[^\[\]/$€£¥%]*\]")
@@ -26,12 +28,28 @@ class Heading(NamedTuple):
     factor: Fraction = Fraction(1)
     unit: str = ""
     """As written, if the header is none of the declared spellings"""
+    span_hours: Fraction | None = None
+    """The time for which a share is given, if the unit says so, as %/day does"""
 
     def convert(self, values: Any) -> Any:
-        return values if self.factor == 1 else values * self.factor.numerator / self.factor.denominator
+        if self.factor != 1:
+            values = values * self.factor.numerator / self.factor.denominator
+        return self.per_hour(values)
+
+    def per_hour(self, shares: Any) -> Any:
+        """From shares in `span_hours` to shares in an hour."""
+        if self.span_hours in (None, 1):
+            return shares
+        hours = float(self.span_hours or 1)
+        if self.column.per_hour == "linear":  # Nothing moves by more than its whole capacity.
+            return np.minimum(shares / hours, 1)
+        possible = np.clip(shares, 0, 1)  # The rest is kept, for the check of the range to find.
+        return 1 - (1 - possible) ** (1 / hours) + (shares - possible)
 
     def require_percentages(self, largest: float) -> None:
         """A spreadsheet saves a cell that shows 5% as 0.05, whatever its header says."""
+        if self.span_hours and (self.span_hours < 1 or self.column.per_hour == "compound"):
+            return  # 0.5 %/min is a usual ramp, and 0.1 %/h a usual loss.
         if self.column.kind == "share" and self.factor != 1 and 0 < largest <= 1:
             raise CellError(
                 f"the header says percent, but no value is above 1, so {largest:g} could be {largest:g}% or "
@@ -96,6 +114,8 @@ class Headers:
                     factor = conversion(unit, own_unit)
                 if factor:
                     return Heading(column, factor, unit)
+                if column.per_hour and (rate := share_per_time(unit)):
+                    return Heading(column, rate[0], unit, rate[1])
             if header.endswith((")", "]")) or _SIGN_OF_A_UNIT.search(unit):  # AF_min is just another name.
                 raise UnitError(header, unit, [column for column, _ in named])
         return None

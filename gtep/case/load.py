@@ -161,6 +161,7 @@ def _assemble(
 
     tables = {}
     tables["planning_years"], tables["futures"] = planning.read_years_and_futures(inputs, added)
+    inputs.scope = inputs.scope._replace(years=tuple(tables["planning_years"]["year"].dropna()))
     zones = tables["zones"] = assets.read_zones(inputs)
     zone_names, states = zones["zone"].tolist(), set(zones["state"]) - {""}
     fuels = planning.read_fuels(inputs, added)

@@ -40,6 +40,8 @@ class Column:
     """A value outside these two, other than 0, is allowed with a warning"""
     slips: tuple[str, ...] = ()
     """Other units that its values are often in"""
+    remedy: str = ""
+    """For a value that is out of range"""
     aliases: tuple[str, ...] = ()
     switch: str = ""
     """If set, the column only matters while this setting is on, or this table has rows"""
@@ -47,6 +49,12 @@ class Column:
     """A Case may hold NaN here, for not given"""
     instead: str = ""
     """The column that a row may give in place of this one"""
+    or_instead: str = ""
+    """A second such column"""
+    per_hour: Literal["", "linear", "compound"] = ""
+    """For a share in each hour: how one that is given for another span of time is converted"""
+    may_be_infinite: bool = False
+    zero_is_empty: bool = False
     is_extension: bool = False
     """Not HOPE's. A table of a Case that lacks it gets its default, and results show it only if in use"""
     varies: Literal["never", "by year", "by year and future"] = "by year and future"
@@ -56,6 +64,11 @@ class Column:
     def is_amount(self) -> bool:
         """Whether it holds numbers."""
         return self.kind in ("number", "share")
+
+    @property
+    def stand_ins(self) -> tuple[str, ...]:
+        """The columns that a row may give in place of this one."""
+        return tuple(filter(None, (self.instead, self.or_instead)))
 
     @property
     def allowed(self) -> str:
@@ -134,10 +147,17 @@ _INVEST = Column("Cost ($/MW/yr)", "invest_per_mw_yr", "number", "Annualised cos
 _OVERNIGHT = _extension(Column(
     "Overnight cost ($/MW)", "overnight_per_mw", "number", "In place of the yearly cost; needs a Lifetime",
     "$/MW", usual_low=2e4, usual_high=1e8, slips=("$/kW", "M$/MW"), varies="by year"))
-_FIRST_YEAR = _extension(_year("First year", "first_year", "First year in service", "planning_years"))
+# Among the aliases are PyPSA's, powerplantmatching's and EIA-860's. PyPSA writes 0 for no build year.
+_FIRST_YEAR = _extension(replace(
+    _year("First year", "first_year", "First year in service; 0 is none", "planning_years"),
+    aliases=("build_year", "DateIn", "Operating Year", "Commissioning year", "Online year"),
+    zero_is_empty=True, remedy="Give all four digits, or leave the cell empty."))
 _EXISTING = (
     _FIRST_YEAR,
-    _extension(_year("Retirement year", "retirement_year", "First year out of service", "planning_years")),
+    _extension(replace(
+        _year("Retirement year", "retirement_year", "First year out of service", "planning_years"),
+        aliases=("DateOut", "Planned Retirement Year", "Decommissioning year"),
+        remedy="Give all four digits, or leave the cell empty if the asset does not retire.")),
 )
 ANNUITIES = "annuities"
 """A switch that is on with planning years or any overnight cost, which are what need a Lifetime."""
@@ -145,8 +165,9 @@ _CANDIDATE = tuple(map(_extension, (
     Column("Build step (MW)", "build_step_mw", "number",
            "With inv_dcs_bin, built in whole steps of this; 0 is any size, and empty is all or nothing",
            "MW", switch="inv_dcs_bin", varies="never"),
-    Column("Lifetime (years)", "lifetime_years", "number", "Years in service once built; empty is for ever",
-           "yr", above_low=True, switch=ANNUITIES, aliases=("Lifetime",), varies="never"),
+    Column("Lifetime (years)", "lifetime_years", "number", "Years in service; empty or inf is for ever",
+           "yr", above_low=True, switch=ANNUITIES, aliases=("Lifetime",), varies="never",
+           may_be_infinite=True, remedy="Leave the cell empty, or write inf, if it lasts for ever."),
     Column("WACC", "wacc", "share", "Real rate for the overnight cost; if empty, discount_rate", high=1,
            usual_high=0.3, switch=ANNUITIES, varies="by year"),
     replace(_FIRST_YEAR, meaning="First year in which it may be built"),
@@ -169,7 +190,7 @@ _GENERATOR = (
     _NAME, _ZONE,
     replace(_TYPE, meaning="Technology. WindOn, WindOff and SolarPV always earn RPS credits"),
     Column("Pmax (MW)", "capacity_mw", "number", "Capacity, or the most that may be built", "MW",
-           aliases=("Capacity (MW)", "Size (MW)"), varies="never"),
+           aliases=("Capacity (MW)", "Size (MW)", "Nameplate Capacity (MW)"), varies="never"),
     Column("Pmin (MW)", "min_output_mw", "number",
            "Least output in every hour or, if committed, when fully online", "MW", 0, assumed="0"),
     _COST,
@@ -195,9 +216,9 @@ _OPERATION = tuple(map(_extension, (
     Column("Capture rate", "capture_share", "share", "Share of its fuel's CO2 that is not emitted", high=1,
            switch="fuels", aliases=("CO2 capture rate",)),
     Column("RU", "ramp_up_share", "share", "Most rise in an hour, over capacity", usual_high=1,
-           switch="ramping"),
+           switch="ramping", per_hour="linear", aliases=("Ramp up", "Ramp up rate", "ramp_limit_up")),
     Column("RD", "ramp_down_share", "share", "Most fall in an hour, over capacity", usual_high=1,
-           switch="ramping"),
+           switch="ramping", per_hour="linear", aliases=("Ramp down", "Ramp down rate", "ramp_limit_down")),
     Column("Flag_UC", "is_committed", "flag", "Is committed", default=0, switch="commitment"),
     Column("Min_up_time", "min_up_hours", "number", "Least time online", "h", switch="commitment"),
     Column("Min_down_time", "min_down_hours", "number", "Least time offline", "h", switch="commitment"),
@@ -240,9 +261,9 @@ CANDIDATE_LINES = Table("linedata_candidate", "Lines that may be built, rated as
 _STORE = (
     _NAME, _ZONE, _TYPE,
     Column("Capacity (MWh)", "energy_mwh", "number", "Energy capacity", "MWh", slips=("GWh", "kWh"),
-           aliases=("Energy (MWh)",), varies="never"),
+           aliases=("Energy (MWh)", "Nameplate Energy Capacity (MWh)"), varies="never"),
     Column("Max Power (MW)", "power_mw", "number", "Power capacity", "MW",
-           aliases=("Power (MW)", "Capacity (MW)"), varies="never"),
+           aliases=("Power (MW)", "Capacity (MW)", "Nameplate Capacity (MW)"), varies="never"),
     Column("Charging efficiency", "charge_efficiency", "share", "Energy stored per unit drawn",
            default=nan, assumed="from the round trip", high=1, above_low=True),
     Column("Discharging efficiency", "discharge_efficiency", "share", "Energy given per unit released",
@@ -255,7 +276,7 @@ _STORE = (
     replace(_CREDIT, assumed="by duration"),
     _FOM,
     _extension(Column("Self discharge", "self_discharge_share", "share", "Share of the level lost each hour",
-                      high=1, usual_high=0.05)),
+                      high=1, usual_high=0.05, per_hour="compound", aliases=("Self discharge rate",))),
 )
 _SIZING = tuple(map(_extension, (
     Column("Energy cost ($/MWh/yr)", "energy_per_mwh_yr", "number",
@@ -339,7 +360,8 @@ YEARS = Table("planning_years", "The years to plan for, in order.", (
 ))
 FUTURES = Table("futures", "What may happen. One plan serves them all.", (
     Column("Name", "name", "text", "The name that tags use", aliases=("Future",)),
-    Column("Probability", "probability", "share", "They add up to 1", high=1, above_low=True, varies="never"),
+    Column("Probability", "probability", "share", "They add up to 1", high=1, above_low=True, varies="never",
+           remedy="Give the future's probability, or delete its row and its tagged columns."),
     _extension(replace(_year("Weather year", "weather_year", "The calendar year to take from the series"),
                        low=0)),
 ))

@@ -22,6 +22,9 @@ SHORT_NAMES = {
     "inflow": schema.INFLOW,
 }
 """For series by year, as the name of a sheet has 31 characters at most."""
+YEAR_HEADERS = ("Year", "Planning year", "Model year", "Target year")
+PERIOD_HEADERS = ("Period", "Investment period", "Time Period")
+"""These give a row's year only if every cell is one"""
 
 
 class Tag(NamedTuple):
@@ -32,6 +35,19 @@ class Tag(NamedTuple):
 
     def __str__(self) -> str:
         return ", ".join(filter(None, ["" if isnan(self.year) else f"{self.year:g}", self.future]))
+
+
+class Scope(NamedTuple):
+    """What a case's tags may refer to."""
+
+    first_year: float = nan
+    futures: tuple[str, ...] = ()
+    years: tuple[float, ...] = ()
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the case has neither years nor futures, so that a tag may be just a remark."""
+        return isnan(self.first_year) and not self.futures
 
 
 def split_tag(header: str, futures: Collection[str] = ()) -> tuple[str, Tag] | None:
@@ -50,6 +66,12 @@ def split_tag(header: str, futures: Collection[str] = ()) -> tuple[str, Tag] | N
         ):
             return None
     return plain, Tag(year, respell([future], futures)[0])
+
+
+def has_rows_by_tag(headers: Collection[str]) -> bool:
+    """Whether a table with these headers may be in long form, with a row for each year or future."""
+    keys = map(header_key, (*YEAR_HEADERS, *PERIOD_HEADERS, "Future", "Scenario"))
+    return not set(keys).isdisjoint(map(header_key, headers))
 
 
 def column_fault(column: schema.Column, tag: Tag) -> str:

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 Kind = frozenset[tuple[str, int]]
+_PER_MWH = {("MW", -1), ("h", -1)}
 
 
 class Unit(NamedTuple):
@@ -23,6 +24,9 @@ _MULTIPLES = {"k": 10**3, "thousand": 10**3, "000": 10**3, "m": 10**6, "mm": 10*
 _MULTIPLES |= {"mio": 10**6, "million": 10**6, "b": 10**9, "bn": 10**9, "billion": 10**9}
 _WATTS = {f"{prefix}w": Fraction(1000) ** power for power, prefix in enumerate(["", "k", "m", "g", "t"], -2)}
 _POUND_T = Fraction("0.00045359237")
+_GJ_MMBTU = 1 / Fraction("1.05505585262")
+MMBTU_PER_MWH = Fraction("3.6") * _GJ_MMBTU
+_HOURS_PER_YEAR = 8760
 # Years are kept apart from hours, or $/MW/yr would convert to $/MWh; and fuel from electricity likewise.
 _SIZES: dict[tuple[str, ...], Mapping[str, Fraction | int]] = {
     (): {"% pct percent": Fraction(1, 100), "pu share fraction ratio 0-1 -": 1},
@@ -35,7 +39,9 @@ _SIZES: dict[tuple[str, ...], Mapping[str, Fraction | int]] = {
     ("t",): {"t ton tons tonne tonnes metricton metrictons": 1, "kt": 1000, "megatonne mmt": 10**6}
     | {"kg": Fraction(1, 1000), "g": Fraction(1, 10**6), "lb lbs": _POUND_T}
     | {"shortton shorttons": 2000 * _POUND_T},
-    ("MMBtu",): {"mmbtu": 1, "btu": Fraction(1, 10**6), "gj": 1 / Fraction("1.05505585262")},
+    ("MMBtu",): {"mmbtu dth": 1, "btu": Fraction(1, 10**6), "therm": Fraction(1, 10)}
+    | {f"{prefix}j": _GJ_MMBTU * Fraction(1000) ** power for power, prefix in enumerate("kmgt", -2)}
+    | {f"{name}hth": size * MMBTU_PER_MWH for name, size in _WATTS.items()},
     ("degrees",): {"degrees degree deg °": 1},
 }
 _WORDS = {
@@ -53,6 +59,7 @@ _RESPELLINGS = (
     (rf"\$ ?'?({'|'.join(_MULTIPLES)})\b", r"$\1"),
     (r"\b(metric|short) ton(?:ne)?", r"\1ton"),
     (r"\bmillion (metric)?t(on(ne)?s?)?\b", "megatonne"),
+    (r"wh[ -]?\(?(th|thermal|fuel)\b\)?", "whth"),
     (r"p\.u\.?|per unit", "pu"),
     (r"\bper\b", "/"),
 )
@@ -88,8 +95,18 @@ def conversion(written: str, wanted: str) -> Fraction | None:
     source, target = parse_unit(written), parse_unit(wanted or "share")
     if source is None or target is None:
         return None
+    if ("MMBtu", -1) in target.kind and source.kind == target.kind - {("MMBtu", -1)} | _PER_MWH:
+        return source.size / MMBTU_PER_MWH / target.size  # Of a fuel, a MWh can only be one of heat.
     kinds = [target.kind]
     # A yearly sum may go without its /yr. But $/MW would be an overnight cost, and MW no rate of building.
     if "MW" not in dict(target.kind):
         kinds.append(target.kind - {("yr", -1)})
     return source.size / target.size if source.kind in kinds else None
+
+
+def share_per_time(written: str) -> tuple[Fraction, Fraction] | None:
+    """A unit such as %/day, as the size of its share and the hours of its span."""
+    share, _, span = re.sub(r"(?i)\bper\b(?! unit)", "/", written.replace("_", " ")).partition("/")
+    size = Fraction(1) if share.strip() == "1" else conversion(share, "")
+    hours = conversion(span, "h") or (conversion(span, "yr") or 0) * _HOURS_PER_YEAR
+    return (size, Fraction(hours)) if size and hours else None

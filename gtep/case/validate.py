@@ -92,7 +92,7 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
             if problem.severity == "error" and not is_on(problem.switch, case, settings)
         ]
         problems += [Problem("note", note) for note in notes]
-        problems = _with_unused_columns_joined(problems, case, settings) + _unused(folder, case, settings)
+        problems = _with_unused_columns_joined(problems) + _unused(folder, case, settings)
         contents = _contents(case)
     except ProblemsError as error:
         problems += error.problems
@@ -107,7 +107,8 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
 
 def _all_problems(case: Case, settings: Settings) -> list[Problem]:
     case = as_formulated(case, settings.formulation)
-    problems = [*conflicts(settings), *with_value_problems(case), *horizon_problems(case, settings)]
+    values = _without_aggregation_columns(with_value_problems(case), case, settings)
+    problems = [*conflicts(settings), *values, *horizon_problems(case, settings)]
     files = tuple(Places(case, table, ()).file for table in (schema.YEARS, schema.FUTURES))
     is_sound = not any(problem.severity == "error" and problem.file.startswith(files) for problem in problems)
     problems += [
@@ -122,19 +123,29 @@ def _all_problems(case: Case, settings: Settings) -> list[Problem]:
     return sorted(under_own_headers(case.sources, problems), key=lambda p: (rank[p.file], p.row or 0))
 
 
-def _with_unused_columns_joined(problems: list[Problem], case: Case, settings: Settings) -> list[Problem]:
-    """One line for each file's unused columns, leaving out those that aggregation reads."""
+def _without_aggregation_columns(problems: list[Problem], case: Case, settings: Settings) -> list[Problem]:
+    """Reading takes the columns that only aggregation uses for unused."""
     named = settings.grouping_keys
     if settings.aggregation_method == "feature_based":
         named += settings.clustering_feature_columns
     source = case.sources.get(schema.GENERATORS.name)
     read = {(source.file, header_key(name)) for name in named if source and settings.resource_aggregation}
+    used = {
+        (p.file, p.column)
+        for p in problems
+        if p.severity == "unused" and (p.file, header_key(p.column)) in read
+    }
+    return [problem for problem in problems if (problem.file, problem.column) not in used]
+
+
+def _with_unused_columns_joined(problems: list[Problem]) -> list[Problem]:
+    """One line for each file's unused columns."""
     others = []
     columns: dict[str, list[str]] = {}
     for problem in problems:
         if problem.severity != "unused" or not problem.column:
             others.append(problem)
-        elif (problem.file, header_key(problem.column)) not in read:
+        else:
             columns.setdefault(problem.file, []).append(problem.column)
     return others + [
         Problem("unused", f"column{'s' * (len(names) > 1)} {some(names, 30)}", file)

@@ -36,6 +36,8 @@ class Places:
     def problem(self, severity: Severity, message: str, column: Column, position: int) -> Problem:
         """A finding about one cell. A row that is in no file goes by its key."""
         row = self._rows[position]
+        if self._source and (tag := "".join(column.header.partition(" [")[1:])):
+            row = self._source.rows_by_tag.get(self.keys[position] + tag, row)
         file = self.file if row is not None else f"{self.file}, {self.keys[position]}"
         return Problem(severity, message, file, row, column.header, column.switch or self.table.switch)
 

@@ -44,7 +44,8 @@ def with_value_problems(case: Case) -> list[Problem]:
 
 def _check_with_tags(case: Case, places: Places, column: Column, rows: pd.DataFrame) -> list[Problem]:
     """Values between those that are given are in range if those are."""
-    tags, is_excused, problems = case.tagged_values, is_given(rows, column.instead), []
+    tags, problems = case.tagged_values, []
+    is_excused = is_given(rows, column.instead) | is_given(rows, column.or_instead)
     if len(tags):
         tags = tags[
             (tags["table"] == schema.CASE_TABLE_OF[places.table.name]) & (tags["column"] == column.name)
@@ -69,7 +70,9 @@ def _check_column(
         faults = {"error": ~values.isin([*zones, column.default]).to_numpy()}
     elif column.kind in ("number", "share"):
         cells = values.to_numpy(float, na_value=np.nan)
-        allowed = np.isfinite(cells) & (cells >= column.low) & (cells <= column.high)
+        allowed = (
+            (np.isfinite(cells) | column.may_be_infinite) & (cells >= column.low) & (cells <= column.high)
+        )
         allowed &= (cells != column.low) | (not column.above_low)
         allowed |= np.isnan(cells) & (column.may_be_empty or is_excused)
         if any(
@@ -108,7 +111,8 @@ def _out_of_range(column: Column, value: float) -> str:
         return f"a loss of {value * 100:g}% is impossible. Give one from 0% to 100%."
     value /= declared(column, column.header.partition(" [")[0]).factor
     negative = "is negative" if value < 0 <= column.low else "is out of range"
-    return f"{shown(value)} {negative}: it must be {column.allowed}.{_percentage_hint(column, value)}"
+    remedy = _percentage_hint(column, value) or f" {column.remedy}".rstrip()
+    return f"{shown(value)} {negative}: it must be {column.allowed}.{remedy}"
 
 
 def _unusual(column: Column, value: float) -> str:

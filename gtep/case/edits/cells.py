@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gtep.case.formats.cells import CellError, as_flag, as_number
+from gtep.case.formats.cells import CellError, as_flag, as_number, is_infinity
 from gtep.case.headers import Heading, UnitError, resolve_header
 from gtep.case.problems import shown, some
 from gtep.case.schema import Column, Table
@@ -46,9 +46,11 @@ def stored_value(heading: Heading, value: Any) -> float | bool:
         if np.isnan(flag := as_flag(value)):
             raise CellError(f"{column.header} is a flag: give 0 or 1.")
         return bool(flag)
+    if column.may_be_infinite and is_infinity(value):
+        return np.inf
     number = finite_number(value, is_share=column.kind == "share")
     if str(value).strip().endswith("%"):
-        return number
+        return heading.per_hour(number)
     if column.name == "loss_share" and number and not heading.unit:
         raise CellError(f"a loss of {shown(value)} could be a share or a percentage. Write it as in 2%.")
     return heading.convert(number)

@@ -86,6 +86,11 @@ def as_number(cell: Any, marks: str = ".,", share: bool = False) -> float:
     return _finite(values.pop(), text)
 
 
+def is_infinity(cell: Any) -> bool:
+    """Whether a cell says inf, as Python, R, Julia or YAML write it."""
+    return re.fullmatch(r"\+?(\.?inf|infinity|infinite|∞)", str(cell).strip().casefold()) is not None
+
+
 def as_flag(cell: Any) -> float:
     """A cell as 1 or 0, or NaN if it is empty."""
     text = as_text(cell).casefold()

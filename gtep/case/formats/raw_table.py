@@ -24,6 +24,8 @@ class RawTable:
     delimiter: str = ""
     """Empty unless the table was text"""
     problems: list[Problem] = field(default_factory=list)
+    cell_rows: dict[int, Sequence[int]] = field(default_factory=dict)
+    """By position, the rows of a column whose cells came from others than `rows`"""
 
 
 def header_score(cells: Iterable[Any], known: Collection[str]) -> int:

@@ -9,7 +9,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES
 from gtep.case.formats.cells import as_text
-from gtep.case.read import defaults
+from gtep.case.read import defaults, restated
 from gtep.case.read.inputs import Inputs
 from gtep.case.read.tagged import TaggedParser
 from gtep.case.schema import header_keys
@@ -35,8 +35,11 @@ def read_generators(
     inputs: Inputs, zones: list[str], fuels: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Case.generators, still without profiles, and Case.generator_extras."""
-    parsers = [inputs.parser(table) for table in schema.CASE_TABLES["generators"]]
+    parsers = _parsers(inputs, "generators", *restated.RAMPS, *[restated.EFFICIENCY] * bool(len(fuels)))
     _explain_cost_in_millions(parsers[1])
+    for parser in parsers:
+        restated.heat_rates(parser, fuels["fuel"].tolist())
+        restated.ramps(parser)
     existing, candidates = (defaults.generators(parser, fuels) for parser in parsers)
     parts = [existing.assign(invest_per_mw_yr=0.0), candidates.assign(can_retire=False)]
     generators = _join(inputs, parsers, parts, "G", zones)
@@ -56,23 +59,37 @@ def read_generators(
 
 def read_lines(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
     """Case.lines."""
-    parsers = [inputs.parser(table) for table in schema.CASE_TABLES["lines"]]
+    parsers = _parsers(inputs, "lines")
     existing, candidates = (_line_table(parser) for parser in parsers)
     return _join(inputs, parsers, [existing.assign(invest_per_yr=0.0), candidates], "L", zones)
 
 
 def read_storage(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
     """Case.storage."""
-    parsers = [inputs.parser(table, [schema.ROUND_TRIP]) for table in schema.CASE_TABLES["storage"]]
+    parsers = _parsers(inputs, "storage", schema.ROUND_TRIP)
     _explain_cost_in_millions(parsers[1])
     existing, candidates = (defaults.stores(parser) for parser in parsers)
-    return _join(inputs, parsers, [existing.assign(invest_per_mw_yr=0.0), candidates], "S", zones)
+    parts = [existing.assign(invest_per_mw_yr=0.0), candidates.assign(earns_credits=False)]
+    return _join(inputs, parsers, parts, "S", zones)
 
 
 def read_demand_response(inputs: Inputs, zones: list[str]) -> pd.DataFrame:
     """Case.demand_response."""
     parser = inputs.parser(schema.DEMAND_RESPONSE)
     return _join(inputs, [parser], [parser.frame()], "DR", zones).drop(columns="is_candidate")
+
+
+def _parsers(inputs: Inputs, name: str, *others: schema.Column) -> list[TaggedParser]:
+    """Those of the existing assets and of the candidates."""
+    tables = schema.CASE_TABLES[name]
+    existing, candidates = (
+        inputs.parser(tables[0], (*others, restated.LIFETIME)),
+        inputs.parser(tables[1], others),
+    )
+    restated.retirements(existing)
+    if not isnan(inputs.scope.first_year):
+        _report_retirement_year(candidates)
+    return [existing, candidates]
 
 
 def _join(
@@ -91,16 +108,12 @@ def _join(
         inputs.remember(parser, keys)
         inputs.keep_tags(parser, keys)
         inputs.names.update(name for name in keys if not name.isascii())
-        if not isnan(inputs.scope.first_year) and len(parsers) > 1:
-            _report_other_ending(parser, is_candidate=parser is parsers[1])
     return assets
 
 
-def _report_other_ending(parser: TaggedParser, is_candidate: bool) -> None:
-    """Existing assets end in a Retirement year, and candidates after a Lifetime."""
-    columns = schema.CASE_COLUMNS["generators"]
-    own, other = columns["retirement_year"], columns["lifetime_years"]
-    own, other = (other, own) if is_candidate else (own, other)
+def _report_retirement_year(parser: TaggedParser) -> None:
+    """Candidates end after a Lifetime."""
+    own, other = parser.table.column("lifetime_years"), schema.GENERATORS.column("retirement_year")
     keys = header_keys([other])
     for header in parser.spare.values():
         if header_key(header) in keys and not parser.has(own):

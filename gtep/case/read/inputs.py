@@ -75,9 +75,12 @@ class Inputs:
         """Keep the file and rows of a table, so that later checks can name them."""
         if self.has(parser.table):
             rows = np.asarray(parser.raw.rows, dtype=int)
+            names = tuple(map(str, keys))
+            by_tag = parser.folded.rows if isinstance(parser, TaggedParser) else {}
             self.sources[parser.table.name] = Source(
                 parser.raw.file,
                 rows if order is None else rows[order],
-                tuple(map(str, keys)),
+                names,
                 parser.own_headers,
+                {f"{names[record]} [{tag}]": row for (record, tag), row in by_tag.items()},
             )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice, zip_longest
 from typing import Any
@@ -9,10 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.formats.cells import CellError, as_flag, as_number, as_text, decimal_marks, plain_floats
+from gtep.case.formats.cells import (
+    CellError,
+    as_flag,
+    as_number,
+    as_text,
+    decimal_marks,
+    is_infinity,
+    plain_floats,
+)
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.headers import Headers, Heading, UnitError, declared, misspelling
 from gtep.case.problems import Problem, Severity, counted, shown, some
+from gtep.case.read.unused import doubt_about, is_remark
 from gtep.case.schema import ASSET_TABLES, CASE_TABLE_OF, TIME_COLUMNS, Column, Table
 from gtep.case.spelling import header_key
 
@@ -72,7 +82,7 @@ class TableParser:
         self, severity: Severity, message: str, column: Column | None = None, record: int | None = None
     ) -> None:
         """Add a finding about the table, one of its columns, or one of its records (from 0)."""
-        row = None if record is None else self.raw.rows[record]
+        row = None if record is None else self._rows_of(column)[record]
         header, switch = (column.header, column.switch) if column else ("", "")
         self._problems.append(
             Problem(severity, message, self.raw.file, row, header, switch or self.table.switch)
@@ -112,11 +122,16 @@ class TableParser:
 
     def default_of(self, column: Column) -> float | str | None:
         """A required column may be empty beside the one that stands in for it."""
-        return np.nan if column.instead and self.offers(self.table.column(column.instead)) else column.default
+        has_stand_in = any(self.offers(self.table.column(name)) for name in column.stand_ins)
+        return np.nan if has_stand_in else column.default
 
     def numbers(self, column: Column, default: Any = None) -> np.ndarray:
         """A column that is present, in its declared unit. Without a default, an empty cell is an error."""
         values, faults = self.try_numbers(self.cells(column), column.kind)
+        if column.may_be_infinite:
+            endless = [record for record in faults if is_infinity(self.cells(column)[record])]
+            values = np.where(np.isin(np.arange(len(values)), endless), np.inf, values)
+            faults = {record: fault for record, fault in faults.items() if values[record] != np.inf}
         try:
             values = self._converted(values, column)
         except CellError as error:
@@ -130,7 +145,7 @@ class TableParser:
             message = f"{counted(len(empty), 'empty cell')} taken as {default:g}."
             self.report("note", message, column, empty[0])
         self._report_cells(column, faults)
-        return values
+        return np.where(values == 0, np.nan, values) if column.zero_is_empty else values
 
     def try_numbers(self, cells: Any, kind: str = "share") -> tuple[np.ndarray, dict[int, str]]:
         """Cells as floats, NaN where empty or unreadable, and what is wrong with each unreadable one."""
@@ -172,13 +187,14 @@ class TableParser:
         self._report_cells(column, dict.fromkeys(records, _EMPTY))
 
     def report_spare(self) -> None:
-        """Name the columns that were not used, and any that looks meant for an optional one."""
+        """Name the columns that were not used, and warn of any that looks as if it matters."""
         absent = [c for c in self._declared if not self.has(c) and c.default is not None]
         absent = [column for column in absent if column not in TIME_COLUMNS]
         found = {column.name for column in self.positions}
         filled = (at for at in self.spare if any(map(as_text, self.raw.columns[at])))
         for position in islice(filled, _MOST_UNUSED_COLUMNS):
             header, error = self.spare[position], self._unit_errors.get(position)
+            doubt = doubt_about(self.table, header, self.raw.columns[position], absent)
             lacking = [c for c in error.columns if c.name not in found] if error else []
             if error and (meant := next((c for c in lacking if c in absent or self.table.hourly), None)):
                 if self.has_error(meant):
@@ -189,6 +205,8 @@ class TableParser:
                 if error.is_plainly_a_unit or meant.assumed:
                     self.report("error", str(error), meant)
                     continue
+            elif is_remark(header):
+                meant = None
             else:
                 meant = next((column for column in absent if misspelling(column, [header])), None)
             label = header or f"number {position + 1} (no header)"
@@ -197,7 +215,20 @@ class TableParser:
             )
             if meant:
                 message = f"the column is absent, and {header!r} was not used. Rename that if it is the one."
-                self.report("warning", message, meant)
+                self.report("warning", message, replace(meant, switch=doubt.switch) if doubt else meant)
+            elif doubt and not self._is_named(header):
+                self.report("warning", doubt.message, Column(header, "", "text", "", switch=doubt.switch))
+
+    def _is_named(self, header: str) -> bool:
+        """Whether a warning or an error has already been given under this header."""
+        return any(
+            (problem.file, problem.column) == (self.raw.file, header) and problem.severity != "unused"
+            for problem in self._problems
+        )
+
+    def _rows_of(self, column: Column | None) -> Sequence[int]:
+        position = self.positions.get(column, -1) if column else -1
+        return self.raw.cell_rows.get(position, self.raw.rows)
 
     def _may_be_by_chance(self, column: Column) -> bool:
         """Whether a table that is whole as HOPE's may just carry a column with the name of an extension."""
@@ -218,7 +249,7 @@ class TableParser:
         if not isinstance(cells, np.ndarray):
             plain = np.array([not as_text(cell).endswith("%") for cell in cells], dtype=bool)
         heading.require_percentages(np.nanmax(np.abs(values[plain]), initial=0))
-        return np.where(plain, heading.convert(values), values)
+        return np.where(plain, heading.convert(values), heading.per_hour(values))
 
     @cached_property
     def _marks(self) -> str:
@@ -281,9 +312,10 @@ class TableParser:
         if not faults:
             return
         misshapen = {problem.row for problem in self.raw.problems}
-        records = [record for record in sorted(faults) if self.raw.rows[record] not in misshapen]
+        rows = self._rows_of(column)
+        records = [record for record in sorted(faults) if rows[record] not in misshapen]
         most = 3 if self.table.hourly else _MOST_FAULTS_IN_A_COLUMN
         for record in records[:most]:
             self.report("error", faults[record], column, record)
-        if rest := [self.raw.rows[record] for record in records[most:]]:
+        if rest := [rows[record] for record in records[most:]]:
             self.report("error", f"also unreadable or empty: rows {some(rest)}.", column)

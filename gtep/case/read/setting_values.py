@@ -22,6 +22,7 @@ OLDER_KEYS = {
     "representative_day!": "endogenous_rep_day",
     "external_rep_weights": "external_rep_day",
     "aggregated!": "resource_aggregation",
+    "value_of_loss_load": "VOLL",
     "value_of_loss_of_load": "VOLL",
     "feature_based_clustering": "aggregation_method",
     "planning_clustering": "aggregation_method",

@@ -1,32 +1,29 @@
 """Gathering the settings of a run from a case's files and a user's overrides."""
 
 import math
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from gtep.case import schema
-from gtep.case.formats.cells import CellError, as_number, decimal_marks
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.formats.text_table import read_text_table
 from gtep.case.formats.workbook import Workbook
 from gtep.case.formats.yaml_file import parse_yaml, read_yaml, read_yaml_with_rows
 from gtep.case.problems import Problem, ProblemsError, raise_errors, shown
 from gtep.case.read import locate
+from gtep.case.read.parameters import parameters_of
 from gtep.case.read.setting_values import (
     OLDER_KEYS,
-    SHARES,
     Given,
     build_settings,
     canonical_key,
     setting_of,
-    tagged_setting,
 )
-from gtep.case.spelling import header_key, suggestion
-from gtep.case.tags import split_tag
+from gtep.case.spelling import header_key
+from gtep.case.tags import Scope
 from gtep.errors import InputError
-from gtep.settings import Parameters, Settings
+from gtep.settings import Settings
 
 
 def read_settings(folder: Path, overrides: Mapping[str, Any] | None = None) -> Settings:
@@ -58,11 +55,16 @@ def gather_settings(folder: Path, overrides: Mapping[str, Any]) -> tuple[Setting
                 "as with --set solver=NAME."
             )
             problems.append(Problem("note", message, entry.file))
+    has_table = True
     try:
-        given += _from_parameters(folder, problems)
+        has_table = (raw := _table(folder, schema.PARAMETERS)) is not None
+        given += parameters_of(raw, lambda: _scope(folder), problems) if raw else []
     except ProblemsError as error:
         problems += [problem for problem in error.problems if problem not in problems]
-    settings, faults = build_settings([*given, *(Given(str(key), value) for key, value in overrides.items())])
+    given += [Given(str(key), value) for key, value in overrides.items()]
+    settings, faults = build_settings(given)
+    if not has_table:
+        problems.append(_note_on_parameters(settings, {setting_of(entry.key) for entry in given}))
     return settings, problems + faults
 
 
@@ -83,9 +85,9 @@ def read_solver_options(folder: Path, solver: str) -> dict[str, Any]:
     return {str(key): value for key, value in read_yaml(path).items()} if path else {}
 
 
-def settings_notes(folder: Path) -> list[str]:
+def settings_notes(folder: Path, overrides: Mapping[str, Any] | None = None) -> list[str]:
     """How the settings files were read, for the log."""
-    problems = gather_settings(Path(folder), {})[1]
+    problems = gather_settings(Path(folder), overrides or {})[1]
     return [str(problem) for problem in problems if problem.severity in ("note", "warning")]
 
 
@@ -130,72 +132,40 @@ def _prefer(earlier: Given, later: Given, problems: list[Problem]) -> Given:
     return kept
 
 
-def _parameter_table(folder: Path) -> RawTable | None:
-    known = {header_key(key) for key in (*Settings.model_fields, *schema.PARAMETERS.ignored)}
+def _table(folder: Path, table: schema.Table) -> RawTable | None:
+    known = table.header_keys
+    if table is schema.PARAMETERS:
+        known = {header_key(key) for key in (*Settings.model_fields, *table.ignored)}
     data = locate.data_folder(folder)
     if path := locate.workbook(folder, data):
         book = Workbook(path)
-        sheet = book.sheets.get(schema.PARAMETERS.name)
+        sheet = book.sheets.get(table.name)
         return book.read(sheet, known) if sheet else None
-    path = locate.table_files(data).get(schema.PARAMETERS.name)
+    path = locate.table_files(data).get(table.name)
     return read_text_table(path, known) if path else None
 
 
-def _from_parameters(folder: Path, problems: list[Problem]) -> list[Given]:
-    raw = _parameter_table(folder)
-    if raw is None:
-        voll, margin = (Parameters.model_fields[key].default for key in ("VOLL", "planning_reserve_margin"))
-        message = (
-            f"there is no {schema.PARAMETERS.name} table, so its defaults hold, such as VOLL {voll:,.0f}"
-        )
-        problems.append(Problem("note", f"{message} $/MWh and planning_reserve_margin {margin:.0%}."))
-        return []
-    problems += raw.problems
-    if len(raw.rows) != 1:
-        message = f"found {len(raw.rows)} rows of values. Give one row of names, and one of values below it."
-        problems.append(Problem("error", message, raw.file))
-        return []
-    row = raw.rows[0]
-    marks = decimal_marks(column[0] for column in raw.columns) or ("." if raw.delimiter == "," else ".,")
-    keys = [canonical_key(header) for header in raw.headers]
-    # As in any table, a parameter in another unit is not used beside its plain spelling.
-    keys = [
-        key or (None if (k := setting_of(h)) in keys else k) for key, h in zip(keys, raw.headers, strict=True)
-    ]
-    absent = [key for key in Parameters.model_fields if key not in keys]
-    given = []
-    for position, (header, key, (cell,)) in enumerate(zip(raw.headers, keys, raw.columns, strict=True)):
-        try:
-            if tagged := tagged_setting(header):
-                key = tagged[0]
-            if key in Parameters.model_fields:
-                if (
-                    tagged in map(tagged_setting, raw.headers[:position])
-                    if tagged
-                    else key in keys[:position]
-                ):
-                    raise CellError("the column appears twice. Keep one.")
-                if math.isnan(value := as_number(cell, marks, share=key in SHARES)):
-                    message = f"the cell is empty, so {'it is skipped' if tagged else 'the default holds'}."
-                    problems.append(Problem("note", message, raw.file, row, header if tagged else key))
-                else:
-                    has_own_unit = str(cell).strip().endswith("%")
-                    unitless = f"{key} [{tagged[1]}]" if tagged else key
-                    given.append(Given(unitless if has_own_unit else header, value, raw.file, row))
-            elif key in Settings.model_fields:
-                raise CellError("this setting belongs in the Settings folder. Move it there.")
-            elif key is None and (
-                hint := suggestion(
-                    _stem(header), Parameters.model_fields if split_tag(header) else absent, 0.7
-                )
-            ):
-                raise CellError(f"this is not a parameter.{hint}")
-            elif header and key is None:
-                problems.append(Problem("unused", "", raw.file, column=header))
-        except CellError as error:
-            problems.append(Problem("error", str(error), raw.file, row, header))
-    return given
+def _scope(folder: Path) -> Scope:
+    """Faults in these two tables are reported when the case is read."""
+    from gtep.case.read.parse import TableParser  # Other settings are read without loading pandas.
+
+    def column(table: schema.Table) -> list[Any]:
+        raw = _table(folder, table)
+        return TableParser(table, raw, []).values(table.columns[0]).tolist() if raw else []
+
+    years = tuple(year for year in column(schema.YEARS) if not math.isnan(year))
+    return Scope(min(years, default=math.nan), tuple(filter(None, column(schema.FUTURES))), years)
 
 
-def _stem(header: str) -> str:
-    return re.split(r"[(\[]", header)[0]
+def _note_on_parameters(settings: Settings, given: set[str | None]) -> Problem:
+    values = {
+        "VOLL": f"VOLL {settings.VOLL:,.10g} $/MWh",
+        "planning_reserve_margin": f"planning_reserve_margin {settings.planning_reserve_margin * 100:g}%",
+    }
+    own = " and ".join(text for key, text in values.items() if key in given)
+    defaults = " and ".join(text for key, text in values.items() if key not in given)
+    message = f"there is no {schema.PARAMETERS.name} table, so its defaults hold"
+    if own:
+        message = f"there is no {schema.PARAMETERS.name} table. The settings give {own}"
+        message += ". For what they leave out, defaults hold" if defaults else ""
+    return Problem("note", f"{message}, such as {defaults}." if defaults else f"{message}.")

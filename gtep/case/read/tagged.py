@@ -1,7 +1,7 @@
 """Reading a table whose columns may be given again for a year or a future."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import isnan, nan
@@ -13,22 +13,13 @@ from gtep.case import schema
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.headers import Headers, Heading, UnitError, misspelling
 from gtep.case.problems import Problem, counted
+from gtep.case.read.long_form import fold_rows
 from gtep.case.read.parse import TableParser
 from gtep.case.schema import Column, Table
 from gtep.case.tagged_values import Points, value_in
-from gtep.case.tags import Tag, column_fault, future_fault, split_tag
+from gtep.case.tags import Scope, Tag, column_fault, future_fault, split_tag
 
-
-class Scope(NamedTuple):
-    """What a case's tags may refer to."""
-
-    first_year: float = nan
-    futures: tuple[str, ...] = ()
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether the case has neither years nor futures, so that a tag may be just a remark."""
-        return isnan(self.first_year) and not self.futures
+__all__ = ["Scope", "Tagged", "TaggedParser"]
 
 
 class Tagged(NamedTuple):
@@ -40,7 +31,7 @@ class Tagged(NamedTuple):
 
 
 class TaggedParser(TableParser):
-    """Also reads the tagged columns, in the unit of the plain one."""
+    """Also reads the tagged columns, and rows by year or future, in the unit of the plain column."""
 
     def __init__(
         self, table: Table, raw: RawTable, problems: list[Problem], others: Sequence[Column], scope: Scope
@@ -54,6 +45,9 @@ class TaggedParser(TableParser):
                 self._claim_tagged(position, *found, tags)
             elif not scope.is_plain:
                 self._report_near_miss(position, found)
+        self.folded = fold_rows(self, tags, scope)
+        tags = self.folded.tags
+        self._restated: dict[str, np.ndarray] = {}
         self.tagged = [Tagged(c, tag, np.array(self.numbers(c, nan))) for c, tag in tags.items()]
         for column, tag in tags.items():
             self._explain_future_without_year(column, tag)
@@ -75,20 +69,49 @@ class TaggedParser(TableParser):
     def offers(self, column: Column) -> bool:
         return self.has(column) or any(one.column.name == column.name for one in self.tagged)
 
+    def restate(
+        self, source: Column, targets: Sequence[Column], convert: Callable[[Column, np.ndarray], np.ndarray]
+    ) -> None:
+        """Fill the empty cells of `targets` from a column that gives the same thing in other terms.
+
+        `convert` is called for that column and each of its tagged ones.
+        """
+        if not self.offers(source):
+            return
+        plain = convert(source, self.values(source))
+        given = [one for one in self.tagged if one.column.name == source.name]
+        self.tagged = [one for one in self.tagged if one.column.name != source.name]
+        given = [one._replace(values=convert(one.column, one.values)) for one in given]
+        for target in targets:
+            earlier = self._restated.get(target.name, plain)
+            self._restated[target.name] = np.where(np.isnan(earlier), plain, earlier)
+            has_own = np.array([bool(self.tags_of(target.name, at)) for at in range(len(self))], dtype=bool)
+            self.tagged += [
+                Tagged(replace(target, header=column.header), tag, np.where(has_own, nan, values))
+                for column, tag, values in given
+            ]
+
     def values(self, column: Column) -> Any:
-        """Where there is no default to take, values by year stand in for an empty plain cell."""
+        values = self._plain_values(column)
+        if column.name in self._restated:
+            return np.where(np.isnan(values), self._restated[column.name], values)
+        return values
+
+    def _plain_values(self, column: Column) -> Any:
+        """Values by year stand in for an empty plain cell with no default, and for an absent row."""
         needs_value = column.default is None or (column.varies == "by year" and column.may_be_empty)
-        if not (needs_value or column.assumed) or all(one.column.name != column.name for one in self.tagged):
+        stands_in = self.folded.lacks_first_year | bool(needs_value or column.assumed)
+        if not stands_in.any() or all(one.column.name != column.name for one in self.tagged):
             return super().values(column)
         values = np.array(self.numbers(column, nan) if self.has(column) else np.full(len(self), nan))
         first, is_required = self._scope.first_year, self.default_of(column) is None
         lacking, late = [], []
-        for record in np.flatnonzero(np.isnan(values)).tolist():
+        for record in np.flatnonzero(np.isnan(values) & stands_in).tolist():
             by_year = sorted(tag for tag in self.tags_of(column.name, record) if not tag[1])
             values[record] = value_in(nan, by_year, first, first, "")
             if not by_year:
                 lacking.append(record)
-            elif isnan(values[record]) and needs_value:
+            elif isnan(values[record]) and (needs_value or self._needs_first_row(record)):
                 late.append(record)
                 values[record] = nan if self.table is schema.CARBON else by_year[0][2]
         if late:
@@ -102,7 +125,12 @@ class TaggedParser(TableParser):
             self.report_absent(column)
         elif is_required and not self.has_error(column):
             self.report_empty(column, lacking)
+        if isinstance(column.default, int | float) and not column.assumed:
+            values[np.isnan(values)] = column.default
         return values
+
+    def _needs_first_row(self, record: int) -> bool:
+        return self.folded.lacks_first_year[record] and self.table is not schema.TARGETS
 
     def _claim_tagged(self, position: int, plain: str, tag: Tag, tags: dict[Column, Tag]) -> None:
         header, scope = self.spare[position], self._scope

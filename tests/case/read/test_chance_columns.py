@@ -20,7 +20,7 @@ def warnings_with(**columns):
 
 
 @pytest.mark.parametrize(
-    "header", ["Energy cost ($/kWh)", "Self discharge (%/day)", "Overnight cost (EUR/kW)"]
+    "header", ["Energy cost ($/kWh)", "Self discharge (%/cycle)", "Overnight cost (EUR/kW)"]
 )
 def test_a_unit_that_does_not_fit_is_a_warning_unless_the_table_uses_extensions(header):
     (warning,) = warnings_with(**{header: 3})
