@@ -39,7 +39,7 @@ _SIZES: dict[tuple[str, ...], Mapping[str, Fraction | int]] = {
     ("t",): {"t ton tons tonne tonnes metricton metrictons": 1, "kt": 1000, "megatonne mmt": 10**6}
     | {"kg": Fraction(1, 1000), "g": Fraction(1, 10**6), "lb lbs": _POUND_T}
     | {"shortton shorttons": 2000 * _POUND_T},
-    ("MMBtu",): {"mmbtu dth": 1, "btu": Fraction(1, 10**6), "therm": Fraction(1, 10)}
+    ("MMBtu",): {"mmbtu dth": Fraction(1), "btu": Fraction(1, 10**6), "therm": Fraction(1, 10)}
     | {f"{prefix}j": _GJ_MMBTU * Fraction(1000) ** power for power, prefix in enumerate("kmgt", -2)}
     | {f"{name}hth": size * MMBTU_PER_MWH for name, size in _WATTS.items()},
     ("degrees",): {"degrees degree deg °": 1},

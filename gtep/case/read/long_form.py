@@ -69,7 +69,7 @@ class _LongTable:
         )
         self._year_at = self._find(YEAR_HEADERS)
         if self._year_at is None:
-            self._year_at = self._find(PERIOD_HEADERS, r"(19|20|21)\d\d")
+            self._year_at = self._find(PERIOD_HEADERS, r"(19|20|21)\d\d([.,]0{1,2})?")
         self._future_at = self._find(("Future",))
         if self._future_at is None and self.scope.futures:
             self._future_at = self._find(("Scenario",), "|".join(map(re.escape, self.scope.futures)))
@@ -151,7 +151,8 @@ class _LongTable:
             return True
         slots = list(zip(self._texts(self._year_at), self._texts(self._future_at), strict=True))
         counts = Counter(zip(keys, slots, strict=True))
-        is_panel = all(len({counts[key, slot] for slot in set(slots)}) == 1 for key in set(keys))
+        distinct = set(slots)
+        is_panel = all(len({counts[key, slot] for slot in distinct}) == 1 for key in set(keys))
         years = {year for year, _ in slots} & {f"{year:g}" for year in self.scope.years}
         futures = set(respell((future for _, future in slots), self.scope.futures)) & set(self.scope.futures)
         if is_panel and (len(years) > 1 or len(futures) > 1):
@@ -257,6 +258,12 @@ class _LongTable:
             if table in _LIMITS and self.scope.years and min(own) > max(self.scope.years):
                 message = (
                     f"{name} begins after the last planning year, so it has no effect. Add an earlier row."
+                )
+                self.parser.report("warning", message, self._place(self._year_at), record)
+            is_cap = self._gives("max_mw", rows) or self._gives("max_build_mw_per_yr", rows)
+            if is_cap and years and max(own) < max(years) and all(written[at] for at in rows.values()):
+                message = (
+                    f"{name} has no row after {max(own):g}, so its last limit goes on. Add one by that Name."
                 )
                 self.parser.report("warning", message, self._place(self._year_at), record)
             if self._is_asset and all(written[at] for at in rows.values()):

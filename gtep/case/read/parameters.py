@@ -23,7 +23,7 @@ _OPTIONAL_PARAMETERS = replace(
 def parameters_of(raw: RawTable, scope: Callable[[], Scope], problems: list[Problem]) -> list[Given]:
     """`scope` is called only for a table with rows by year or future."""
     problems += raw.problems
-    given = []
+    given: list[Given] = []
     if raw.rows and has_rows_by_tag(raw.headers):
         given, raw = _from_rows_by_tag(raw, scope(), problems)
     if len(raw.rows) != 1:

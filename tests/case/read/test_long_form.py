@@ -229,6 +229,10 @@ def test_a_mistake_names_its_own_row(tmp_path, texts, message):
             "give it as one of: First year",
         ),
         ({"carbonpolicies": "State,Year,Allowance (kt);A,2050,100"}, "begins after the last planning year"),
+        (
+            {"capacity_targets": "Name,Type,Year,Max (MW);a,NGCC,2030,200;b,NGCC,2040,300"},
+            "last limit goes on",
+        ),
         ({"rpspolicies": "From_state,Year,RPS;A,2040,0.5"}, "there is no value for 2030"),
     ],
 )
