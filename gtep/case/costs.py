@@ -41,7 +41,9 @@ def _with_annuities(assets: pd.DataFrame, cost: schema.Column, discount_rate: fl
 def _with_fuel(units: pd.DataFrame, fuels: pd.DataFrame) -> pd.DataFrame:
     burnt = fuels.drop_duplicates("fuel").set_index("fuel").reindex(units["fuel"]).set_axis(units.index)
     heat_rate = units["heat_rate_mmbtu_per_mwh"]
+    co2_t_per_mwh = (heat_rate * burnt["co2_t_per_mmbtu"]).fillna(0)
+    captured_t_per_mwh = co2_t_per_mwh.clip(lower=0) * units["capture_share"].fillna(0)
     return units.assign(
         cost_per_mwh=units["cost_per_mwh"] + (heat_rate * burnt["price_per_mmbtu"]).fillna(0),
-        emission_t_per_mwh=units["emission_t_per_mwh"] + (heat_rate * burnt["co2_t_per_mmbtu"]).fillna(0),
+        emission_t_per_mwh=units["emission_t_per_mwh"] + co2_t_per_mwh - captured_t_per_mwh,
     )

@@ -38,27 +38,26 @@ GENERATOR_FAMILIES = (
     Family("gas", "gas ng lng", "fuel", 0.9, 0.45),
 )
 """The first that fits is taken."""
+PUMPED_HYDRO = Family("pumped hydro", "pumped phs hps psh", "store", round_trip_efficiency=0.8)
 STORE_FAMILIES = (
     Family("battery", "battery batteries bess bes lithium li+ion", "store", round_trip_efficiency=0.85),
-    Family("pumped hydro", "pumped phs hps psh", "store", round_trip_efficiency=0.8),
+    PUMPED_HYDRO,
 )
 OTHER_WORDS = "hydrogen h2 csp concentrated concentrating solar+thermal hybrid iron flow"
 """With one of these, a Type is not the plain technology that its other words name."""
 _STORE_WORDS = "storage battery batteries bess pumped"
+_OTHER_STORE_WORDS = "storage flywheel flywheels caes ldes ess"
+_CAPTURE_WORDS = "ccs ccus capture beccs sequestration"
+_NO_CAPTURE_WORDS = "no non without unabated ready"
 
 
 @lru_cache(maxsize=4096)
 def family(technology: str, is_store: bool = False) -> Family | None:
     """The family of a generator's or a store's Type, if its words tell."""
-    # Both ways, so that NuC and SolarPV stay whole, and OnshoreWind comes apart.
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", technology)
-    words = set(re.findall(r"h2|[a-z]+", f"{technology} {parted}".casefold()))
-
-    def fits(listed: str) -> bool:
-        return any(words.issuperset(option.split("+")) for option in listed.split())
-
-    found = [one for one in (STORE_FAMILIES if is_store else GENERATOR_FAMILIES) if fits(one.words)]
-    if fits(OTHER_WORDS) or len({one.source for one in found}) != 1 or (not is_store and fits(_STORE_WORDS)):
+    families = STORE_FAMILIES if is_store else GENERATOR_FAMILIES
+    found = [one for one in families if _has(technology, one.words)]
+    is_other = _has(technology, OTHER_WORDS) or (not is_store and _has(technology, _STORE_WORDS))
+    if is_other or len({one.source for one in found}) != 1:
         return None
     return found[0]
 
@@ -67,3 +66,32 @@ def source_of(technology: str) -> str:
     """What drives a generator of this Type, or "" if that is not known."""
     found = family(technology)
     return found.source if found else ""
+
+
+def is_storage(technology: str) -> bool:
+    """Whether a Type names storage alone, and so neither a hybrid plant nor a hydro reservoir."""
+    sources = {one.source for one in GENERATOR_FAMILIES if _has(technology, one.words)}
+    if any(_has(technology, one.words) for one in STORE_FAMILIES):
+        return not _has(technology, "hybrid") and sources <= ({"water"} if is_pumped(technology) else set())
+    return _has(technology, _OTHER_STORE_WORDS) and not (sources or _has(technology, "hybrid csp"))
+
+
+def is_pumped(technology: str) -> bool:
+    """Whether a Type says that it pumps water."""
+    return _has(technology, f"{PUMPED_HYDRO.words} pump pumps pumping")
+
+
+def captures_carbon(name: str) -> bool:
+    """Whether the name of a Type, or of a fuel, says that CO2 is captured."""
+    return _has(name, _CAPTURE_WORDS) and not _has(name, _NO_CAPTURE_WORDS)
+
+
+def _has(technology: str, listed: str) -> bool:
+    return any(_words(technology).issuperset(option.split("+")) for option in listed.split())
+
+
+@lru_cache(maxsize=4096)
+def _words(technology: str) -> frozenset[str]:
+    # Both ways, so that NuC and SolarPV stay whole, and OnshoreWind comes apart.
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", technology)
+    return frozenset(re.findall(r"h2|[a-z]+", f"{technology} {parted}".casefold()))

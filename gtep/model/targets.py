@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case, counts_toward, full_size_mw
+from gtep.case.data import Case, full_size_mw
+from gtep.case.targets import counts_toward
 from gtep.lp.program import Term
 from gtep.model.context import Context
 from gtep.model.investment import Assets

@@ -1,16 +1,19 @@
 """Checks on fuels, overnight costs, years in service, sizing and capacity targets, in one operating year."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from math import inf
 
 import pandas as pd
 
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places
-from gtep.case.data import Case, counts_toward, target_types
+from gtep.case.data import Case
 from gtep.case.extensions import is_given
 from gtep.case.problems import Problem, Severity, shown, some
 from gtep.case.spelling import suggestion
+from gtep.case.targets import counts_toward, known_types, target_types
+from gtep.case.technologies import captures_carbon
 
 _MOST_UNKNOWN_FUELS = 20
 
@@ -29,8 +32,9 @@ def planning_problems(case: Case) -> list[Problem]:
         problems += places.first_of("warning", message, "first_year", candidates["first_year"] > last_year)
         if name == "storage":
             problems += _sizing(places, candidates)
-    for places, units in asset_places(case, "generators") if len(case.fuels) else ():
-        problems += _fuels(case.fuels, places, units)
+    for places, units in asset_places(case, "generators"):
+        problems += _fuels(case.fuels, places, units) if len(case.fuels) else ()
+        problems += _carbon_capture(case.fuels, places, units)
     if len(case.fuels) and not is_given(case.generators, "fuel").any():
         message = "no generator has a Fuel, so the table has no effect. Add Fuel and Heat rate (MMBtu/MWh)."
         problems.append(Problem("warning", message, Places(case, schema.FUELS, ()).file))
@@ -85,16 +89,39 @@ def _fuels(fuels: pd.DataFrame, places: Places, units: pd.DataFrame) -> Iterator
     yield from places.first_of("warning", message, "emission_t_per_mwh", twice)
 
 
+def _carbon_capture(fuels: pd.DataFrame, places: Places, units: pd.DataFrame) -> Iterator[Problem]:
+    if fuels.empty and not is_given(units, "capture_share").any():
+        return
+    burns_carbon = units["fuel"].isin(fuels.loc[fuels["co2_t_per_mmbtu"] > 0, "fuel"])
+    burns_carbon &= units["heat_rate_mmbtu_per_mwh"] > 0
+    message = (
+        "this is not used, as it lowers only the CO2 of a Fuel, and the unit burns none that has any. Give "
+        "it a Fuel with CO2 in fuels and a heat rate, or give an EF net of capture and empty this cell."
+    )
+    is_idle = (units["capture_share"] > 0) & ~burns_carbon
+    # Without a fuels table, too.
+    yield from (replace(p, switch="") for p in places.first_of("warning", message, "capture_share", is_idle))
+
+    def says_capture(names: pd.Series) -> pd.Series:
+        return names.isin([name for name in names.unique() if captures_carbon(str(name))])
+
+    # A negative EF, or a fuel of its own, may already allow for what is captured.
+    is_allowed_for = (units["emission_t_per_mwh"] < 0) | says_capture(units["fuel"])
+    is_missing = says_capture(units["technology"]) & burns_carbon & units["capture_share"].isna()
+    message = (
+        "the Type has carbon capture and there is no value, so the unit emits all its fuel's CO2. Give the "
+        "share that is captured, such as 0.9, or 0 if the fuel's CO2 already allows for it."
+    )
+    yield from places.first_of("warning", message, "capture_share", is_missing & ~is_allowed_for)
+
+
 def _targets(case: Case) -> Iterator[Problem]:
     targets = case.capacity_targets
     places, column = Places(case, schema.TARGETS, targets["name"]), schema.TARGETS.column
-    types, states = (
-        sorted({*case.generators["technology"], *case.storage["technology"]}),
-        set(case.zones["state"]),
-    )
+    types, states = sorted(known_types(case)), set(case.zones["state"])
     for at, (_, target) in enumerate(targets.iterrows()):
         whole, state = target["technology"], target["state"]
-        unknown = [] if whole in types else [name for name in target_types(whole) if name not in types]
+        unknown = [name for name in target_types(whole, types) if name not in types]
         counts_any = any(counts_toward(case, target, one).any() for one in (case.generators, case.storage))
         for name in unknown:
             hint = suggestion(name, types) or f" The Types are {some(types, 20)}."

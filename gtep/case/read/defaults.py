@@ -9,7 +9,7 @@ from gtep.case import schema
 from gtep.case.problems import counted, shown, some
 from gtep.case.read.parse import TableParser
 from gtep.case.spelling import respell
-from gtep.case.technologies import GENERATOR_FAMILIES, STORE_FAMILIES, Family, family
+from gtep.case.technologies import GENERATOR_FAMILIES, STORE_FAMILIES, Family, family, is_storage
 
 FIRM_STORE_CREDIT = 0.9
 FIRM_STORE_HOURS = 4
@@ -25,6 +25,7 @@ def generators(parser: TableParser, fuels: pd.DataFrame) -> pd.DataFrame:
     # The Type's usual EF on top of the fuel's CO2 would count the emissions twice.
     is_counted = burns & fuel.isin(fuels.loc[fuels["co2_t_per_mmbtu"].notna(), "fuel"]).to_numpy()
     typical = table.typical(lambda kind: kind.emission_t_per_mwh)
+    _point_to_storage_table(parser, table.frame)
     table.fill("emission_t_per_mwh", np.where(is_counted, 0, typical))
     table.fill("capacity_credit", table.typical(lambda kind: kind.capacity_credit))
     emits = table.frame["emission_t_per_mwh"].to_numpy() != 0
@@ -32,6 +33,26 @@ def generators(parser: TableParser, fuels: pd.DataFrame) -> pd.DataFrame:
     table.fill("is_vre", table.typical(lambda kind: kind.source in ("wind", "sun")) == 1)
     table.fill("is_rps", table.typical(lambda kind: kind.is_renewable) == 1)
     return table.finish()
+
+
+def _point_to_storage_table(parser: TableParser, units: pd.DataFrame) -> None:
+    """A row that is complete as a generator still runs as one, as in HOPE. Others need no more values."""
+    is_candidate = parser.table is schema.CANDIDATE_GENERATORS
+    proper = schema.CANDIDATE_STORAGE if is_candidate else schema.STORAGE
+    needed = ["emission_t_per_mwh", "capacity_credit"]
+    for technology in filter(is_storage, units["technology"].unique()):
+        is_own = (units["technology"] == technology).to_numpy()
+        records = np.flatnonzero(is_own)
+        rows = f"its {counted(len(records), 'row')}" if len(records) > 1 else "the row"
+        message = (
+            f"{shown(technology)} is storage, and as a generator it would give power without ever charging. "
+            f"Move {rows} to {proper.name}, with Max Power (MW) and Capacity (MWh)."
+        )
+        is_complete = units.loc[is_own, needed].notna().all(axis=None)
+        parser.report(
+            "warning" if is_complete else "error", message, parser.table.column("technology"), records[0]
+        )
+        units.loc[is_own, needed] = units.loc[is_own, needed].fillna(0)
 
 
 def stores(parser: TableParser) -> pd.DataFrame:

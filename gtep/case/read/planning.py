@@ -5,13 +5,13 @@ from collections.abc import Mapping
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import target_types
 from gtep.case.formats import limits
 from gtep.case.problems import refusal
 from gtep.case.read.inputs import Inputs, Opener
 from gtep.case.read.tagged import Scope
 from gtep.case.spelling import respell
 from gtep.case.tagged_values import untagged_year
+from gtep.case.targets import target_types
 
 Added = Mapping[str, Opener]
 """Rows that a scenario adds, by table."""
@@ -38,8 +38,7 @@ def read_targets(inputs: Inputs, zones: pd.DataFrame, technologies: set[str], ad
     targets = _read_keyed(inputs, schema.TARGETS, added)
     spelt = {name: respell(targets[name], zones[name]) for name in ("state", "zone")}
     spelt["technology"] = [
-        whole if whole in technologies else "+".join(respell(target_types(whole), technologies))
-        for whole in respell(targets["technology"], technologies)
+        "+".join(target_types(joined, technologies, respelt=True)) for joined in targets["technology"]
     ]
     return targets.assign(**{name: pd.Series(texts, dtype="str") for name, texts in spelt.items()})
 
