@@ -28,6 +28,9 @@ def completed(name: str, table: pd.DataFrame) -> pd.DataFrame:
                 lacking[key] = _defaults(column, table)
         elif column.is_extension and not column.is_amount and table[key].hasnans:
             lacking[key] = table[key].where(table[key].notna(), column.default).astype(_DTYPES[column.kind])
+        elif column.is_extension and column.kind == "flag" and table[key].dtype == object:
+            # A flag of existing assets alone loses its type when an empty table of candidates is joined on.
+            lacking[key] = table[key].infer_objects() if len(table) else _defaults(column, table)
     return table.assign(**lacking) if lacking else table
 
 

@@ -8,15 +8,19 @@ import pytest
 from pytest import approx
 
 from gtep.case.load import case_from_tables
+from gtep.case.read.settings import make_settings
+from gtep.case.validate import require_valid
 from gtep.model.build import build_model
 from gtep.model.network import Network
 from gtep.model.vintages import SharesInService
 from gtep.periods.data import full_year
-from tests.cases import generator, line, make_tables
+from gtep.results.audit.rules import audit
+from tests.cases import POLICIES_OFF, generator, line, make_tables
 from tests.model.solving import paper_problem, solve_program, solve_tables
 from tests.results.runs import results_of
 
 DC = {"power_flow": "dc"}
+BINARY_DC = DC | {"inv_dcs_bin": 1}
 UNITS = [generator("A", 300, 10), generator("C", 300, 50)]
 
 
@@ -42,6 +46,34 @@ def test_the_short_line_of_a_triangle_fills_first():
 
 def test_a_line_without_a_reactance_is_controllable():
     assert solve_tables(triangle(via_b=np.nan), **DC).cost == approx(cost_with_imports(150))
+
+
+@pytest.mark.parametrize("method", ["direct", "decompose"])
+@pytest.mark.parametrize("invest", [None, 7])
+@pytest.mark.parametrize(("capacitor", "direct_mw"), [(-0.05, 50), (-0.2, -100)])
+def test_a_series_capacitor_draws_flow_to_its_line(capacitor, direct_mw, invest, method):
+    """Two routes share 100 MW inversely to their reactances. The short line alone cannot carry it all."""
+    lines = [line("A", "C", 60, 500, X=0.1), line("A", "B", 500, 500, X=0.15)]
+    lines.append(line("B", "C", 500, 500, X=capacitor, invest=invest))
+    tables = make_tables({"A": 0, "B": 0, "C": 100}, UNITS, lines=lines)
+    require_valid(case_from_tables(tables), make_settings(POLICIES_OFF | BINARY_DC))
+    results = results_of(tables, inv_dcs_bin=1, method=method, **DC)
+    flow_mw = results.tables["lines"]["net_flow_mwh"] / 24
+    assert flow_mw.tolist() == approx([direct_mw, 100 - direct_mw, 100 - direct_mw], abs=1e-3)
+    assert results.summary["audit"]["passed"]
+
+
+def test_the_audit_checks_a_network_whose_susceptances_cancel():
+    """A choice among many candidates may come to that, and then the two lines carry nothing between them."""
+    results = results_of(
+        parallel(100, -0.1), SharesInService(np.ones(2), np.ones(2), np.ones(0)), **BINARY_DC
+    )
+    assert results.summary["objective"] == approx(cost_with_imports(0, 300) + 7)
+    assert results.summary["audit"]["passed"]
+    tables = results.tables | {
+        "line_hours": results.tables["line_hours"].assign(flow_mw=np.repeat([9, 0], 24))
+    }
+    assert "DC power flow" in set(audit(tables, results.summary).query("not passed")["check"])
 
 
 def test_an_island_is_served_apart():
@@ -87,14 +119,16 @@ def test_a_given_plan_obeys_with_its_whole_lines(shares, imported_mw):
     assert solved.cost == approx(cost_with_imports(imported_mw, 300) + 7 * shares[1], rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 5])
-def test_the_big_m_never_cuts_off_a_plan_and_lets_no_built_line_off(seed):
+@pytest.mark.parametrize(("seed", "negative"), [(0, 0), (2, 0), (3, 0), (5, 0), (1, 2), (4, 3)])
+def test_the_big_m_never_cuts_off_a_plan_and_lets_no_built_line_off(seed, negative):
     rng, zones = np.random.default_rng(seed), list("ABCDEF")
     pairs, existing = rng.permutation(list(combinations(zones, 2)))[:10].tolist(), seed
     lines = [
         line(*ends, *rng.uniform(20, 90, 2), X=10 ** rng.uniform(-2, 0), invest=None if n < existing else 1)
         for n, ends in enumerate(pairs)
     ]
+    for compensated in lines[::3][:negative]:
+        compensated["X"] *= -1
     units = [generator(zone, 400, cost) for zone, cost in zip(zones, rng.uniform(0, 90, 6), strict=True)]
     tables = make_tables({zone: rng.uniform(0, 200, 24) for zone in zones}, units, lines=lines)
     program, settings = paper_problem(tables, inv_dcs_bin=1, **DC)

@@ -9,6 +9,8 @@ from gtep.case.checks.credit import credit_problems
 from gtep.case.checks.fleet import fleet_problems
 from gtep.case.checks.magnitudes import magnitude_problems
 from gtep.case.checks.planning import planning_problems
+from gtep.case.checks.reactances import reactance_problems
+from gtep.case.checks.reservoirs import reservoir_problems
 from gtep.case.checks.series import series_problems
 from gtep.case.costs import with_model_costs
 from gtep.case.data import Case
@@ -44,7 +46,7 @@ def yearly_problems(case: Case, settings: Settings, has_sound_horizon: bool) -> 
             one = combined(values.case_in(year, future), whole[later])
             found[key] = _problems_of_one(one, settings_in(settings, first_year, year, future))
         by_slot.append((f"[{Tag(slot.year, slot.future)}]", found[key]))
-    return problems + _once(by_slot)
+    return problems + _once(by_slot) + reactance_problems(case, settings)
 
 
 def _problems_of_one(case: Case, settings: Settings) -> list[Problem]:
@@ -54,6 +56,7 @@ def _problems_of_one(case: Case, settings: Settings) -> list[Problem]:
         *fleet_problems(case, settings),
         *credit_problems(case, settings),
         *planning_problems(case),
+        *reservoir_problems(case, settings),
     ]
 
 

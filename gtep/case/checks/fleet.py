@@ -28,6 +28,7 @@ def fleet_problems(case: Case, settings: Settings) -> list[Problem]:
     for places, units in asset_places(case, "generators"):
         problems += _minimum_output_problems(case, settings, places, units)
         problems += _missing_profile_problems(case, places, units)
+        problems += _zero_ramp_problems(places, units) if settings.ramping else []
     if settings.planning_reserve_mode and (margin := settings.planning_reserve_margin) > 1:
         message = f"planning_reserve_margin is {margin:g}, which asks for {margin:.0%} above the peak."
         problems.append(Problem("warning", f"{message} For {margin:g} percent, write {margin / 100:g}."))
@@ -183,6 +184,20 @@ def _outcome_of_unreachable_minimum(unit: pd.Series, settings: Settings) -> tupl
     if settings.resource_aggregation or (settings.endogenous_rep_day and unit["profile"]):
         return "warning", ", so the model may have no solution"
     return "error", ", so the model has no solution"
+
+
+def _zero_ramp_problems(places: Places, units: pd.DataFrame) -> list[Problem]:
+    """Each period wraps round, so a unit that cannot rise cannot fall either."""
+    message = (
+        "a ramp of 0 pins the unit: what is online gives the same output in every hour. For no limit, empty "
+        "the cell. For a steady output, set Flag_mustrun to 1."
+    )
+    may_move = ~units["is_must_run"].astype(bool) & (units["capacity_mw"] > units["min_output_mw"])
+    return [
+        problem
+        for name in ("ramp_up_share", "ramp_down_share")
+        for problem in places.first_of("warning", message, name, may_move & (units[name] == 0))
+    ]
 
 
 def _missing_profile_problems(case: Case, places: Places, units: pd.DataFrame) -> list[Problem]:

@@ -81,10 +81,7 @@ def test_switches_need_something_to_act_on(tmp_path, tables):
     assert "risk_weight has no effect" in str(report) and "See commitment: 1 and ramping: 1" in str(report)
     put(tables["linedata"], 2, "Reactance", "0")
     (error,) = check_folder(save(tmp_path / "zero", tables, power_flow="dc")).errors
-    assert (
-        str(error)
-        == "linedata.csv, row 2, column Reactance, read as X: 0 is out of range: it must be above 0."
-    )
+    assert str(error).startswith("linedata.csv, row 2, column Reactance, read as X: a reactance of 0")
 
 
 def test_a_line_of_no_capacity_is_named_if_it_would_pin_dc_angles():
