@@ -20,6 +20,8 @@ class Supply:
     lossy: list[Term] = field(default_factory=list)
     """Those in `power` whose yearly sum is what the assets lose, negated"""
     most_lost_mw: float = 0.0
+    credited: list[Term] = field(default_factory=list)
+    """Those in `power` whose yearly sum earns renewable credits"""
 
 
 def net_import_supply_mw(case: Case, periods: Periods, corrections: Corrections) -> np.ndarray:

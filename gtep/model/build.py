@@ -48,7 +48,7 @@ def build_model(
     if plan is None:
         add_targets(model, assets, pathway.length_years)
     if settings.clean_energy_policy:
-        add_rps(model, output, supplies)
+        add_rps(model, supplies)
     if settings.carbon_policy:
         add_carbon(model, output)
     return builder.finish(first=FIRST_ROWS)

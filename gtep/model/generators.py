@@ -1,7 +1,10 @@
 """Generators (C4): output p, for the share x in service, of which the share A is available."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from gtep.case.data import earns_credits
 from gtep.lp.program import Term
 from gtep.model.balance import Supply
 from gtep.model.carbon import carbon_cost_per_mwh
@@ -38,9 +41,10 @@ def add_generators(model: Context, service: Service) -> tuple[np.ndarray, Supply
         add_ramps(model, service, output, committed, online)
     _limit_energy(model, service, output, available_mw)
 
-    power = [Term(1, output, model.case.zone_numbers(generators["zone"]))]
+    zone, eligible = model.case.zone_numbers(generators["zone"]), earns_credits(generators)
+    supply = Supply([Term(1, output, zone)], credited=[Term(1, output[eligible], zone[eligible])])
     if not model.settings.operation_reserve_mode:
-        return output, Supply(power)
+        return output, supply
     # Holding reserve costs nothing, so each unit offers all its headroom and needs no variable.
     always_on = ~is_must_run & ~committed
     headroom = [
@@ -48,7 +52,7 @@ def add_generators(model: Context, service: Service) -> tuple[np.ndarray, Supply
         Term(model.case.availability(generators[committed]), online),
         Term(-1, output[~is_must_run]),
     ]
-    return output, Supply(power, headroom)
+    return output, replace(supply, reserve=headroom)
 
 
 def _limit_energy(model: Context, service: Service, output: np.ndarray, available_mw: np.ndarray) -> None:

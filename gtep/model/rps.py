@@ -6,22 +6,27 @@ Credits of one state are all alike, so they are counted by state and not by unit
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case, earns_credits
+from gtep.case.data import Case
 from gtep.lp.program import Term
 from gtep.model.balance import Supply
 from gtep.model.context import Context
 from gtep.settings import Settings
 
 
-def covers_losses(case: Case, settings: Settings, states: pd.Index | pd.Series) -> np.ndarray:
-    """Which of these states must hold credits for what is lost in their zones."""
+def uses_credits(case: Case, settings: Settings, states: pd.Index | pd.Series) -> np.ndarray:
+    """Which of these states have a target, or may sell."""
     targets = case.rps_targets
     sellers = case.rps_trades["seller"] if settings.clean_energy_policy == 1 else []
     gains = [*targets["state"][targets["target_share"] > 0], *sellers]
-    return np.asarray(states.isin(gains)) & bool(settings.rps_net_of_losses)
+    return np.asarray(states.isin(gains))
 
 
-def add_rps(model: Context, output: np.ndarray, supplies: list[Supply]) -> None:
+def covers_losses(case: Case, settings: Settings, states: pd.Index | pd.Series) -> np.ndarray:
+    """Which of these states must hold credits for what is lost in their zones."""
+    return uses_credits(case, settings, states) & bool(settings.rps_net_of_losses)
+
+
+def add_rps(model: Context, supplies: list[Supply]) -> None:
     builder, case = model.builder, model.case
     state_of_zone, states = pd.factorize(case.zones["state"])
     target_share = case.rps_targets.set_index("state")["target_share"].reindex(states, fill_value=0.0)
@@ -41,11 +46,13 @@ def add_rps(model: Context, output: np.ndarray, supplies: list[Supply]) -> None:
         sales = [Term(-1, sold, states.get_indexer(case.rps_trades["seller"]))]
         purchases = [Term(1, sold, states.get_indexer(case.rps_trades["buyer"]))]
 
-    # Σ w × p ≥ k
-    eligible = earns_credits(case.generators)
-    state_of_unit = state_of_zone[case.zone_numbers(case.generators["zone"])]
-    terms = [Term(model.weight, output[eligible], state_of_unit[eligible]), Term(-1, credits)]
-    builder.constraints("credits_earned", states, terms=terms, lower=0)
+    # Σ w × p + Σ w × (d − c) ≥ k
+    terms = [
+        Term(model.weight * term.coefficient, term.columns, state_of_zone[term.labels])
+        for supply in supplies
+        for term in supply.credited
+    ]
+    builder.constraints("credits_earned", states, terms=[*terms, Term(-1, credits)], lower=0)
     # k + Σ t bought − Σ t sold + s ≥ RPS × Σ w × load + Σ w × losses
     terms = [Term(1, credits), *purchases, *sales, Term(1, shortfall)]
     for term in (term for supply in supplies for term in supply.lossy if covers.any()):

@@ -14,6 +14,7 @@ from gtep.model.balance import Supply
 from gtep.model.chronology import Chronology
 from gtep.model.context import Context, Service, per_asset
 from gtep.model.investment import Assets
+from gtep.model.rps import uses_credits
 
 
 def kept_share(storage: pd.DataFrame) -> np.ndarray:
@@ -23,6 +24,11 @@ def kept_share(storage: pd.DataFrame) -> np.ndarray:
 
 def has_inflow(case: Case) -> np.ndarray:
     return case.storage["name"].isin(case.storage_inflow_mw.columns).to_numpy(bool)
+
+
+def reservoir_earns_credits(case: Case) -> np.ndarray:
+    """Which storage units count toward an RPS. One without inflow only returns what it was charged with."""
+    return case.storage["earns_credits"].to_numpy(bool) & has_inflow(case)
 
 
 def add_storage(model: Context, assets: Assets) -> Supply:
@@ -79,7 +85,8 @@ def add_storage(model: Context, assets: Assets) -> Supply:
 
     power = [Term(1, discharge, zone), Term(-1, charge, zone)]
     lossy = [Term(1, discharge[~fed], zone[~fed]), Term(-1, charge[~fed], zone[~fed])]
-    supply = Supply(power, lossy=lossy, most_lost_mw=charge_mw.sum())
+    credited = _credited_output(model, service, charge, discharge) if settings.clean_energy_policy else []
+    supply = Supply(power, lossy=lossy, most_lost_mw=charge_mw.sum(), credited=credited)
     if not settings.operation_reserve_mode:
         return supply
 
@@ -102,6 +109,28 @@ def _add_inflow(model: Context, service: Service, fed: np.ndarray) -> list[Term]
     most_mw = inflow_mw * per_asset(np.nan_to_num(service.fixed_share[fed], nan=1))
     spill = model.builder.variables("spill", service.names[fed], model.hours, upper=most_mw)
     return [Term(1, spill, fed), Term(-inflow_mw, service.column[fed], fed)]
+
+
+def _credited_output(
+    model: Context, service: Service, charge: np.ndarray, discharge: np.ndarray
+) -> list[Term]:
+    """The terms of discharge less charge, by zone, of the reservoirs that earn credits."""
+    case, corrections = model.case, model.corrections
+    if not (earns := reservoir_earns_credits(case)).any():
+        return []
+    units = case.storage[earns]
+    is_conserved = corrections.storage_first_hour_balanced and corrections.long_storage_weighted_cycle
+    if not is_conserved and model.linkage in ("predecessor", "plain_order"):
+        # Σ w × (d − c) ≤ Discharging efficiency × Σ w × inflow × z, or energy from nothing would earn credits
+        inflow_mwh = model.weight @ case.storage_inflow_mw[units["name"]].to_numpy(float)
+        terms = [Term(model.weight, discharge[earns]), Term(-model.weight, charge[earns])]
+        terms.append(Term(-units["discharge_efficiency"].to_numpy(float) * inflow_mwh, service.column[earns]))
+        model.builder.constraints("reservoir_yield", service.names[earns], terms=terms, upper=0)
+    zone = case.zone_numbers(case.storage["zone"])
+    # A state's credits are never negative, which must not hold back pumps where credits are of no use.
+    has_use = uses_credits(case, model.settings, case.zones["state"])[zone]
+    counts = earns & (has_use | (case.storage["charge_rate"] == 0).to_numpy(bool))
+    return [Term(1, discharge[counts], zone[counts]), Term(-1, charge[counts], zone[counts])]
 
 
 def _carried_over(model: Context, level: np.ndarray, stores: np.ndarray) -> Term:

@@ -75,6 +75,7 @@ def variables(d):
         "pb": (R, d.H),
         "pw": (G,),
         "pwe": (G, d.states),
+        "water_sold": (d.states, d.states),
         "pt": (d.states,),
         "a": (G,),
         "em": (d.states,),
@@ -258,7 +259,7 @@ def voltage_law(m, d):
         if not line["new"] or (d.inv_dcs_bin and "Build step (MW)" not in line)
     }
     big_m = sum(
-        it["X"] * (it["Forward Capacity (MW)"] + it["Reverse Capacity (MW)"]) for it in passive.values()
+        abs(it["X"]) * (it["Forward Capacity (MW)"] + it["Reverse Capacity (MW)"]) for it in passive.values()
     )
     for k, line in passive.items():
         for h in d.H:
@@ -376,9 +377,21 @@ def rps(m, d):
     for g in eligible:
         m.rows.add(m.pw[g] == yearly(d, m.p, g))
         m.rows.add(m.pw[g] >= exports[g])
+    water = dict.fromkeys(d.states, m.zero)
+    for s, it in enumerate(d.stores):
+        if it.get("Flag_RPS") and "inflow" in it:
+            net, w = yearly(d, m.dc, s) - yearly(d, m.c, s), d.zones[it["Zone"]]["State"]
+            inflow = sum(d.weight[h] * it["inflow"][h] for h in d.H)
+            m.rows.add(net <= it["Discharging efficiency"] * inflow * it["on"])
+            if d.rps.get(w, 0) > 0 or any(seller == w for seller, _ in trades):
+                water[w] = water[w] + net
     for w in d.states:
+        # A reservoir that pumps may earn less than nothing, so sales are limited by state.
         credits = sum(m.pw[g] - exports[g] for g, state in eligible.items() if state == w)
+        credits += water[w] - sum(m.water_sold[w, buyer] for seller, buyer in trades if seller == w)
+        m.rows.add(credits >= 0)
         credits += sum(m.pwe[g, w] for g, state in eligible.items() if (state, w) in trades)
+        credits += sum(m.water_sold[seller, w] for seller, buyer in trades if buyer == w)
         zones = [i for i, zone in d.zones.items() if zone["State"] == w]
         load = sum(d.weight[h] * d.load[i][h] for i in zones for h in d.H)
         lost = 0

@@ -9,7 +9,7 @@ from gtep.report.drawing.colours import BLUE, GREEN, GREY, INK, RED
 from gtep.report.drawing.figures import Figure, points, stacked_bars
 from gtep.report.drawing.numbers import number, unit_for
 from gtep.report.drawing.table import Table, make_table
-from gtep.results.data import Tables, hour_weights, ratio
+from gtep.results.data import Tables, hour_weights, ratio, states_of, sum_by
 
 _COLOURS = {
     "Own credits": GREEN,
@@ -45,6 +45,7 @@ def policy_content(tables: Tables) -> dict[str, Any]:
         "rps": make_table(
             {"State": rps["state"], "Target (%)": 100 * rps["target_share"]}
             | {f"{header} (GWh)": rps[f"{name}_mwh"] / 1e3 for header, name in energy.items()}
+            | _reservoir_credits(tables, rps["state"])
             | {"Shadow price ($/MWh)": rps["price_per_mwh"]},
             {"Shadow price ($/MWh)": 2},
         ),
@@ -86,6 +87,15 @@ def policy_content(tables: Tables) -> dict[str, Any]:
     }
 
 
+def _reservoir_credits(tables: Tables, states: pd.Series) -> dict[str, pd.Series]:
+    """A column for the table of RPS, if any reservoir earns credits."""
+    storage = tables["storage"]
+    if "credits_mwh" not in storage:
+        return {}
+    earned_mwh = sum_by(states_of(tables, storage), states, storage["credits_mwh"].fillna(0))
+    return {"Earned by reservoirs (GWh)": pd.Series(earned_mwh / 1e3, states.index)}
+
+
 def target_table(targets: pd.DataFrame | None) -> Table:
     """A row for each limit that a capacity target sets."""
     if targets is None:
@@ -104,7 +114,7 @@ def target_table(targets: pd.DataFrame | None) -> Table:
     places = rows[["zone", "state"]].fillna("").to_numpy()
     columns = {
         "Target": rows["name"],
-        "Counts": rows["technology"].str.replace("+", " + "),
+        "Counts": rows["technology"].str.replace(r"\s*\+\s*", " + ", regex=True),
         "Where": [", ".join(filter(None, place)) or "Everywhere" for place in places],
         "Rule": rows["kind"],
         "Limit (MW)": rows["limit_mw"],

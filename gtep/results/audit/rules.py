@@ -13,7 +13,7 @@ from gtep.results.audit.operation import operation_checks
 from gtep.results.audit.plan import investment_due_usd, plan_checks
 from gtep.results.audit.storage import demand_response_checks, storage_checks
 from gtep.results.data import Tables, column, hour_weights, hourly, states_of, sum_by
-from gtep.results.tables.policies import lost_mwh
+from gtep.results.tables.policies import earned_credits_mwh, lost_mwh
 from gtep.results.tables.requirements import generator_headroom_mw
 
 
@@ -103,14 +103,16 @@ def _policies(tables: Tables, settings: dict[str, Any]) -> Iterator[Check]:
     yield equal("yearly energy", "MWh", generators["energy_mwh"], energy_mwh, generators["name"])
 
     states = rps["state"]
-    earned_mwh = sum_by(unit_states, states, energy_mwh * generators["is_rps"])
+    earned_mwh = earned_credits_mwh(tables, states)
+    uses_credits = (rps["target_share"] > 0) | states.isin(trades["seller"])
+    earned_mwh = np.where(uses_credits, earned_mwh, np.maximum(earned_mwh, 0))
     bought_mwh, sold_mwh = (
         sum_by(trades[side], states, trades["credits_mwh"]) for side in ("buyer", "seller")
     )
     load_mwh = sum_by(tables["zones"]["state"], states, _yearly(tables, "zone_hours", "load_mw"))
     missing_mwh = rps["target_share"] * load_mwh - earned_mwh - bought_mwh + sold_mwh - rps["shortfall_mwh"]
     if settings["rps_net_of_losses"]:
-        missing_mwh += ((rps["target_share"] > 0) | states.isin(trades["seller"])) * lost_mwh(tables, states)
+        missing_mwh += uses_credits * lost_mwh(tables, states)
     yield at_most_zero(
         "RPS target", "MWh", missing_mwh, earned_mwh + bought_mwh + rps["shortfall_mwh"], states
     )

@@ -39,6 +39,8 @@ def storage_checks(
         inflow_mw, spill_mw = (hourly(tables, "storage_hours", name) for name in ("inflow_mw", "spill_mw"))
         yield within("spill", "MW", spill_mw, 0, inflow_mw, names)
         gain_mwh += inflow_mw - spill_mw
+        if "earns_credits" in storage and settings["clean_energy_policy"]:
+            yield _reservoir_credits(tables, discharge_mw - charge_mw, inflow_mw)
     kept = 1 - optional(storage, "self_discharge_share", 0)
     if len(tables["storage_year"]):
         year_mwh = tables["storage_year"]["level_mwh"].to_numpy(float).reshape(len(storage), -1)
@@ -66,6 +68,15 @@ def storage_checks(
         yield at_most_zero(
             "storage yearly cycle", "MWh", drift_mwh, energy_mwh[:, 0] * weight[first].sum(), names
         )
+
+
+def _reservoir_credits(tables: Tables, net_output_mw: np.ndarray, inflow_mw: np.ndarray) -> Check:
+    """No reservoir earns more credits in a year than its inflow can give."""
+    storage, weight = tables["storage"], hour_weights(tables)
+    most_mwh = storage["discharge_efficiency"].to_numpy(float) * (inflow_mw @ weight)
+    over_mwh = (net_output_mw @ weight - most_mwh) * storage["earns_credits"].to_numpy(bool)
+    size_mwh = most_mwh + np.abs(net_output_mw) @ weight
+    return at_most_zero("reservoir credits", "MWh", over_mwh, size_mwh, storage["name"])
 
 
 def demand_response_checks(tables: Tables, corrections: Corrections) -> Iterator[Check]:

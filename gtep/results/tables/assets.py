@@ -36,11 +36,13 @@ def generator_tables(solved: Solved) -> Tables:
     )
     if settings.carbon_price:
         generators["carbon_usd"] = energy_mwh * carbon_cost_per_mwh(given, settings.carbon_price)
+    is_in_service = plan["in_service_mw"] > NEGLIGIBLE_MW  # Other units' limits have arbitrary duals.
     if settings.ramping:
         up, down = (yearly_savings(solved, name, given["name"]) for name in ("ramp_up", "ramp_down"))
-        generators["ramp_price_per_mw_yr"] = up + down
+        generators["ramp_price_per_mw_yr"] = (up + down) * is_in_service
     if given["max_capacity_factor"].notna().any():
-        generators["capacity_factor_price_per_mwh"] = yearly_savings(solved, "capacity_factor", given["name"])
+        saving_per_mwh = yearly_savings(solved, "capacity_factor", given["name"])
+        generators["capacity_factor_price_per_mwh"] = saving_per_mwh * is_in_service
     hours = solved.hourly_table(given["name"], output_mw=output_mw, available_mw=available_mw)
     return {"generators": generators, "generator_hours": hours} | commitment_tables(solved, generators)
 

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from gtep.case.extensions import is_given
 from gtep.lp import highs
 from gtep.model.rps import covers_losses
-from gtep.results.data import Tables, hour_weights, hourly, ratio, states_of, sum_by
+from gtep.results.data import NEGLIGIBLE_MW, Tables, hour_weights, hourly, ratio, states_of, sum_by
 from gtep.results.misses import ROUNDING_ERROR
+from gtep.results.tables.duals import is_in_user_rows
 from gtep.results.tables.solved import Solved
 from gtep.solve.data import DEFAULT_GAP
 
@@ -15,20 +17,22 @@ _CLEARLY_CHEAPER = 0.9
 
 
 def rps_tables(solved: Solved, tables: Tables) -> Tables:
-    settings, zones, generators = solved.settings, tables["zones"], tables["generators"]
+    settings, zones = solved.settings, tables["zones"]
     states = pd.Series(zones["state"].unique() if settings.clean_energy_policy else [], dtype="str")
     target_share = solved.case.rps_targets.set_index("state")["target_share"].reindex(states, fill_value=0.0)
     load_mwh = sum_by(zones["state"], states, zones["load_mwh"])
     target_mwh = target_share.to_numpy(float) * load_mwh
     if settings.rps_net_of_losses:
         target_mwh += covers_losses(solved.case, settings, states) * lost_mwh(tables, states)
-    earned_mwh = sum_by(
-        states_of(tables, generators), states, generators["energy_mwh"] * generators["is_rps"]
-    )
+    earned_mwh = np.maximum(earned_credits_mwh(tables, states), 0)  # Pumps may take more than is earned.
     shortfall_mwh = price = credit_price = np.zeros(0)
     if settings.clean_energy_policy:
         shortfall_mwh, price = solved.value("rps_shortfall"), solved.dual("rps_target")
         credit_price = solved.dual("credits_earned")
+        # Without a target, only losses can call for credits, and only a plant that earns them has a price.
+        has_target = target_share.to_numpy(float) > 0
+        price = price * (has_target | (target_mwh > NEGLIGIBLE_MW * solved.weight.sum()))
+        credit_price = credit_price * (has_target | _may_earn_credits(tables, states))
 
     trades = solved.case.rps_trades.iloc[:0].assign(credits_mwh=0.0)
     if settings.clean_energy_policy == 1:
@@ -58,6 +62,25 @@ def rps_tables(solved: Solved, tables: Tables) -> Tables:
     return {"rps": rps, "credit_trades": trades}
 
 
+def earned_credits_mwh(tables: Tables, states: pd.Series) -> np.ndarray:
+    """By state: the yearly output of eligible generators, and the discharge less charge of reservoirs."""
+    generators, storage, weight = tables["generators"], tables["storage"], hour_weights(tables)
+    output_mwh = (hourly(tables, "generator_hours", "output_mw") @ weight) * generators["is_rps"]
+    earned_mwh = sum_by(states_of(tables, generators), states, output_mwh)
+    if "earns_credits" in storage:
+        net_mw = hourly(tables, "storage_hours", "discharge_mw") - hourly(
+            tables, "storage_hours", "charge_mw"
+        )
+        earned_mwh += sum_by(states_of(tables, storage), states, (net_mw @ weight) * storage["earns_credits"])
+    return earned_mwh
+
+
+def _may_earn_credits(tables: Tables, states: pd.Series) -> np.ndarray:
+    generators, storage = tables["generators"], tables["storage"]
+    plants = [generators[generators["is_rps"]], storage[is_given(storage, "earns_credits")]]
+    return states.isin([state for own in plants for state in states_of(tables, own).unique()]).to_numpy(bool)
+
+
 def _price(
     solved: Solved, dual: np.ndarray, penalty: float, missed: np.ndarray, limit: np.ndarray
 ) -> np.ndarray:
@@ -74,10 +97,8 @@ def _price(
 
 def _needed_trades(solved: Solved, states: pd.Series, needed_mwh: np.ndarray) -> np.ndarray:
     """The least of the solver's trades that meet the targets: being free, they may run in circles."""
-    program, trades, found_mwh = solved.program, solved.case.rps_trades, solved.value("credits_sold")
-    columns = program.variables["credits_sold"].span
-    user_rows = (block.span for name, block in program.constraints.items() if name.startswith("user_"))
-    if not found_mwh.any() or any(program.matrix[rows][:, columns].nnz for rows in user_rows):
+    trades, found_mwh = solved.case.rps_trades, solved.value("credits_sold")
+    if not found_mwh.any() or is_in_user_rows(solved.program, "credits_sold"):
         return found_mwh
 
     state = states.to_numpy(object)[:, None]

@@ -12,6 +12,7 @@ from gtep.model.formulation import Corrections
 from gtep.model.vintages import ONE_YEAR, SIZED_APART, TABLES, Pathway, Vintages, is_sized_apart
 from gtep.periods.data import Periods
 from gtep.results.data import ratio
+from gtep.results.tables.duals import least_duals
 from gtep.settings import Settings
 from gtep.solve.data import Solution
 
@@ -61,8 +62,15 @@ class Solved:
 
     def dual(self, name: str) -> np.ndarray:
         """The duals of a block of rows, or NaN if the solution has none."""
-        block = self.program.constraints[name]
-        return np.full(block.shape, np.nan) if self.solution.duals is None else block.of(self.solution.duals)
+        if self.solution.duals is None:
+            return np.full(self.program.constraints[name].shape, np.nan)
+        if name not in self._duals:
+            self._duals[name] = least_duals(self.case, self.program, self.solution.duals, name)
+        return self._duals[name]
+
+    @cached_property
+    def _duals(self) -> dict[str, np.ndarray]:
+        return {}
 
     def hourly_price(self, name: str) -> np.ndarray:
         """Duals for one real hour. An hour that stands for none has no price."""

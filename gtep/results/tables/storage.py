@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from gtep.case.data import HOURS_PER_DAY
 from gtep.model.chronology import left_by_hour
 from gtep.model.demand_response import flexible_mw
-from gtep.model.storage import has_inflow, kept_share
-from gtep.results.data import Tables, ratio
+from gtep.model.storage import has_inflow, kept_share, reservoir_earns_credits
+from gtep.results.data import NEGLIGIBLE_MW, Tables, ratio
 from gtep.results.tables.blocks import hourly_values
 from gtep.results.tables.plan import investment_usd, plan_columns
 from gtep.results.tables.solved import Solved, long_table
@@ -22,6 +22,7 @@ def storage_tables(solved: Solved) -> Tables:
     level_mwh, year = _levels(solved, "storage_level", given["name"], "level_mwh", kept_share(given))
 
     storage = given.assign(
+        earns_credits=reservoir_earns_credits(solved.case),
         linkage=pd.array(_linkage(solved), dtype="str"),
         **plan,
         charged_mwh=charged_mwh,
@@ -38,11 +39,14 @@ def storage_tables(solved: Solved) -> Tables:
     }
     if given["self_discharge_share"].notna().any():
         storage["self_discharged_mwh"] = (1 - kept_share(given)) * level_mwh @ solved.weight
+    if storage["earns_credits"].any():
+        storage["credits_mwh"] = np.where(storage["earns_credits"], discharged_mwh - charged_mwh, 0.0)
     if (fed := has_inflow(solved.case)).any():
         inflow_mw = solved.case.storage_inflow_mw.reindex(columns=given["name"], fill_value=0.0)
         hours["inflow_mw"] = inflow_mw.to_numpy(float).T * plan["in_service_share"][:, None]
         hours["spill_mw"] = hourly_values(solved, "spill", given["name"])
         hours["stored_value_per_mwh"] = 0.0 - solved.hourly_price("storage_energy")
+        hours["stored_value_per_mwh"][plan["in_service_mw"] <= NEGLIGIBLE_MW] *= 0
         storage = storage.assign(
             has_inflow=fed,
             inflow_mwh=hours["inflow_mw"] @ solved.weight,
