@@ -26,7 +26,8 @@ class BlasArguments(NamedTuple):
     """dgemm takes every argument by its address."""
 
     sizes: np.ndarray
-    """Room for m, n, k and the two strides"""
+    """Room for m, n, k and the two strides, in 64 bits. A 32-bit BLAS reads the first half of each, which is
+    the same number, as Numba runs only on little-endian processors"""
     plain: np.ndarray
     transposed: np.ndarray
     multiples: np.ndarray
@@ -51,7 +52,7 @@ def scratch_for(fronts: Fronts, total: int) -> Scratch:
     floats = np.empty(fronts.workspace), np.empty(_STRIP * border), np.zeros(total)
     positions = np.empty(total, dtype=np.uint32), np.empty(total, dtype=np.uint32)
     plain, transposed = (np.array([ord(flag)], dtype=np.uint8) for flag in "NT")
-    blas = BlasArguments(np.zeros(5, dtype=np.int32), plain, transposed, np.array([-1.0, 0, 1]))
+    blas = BlasArguments(np.zeros(5, dtype=np.int64), plain, transposed, np.array([-1.0, 0, 1]))
     return Scratch(*floats, *positions, np.empty(len(fronts.inner), np.int64), blas)
 
 
