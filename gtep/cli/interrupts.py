@@ -9,11 +9,16 @@ from gtep.files import write_json
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.plan import Plan
 
+_STOPPING = "Stopping with the best plan so far. Ctrl-C again quits without it."
+_STOPPING_MYOPIC = "Stopping. A myopic plan is kept only if it has reached its last year. Ctrl-C again quits."
+
 
 class Interrupts:
     def __init__(self, plan: Plan, cache: Cache) -> None:
         self._cache = cache
         self._stoppable = {entry for entry, job in plan.jobs.items() if job.stage.solves}
+        foresights = {job.values.get("settings", {}).get("foresight") for job in plan.jobs.values()}
+        self._notice = _STOPPING_MYOPIC if "myopic" in foresights else _STOPPING
         self._asked: set[str] = set()
         self.has_given_up = False
 
@@ -28,4 +33,4 @@ class Interrupts:
             raise KeyboardInterrupt
         self._asked |= solving
         write_json(self._cache.stop_requests() + 1, self._cache.stop_file)
-        stderr.print(plain("Stopping with the best plan so far. Ctrl-C again quits without it.", "yellow"))
+        stderr.print(plain(self._notice, "yellow"))

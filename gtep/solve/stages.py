@@ -10,11 +10,15 @@ from gtep.lp.extend import numbers
 from gtep.lp.parts import selected
 from gtep.lp.program import NO_HOUR, Program
 from gtep.settings import SolveSettings
-from gtep.solve.data import Clock, Progress, Resources, Solution, Start, Unavoidable
+from gtep.solve.data import Clock, OutOfTimeError, Progress, Resources, Solution, Start, Unavoidable
 from gtep.solve.ties import Ties
 
 Solver = Callable[[Program, SolveSettings, Resources, Start | None], Solution]
 _LEAST_SECONDS = 1e-3
+
+
+class UnfinishedStagesError(OutOfTimeError):
+    """A time limit or Ctrl-C came before the last stage had a plan."""
 
 
 def solve_in_stages(
@@ -33,16 +37,19 @@ def solve_in_stages(
         lower, upper = (np.where(np.isnan(earlier), end, earlier) for end in (own.lower, own.upper))
         own = replace(own, lower=lower, upper=upper, is_integer=own.is_integer & np.isnan(earlier))
 
-        began_s, limit_s = clock.elapsed_s, None
-        if settings.time_limit:
-            limit_s = max(clock.remaining_s / (len(stages) - done), _LEAST_SECONDS)
+        own_start = start and Start(start.values[columns], start.is_unpromising[columns])
         phase = f", step {done + 1} of {len(stages)}"
-        solution = solve(
-            own,
-            settings.model_copy(update={"time_limit": limit_s}),
-            _for_stage(resources, phase, began_s),
-            start and Start(start.values[columns], start.is_unpromising[columns]),
-        )
+        # A stage that finds no plan in its share of the time may use the rest, as none can follow without it.
+        for shares in dict.fromkeys([len(stages) - done, 1]):
+            began_s = clock.elapsed_s
+            limit_s = max(clock.remaining_s / shares, _LEAST_SECONDS) if settings.time_limit else None
+            timed = settings.model_copy(update={"time_limit": limit_s})
+            try:
+                solution = solve(own, timed, _for_stage(resources, phase, began_s), own_start)
+                break
+            except OutOfTimeError:
+                if shares == 1 or clock.expired:
+                    raise _unfinished(done, len(stages), resources.should_stop()) from None
         values[columns] = _with_options_kept(program, own, columns, solution)
         if solution.duals is not None:
             duals[numbers(program.constraints, own.constraints)] = solution.duals
@@ -50,6 +57,16 @@ def solve_in_stages(
         history.append(steps.assign(phase=steps["phase"] + phase, seconds=steps["seconds"] + began_s))
         found.append(replace(solution, values=values, duals=None if solution.duals is None else duals))
     return _total(found, pd.concat(history, ignore_index=True))
+
+
+def _unfinished(done: int, count: int, was_interrupted: bool) -> UnfinishedStagesError:
+    cause, remedy = "The time limit", "Raise time_limit, or plan for fewer years."
+    if was_interrupted:
+        cause, remedy = "Ctrl-C", "For a quicker plan, set a time_limit, which the years share."
+    return UnfinishedStagesError(
+        f"{cause} stopped the myopic solve when {done} of its {count} planning years had a plan. "
+        f"Results need every year, so there are none. {remedy}"
+    )
 
 
 def _stage_program(program: Program, stage: int) -> Program:
