@@ -15,7 +15,7 @@ from gtep.settings import Settings
 _OWN_KEYS = ("study", "out", "user")
 
 
-def study_of(config: dict[str, Any], command: Any) -> tuple[Study, Path, list[str]]:
+def study_of(config: dict[str, Any], command: Any, is_module: bool = False) -> tuple[Study, Path, list[str]]:
     """The study, its output folder, and the arguments with which the gtep command would run it.
 
     `command` is Snakemake's record of --config and --configfile.
@@ -24,13 +24,16 @@ def study_of(config: dict[str, Any], command: Any) -> tuple[Study, Path, list[st
     is_named = isinstance(
         given.get("study"), str | int | float
     )  # A provenance.json has a `study` of another kind.
-    if command.configfiles and not is_named:
+    if is_module and "study" in config:
+        # The command line and config files are the parent workflow's, with keys of its own.
+        given = {key: value for key, value in {**config, **given}.items() if _is_setting(key)}
+    elif command.configfiles and not is_named:
         given, path = command.config, command.configfiles[-1]
         if len(command.configfiles) > 1:
             raise InputError("Several config files are given. Name the study with --config study=FILE.")
     settings = {key: value for key, value in given.items() if key not in _OWN_KEYS}
     for key in settings:
-        if canonical_key(key) not in Settings.model_fields and not tagged_setting(key):
+        if not _is_setting(key):
             hint = suggestion(key, [*Settings.model_fields, *_OWN_KEYS])
             raise InputError(
                 f"--config {key} is not a setting, `study` or `out`.{hint} "
@@ -45,3 +48,7 @@ def study_of(config: dict[str, Any], command: Any) -> tuple[Study, Path, list[st
         )
     assignments = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
     return read_study(Path(str(path)), settings), out, ["study", str(path), "--out", str(out), *assignments]
+
+
+def _is_setting(key: object) -> bool:
+    return isinstance(key, str) and (canonical_key(key) in Settings.model_fields or bool(tagged_setting(key)))

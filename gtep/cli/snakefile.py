@@ -27,23 +27,24 @@ from gtep.pipeline.stages import Stage
 
 LAUNCHED = "launched_by_gtep"
 """In the config when the gtep command has planned the jobs, and has started Snakemake in the cache."""
-_FILE_APPEARED = re.compile(r"Warning: the following output files of rule (scenario|study)_file were not")
+_FILE_APPEARED = re.compile(r"Warning: the following output files of rule \w*(scenario|study)_file\w* were")
 """Snakemake is surprised to find a file that the stage before has published."""
 
 
 class Rules:
     """Paths are as Snakemake spells them: from the working directory, with forward slashes."""
 
-    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
+    def __init__(self, workflow: Any, config: dict[str, Any], is_module: bool = False) -> None:
         self._workflow, self._session = workflow, None
         self.is_launched = LAUNCHED in config
         self._asked: dict[str, None] = {}
+        self._rule_of: dict[str, Any] = {}
         if self.is_launched:
             self.out, self.root, self.cache = "..", "", Cache(Path.cwd())
             self.scenarios, self.is_single_run = list[str](), False
             return
         try:
-            study, out, arguments = study_of(config, workflow.config_settings)
+            study, out, arguments = study_of(config, workflow.config_settings, is_module)
             self.out, self.root, self.cache = (
                 out.as_posix(),
                 f"{(out / FOLDER_NAME).as_posix()}/",
@@ -55,6 +56,13 @@ class Rules:
                 self._session.print_notes()
         except (GtepError, OSError) as error:
             _refuse(error)
+
+    def declare(self, stage: Stage, proxy: Any) -> None:
+        """Take note of a stage's rule, given as an attribute of the Snakefile's `rules`."""
+        self._rule_of[stage.name] = proxy.rule
+        proxy.rule.docstring = f"{stage.doing.capitalize()}."
+        if Path(proxy.output[0]) != Path(self.folder(stage.name)):
+            _refuse("A module's `prefix` cannot move gtep's results. Give the folder as `out` in its config.")
 
     def folder(self, stage: str, scenario: str = "{scenario}") -> str:
         return f"{self.root}stages/{scenario}/{stage}"
@@ -132,7 +140,7 @@ class Rules:
     def _is_forced(self, job: PlannedJob) -> bool:
         dag, name = self._workflow.dag, job.stage.name
         folders = {self.folder(name, scenario) for scenario in job.names}
-        return name in {rule.name for rule in dag.forcerules} or not folders.isdisjoint(dag.forcefiles)
+        return self._rule_of[name] in dag.forcerules or not folders.isdisjoint(dag.forcefiles)
 
     def _depend(self, output: str, job: PlannedJob, entries: list[str]) -> list[str]:
         folders = [self._folder_of(self._plan.jobs[entry]) for entry in entries]

@@ -8,7 +8,7 @@ from gtep.cli.snakefile import Rules as _Rules
 from gtep.pipeline.publish import RESULT_FILE as _RESULT_FILE
 from gtep.pipeline.stages import STAGES as _STAGES
 
-_gtep = _Rules(workflow, config)
+_gtep = _Rules(workflow, config, is_module=__name__ not in (None, "snakemake.workflow"))
 SCENARIOS = _gtep.scenarios
 ALL_RESULTS = _gtep.everything
 
@@ -43,7 +43,8 @@ for _stage in _STAGES.values():
         script:
             "../../scripts/run_stage.py"
 
-    workflow.get_rule(_stage.name).docstring = f"{_stage.doing.capitalize()}."
+    # `rules` has the names that are given here, however a module's user has changed them.
+    _gtep.declare(_stage, getattr(rules, _stage.name))
 
 
 if _gtep.is_launched:
@@ -72,10 +73,18 @@ else:
         script:
             "../../scripts/check_file.py"
 
-    use rule scenario_file as study_file with:
+    rule study_file:
+        """A file of the comparison."""
+        input:
+            _gtep.writer,
         output:
             update(report(_gtep.file("{file}"), category="Study", labels={"file": "{file}"})),
+        params:
+            cache=_gtep.cache,
+            job=_gtep.writer_job,
         wildcard_constraints:
             file=_gtep.study_files,
-
-    workflow.get_rule("study_file").docstring = "A file of the comparison."
+        localrule: True
+        retries: 0
+        script:
+            "../../scripts/check_file.py"
