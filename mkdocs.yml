@@ -32,6 +32,7 @@ nav:
       - constraints.md
   - Reference:
       - commands.md
+      - machines.md
       - inputs.md
       - settings.md
       - outputs.md

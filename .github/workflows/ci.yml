@@ -17,8 +17,8 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.11", "3.13"]  # The oldest allowed, and the newest for which the lock file has wheels.
+        os: [ubuntu-latest, macos-latest, windows-latest]  # No Intel Mac: Numba has no wheel for it.
+        python: ["3.11", "3.14"]  # The oldest and the newest allowed: tsam excludes 3.15.
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:
@@ -46,6 +46,14 @@ jobs:
           python-version: "3.11"
       - run: python -m pip install uv
       - run: make test-lowest PYTEST_ARGS="--numprocesses auto --dist loadfile -ra"
+
+  conda:
+    runs-on: ubuntu-latest
+    timeout-minutes: 15
+    steps:
+      - uses: actions/checkout@v5
+      - run: $CONDA/bin/conda env create --file environment.yml
+      - run: $CONDA/bin/conda run --name gtep gtep run resources/example --out results/example
 
   lint-and-docs:
     runs-on: ubuntu-latest

@@ -21,8 +21,8 @@ from gtep.case.spelling import suggestion
 from gtep.case.validate import require_valid
 from gtep.errors import InputError
 from gtep.lp.export import export_model
+from gtep.machine import available_cores
 from gtep.pipeline.in_process import make
-from gtep.pipeline.jobs.sizing import available_cores
 from gtep.results.data import Results
 from gtep.settings import Settings
 from gtep.solve.data import Progress, Resources

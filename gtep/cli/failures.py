@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from gtep.case.spelling import suggestion
+from gtep.cli.address_space import limit_note
 from gtep.cli.text import shown_path
 from gtep.pipeline.cache.store import Cache, Outcome
 from gtep.pipeline.jobs.plan import Plan, PlannedJob
@@ -22,7 +23,11 @@ def failure(plan: Plan, cache: Cache, entry: str) -> str:
             return failure(plan, cache, earlier)
     if shutil.disk_usage(cache.root).free < _FULL_DISK_BYTES:
         return f"The disk that holds {cache.out} is full. Free some space, and the same command carries on."
-    stage, log = plan.jobs[entry].stage.name, plan.jobs[entry].log(cache)
+    return _crash(plan.jobs[entry], cache) + limit_note()
+
+
+def _crash(job: PlannedJob, cache: Cache) -> str:
+    stage, log = job.stage.name, job.log(cache)
     if not log.exists():
         return f"The stage {stage} did not start. Snakemake says why in {shown_path(cache.launch_log)}."
     text = log.read_text(encoding="utf-8", errors="replace").strip()

@@ -1,17 +1,19 @@
 """Running a study through Snakemake, with Snakemake's own output kept in a log."""
 
+import os
 import sys
+import tempfile
 from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
-from importlib.util import find_spec
 from pathlib import Path
-from shutil import which
 
-from gtep.case.formats.yaml_file import read_yaml
+from platformdirs import user_cache_path
+
 from gtep.cli.failures import record_crashes
+from gtep.cli.profiles import executor_of, find_profile
 from gtep.cli.session import Session
-from gtep.errors import InputError
+from gtep.machine import available_cores
 from gtep.pipeline import bundle
-from gtep.pipeline.jobs.sizing import available_cores
+from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.study.data import Study
 
 INTERRUPTED = 130
@@ -23,20 +25,21 @@ _OPTIONS = [
 
 def launch(study: Study, out: Path, cores: int | None, profile: str | None = None) -> int:
     """Return the exit status."""
-    folder = _find_profile(profile) if profile else None
+    profile_file = find_profile(profile) if profile else None
     session = Session(study, out, sys.argv[1:])
     plan = session.make_plan(locks=True)
     session.prepare_cache()
     session.print_notes()
     session.print_pending()
     if plan.pending():
+        _set_snakemake_environment(session.cache)
         from gtep.cli.snakefile import LAUNCHED
 
         session.begin(is_alone=True)
         arguments = ["--snakefile", str(bundle.SNAKEFILE), "--config", f"{LAUNCHED}=True", *_OPTIONS]
-        arguments += ["--profile", str(folder)] if folder else []
+        arguments += ["--profile", str(profile_file)] if profile_file else []
         arguments += ["--local-cores", str(cores or available_cores())]
-        if cores or not folder or "executor" not in read_yaml(folder / "config.yaml"):
+        if cores or not profile_file or not executor_of(profile_file):
             arguments += ["--cores", str(cores or available_cores())]
         session.cache.launch_log.unlink(missing_ok=True)
         _run_snakemake(arguments, session)
@@ -60,15 +63,16 @@ def _run_snakemake(arguments: list[str], session: Session) -> None:
         main(arguments)
 
 
-def _find_profile(name: str) -> Path:
-    folder = next(
-        (path for path in (Path(name), bundle.PROFILES / name) if (path / "config.yaml").is_file()), None
-    )
-    if folder is None:
-        raise InputError(f"There is no profile {name}. Give `slurm`, or a folder that holds a config.yaml.")
-    if read_yaml(folder / "config.yaml").get("executor") == "slurm":
-        if not find_spec("snakemake_executor_plugin_slurm"):
-            raise InputError("Slurm needs gtep's slurm extra: pip install snakemake-executor-plugin-slurm")
-        if not which("sbatch"):
-            raise InputError("sbatch was not found. Run this command on a login node of the cluster.")
-    return folder.resolve()
+def _set_snakemake_environment(cache: Cache) -> None:
+    os.environ.pop("SNAKEMAKE_PROFILE", None)  # Only --profile sends jobs elsewhere.
+    if not _can_write(user_cache_path("snakemake", "snakemake")):
+        # Snakemake does not start without a cache of sources, which jobs on a cluster must see too.
+        os.environ["XDG_CACHE_HOME"] = str(cache.root / "user-cache")
+
+
+def _can_write(folder: Path) -> bool:
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as file:
+            return bool(file.write(b"A full quota may still allow an empty file."))
+    return False

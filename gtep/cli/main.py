@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+from gtep.cli.address_space import fit_address_space, limit_note
 from gtep.cli.text import plain, print_error, stdout
 from gtep.errors import GtepError, InputError
 
@@ -43,7 +44,7 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    pass
+    fit_address_space()
 
 
 @app.command()
@@ -168,6 +169,8 @@ def main() -> None:
         status = int(ending.code or 0)
     except GtepError as error:
         print_error(error)
+    except MemoryError:
+        print_error(f"gtep ran out of memory.{limit_note()}")
     except OSError as error:
         print_error(f"{error.filename}: {error.strerror}." if error.filename else error)
     if (processes := sys.modules.get("multiprocessing.util")) is not None:

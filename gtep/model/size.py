@@ -1,22 +1,23 @@
 """Refuse a model that cannot fit in memory before trying to build it."""
 
-import psutil
+import numpy as np
 
 from gtep.case.data import HOURS_PER_DAY, Case
 from gtep.case.horizon import Horizon
 from gtep.errors import InputError
+from gtep.machine import available_memory
 from gtep.periods.data import HorizonPeriods
 from gtep.settings import Settings
 
-BYTES_PER_COLUMN = 700
-"""Peak memory of a solve. Half of it must be there for a run to stand a chance."""
-BYTES_PER_WAITING_COLUMN = 150
+_BYTES_PER_ROW_OR_COLUMN = 220
+"""Peak memory of a solve. Models of 2 to 25 million rows and columns take about 180 to 300."""
+_BYTES_PER_WAITING_ROW_OR_COLUMN = 80
 """Of the program and its solution alone, as for the years that a myopic solve is not at."""
 
 
-def require_memory_for(case: Case, settings: Settings) -> None:
-    columns = _columns_per_hour(case, settings) * len(case.hours)
-    _require(columns, columns, f"{len(case.hours):,} hours and {len(case.generators):,} generators", "")
+def require_memory_for(case: Case, settings: Settings, is_plan_fixed: bool = False) -> None:
+    size = _size_per_hour(case, settings, is_plan_fixed) * len(case.hours)
+    _require(size, size, f"{len(case.hours):,} hours and {len(case.generators):,} generators", "")
 
 
 def require_memory_for_horizon(horizon: Horizon, periods: HorizonPeriods, settings: Settings) -> None:
@@ -27,29 +28,35 @@ def require_memory_for_horizon(horizon: Horizon, periods: HorizonPeriods, settin
         case, own = each.fleet.case, periods.by_series[each.series]
         count = HOURS_PER_DAY * len(own.weights) if own.kind == "clustered" else len(case.hours)
         hours += count
-        by_year[each.year] += count * _columns_per_hour(case, settings)
-    columns = sum(by_year.values())
+        by_year[each.year] += count * _size_per_hour(case, settings)
+    size = sum(by_year.values())
     _require(
-        columns,
-        max(by_year.values()) if settings.foresight == "myopic" else columns,
+        size,
+        max(by_year.values()) if settings.foresight == "myopic" else size,
         f"{len(horizon.years)} operating years, {hours:,} hours and {len(case.generators):,} generators",
         " plan for fewer years or futures,",
     )
 
 
-def _columns_per_hour(case: Case, settings: Settings) -> int:
-    committed = int(case.generators["is_committed"].sum()) * settings.commitment
-    return len(case.zones) + len(case.generators) + len(case.lines) + 3 * (len(case.storage) + committed)
+def _size_per_hour(case: Case, settings: Settings, is_plan_fixed: bool = False) -> int:
+    """Rows and columns. An asset whose size is decided has rows where any other has bounds."""
+    generators, lines, storage = case.generators, case.lines, case.storage
+    committed = int(generators["is_committed"].sum()) * settings.commitment
+    columns = len(case.zones) + len(generators) + len(lines) + 3 * (len(storage) + committed)
+    rows = len(case.zones) + len(storage) + 3 * committed
+    if not is_plan_fixed:
+        rows += int(np.logical_or(generators["is_candidate"], generators["can_retire"]).sum())
+        rows += 2 * int(lines["is_candidate"].sum()) + 3 * int(storage["is_candidate"].sum())
+    return columns + rows
 
 
-def _require(columns: int, solved_at_once: int, subject: str, remedy: str) -> None:
-    needed_gb = (
-        solved_at_once * BYTES_PER_COLUMN + (columns - solved_at_once) * BYTES_PER_WAITING_COLUMN
-    ) / 1e9
-    available_gb = psutil.virtual_memory().available / 1e9
-    if needed_gb / 2 > available_gb:
+def _require(size: int, solved_at_once: int, subject: str, remedy: str) -> None:
+    needed = solved_at_once * _BYTES_PER_ROW_OR_COLUMN
+    needed += (size - solved_at_once) * _BYTES_PER_WAITING_ROW_OR_COLUMN
+    free = available_memory()
+    if needed > free.size_bytes:
         raise InputError(
-            f"A model of {subject} has {columns:,} columns and needs about {needed_gb:,.0f} GB, but only "
-            f"{available_gb:,.0f} GB is available. Set resource_aggregation=1, use representative days with "
-            f"full_year=off,{remedy} or find more memory."
+            f"A model of {subject} has {size:,} rows and columns and needs about {needed / 1e9:,.1f} GB, but "
+            f"only {free.size_bytes / 1e9:,.1f} GB is available {free.where}. Set resource_aggregation=1, "
+            f"use representative days with full_year=off,{remedy} or find more memory."
         )

@@ -1,6 +1,8 @@
 """Running one job: its inputs, its clock, its failures, and its entry in the cache."""
 
 import math
+import os
+import tempfile
 import time
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
@@ -29,6 +31,13 @@ _UNDECLARED = (
     "The constraints read {}, of which the cache does not know, so every run solves again. "
     "List it under `constraints_inputs:` in the study."
 )
+
+
+def use_temporary_folder(folder: str | None) -> None:
+    """Apply Snakemake's `tmpdir` resource, which a job that forks from the warm process does not inherit."""
+    if folder:
+        tempfile.tempdir = str(Path(folder).absolute())
+        os.environ.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), tempfile.tempdir))
 
 
 def run_job(cache: Cache, planned: PlannedJob, wildcard: str, cores: int) -> None:

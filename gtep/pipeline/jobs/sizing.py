@@ -1,7 +1,6 @@
 """What a job asks of the machine or the cluster. A retry asks for twice the memory and time."""
 
 import math
-import os
 from collections import Counter
 from collections.abc import Iterable
 
@@ -14,11 +13,6 @@ _BASE_MB = 1000
 _BASE_MINUTES = 10
 _PER_MILLION_COLUMNS = {True: (2500, 30), False: (1000, 2)}
 """MB and minutes, for stages that solve and for those that do not."""
-
-
-def available_cores() -> int:
-    """Those that this process may use, which inside a cluster job are fewer than the machine's."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def cluster_threads(job: PlannedJob) -> int:
