@@ -7,11 +7,16 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
+from gtep.case.aggregate.spread import spread_problems
+from gtep.case.checks.horizon import horizon_problems
+from gtep.case.costs import with_model_costs
 from gtep.case.data import Case
 from gtep.case.extensions import is_given
 from gtep.case.headers import plain_name
 from gtep.case.problems import Problem, counted, shown, some
 from gtep.case.spelling import header_key, respell, suggestion
+from gtep.case.tagged_values import TaggedValues
+from gtep.case.years import slots
 from gtep.settings import AggregationSettings, Settings
 
 _EFFECT_OF_MIXING = {
@@ -42,7 +47,20 @@ def grouping_columns(case: Case, settings: AggregationSettings) -> dict[str, pd.
     return {key: values for key, values in columns.items() if values is not None}
 
 
-def aggregation_problems(case: Case, settings: AggregationSettings) -> list[Problem]:
+def aggregation_problems(case: Case, settings: Settings) -> list[Problem]:
+    """What is wrong with the grouping, and the groups whose units differ widely in some year or future."""
+    problems = grouping_problems(case, settings)
+    if not settings.resource_aggregation or case.generators.empty:
+        return problems
+    if any(problem.severity == "error" for problem in [*problems, *horizon_problems(case, settings)]):
+        return problems
+    values, tagged = TaggedValues(case), set(case.tagged_values["future"])
+    labels = {(slot.year, slot.future if slot.future in tagged else ""): None for slot in slots(case)[0]}
+    cases = [with_model_costs(values.case_in(*label), settings.discount_rate) for label in labels]
+    return problems + spread_problems(cases, group_numbers(cases, settings))
+
+
+def grouping_problems(case: Case, settings: AggregationSettings) -> list[Problem]:
     """Keys that cannot be used, and merges that would change what a unit is."""
     existing = case.generators[~case.generators["is_candidate"].astype(bool)]
     if not settings.resource_aggregation or existing.empty:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.aggregate.audit import audit_tables
-from gtep.case.aggregate.groups import aggregation_problems, group_numbers, grouping_columns
+from gtep.case.aggregate.groups import group_numbers, grouping_columns, grouping_problems
 from gtep.case.data import Case, Fleet, earns_credits
 from gtep.case.problems import raise_errors
 from gtep.settings import Settings
@@ -34,7 +34,7 @@ def aggregate_fleets(cases: Sequence[Case], settings: Settings) -> list[Fleet]:
     """Merge the same units in each operating year of one case."""
     if not settings.resource_aggregation:
         return list(map(_unmerged, cases))
-    raise_errors(aggregation_problems(cases[0], settings))
+    raise_errors(grouping_problems(cases[0], settings))
 
     group = group_numbers(cases, settings)
     share = _capacity_shares(cases[0].generators, group)
