@@ -103,6 +103,8 @@ class PeriodSettings(_Group):
     """1 adds the days farthest from every chosen day, with weight 1."""
     iterative_refinement_days_per_period: int = Field(1, ge=0)
     """How many such days to add in each season."""
+    rescale_rep_days: Switch = 0
+    """1 scales the clustered days so that each series keeps its yearly energy."""
 
 
 class ModelSettings(_Group):

@@ -22,6 +22,9 @@ def write_example_study(folder: Path) -> Path:
     for name, source in copies.items():
         with atomic_folder(folder / name) as scratch:
             shutil.copytree(source, scratch, dirs_exist_ok=True, copy_function=shutil.copyfile)
+            if source in (bundle.EXAMPLE_CASE, bundle.EXAMPLE_PATHWAY):
+                with (scratch / "Settings" / "HOPE_rep_day_settings.yml").open("a", encoding="utf-8") as file:
+                    file.write("rescale_rep_days: 1  # each series keeps its yearly energy\n")
     texts = {
         "Snakefile": _edited(
             bundle.SNAKEFILE, "import gtep", f'import gtep\n\nconfig.setdefault("study", "{_STUDY}")'

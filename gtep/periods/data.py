@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY, SERIES_FIELDS, Case
+from gtep.periods.rescale import with_real_energy
 
 DAYS_PER_YEAR = 365
 
@@ -29,6 +30,8 @@ class Periods:
     """Tables to write as CSV, by file stem"""
     fidelity: pd.DataFrame = field(default_factory=pd.DataFrame)
     """series, energy_error, peak_error, duration_curve_error, as shares. Empty unless clustered"""
+    is_rescaled: bool = False
+    """Whether each series is scaled on the clustered days to keep its yearly energy"""
 
     def predecessors(self) -> pd.DataFrame:
         """period, predecessor, weight: the share of a period's days that follow a day of the predecessor."""
@@ -78,7 +81,7 @@ def modelled_hours(case: Case, periods: Periods) -> Case:
 
     rows = (shares.argmax(axis=1)[:, None] * HOURS_PER_DAY + np.arange(HOURS_PER_DAY)).ravel()
     hours = case.hours.iloc[rows].reset_index(drop=True)
-    return replace(
+    sampled = replace(
         case,
         hours=hours.assign(
             period=np.repeat(periods.weights["period"].to_numpy(), HOURS_PER_DAY),
@@ -87,3 +90,6 @@ def modelled_hours(case: Case, periods: Periods) -> Case:
         ),
         **{name: sample(getattr(case, name)) for name in SERIES_FIELDS},
     )
+    if periods.is_rescaled:
+        return with_real_energy(sampled, case, periods.calendar["period"].to_numpy() - 1)
+    return sampled

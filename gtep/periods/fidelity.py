@@ -3,28 +3,26 @@
 import numpy as np
 import pandas as pd
 
-from gtep.periods.data import Periods
 from gtep.periods.signals import Signals
 
 
-def fidelity_table(signals: Signals, periods: Periods) -> pd.DataFrame:
-    """Periods.fidelity. A series that is always zero has no error."""
-    series = {
+def fidelity_table(real: Signals, modelled: Signals, period_of_day: np.ndarray) -> pd.DataFrame:
+    """Periods.fidelity. `period_of_day` counts from 0. A series that is always zero has no error."""
+    typical = _series(modelled)
+    rows = [
+        {"series": name, **_errors(values, typical[name][period_of_day])}
+        for name, values in _series(real).items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def _series(signals: Signals) -> dict[str, np.ndarray]:
+    return {
         "load": signals.system_load_mw,
         "wind": signals.system_wind_share,
         "solar": signals.system_solar_share,
         "net_load": signals.system_net_load_mw,
     }
-    rows = [{"series": name, **_errors(real, _rebuilt(real, periods))} for name, real in series.items()]
-    return pd.DataFrame(rows)
-
-
-def _rebuilt(real: np.ndarray, periods: Periods) -> np.ndarray:
-    """Each day replaced by its representative."""
-    period, day, share = (periods.sources[column].to_numpy() for column in ("period", "day", "share"))
-    typical = np.zeros((len(periods.weights), real.shape[1]))
-    np.add.at(typical, period - 1, share[:, None] * real[day])
-    return typical[periods.calendar["period"].to_numpy() - 1]
 
 
 def _errors(real: np.ndarray, rebuilt: np.ndarray) -> dict[str, float]:

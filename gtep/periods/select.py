@@ -8,7 +8,7 @@ import pandas as pd
 from gtep.case.data import HOURS_PER_DAY, Case
 from gtep.case.years import series_cases
 from gtep.periods.audit import clustered_audit, external_audit
-from gtep.periods.data import HorizonPeriods, Periods, full_year
+from gtep.periods.data import HorizonPeriods, Periods, full_year, modelled_hours
 from gtep.periods.features import feature_series
 from gtep.periods.fidelity import fidelity_table
 from gtep.periods.seasons import season_days
@@ -77,7 +77,7 @@ def _clustered(case: Case, settings: PeriodSettings) -> Periods:
                 "period": period_of_day,
             }
         ),
+        is_rescaled=bool(settings.rescale_rep_days),
     )
-    return replace(
-        periods, audit=clustered_audit(periods, seasons, settings), fidelity=fidelity_table(signals, periods)
-    )
+    fidelity = fidelity_table(signals, measure_signals(modelled_hours(case, periods)), period_of_day - 1)
+    return replace(periods, audit=clustered_audit(periods, seasons, settings), fidelity=fidelity)

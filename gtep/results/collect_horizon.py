@@ -8,6 +8,7 @@ from gtep.case.horizon import Horizon
 from gtep.lp.program import Program
 from gtep.model.horizon import year_weights
 from gtep.periods.data import HorizonPeriods
+from gtep.periods.energy import energy_warnings
 from gtep.results.collect import collect_year
 from gtep.results.data import Results
 from gtep.results.stack import stack
@@ -29,6 +30,7 @@ def collect_horizon(
         collect_year(horizon, n, periods.by_series[horizon.years[n].series], settings, *solved)
         for n, solved in enumerate(year_solutions(horizon, settings, program, solution))
     ]
+    warnings = [*energy_warnings(horizon, periods), *warnings]
     return stack(year_table(horizon, settings), parts, settings, solution, warnings)
 
 
