@@ -10,7 +10,7 @@ from gtep.case.problems import some
 from gtep.case.read.setting_values import canonical_key
 from gtep.cli.figures import cost_basis
 from gtep.cli.text import dollars
-from gtep.full_year.failures import full_year_failures
+from gtep.full_year.failures import full_year_failures, missed_constraints
 from gtep.pipeline.study.data import Study
 
 _REFINE = "full_year=refine"
@@ -40,7 +40,7 @@ def remedy(summaries: dict[str, Any], study: Study, arguments: Sequence[str]) ->
 
 def _finding(subject: str, summary: dict[str, Any]) -> str:
     year, finding = summary["full_year"], f"On the full year, {subject} {full_year_failures(summary)}."
-    if "penalties" not in year:
+    if "penalties" not in year or (missed_constraints(year) and year["penalties"] < 1):
         return finding
     penalties, rest = dollars(year["penalties"]), dollars(year["cost_without_penalties"])
     return f"{finding} That costs {penalties} {cost_basis(year)}, beside {rest} for all else."

@@ -3,9 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from gtep.case.horizon import Horizon, label_text
 from gtep.errors import SolveError
-from gtep.infeasibility.explain import solve_or_explain
+from gtep.infeasibility.explain import solve_missing_least, user_misses
+from gtep.infeasibility.words import sentences_of
+from gtep.lp.extend import numbers
+from gtep.lp.program import USER_PREFIX, Program
 from gtep.model.horizon import Extension, build_year
 from gtep.model.vintages import SharesInService
 from gtep.periods.data import HorizonPeriods, Periods, full_year
@@ -14,6 +19,7 @@ from gtep.results.collect_horizon import year_table
 from gtep.results.data import Results
 from gtep.results.horizon import labels_of
 from gtep.results.horizon_warnings import merged_warnings
+from gtep.results.plan_warnings import audit_failures_first
 from gtep.results.stack import stack
 from gtep.settings import Settings
 from gtep.solve.data import Clock, OutOfTimeError, Resources, no_plan_in_time
@@ -39,14 +45,36 @@ def dispatch_year(
         resources = replace(resources, on_progress=lambda at: show(at._replace(phase=f"{at.phase}, {name}")))
     program = build_year(horizon, n, periods, settings, plans, extend)
     try:
-        solution = recover_prices(
-            program, solve_or_explain(program, settings, resources), settings, resources
-        )
+        solved, solution = solve_missing_least(program, settings, resources)
+        solution = recover_prices(solved, solution, settings, resources)
     except SolveError as error:
         was_stopped = isinstance(error, OutOfTimeError) and resources.should_stop()
         why = "Ctrl-C came before the plan had been dispatched." if was_stopped else str(error)
         raise type(error)(f"[{name}] {why}" if name else why) from None
-    return collect_year(horizon, n, periods, settings, program, solution, plan_is_fixed=True)
+    results = collect_year(horizon, n, periods, settings, solved, solution, plan_is_fixed=True)
+    return results if solved is program else _with_misses(results, program, solution.values)
+
+
+def _with_misses(results: Results, stated: Program, values: np.ndarray) -> Results:
+    """The user's constraints with the limits that were stated, and how far each is missed."""
+    misses, amount = user_misses(stated, values), np.zeros(len(stated.row_lower))
+    for miss in misses:
+        amount[miss.rows.block.span] = np.abs(miss.amount).ravel()
+    rows = numbers(stated.constraints, [name for name in stated.constraints if name.startswith(USER_PREFIX)])
+    rows = rows[np.isfinite(stated.row_lower[rows]) | np.isfinite(stated.row_upper[rows])]
+    table = results.tables["user_constraints"].assign(
+        lower=stated.row_lower[rows], upper=stated.row_upper[rows], missed=amount[rows]
+    )
+    names = [miss.rows.kind.removeprefix(USER_PREFIX) for miss in misses]
+    warnings = [
+        f"The plan cannot meet {name}. {' '.join(sentences_of(miss))} No dispatch comes closer."
+        for name, miss in zip(names, misses, strict=True)
+    ]
+    summary = results.summary | {
+        "missed_constraints": names,
+        "warnings": audit_failures_first([*warnings, *results.summary["warnings"]]),
+    }
+    return replace(results, summary=summary, tables=results.tables | {"user_constraints": table})
 
 
 def dispatch_horizon(

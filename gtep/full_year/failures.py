@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from gtep.case.problems import some
 from gtep.results.misses import real_shortfalls
 
 _MISSES = (
@@ -20,9 +21,19 @@ def full_year_failures(summary: dict[str, Any]) -> str:
     if year.get("status") != "optimal":
         return ""
     real = real_shortfalls(year)
-    found = " and ".join(
+    parts = [
         text.format(f"{year[key]:,.0f}" if year[key] >= 100 else f"{year[key]:.3g}")
         for key, text in _MISSES
         if real[key] > _NEGLIGIBLE
-    )
-    return found + " in the mean year" * bool(found and "operating_years" in year)
+    ]
+    if parts and "operating_years" in year:
+        parts[-1] += " in the mean year"
+    if names := missed_constraints(year):
+        parts.append(f"misses your constraint{'s' * (len(names) > 1)} {some(names, 3)}")
+    return " and ".join(parts)
+
+
+def missed_constraints(summary: dict[str, Any]) -> list[str]:
+    """The user's constraints that a fixed plan cannot meet in some operating year."""
+    years = summary.get("operating_years", [summary])
+    return list(dict.fromkeys(name for own in years for name in own.get("missed_constraints", ())))

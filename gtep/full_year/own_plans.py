@@ -9,6 +9,7 @@ import pandas as pd
 from gtep.case.horizon import Horizon
 from gtep.errors import InfeasibleError
 from gtep.full_year.dispatch import dispatch_horizon
+from gtep.full_year.failures import missed_constraints
 from gtep.full_year.parts import in_future
 from gtep.full_year.plan import plans_of
 from gtep.infeasibility.explain import solve_or_explain
@@ -56,6 +57,8 @@ def own_plan(
         try:
             found = dispatch_horizon(in_future(horizon, other), periods, settings, plans, quiet, extend)
         except InfeasibleError:
+            found = None
+        if found is None or missed_constraints(found.summary):  # A miss is free, so it is no fair rival.
             rows.append((other, np.nan, np.nan, False))
             continue
         margins = found.tables["adequacy"]

@@ -24,6 +24,7 @@ _HEADLINE = "No plan meets every requirement."
 _MYOPIC = "The earlier years were taken as they stand. With foresight=perfect they could allow for this."
 _SIDES = {"below": 1.0, "above": -1.0}
 _ROUNDING_ERROR = 1e-6
+_ROOM = 1e-8
 _PLAN_GAP, _PLAN_SECONDS = 1e-6, 60
 
 
@@ -44,6 +45,54 @@ def _solve_stage(
         why = explain_infeasibility(program, lambda relaxed: solve(relaxed, settings, quiet))
         is_myopic = any(part.stage for part in program.parts)
         raise InfeasibleError(f"{why}\n{_MYOPIC}" if is_myopic else why) from None
+
+
+def solve_missing_least(
+    program: Program, settings: SolveSettings, resources: Resources
+) -> tuple[Program, Solution]:
+    """Solve one operating year. If the user's constraints cannot hold, they give way as little as they can.
+
+    The program that is returned has their limits as they were then.
+    """
+    own = [rows for rows in all_rows(program) if rows.kind.startswith(USER_PREFIX)]
+    if own:
+        with suppress(InfeasibleError):
+            return program, solve(program, settings, resources)
+        with suppress(InfeasibleError):  # Then more than the user's constraints is at fault.
+            exact = settings.model_copy(update={"gap": _PLAN_GAP})
+            nearest = solve(_elastic(program, own), exact, replace(resources, checkpoint=None))
+            if nearest.status != "optimal":
+                raise SolveError(
+                    "Your constraints cannot all hold, and the search for the least miss did not finish. "
+                    "Raise time_limit."
+                )
+            program = _widened(program, own, nearest.values[: len(program.cost)])
+    return program, solve_or_explain(program, settings, resources)
+
+
+def _widened(program: Program, blocks: list[Rows], values: np.ndarray) -> Program:
+    """With limits that admit these values, and leave the solver a little room where they had to move."""
+    lower, upper = program.row_lower.copy(), program.row_upper.copy()
+    for span in (rows.block.span for rows in blocks):
+        activity = program.matrix[span] @ values
+        room = _ROOM * (abs(program.matrix[span]) @ np.abs(values))
+        lower[span] = np.where(activity < lower[span], activity - room, lower[span])
+        upper[span] = np.where(activity > upper[span], activity + room, upper[span])
+    return replace(program, row_lower=lower, row_upper=upper)
+
+
+def user_misses(program: Program, values: np.ndarray) -> list[Miss]:
+    """The user's constraints that these values miss by more than a rounding error of each row's size."""
+    misses = []
+    for rows in all_rows(program):
+        if rows.kind.startswith(USER_PREFIX):
+            span = rows.block.span
+            activity = program.matrix[span] @ values
+            amount = np.clip(activity, program.row_lower[span], program.row_upper[span]) - activity
+            size = abs(program.matrix[span]) @ np.maximum(np.abs(values), 1)
+            amount[np.abs(amount) <= _ROUNDING_ERROR * size] = 0
+            misses.append(Miss(rows, amount.reshape(rows.block.shape), values))
+    return [miss for miss in misses if miss.amount.any()]
 
 
 def explain_infeasibility(program: Program, solve_relaxed: Solve) -> str:

@@ -22,7 +22,7 @@ def describe(misses: list[Miss]) -> list[str]:
     """A line for each thing that is missed. What holds alike in several operating years is said once."""
     places: dict[str, list[str]] = {}
     for miss in misses:
-        for sentence in _sentences(miss):
+        for sentence in sentences_of(miss):
             places.setdefault(sentence, []).append(miss.rows.where)
     lines = []
     for sentence, each in places.items():
@@ -34,7 +34,7 @@ def describe(misses: list[Miss]) -> list[str]:
     return lines
 
 
-def _sentences(miss: Miss) -> list[str]:
+def sentences_of(miss: Miss) -> list[str]:
     """One for each zone, unit or constraint that is missed, the worst first."""
     words = (REQUIREMENTS | BUDGETS | LIMITS).get(miss.rows.kind, _user_constraint)
     worst = np.abs(miss.amount).reshape(len(miss.rows.block.labels), -1).max(axis=1)
