@@ -10,6 +10,7 @@ from gtep.cli.figures import print_figures, print_value_of_planning
 from gtep.cli.remedy import remedy
 from gtep.cli.text import dollars, percent, plain, print_error, shown_path, stdout
 from gtep.files import read_json
+from gtep.full_year.ranking import days_error, ranking_caution
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.plan import Plan
 from gtep.pipeline.study.data import Study
@@ -118,6 +119,9 @@ def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
     if pathways:
         whose = "" if len(pathways) == len(summaries) else f" for {some(pathways, most=_MOST_NAMES)}"
         stdout.print(plain(f"Costs are present values{whose}, and emissions those of the mean year.", "dim"))
+    errors = [days_error(own) for own in summaries.values() if own["time_structure"] == "clustered"]
+    if errors and len(summaries) > 1:
+        stdout.print(plain(ranking_caution(errors)))
 
 
 def _print_warnings(summaries: dict[str, Any], general: list[str], is_single_run: bool) -> None:

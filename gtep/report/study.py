@@ -7,6 +7,7 @@ from urllib.parse import quote
 import pandas as pd
 
 from gtep.case.problems import some
+from gtep.full_year.ranking import ranking_caution
 from gtep.report.drawing.numbers import percent, unit_for
 from gtep.report.drawing.table import Table, make_table
 from gtep.report.page import write_page
@@ -32,6 +33,8 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
     varied = [name for name in swept if values[name].nunique(dropna=False) > 1]
     common, troubles = _troubles(given[is_solved])
     names = _short_names(given, swept, varied)[is_solved]
+    hours = given[is_solved].reindex(columns=["time_structure", "days_error"])  # Older tables lack them.
+    days_errors = hours["days_error"][hours["time_structure"] == "clustered"]
     write_page(
         "study.html",
         path,
@@ -43,6 +46,8 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         cheapest=given.loc[given["avoidable_cost"].idxmin()] if len(solved) else None,
         dearest=given.loc[given["avoidable_cost"].idxmax()] if len(solved) else None,
         largest_gap=given["avoidable_gap"].astype(float).max(),
+        ranking_caution=ranking_caution(days_errors.tolist()) if len(solved) > 1 else "",
+        days_error=percent(days_errors.max()) if days_errors.notna().any() else "Not measured",
         unavoidable_count=int((given["unavoidable_penalties"] > 0).sum()),
         failing_count=int((given["full_year_failures"] != "").sum()),
         warnings=[*_warnings(given, outcomes), *(f"In every plan: {text}" for text in common)],

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from gtep.full_year.failures import full_year_failures
+from gtep.full_year.ranking import days_error
 from gtep.pipeline.study.data import COMPARISON_COLUMNS
 from gtep.results.data import NEGLIGIBLE_MW, Tables
 from gtep.results.horizon import has_horizon
@@ -16,6 +17,7 @@ from gtep.results.writers.folder import read_results
 _TABLES_READ = ("operating_years", "costs", "generators", "storage", "lines", "carbon", "zones")
 _TEXT_COLUMNS = {
     "status",
+    "time_structure",
     "warnings",
     "full_year_failures",
     "report",
@@ -82,7 +84,7 @@ def _one_type(values: list[Any]) -> pd.Series:
 def _tables(scenario: Finished) -> Tables:
     if scenario.error:
         status = "infeasible" if scenario.is_infeasible else "failed"
-        blanks = dict.fromkeys(["warnings", "full_year_failures", "report"], "")
+        blanks = dict.fromkeys(["warnings", "full_year_failures", "report", "time_structure"], "")
         return {"scenarios": pd.DataFrame([blanks | {"status": status, "error": scenario.error}])}
     results = read_results(scenario.folder, only=_TABLES_READ)
     summary, tables = results.summary, results.tables
@@ -91,6 +93,7 @@ def _tables(scenario: Finished) -> Tables:
     row |= {
         "warnings": "\n".join(" ".join(warning.split()) for warning in summary["warnings"]),
         "full_year_failures": full_year_failures(summary),
+        "days_error": days_error(summary),
         "report": f"scenarios/{scenario.name}/report.html"
         if (scenario.folder / "report.html").exists()
         else "",

@@ -25,6 +25,8 @@ COMPARISON_COLUMNS = {
         "avoidable_cost",
         "avoidable_gap",
         "unavoidable_penalties",
+        "time_structure",
+        "days_error",
     ),
     "costs": ("component", "cost_usd"),
     "builds": ("kind", "technology", "zone", "built_mw", "retired_mw"),
