@@ -2,8 +2,8 @@
 
 import calendar
 import re
-from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import lru_cache
 from itertools import pairwise
 
 from gtep.case.problems import shown
@@ -16,7 +16,7 @@ _STAMP = re.compile(
     r"(?:[a-z]{3,9}day,? |(?:mon|tue|wed|thu|fri|sat|sun),? )?"
     r"(?P<a>\d{1,4}|[a-z]{3,9})[-/., ]+(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?P<c>\d{1,4})"
     r"(?:,?[t ](?P<hour>\d{1,2})(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?)? ?(?P<half>[ap]m)?"
-    rf" ?(?P<utc>z|utc|gmt)?(?:{_OFFSET})?)?"
+    rf" ?(?P<utc>z|utc|gmt)?(?:{_OFFSET})?(?: ?dst)?)?"
 )
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 
@@ -34,17 +34,25 @@ def is_timestamp(text: str) -> bool:
     return ":" in text and _STAMP.fullmatch(text.casefold()) is not None
 
 
+def is_date(text: str) -> bool:
+    """Whether a cell has the form of a date, with or without a time of day."""
+    return _STAMP.fullmatch(text.casefold()) is not None
+
+
 def header_offset(header: str) -> timedelta | None:
     """The offset from UTC that a header states, as in `Time (UTC-5)`."""
     match = re.search(rf"(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:{_OFFSET})?", header.casefold())
     return _offset(match) if match else None
 
 
-def read_timestamps(texts: Sequence[str]) -> tuple[list[datetime], timedelta | None]:
+@lru_cache(maxsize=2)  # Series share their timestamps, and one of many years is read for each.
+def read_timestamps(texts: tuple[str, ...]) -> tuple[list[datetime], timedelta | None]:
     """The moments of a column, to the minute, on the clock of its first row; and that clock's offset."""
     if all(re.fullmatch(r"\d{5}([.,]\d+)?", text) for text in texts):  # Dates that lost their cell format.
         days = [float(text.replace(",", ".")) for text in texts]
-        return [_EXCEL_EPOCH + timedelta(hours=round(day * 96) / 4) for day in days], None
+        # Few decimals may be saved, so each goes to the nearest quarter hour unless the rows are closer.
+        steps = 96 if len({round(day * 96) for day in days}) == len(set(days)) else 288
+        return [_EXCEL_EPOCH + timedelta(minutes=round(day * steps) * 1440 // steps) for day in days], None
     parts = []
     for record, text in enumerate(texts):
         if not (match := _STAMP.fullmatch(text.casefold())):

@@ -11,6 +11,7 @@ from gtep.case.data import LaterSeries
 from gtep.case.problems import Problem, counted, some
 from gtep.case.read import series
 from gtep.case.read.inputs import Inputs, Opener
+from gtep.case.read.own_years import OwnYears
 from gtep.case.read.profiles import read_profiles
 from gtep.case.read.timeline import Timeline
 from gtep.case.read.weather import WeatherYears
@@ -36,8 +37,10 @@ def read_series(
     first = reader.read_first()
     later = [first]
     again = [one for one in again if _is_used(inputs, one, again, tables["planning_years"]["year"])]
-    for year in sorted({one.year for one in again}):
-        later.append(reader.read_later(year, [one for one in again if one.year == year], later[-1]))
+    for year in sorted({*(one.year for one in again), *reader.own_years.planning_years[1:]}):
+        given = [one for one in again if one.year == year]
+        if changed := reader.own_years.move_to(year) | {one.table.name for one in given}:
+            later.append(reader.read_later(year, given, changed, later[-1]))
     fields = {
         name: value for name, value in vars(first).items() if name not in ("year", "followers", "sources")
     }
@@ -64,20 +67,29 @@ def _is_used(inputs: Inputs, one: SeriesAgain, again: list[SeriesAgain], years: 
     return problem.severity == "note"
 
 
+def _whole_years(years: pd.Series) -> list[int]:
+    """The others are errors, which the checks report."""
+    return sorted(set(years[(years % 1 == 0) & years.between(0, schema.LAST_YEAR)].astype(int).tolist()))
+
+
 class _SeriesReader:
     def __init__(self, inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> None:
         self._inputs, self._latest, self._tables = inputs, inputs, tables
         self.zones, self.generators = tables["zones"], tables["generators"]
         self._names = self.zones["zone"].tolist()
-        weather_year = tables["futures"]["weather_year"]
-        wanted = weather_year[(weather_year % 1 == 0) & weather_year.between(0, schema.LAST_YEAR)]
-        self._weather = WeatherYears(sorted(set(wanted.astype(int)))) if len(wanted) else None
+        tagged = {tag[1] for tag in inputs.tags if (tag[0], tag[2]) == ("zones", "demand_mw")}
+        self._unsized = set(self.zones["zone"][self.zones["demand_mw"].isna()]) - tagged
+        weather_years = _whole_years(tables["futures"]["weather_year"])
+        self._weather = WeatherYears(weather_years) if weather_years else None
+        self.own_years = OwnYears(_whole_years(tables["planning_years"]["year"]), weather_years)
         self._timeline: Timeline
 
     def read_first(self) -> LaterSeries:
         inputs, given = self._inputs, self.zones["demand_mw"]
         zones = self.zones.assign(demand_mw=self._demand_mw(inputs.scope.first_year).where(given.notna()))
-        zones, self._timeline, hours, load_share = series.read_load(inputs, zones, self._weather)
+        zones, self._timeline, hours, load_share = series.read_load(
+            inputs, zones, self._weather, self.own_years
+        )
         self.zones = self.zones.assign(demand_mw=given.fillna(zones["demand_mw"]))
         self.generators, profiles = read_profiles(inputs, self.generators, self._names, self._timeline)
         followers = self.generators[["name", "profile"]]
@@ -85,12 +97,15 @@ class _SeriesReader:
         self._report_weather_years(has_hours=len(hours) > 0)
         return first
 
-    def read_later(self, year: int, given: list[SeriesAgain], earlier: LaterSeries) -> LaterSeries:
-        """A series that is not given again is read again only if the load now has other hours."""
+    def read_later(
+        self, year: int, given: list[SeriesAgain], changed: set[str], earlier: LaterSeries
+    ) -> LaterSeries:
+        """A table that has not `changed` is read again only if the load now has other hours."""
         inputs = self._latest = self._latest.replacing(
             {one.table.name: one.opener for one in given}, {one.table.name: one.label for one in given}
         )
-        changed = {one.table.name for one in given}
+        first_changed = next(table for table in schema.SERIES if table.name in changed)
+        label = given[0].label if given else inputs.label(first_changed)
         new: dict[str, Any] = {}
         if schema.LOAD.name in changed:
             new["hours"], new["load_share"] = self._later_load(year)
@@ -101,7 +116,7 @@ class _SeriesReader:
             ):
                 changed = {table.name for table in schema.SERIES}
         if changed & _AVAILABILITY:
-            new["followers"], new["profiles"] = self._later_profiles(earlier, given[0].label)
+            new["followers"], new["profiles"] = self._later_profiles(earlier, label)
         if schema.RESPONSE_SHARE.name in changed:
             new["demand_response_share"] = self._response()
         if schema.INFLOW.name in changed:
@@ -115,11 +130,28 @@ class _SeriesReader:
         """Load in MW is the load of its year. Only later changes of Demand (MW) scale it."""
         demand_mw = self._demand_mw(year)
         zones = self.zones.assign(demand_mw=demand_mw.where(self._tables["zones"]["demand_mw"].notna()))
-        zones, self._timeline, hours, share = series.read_load(self._latest, zones, self._weather)
+        zones, self._timeline, hours, share = series.read_load(
+            self._latest, zones, self._weather, self.own_years
+        )
+        if schema.LOAD.name in self.own_years.taken:
+            self._tag_peaks(zones)
+            demand_mw = self._demand_mw(self.own_years.year)
         scale = dict(
             zip(self._names, (zones["demand_mw"] / demand_mw.where(demand_mw > 0)).fillna(1), strict=True)
         )
         return hours, share * [scale[zone] for zone in share]
+
+    def _tag_peaks(self, zones: pd.DataFrame) -> None:
+        """Where Demand (MW) is assumed to be the load's peak, it is that of each year's own load."""
+        year = self.own_years.year
+        before = max((own for own in self.own_years.planning_years if own < year), default=year)
+        tags = self._inputs.tags
+        # The year before is tagged too, or one that lacks rows of its own would be interpolated.
+        for tagged, demand_mw in {before: self._demand_mw(before), year: zones["demand_mw"]}.items():
+            for zone, mw in zip(self._names, demand_mw, strict=True):
+                tag = ("zones", zone, "demand_mw", float(tagged), "", float(mw))
+                if zone in self._unsized and tagged > self.own_years.planning_years[0] and tag not in tags:
+                    tags.append(tag)
 
     def _later_profiles(self, earlier: LaterSeries, label: str) -> tuple[pd.DataFrame, pd.DataFrame]:
         """A unit that the later series leave out keeps its profile."""

@@ -17,7 +17,7 @@ from gtep.case.read.series import SeriesColumn, as_frame, open_series
 from gtep.case.read.timeline import Timeline
 from gtep.case.schema import Column, Table
 from gtep.case.spelling import header_key, nearest
-from gtep.case.technologies import source_of
+from gtep.case.technologies import family, source_of
 
 _REGIONAL = {"wind": (schema.WIND, "wind"), "solar": (schema.SOLAR, "sun")}
 """A profile from a regional table is named `wind:North`, and any other after its column, as `G12`."""
@@ -43,20 +43,37 @@ def read_profiles(
         if not inputs.has(table):
             continue
         units = generators[(source == served) & ~has_own]
+        by_zone = {}
         if not is_fallback:
-            for zone, values in _read_regional(inputs, table, units, zones, timeline).items():
+            by_zone = _read_regional(inputs, table, units, zones, timeline)
+            for zone, values in by_zone.items():
                 store.add(f"{label}:{zone}", values, units.index[units["zone"] == zone])
         # A table with no unit's column is how a HOPE case asks for every unit's AF.
         elif len(units) and has_own.any():
-            for zone, values in _read_fallback(inputs, table, units, zones, timeline).items():
+            by_zone = _read_fallback(inputs, table, units, zones, timeline)
+            for zone, values in by_zone.items():
                 store.add_as_it_is(f"{FALLBACK}{label}:{zone}", values, units.index[units["zone"] == zone])
         else:
             message = f"{schema.AVAILABILITY.name} takes its place"
             inputs.problems.append(Problem("unused", message, inputs.label(table)))
+        _report_offshore_on_regional_wind(inputs, units[units["zone"].isin(by_zone)])
     generators = generators.assign(
         availability_factor=store.factors, profile=pd.Series(store.followed, dtype="str")
     )
     return generators, as_frame(store.profiles, len(timeline.hours))
+
+
+def _report_offshore_on_regional_wind(inputs: Inputs, units: pd.DataFrame) -> None:
+    is_offshore = [
+        (own := family(text)) is not None and own.name == "offshore wind" for text in units["technology"]
+    ]
+    if names := units["name"][np.array(is_offshore, bool)].tolist():
+        message = (
+            f"offshore wind with no profile of its own takes its zone's onshore one ({some(names)}). "
+            f"Wind at sea is usually stronger. Give it a column in {schema.AVAILABILITY.name}, headed by its "
+            "Type or Name."
+        )
+        inputs.problems.append(Problem("note", message, inputs.label(schema.WIND)))
 
 
 class _ProfileStore:

@@ -10,6 +10,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.problems import shown, some
 from gtep.case.read.inputs import Inputs
+from gtep.case.read.own_years import OwnYears
 from gtep.case.read.parse import TableParser
 from gtep.case.read.timeline import Timeline
 from gtep.case.read.weather import WeatherYears
@@ -50,7 +51,7 @@ def zone_columns(zones: Iterable[str]) -> dict[str, SeriesColumn]:
 
 
 def read_load(
-    inputs: Inputs, zones: pd.DataFrame, weather: WeatherYears | None
+    inputs: Inputs, zones: pd.DataFrame, weather: WeatherYears | None, own_years: OwnYears
 ) -> tuple[pd.DataFrame, Timeline, pd.DataFrame, pd.DataFrame]:
     """Case.zones with every demand, the timeline, Case.hours (none after an error) and Case.load_share."""
     columns = zone_columns(zones["zone"])
@@ -63,7 +64,7 @@ def read_load(
         parser.report(
             "warning", f"NI is a zone, and is read as its load. Head any net imports {net_imports.header}."
         )
-    timeline = Timeline(parser, weather)
+    timeline = Timeline(parser, weather, own_years)
     demand_mw, shares = _load_shares(parser, columns, dict(zones[["zone", "demand_mw"]].to_numpy()))
     zones = zones.assign(demand_mw=zones["demand_mw"].fillna(zones["zone"].map(demand_mw).astype(float)))
     net_import_mw = parser.values(net_imports)

@@ -1,5 +1,6 @@
 """Which hour each row of a series is."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
@@ -8,16 +9,28 @@ import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
 from gtep.case.formats.cells import as_text
-from gtep.case.formats.timestamps import MONTHS, TimestampError, header_offset, is_timestamp, read_timestamps
-from gtep.case.problems import shown, some
+from gtep.case.formats.timestamps import (
+    MONTHS,
+    TimestampError,
+    header_offset,
+    is_date,
+    is_timestamp,
+    read_timestamps,
+)
+from gtep.case.problems import some
+from gtep.case.read.daylight_saving import without_clock_changes
+from gtep.case.read.intervals import hours_of_numbered_intervals, hours_of_timestamps
 from gtep.case.read.parse import TableParser
 from gtep.case.read.policies import period_numbers
 from gtep.case.schema import TIME_COLUMNS
+from gtep.case.spelling import header_key
 
 PERIOD, YEAR, MONTH, DAY, HOUR, TIMESTAMP = TIME_COLUMNS
 WHEN = ["month", "day", "hour"]
 ONE_HOUR = timedelta(hours=1)
 _HOURS_OF_A_LEAP_YEAR = 8784
+_HOUR_ENDING = set(map(header_key, ("Hour Ending", "Hour End", "HE", "Delivery Hour")))
+_OPERATING_DAY = set(map(header_key, ("Oper Day", "Operating Day", "Delivery Date")))
 
 
 @dataclass(frozen=True)
@@ -46,11 +59,18 @@ class Stamps:
 
 
 def read_times(parser: TableParser) -> Stamps | pd.DataFrame | None:
-    """Timestamps, or else hour and any year, month and day by record. None after an error."""
-    if all(map(parser.has, (MONTH, DAY, HOUR))):
-        return _from_numbers(parser)
-    _claim_other_timestamps(parser)
-    return _from_timestamps(parser) if parser.has(TIMESTAMP) else _from_numbers(parser)
+    """Timestamps, or else hour and any year, month and day by record. None after an error.
+
+    A series with several rows an hour is averaged, and the parser then has one record for each hour.
+    """
+    _claim_other_time_columns(parser)
+    if all(map(parser.has, (MONTH, DAY, HOUR))) or not parser.has(TIMESTAMP):
+        times: Stamps | pd.DataFrame | None = _from_numbers(parser)
+    else:
+        times = _from_timestamps(parser)
+    if isinstance(times, pd.DataFrame) and is_dated(parser) and first_out_of_step(times) is not None:
+        return _on_one_clock(parser, hours_of_numbered_intervals(parser, times))
+    return times
 
 
 def on_local_clock(parser: TableParser, stamps: Stamps) -> Stamps:
@@ -109,10 +129,18 @@ def clock_name(offset: timedelta) -> str:
     return f"UTC{'-' if offset < timedelta(0) else '+'}{hours:02}:{minutes:02}" if offset else "UTC"
 
 
-def _claim_other_timestamps(parser: TableParser) -> None:
+def _claim_other_time_columns(parser: TableParser) -> None:
     """Timestamps show what they are under any header, or under none, as pandas writes an index."""
-    for position in list(parser.spare):
-        if not parser.has(TIMESTAMP) and is_timestamp(as_text(parser.raw.columns[position][0])):
+    first = {position: as_text(parser.raw.columns[position][0]) for position in parser.spare}
+    for position, text in first.items():
+        is_hour = header_key(parser.spare[position]) in _HOUR_ENDING and re.fullmatch(r"\d\d?(:\d\d)*", text)
+        if is_hour and not parser.has(HOUR):
+            parser.claim(HOUR, position)
+    for position, text in first.items():
+        if parser.has(TIMESTAMP) or all(map(parser.has, (MONTH, DAY, HOUR))):
+            return
+        is_day = header_key(parser.raw.headers[position]) in _OPERATING_DAY and is_date(text)
+        if position in parser.spare and (is_timestamp(text) or is_day):
             parser.claim(TIMESTAMP, position)
 
 
@@ -170,7 +198,8 @@ def _hours_of_day(parser: TableParser) -> np.ndarray | None:
     if hour.min() == 0 and (hour == 0).sum() >= (hour == HOURS_PER_DAY).sum():
         parser.report("note", "hours start at 0, which is taken as hour 1.", HOUR)
         hour = hour + 1
-    if (hour == np.arange(1, len(hour) + 1)).all():  # Counted on through the year.
+    starts_again = (hour[1:] == 1) & (hour[:-1] >= _HOURS_OF_A_LEAP_YEAR - HOURS_PER_DAY)
+    if hour[0] == 1 and ((np.diff(hour) == 1) | starts_again).all():  # Counted on through each year.
         return (hour - 1) % HOURS_PER_DAY + 1
     return hour
 
@@ -181,23 +210,38 @@ def _from_timestamps(parser: TableParser) -> Stamps | pd.DataFrame | None:
         if header.casefold() == "time" and ":" not in texts[0]:  # Date and Time, side by side.
             texts = [f"{a} {as_text(b)}" for a, b in zip(texts, parser.raw.columns[position], strict=True)]
             del parser.spare[position]
+    has_clock = parser.has(HOUR) and ":" not in texts[0] and ":" in as_text(parser.cells(HOUR)[0])
+    if has_clock and not all(as_text(cell).endswith(":00") for cell in set(parser.cells(HOUR))):
+        texts = [f"{a} {as_text(b)}" for a, b in zip(texts, parser.cells(HOUR), strict=True)]
     try:
-        moments, offset = read_timestamps(texts)
+        read, offset = read_timestamps(tuple(texts))
     except TimestampError as error:
         parser.report("error", str(error), TIMESTAMP, error.record)
         return None
-    for record, moment in enumerate(moments):
-        if moment.minute != moments[0].minute:
-            message = f"{shown(texts[record])} is not a whole hour on. Average the series to one row an hour."
-            parser.report("error", message, TIMESTAMP, record)
-            return None
+    moments = pd.DatetimeIndex(read)
     if offset is None:
         offset = header_offset(parser.raw.headers[parser.positions[TIMESTAMP]])
-    stamps = Stamps(pd.DatetimeIndex(moments), offset, min(moments).hour == 1 and max(moments).hour == 0)
-    if parser.has(HOUR) and not any(moment.hour for moment in moments):  # Dates beside hours.
+    if offset is None:
+        moments = without_clock_changes(parser, moments)
+    if (moments.minute != moments[0].minute).any():
+        starts = hours_of_timestamps(parser, TIMESTAMP, moments, offset is not None, texts)
+        return None if starts is None else Stamps(starts, offset, end_hours=False)
+    stamps = Stamps(moments, offset, moments.min().hour == 1 and moments.max().hour == 0)
+    if parser.has(HOUR) and not any(moments.hour):  # Dates beside hours.
         hour = _hours_of_day(parser)
         return None if hour is None else stamps.hours().assign(hour=hour)
     return stamps
+
+
+def _on_one_clock(parser: TableParser, times: pd.DataFrame) -> pd.DataFrame:
+    """Dates and hours without the changes of daylight saving."""
+    has_leap_day = ((times["month"] == 2) & (times["day"] == 29)).any()
+    dates = times[["month", "day"]].assign(year=times.get("year", 2000 if has_leap_day else 2001))
+    days = pd.DatetimeIndex(pd.to_datetime(dates, errors="coerce"))
+    if days.hasnans or not times["hour"].between(1, HOURS_PER_DAY).all():
+        return times
+    starts = days + pd.to_timedelta(times["hour"].to_numpy() - 1, unit="h")
+    return Stamps(without_clock_changes(parser, starts), None, end_hours=False).hours()[times.columns]
 
 
 def first_out_of_step(hours: pd.DataFrame) -> int | None:

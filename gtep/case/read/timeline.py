@@ -8,9 +8,10 @@ import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
 from gtep.case.read import time_axis
+from gtep.case.read.own_years import OwnYears
 from gtep.case.read.parse import TableParser
 from gtep.case.read.time_axis import ONE_HOUR, PERIOD, TIMESTAMP, WHEN, Stamps, clock_name, when
-from gtep.case.read.weather import WeatherYears, holds_several_years
+from gtep.case.read.weather import WeatherYears, holds_several_years, records_by_date
 from gtep.case.schema import LOAD
 
 _REMEDY = "Every series must cover the same hours."
@@ -19,8 +20,8 @@ _REMEDY = "Every series must cover the same hours."
 class Timeline:
     """The first series that states its offset from UTC, which is usually the load, sets the clock."""
 
-    def __init__(self, load: TableParser, weather: WeatherYears | None = None) -> None:
-        self._weather = weather
+    def __init__(self, load: TableParser, weather: WeatherYears | None, own_years: OwnYears) -> None:
+        self._weather, self._own_years = weather, own_years
         self._clock: Stamps | None = None
         """That series' timestamps, in the order of `hours`"""
         self._clock_file = ""
@@ -62,8 +63,9 @@ class Timeline:
     def _read(self, parser: TableParser) -> Stamps | pd.DataFrame | None:
         times = time_axis.read_times(parser)
         if isinstance(times, Stamps) and not self._clock:
-            return time_axis.on_local_clock(parser, times)
-        return times
+            times = time_axis.on_local_clock(parser, times)
+        offset = self._clock.offset if self._clock else None
+        return None if times is None else self._own_years.select(parser, times, offset)
 
     def _set_clock(self, parser: TableParser, times: object, hours: pd.DataFrame) -> None:
         if self._clock or not isinstance(times, Stamps) or times.offset is None:
@@ -80,6 +82,10 @@ class Timeline:
         hours = time_axis.whole_days(parser, times) if len(parser) else pd.DataFrame()
         if hours is None:
             return None
+        may_be_leap = abs(len(hours) - len(self.hours)) == HOURS_PER_DAY and len(hours) >= 365 * HOURS_PER_DAY
+        if may_be_leap and {LOAD.name, parser.table.name} & set(self._own_years.taken):
+            records = records_by_date(parser, hours, self.hours)
+            return None if records is None else self.hours[WHEN].set_axis(records)
         if len(hours) != len(self.hours):
             leap = " One may lack 29 February." if abs(len(hours) - len(self.hours)) == HOURS_PER_DAY else ""
             counts = f"the series has {len(hours):,} hours, but {LOAD.name} has {len(self.hours):,}"

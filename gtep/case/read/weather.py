@@ -46,21 +46,7 @@ class WeatherYears:
         by_year = self._has_own_years(parser, own)
         if by_year and not set(hours["year"]) <= set(own["year"]):
             return None
-        held, wanted = pd.Index(_keys(own, by_year)), _keys(hours, by_year)
-        if held.has_duplicates:
-            parser.report("error", "an hour is given twice. Keep one." if by_year else _NO_YEARS)
-            return None
-        found = held.get_indexer(wanted)
-        if (leap := (found < 0) & ((hours["month"] == 2) & (hours["day"] == 29)).to_numpy()).any():
-            found[leap] = held.get_indexer(wanted[leap] - 100)
-            parser.report("note", "the series lacks 29 February, so the 28th stands in for it.")
-        for at in np.flatnonzero(found < 0)[:1].tolist():
-            gap = when(hours, at) + (f" of {hours['year'].iloc[at]}" if by_year else "")
-            parser.report(
-                "error", f"there is no row for {gap}. Every series must cover the hours of the load."
-            )
-            return None
-        return own.index.to_numpy()[found]
+        return records_by_date(parser, own, hours, by_year)
 
     def _has_own_years(self, parser: TableParser, hours: pd.DataFrame) -> bool:
         years = sorted(hours["year"].unique().tolist()) if "year" in hours else []
@@ -74,6 +60,25 @@ class WeatherYears:
         if years != self.wanted:
             parser.report("note", "the series holds one year, which serves every weather year.")
         return False
+
+
+def records_by_date(
+    parser: TableParser, own: pd.DataFrame, hours: pd.DataFrame, by_year: bool = False
+) -> np.ndarray | None:
+    """The record of a series for each of `hours`, either of which may be a leap year. None after an error."""
+    held, wanted = pd.Index(_keys(own, by_year)), _keys(hours, by_year)
+    if held.has_duplicates:
+        parser.report("error", "an hour is given twice. Keep one." if by_year else _NO_YEARS)
+        return None
+    found = held.get_indexer(wanted)
+    if (leap := (found < 0) & ((hours["month"] == 2) & (hours["day"] == 29)).to_numpy()).any():
+        found[leap] = held.get_indexer(wanted[leap] - 100)
+        parser.report("note", "the series lacks 29 February, so the 28th stands in for it.")
+    for at in np.flatnonzero(found < 0)[:1].tolist():
+        gap = when(hours, at) + (f" of {hours['year'].iloc[at]}" if by_year else "")
+        parser.report("error", f"there is no row for {gap}. Every series must cover the hours of the load.")
+        return None
+    return own.index.to_numpy()[found]
 
 
 def _keys(hours: pd.DataFrame, with_year: bool = False) -> np.ndarray:
