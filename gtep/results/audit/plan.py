@@ -14,6 +14,8 @@ from gtep.results.data import Tables, ratio, states_of
 from gtep.results.tables.plan import SIZE_COLUMNS
 from gtep.results.tables.requirements import ASSET_TABLES, firm_capacity_mw
 
+_LEAST_SIZE = 100
+
 
 def _with_own_size(tables: Tables) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each kind of capacity, and the assets that have it as a decision of its own."""
@@ -84,7 +86,7 @@ def plan_checks(tables: Tables, summary: dict[str, Any]) -> Iterator[Check]:
 
 
 def _decisions(tables: Tables, settings: dict[str, Any], year: int | None) -> Check:
-    names, excesses = [], []
+    names, excesses, in_service = [], [], []
     for kind, assets in _with_own_size(tables):
         share, is_candidate = (
             assets[SIZE_COLUMNS[kind][0]].to_numpy(float),
@@ -100,10 +102,12 @@ def _decisions(tables: Tables, settings: dict[str, Any], year: int | None) -> Ch
             step = np.nan_to_num(ratio(build_step_mw(assets), full_size(assets, kind), np.nan), nan=1.0)
             excess = np.maximum(excess, np.abs(share - step * ratio(share, step).round()) * (step > 0))
         names += list(assets["name"])
-        excesses.append(excess)
-    return at_most_zero(
-        "build and retirement decisions", "% of the asset", 100 * np.concatenate(excesses), 0, names
-    )
+        # In MW, as a millionth of a huge project is a real plant. A small one is held to its share.
+        size = np.maximum(full_size(assets, kind), _LEAST_SIZE)
+        excesses.append(excess * size)
+        in_service.append(share * size)
+    found, size = np.concatenate(excesses), np.concatenate(in_service)
+    return at_most_zero("build and retirement decisions", "MW", found, size, names)
 
 
 def _vintages(tables: Tables, year: int) -> Iterator[Check]:
