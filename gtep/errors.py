@@ -15,3 +15,7 @@ class SolveError(GtepError):
 
 class InfeasibleError(SolveError):
     """No plan meets every requirement."""
+
+
+class UnboundedError(SolveError):
+    """Plans exist, and their cost falls without limit."""

@@ -16,8 +16,9 @@ AT_LOWER, BASIC, AT_UPPER = (
     int(getattr(highspy.HighsBasisStatus, name)) for name in ("kLower", "kBasic", "kUpper")
 )
 DEVEX = 1
-LARGEST_COEFFICIENT = 1e15
-"""HiGHS refuses a matrix with an entry of this size."""
+NO_LIMIT = 2**31 - 1
+SMALLEST_COEFFICIENT, LARGEST_COEFFICIENT = 1e-12, 1e15
+"""HiGHS drops smaller entries whatever it is told, and refuses a matrix with an entry this large."""
 
 
 class Solver:

@@ -149,7 +149,7 @@ class Clock:
     def __init__(self, time_limit: float | None, resources: Resources) -> None:
         self.finishing_s = 0.0
         """How long it would take to make a plan of the work so far"""
-        self._offset = 0.0
+        self._offset, self._unit = 0.0, 1.0
         self._start = time.monotonic()
         self._limit = np.inf if time_limit is None else time_limit
         self._resources = resources
@@ -180,8 +180,8 @@ class Clock:
     def report(self, phase: str, lower_bound: float, upper_bound: float) -> None:
         phase, lower_bound, upper_bound = self._shown or (
             phase,
-            lower_bound + self._offset,
-            upper_bound + self._offset,
+            lower_bound * self._unit + self._offset,
+            upper_bound * self._unit + self._offset,
         )
         gap = relative_gap(lower_bound, upper_bound)
         self._history.append(Progress(phase, self.elapsed_s, float(lower_bound), float(upper_bound), gap))
@@ -190,11 +190,11 @@ class Clock:
     @contextmanager
     def aside(self, phase: str, lower_bound: float, upper_bound: float) -> Iterator[None]:
         """Go on showing these bounds while a different problem is solved."""
-        self._shown = phase, lower_bound, upper_bound
+        before, self._shown = self._shown, self._shown or (phase, lower_bound, upper_bound)
         try:
             yield
         finally:
-            self._shown = None
+            self._shown = before
 
     @contextmanager
     def offset_by(self, cost: float) -> Iterator[None]:
@@ -204,6 +204,15 @@ class Clock:
             yield
         finally:
             self._offset = 0.0
+
+    @contextmanager
+    def costs_in(self, unit: float) -> Iterator[None]:
+        """Multiply the bounds of a scaled problem by this."""
+        self._unit = unit
+        try:
+            yield
+        finally:
+            self._unit = 1.0
 
     def history(self) -> pd.DataFrame:
         return pd.DataFrame(self._history, columns=Progress._fields)

@@ -4,20 +4,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gtep.errors import InfeasibleError, SolveError
-from gtep.lp.extend import with_implied_bounds
-from gtep.lp.program import Program
+from gtep.errors import InfeasibleError, SolveError, UnboundedError
+from gtep.lp.extend import name_at, with_implied_bounds
+from gtep.lp.program import USER_PREFIX, Program
 from gtep.settings import SolveSettings
-from gtep.solve.backends.direct import solve_direct
+from gtep.solve.backends.direct import STRICTEST, solve_direct
 from gtep.solve.data import Clock, OutOfTimeError, Resources, Solution, Start, relative_gap, status_at
 from gtep.solve.decompose import barrier_bounds, solve_decomposed
 from gtep.solve.presolve.reduce import why_not_reducible
+from gtep.solve.scaling import Scaling
+from gtep.solve.unlimited import rests_on_stand_ins, unbounded_column, with_stand_ins
+from gtep.solve.verify import BrokenRowError, require_feasible, with_checked_bound
 
 _MOST_DIRECT_COLUMNS = 10_000
 _MOST_FALLBACK_COLUMNS = 500_000
 """HiGHS would take hours over a larger matrix."""
-_BOUND_TOLERANCE = 1e-6
+_STAND_IN_FACTORS = (1.0, 1e3)
 _FELL_BACK = "The decomposition could not meet the gap, so HiGHS was given the whole model."
+_NEEDS_LIMITS = "The optimum may need a variable to be over a million times a typical flow. Give it a limit."
 
 
 @dataclass(frozen=True)
@@ -27,52 +31,92 @@ class Methods:
     clock: Clock
 
     def solve(self, program: Program, gap: float, start: Start | None = None) -> Solution:
-        if self.settings.solver != "highs":
-            from gtep.solve.backends.other_solvers import solve_with_pyomo
-
-            found = solve_with_pyomo(program, self.settings.solver, gap, self.clock, self.resources)
-            return with_checked_bound(program, found)
-        if not self._would_decompose(program):
-            return self._direct(program, gap)
-        bounded = with_implied_bounds(program)
-        if reason := why_not_reducible(bounded):
-            found = self._direct(program, gap)
-            warning = f"The model was solved whole, which can be far slower than decomposing it: {reason}."
-            return replace(found, warnings=(warning, *found.warnings))
-        return self._decompose(bounded, gap, start)
+        scaling = Scaling.of(program)
+        if (column := unbounded_column(scaling.program)) is not None:
+            self.solve(replace(program, cost=np.zeros_like(program.cost)), gap)  # Raises if infeasible.
+            raise UnboundedError(
+                "The model is unbounded: its cost falls without limit through "
+                f"{name_at(program.variables, column).removeprefix(USER_PREFIX)}. Give that a limit."
+            )
+        with self.clock.costs_in(scaling.cost_unit):
+            return scaling.unscaled(self._solve_scaled(scaling, gap, scaling.start(start)))
 
     def bounds(self, program: Program, gap: float, enough: float) -> tuple[float, float]:
         """On the optimum, when no plan is wanted: only whether the optimum is at least `enough`."""
         lower = -np.inf
-        if self._would_decompose(program) and not why_not_reducible(bounded := with_implied_bounds(program)):
-            lower, upper = barrier_bounds(bounded, gap, enough, self.clock, self.resources)
-            if lower >= enough or self.clock.is_nearly_out:
-                return lower, np.inf
-            if relative_gap(lower, upper) <= 2 * gap and not program.is_integer.any():
-                return lower, upper
+        if self._would_decompose(program):
+            scaling = Scaling.of(program)
+            bounded, unit = with_implied_bounds(scaling.program), scaling.cost_unit
+            if not why_not_reducible(bounded) and with_stand_ins(bounded) is bounded:
+                found_bounds = barrier_bounds(bounded, gap, enough / unit, self.clock, self.resources)
+                lower, upper = (unit * bound for bound in found_bounds)
+                if lower >= enough or self.clock.is_nearly_out:
+                    return lower, np.inf
+                if relative_gap(lower, upper) <= 2 * gap and not program.is_integer.any():
+                    return lower, upper
         found = self.solve(program, gap)
         return max(lower, found.lower_bound), found.objective
+
+    def _solve_scaled(self, scaling: Scaling, gap: float, start: Start | None) -> Solution:
+        program = scaling.program
+        if self.settings.solver != "highs":
+            from gtep.solve.backends.other_solvers import solve_with_pyomo
+
+            found = solve_with_pyomo(program, self.settings.solver, gap, self.clock, self.resources)
+            return _checked(scaling, found)
+        if not self._would_decompose(program):
+            return self._direct(scaling, gap)
+        bounded = with_implied_bounds(program)
+        if reason := why_not_reducible(bounded):
+            found = self._direct(scaling, gap)
+            warning = f"The model was solved whole, which can be far slower than decomposing it: {reason}."
+            return replace(found, warnings=(warning, *found.warnings))
+        return self._decompose_or_fall_back(replace(scaling, program=bounded), gap, start)
 
     def _would_decompose(self, program: Program) -> bool:
         is_large, method = len(program.cost) > _MOST_DIRECT_COLUMNS, self.settings.method
         return self.settings.solver == "highs" and (method == "decompose" or (method == "auto" and is_large))
 
-    def _direct(self, program: Program, gap: float) -> Solution:
-        return with_checked_bound(program, solve_direct(program, gap, self.clock, self.resources))
-
-    def _decompose(self, program: Program, gap: float, start: Start | None) -> Solution:
-        may_fall_back, stalled = len(program.cost) <= _MOST_FALLBACK_COLUMNS, None
+    def _direct(self, scaling: Scaling, gap: float) -> Solution:
         try:
-            stalled = with_checked_bound(
-                program, solve_decomposed(program, gap, self.clock, self.resources, start)
-            )
+            return _checked(scaling, solve_direct(scaling.program, gap, self.clock, self.resources))
+        except BrokenRowError:  # As where a sliver of a huge project passed for none of it.
+            afresh = replace(self.resources, checkpoint=None)
+            return _checked(scaling, solve_direct(scaling.program, gap, self.clock, afresh, **STRICTEST))
+
+    def _decompose(self, scaling: Scaling, gap: float, start: Start | None) -> Solution:
+        """What is proven within stand-in bounds counts only if they do not bind."""
+        program, unproven = scaling.program, None
+        for factor in _STAND_IN_FACTORS:
+            boxed = with_stand_ins(program, factor)
+            try:
+                found = _checked(scaling, solve_decomposed(boxed, gap, self.clock, self.resources, start))
+            except SolveError as error:
+                if unproven:
+                    break
+                if boxed is program or not isinstance(error, InfeasibleError):
+                    raise
+                continue
+            if not rests_on_stand_ins(program, boxed, found):
+                return found
+            status = status_at(np.inf, gap, self.clock.expired)
+            unproven = replace(found, status=status, lower_bound=-np.inf, duals=None)
+        if unproven is None:
+            raise SolveError(f"No plan was found within limits of a moderate size. {_NEEDS_LIMITS}")
+        return replace(unproven, warnings=(*unproven.warnings, _NEEDS_LIMITS))
+
+    def _decompose_or_fall_back(self, scaling: Scaling, gap: float, start: Start | None) -> Solution:
+        program, stalled = scaling.program, None
+        may_fall_back = len(program.cost) <= _MOST_FALLBACK_COLUMNS
+        try:
+            stalled = self._decompose(scaling, gap, start)
             if stalled.status != "stalled" or not may_fall_back:
                 return stalled
         except SolveError as error:
             if isinstance(error, InfeasibleError | OutOfTimeError) or not may_fall_back:
                 raise
         try:
-            whole = self._direct(program, gap)
+            whole = self._direct(scaling, gap)
         except SolveError as error:
             if stalled is None:
                 raise
@@ -86,15 +130,6 @@ class Methods:
         return replace(whole, warnings=(_FELL_BACK, *(stalled.warnings if stalled else ()), *whole.warnings))
 
 
-def with_checked_bound(program: Program, found: Solution) -> Solution:
-    """A bound may pass the objective only by what the solvers' tolerances are worth."""
-    dearest = np.abs(program.cost[program.upper > 1]).max(initial=1)
-    excess = found.lower_bound - found.objective
-    if excess <= _BOUND_TOLERANCE * (abs(found.objective) + dearest):
-        return replace(found, lower_bound=min(found.lower_bound, found.objective))
-    warning = (
-        f"Numerical failure ({found.method}): the lower bound came out ${excess:,.2f} above the "
-        "cost of a plan, which cannot be, so it was discarded. Please report this."
-    )
-    warnings = (*found.warnings, warning)
-    return replace(found, status="stalled", lower_bound=-np.inf, duals=None, warnings=warnings)
+def _checked(scaling: Scaling, found: Solution) -> Solution:
+    require_feasible(scaling.program, found.values, scaling.row_tolerance)
+    return with_checked_bound(scaling.program, found)

@@ -8,8 +8,8 @@ from gtep.errors import SolveError
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.data import DEFAULT_GAP, Resources, Solution, moved_to, target_gap
-from gtep.solve.methods import with_checked_bound
 from gtep.solve.run import solve
+from gtep.solve.verify import with_checked_bound
 
 _NO_PRICES = "This plan has no prices."
 _SAME_SHORTFALL = 1e-6

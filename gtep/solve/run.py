@@ -23,10 +23,12 @@ from gtep.solve.data import (
     status_at,
     target_gap,
 )
+from gtep.solve.low_weight import with_low_weights_solved
 from gtep.solve.memory import back_by_files
-from gtep.solve.methods import Methods, with_checked_bound
+from gtep.solve.methods import Methods
 from gtep.solve.penalties import Penalties
 from gtep.solve.stages import solve_in_stages
+from gtep.solve.verify import with_checked_bound
 
 _MOST_SOLVES_AT_ONE_CAP = 4
 _PHASE = "finding the least shortfall"
@@ -45,8 +47,14 @@ def _solve_at_once(
     back_by_files(program)
     methods = Methods(settings, resources, Clock(settings.time_limit, resources))
     gap = max(target_gap(settings, bool(program.is_integer.any())), EXACT_GAP)
+
+    def solve_whole(program: Program, start: Start | None = None) -> Solution:
+        found = _Solve(program, gap, methods, start).run()
+        with methods.clock.aside("solving the years of least weight", found.lower_bound, found.objective):
+            return with_low_weights_solved(program, found, gap, solve_whole)
+
     with threadpool_limits(1):  # The methods share out the cores themselves.
-        return _Solve(program, gap, methods, start).run()
+        return solve_whole(program, start)
 
 
 class _Solve:

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gtep.errors import SolveError
 from gtep.solve.benders.first_plan import secure_plan
 from gtep.solve.benders.integers import LOOSEST_GAP, IntegerSearch
 from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
-from gtep.solve.data import OutOfTimeError, Start, no_plan_exists
+from gtep.solve.data import DEFAULT_GAP, OutOfTimeError, Start, no_plan_exists
 from gtep.solve.dive import rounded_up
 from gtep.solve.relaxation import Relaxation
 
@@ -25,9 +26,11 @@ _BARRIER_MARGIN = 10
 _RELAXATION_GAP_OVER_GAP = 10
 _NEAR_WHOLE = 0.01
 _MANY_INTEGERS = 200
+_MOST_PASSES_FOR_A_CHOICE = 10
+"""They cost about as much as a barrier solve."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class Strategy:
     search: Search
     barrier: "Barrier | None"
@@ -35,7 +38,7 @@ class Strategy:
     barrier_for_dive: "Barrier | None"
     """One that is too dear for every integer choice may still be worth a few solves"""
     barrier_for_choices: bool
-    """Whether the LP that each integer choice leaves needs a barrier solve too"""
+    """Whether the LP that each integer choice leaves needs a barrier solve too. Slow cuts turn it on"""
 
     def run(self, gap: float, start: Start | None) -> None:
         search = self.search
@@ -91,7 +94,10 @@ class Strategy:
             search.report("estimating the least cost")
 
         left_out = start.is_unpromising if start else None
-        found = barrier.solve(gap / _BARRIER_MARGIN, search.cost_bound, search.checkpoint, on_bound, left_out)
+        settles_prices = gap <= DEFAULT_GAP and not search.is_integer.any()
+        found = barrier.solve(
+            gap / _BARRIER_MARGIN, search.cost_bound, search.checkpoint, on_bound, left_out, settles_prices
+        )
         if not search.clock.is_nearly_out:
             search.barrier_gap = gap
         if not found or search.lower_bound > search.cost_bound:
@@ -99,9 +105,7 @@ class Strategy:
         search.add_cuts_from(search.duals)
         point = separation.separated_plan(found.plan, found.dispatch)
         if found.is_near:
-            inner = separation.inner(found.dispatch)
-            for member in search.second_stage.members:
-                member.start_near(inner, search.duals)
+            search.start_near(found.dispatch, search.duals)
         # With time short, there is room for one dispatch only.
         if not search.clock.is_nearly_out or (found.is_near and not search.is_integer.any()):
             search.centre = search.attempt(point, is_final=True)
@@ -111,17 +115,29 @@ class Strategy:
 
     def _evaluate(self, plan: np.ndarray, gap: float, is_fixed: np.ndarray) -> bool:
         """Optimise the rest of a plan with some of its columns fixed. False if that is infeasible."""
-        search, problem, separation = self.search, self.search.problem, self.search.separation
+        search, problem = self.search, self.search.problem
         plan = np.clip(plan, problem.plan_lower, problem.plan_upper)
         lower, upper = (np.where(is_fixed, plan, end) for end in (problem.plan_lower, problem.plan_upper))
-        search.centre, bound = None, -np.inf
-        if self.barrier and self.barrier_for_choices:
-            cutoff = min(search.cost_bound, search.upper_bound + 0.02 * abs(search.upper_bound))
-            found = self.barrier.solve_fixed(np.where(is_fixed, plan, np.nan), gap / _BARRIER_MARGIN, cutoff)
-            if found:
-                search.add_cuts_from(separation.separated_duals(found.duals))
-                plan, bound = separation.separated_plan(found.plan, found.dispatch), found.bound
-                search.centre = search.attempt(np.clip(plan, lower, upper), is_final=bound <= cutoff)
-        elif not np.isnan(plan).any():
-            search.centre = search.attempt(plan)
-        return not Benders(search, gap, (lower, upper), bound).run().is_infeasible
+        # Cuts may take many passes to reach a feasible point, so the first plan is the barrier's.
+        if not (self.barrier and (self.barrier_for_choices or search.incumbent is None)):
+            try:
+                search.centre = None if np.isnan(plan).any() else search.attempt(plan)
+                cuts = Benders(search, gap, (lower, upper))
+                cuts.run(_MOST_PASSES_FOR_A_CHOICE if self.barrier else np.inf)
+                if not self.barrier or cuts.is_closed or cuts.is_infeasible or search.clock.expired:
+                    return not cuts.is_infeasible
+            except SolveError as error:
+                if not self.barrier or isinstance(error, OutOfTimeError):
+                    raise
+            self.barrier_for_choices = True
+
+        search.centre, separation = None, search.separation
+        cutoff = min(search.cost_bound, search.upper_bound + 0.02 * abs(search.upper_bound))
+        found = self.barrier.solve_fixed(np.where(is_fixed, plan, np.nan), gap / _BARRIER_MARGIN, cutoff)
+        if found:
+            search.add_cuts_from(duals := separation.separated_duals(found.duals))
+            if found.is_near and found.bound <= cutoff:
+                search.start_near(found.dispatch, duals)
+            plan = np.clip(separation.separated_plan(found.plan, found.dispatch), lower, upper)
+            search.centre = search.attempt(plan, is_final=found.bound <= cutoff)
+        return not Benders(search, gap, (lower, upper), found.bound if found else -np.inf).run().is_infeasible

@@ -1,6 +1,7 @@
 """Hand the whole matrix to HiGHS."""
 
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,25 @@ from scipy import sparse
 
 from gtep.errors import SolveError
 from gtep.lp import highs
-from gtep.lp.extend import name_at
+from gtep.lp.extend import name_at, reach
 from gtep.lp.program import NO_HOUR, Program
 from gtep.lp.sparse import entry_rows, scaled
 from gtep.solve.checkpoint import Checkpoint
-from gtep.solve.data import Clock, Resources, Solution, no_plan_exists, no_plan_in_time
-from gtep.solve.presolve.two_stage import usable_duals
+from gtep.solve.data import (
+    Clock,
+    Resources,
+    Solution,
+    no_plan_exists,
+    no_plan_in_time,
+    relative_gap,
+    status_at,
+)
+from gtep.solve.verify import bound_within_rounding, dual_bound
 
+STRICTEST = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-9}
 _LARGEST_ROW_SIZE = 1e6
+_SIMPLEX_GAP = 1e-6
+"""What the tolerances of a finished simplex solve may leave between its objective and its duals' bound."""
 _REPORT_EVERY_S = 1.0
 _PHASE = "solving the whole model"
 
@@ -29,6 +41,8 @@ def solve_direct(
     is_mip = bool(program.is_integer.any())
     # At the default tolerance, an unbuilt project of 100,000 MW could yield 0.1 MW.
     options = {"mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-7, "threads": resources.cores} | options
+    options["small_matrix_value"] = highs.SMALLEST_COEFFICIENT
+    program = _without_huge_idle_rows(program)
     # Tolerances are absolute, and a yearly total of 1e8 MWh cannot be added up that exactly.
     is_large = (program.row_hours() == NO_HOUR) & is_mip
     size = abs(program.matrix) @ np.where(
@@ -69,12 +83,16 @@ def solve_direct(
             solver.getInfo().mip_dual_bound * scale, dual_bound(program, np.zeros(len(row_unit)))
         )
     else:
-        lower_bound = objective if is_optimal else dual_bound(program, duals)
+        lower_bound = (bound_within_rounding if is_optimal else dual_bound)(program, duals)
+        if is_optimal and relative_gap(lower_bound, objective) <= _SIMPLEX_GAP:
+            lower_bound = objective
     if is_mip and not is_optimal:
         checkpoint.save("incumbent", lambda: {"values": values}, now=True)
     clock.report(_PHASE, lower_bound, objective)
     return Solution(
-        "optimal" if is_optimal else "time_limit",
+        "optimal"
+        if is_optimal and is_mip
+        else status_at(relative_gap(lower_bound, objective), gap, not is_optimal),
         objective,
         lower_bound,
         values,
@@ -84,12 +102,18 @@ def solve_direct(
     )
 
 
-def dual_bound(program: Program, duals: np.ndarray) -> float:
-    """The bound that any multipliers prove, optimal or not."""
-    duals, value = usable_duals(duals, program.row_lower, program.row_upper)
-    reduced = program.cost - duals @ program.matrix
-    bound = np.where(reduced > 0, program.lower, program.upper)
-    return float(value + reduced[reduced != 0] @ bound[reduced != 0])
+def _without_huge_idle_rows(program: Program) -> Program:
+    """A row that cannot bind, such as a budget left at its default, may hold more than HiGHS takes."""
+    if np.abs(program.matrix.data).max(initial=0) < highs.LARGEST_COEFFICIENT:
+        return program
+    least, most = reach(program)
+    is_idle = (least >= program.row_lower) & (most <= program.row_upper)
+    return replace(
+        program,
+        matrix=scaled(program.matrix, rows=1.0 - is_idle),
+        row_lower=np.where(is_idle, -np.inf, program.row_lower),
+        row_upper=np.where(is_idle, np.inf, program.row_upper),
+    )
 
 
 def _require_modest_coefficients(program: Program, matrix: sparse.csr_array) -> None:
@@ -98,7 +122,7 @@ def _require_modest_coefficients(program: Program, matrix: sparse.csr_array) -> 
         raise SolveError(
             f"In {name_at(program.constraints, row)}, {name_at(program.variables, column)} has a coefficient "
             f"of {program.matrix[row, column]:g}. HiGHS takes none of {highs.LARGEST_COEFFICIENT:g} or more. "
-            "Use a realistic size or cost, or state the constraint in larger units."
+            "Use a realistic size or cost."
         )
 
 

@@ -20,10 +20,11 @@ from gtep.errors import InfeasibleError, InputError, SolveError
 from gtep.lp.extend import reach
 from gtep.lp.program import Program
 from gtep.lp.pyomo.model import to_pyomo_with_positions
-from gtep.solve.backends.direct import dual_bound, solve_direct
+from gtep.solve.backends.direct import solve_direct
 from gtep.solve.backends.interrupt import interruptible
 from gtep.solve.backends.solver_options import SolverOptions, translate
 from gtep.solve.data import Clock, Resources, Solution, no_plan_in_time, relative_gap, status_at
+from gtep.solve.verify import bound_within_rounding, dual_bound
 
 _INTERFACES = {
     "gurobi": (("gurobi_direct",), "Run `pip install gurobipy`, and set up its licence"),
@@ -33,8 +34,6 @@ _INTERFACES = {
     "glpk": (("glpk",), "Put `glpsol` on the PATH (Debian: glpk-utils; conda-forge: glpk)"),
 }
 _TOLERANCE = 1e-5
-_ROUNDING_ERROR = 1e-7
-"""CBC writes eight digits."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +87,7 @@ def solve_with_pyomo(program: Program, name: str, gap: float, clock: Clock, reso
             # CBC can report its plan as its bound when all that it has proven is the gap.
             bound = objective - options.gap * abs(objective)
     else:
-        bound = _bound_from_duals(program, duals)
+        bound = bound_within_rounding(program, duals)
         bound = objective if is_finished and relative_gap(bound, objective) <= _TOLERANCE else bound
     clock.report(f"solving with {name}", bound, objective)
     status = status_at(relative_gap(bound, objective), gap, answer.ran_out_of_time)
@@ -160,13 +159,6 @@ def _is_feasible(program: Program, values: np.ndarray) -> bool:
     activity = program.matrix @ values
     margin = _TOLERANCE * (10 + abs(program.matrix) @ np.abs(values))
     return bool(((activity >= program.row_lower - margin) & (activity <= program.row_upper + margin)).all())
-
-
-def _bound_from_duals(program: Program, duals: np.ndarray) -> float:
-    """A reduced cost within rounding error of zero is zero, or an unlimited column would void the bound."""
-    paid = duals @ program.matrix
-    is_noise = np.abs(program.cost - paid) <= _ROUNDING_ERROR * (np.abs(duals) @ abs(program.matrix))
-    return dual_bound(replace(program, cost=np.where(is_noise, paid, program.cost)), duals)
 
 
 def _duals_from_highs(program: Program, gap: float, clock: Clock, resources: Resources) -> np.ndarray | None:

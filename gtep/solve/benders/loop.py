@@ -49,8 +49,8 @@ class Benders:
     def is_infeasible(self) -> bool:
         return self._bound > self._search.cost_bound
 
-    def run(self) -> "Benders":
-        while self._should_go_on:
+    def run(self, most_passes: float = np.inf) -> "Benders":
+        while self._should_go_on and self._passes < most_passes:
             proposal = self._propose()
             if proposal and self._should_go_on:
                 self._try(proposal)

@@ -44,6 +44,7 @@ class Search:
         # Links start cheap to violate, which keeps early cuts gentle, and grow as dear as they must.
         costs = np.abs(self.problem.cost[self.problem.cost != 0])
         median, self.max_cost = (float(np.median(costs)), float(costs.max())) if len(costs) else (1.0, 1.0)
+        self.max_cost = max(self.max_cost, self._highest_yearly_price())
         is_link = separation.is_link[: self.problem.hourly_rows]
         self.elastic_penalty = np.where(is_link, _LINK_PENALTY_OVER_MEDIAN_COST * median, 10 * self.max_cost)
 
@@ -56,6 +57,14 @@ class Search:
         """The gap that a finished barrier solve aimed for"""
         self._new_cuts: list[Cut] = []
         self._new_duals: list[np.ndarray] = []
+
+    def _highest_yearly_price(self) -> float:
+        """What a unit of a yearly row may cost. Under CVaR, nearly all running cost is paid through one."""
+        problem = self.problem
+        rows = problem.matrix_by_plan[problem.hourly_rows :]
+        entries = rows[np.diff(rows[:, self.separation.allocations].indptr) > 0].tocoo()
+        is_paid = (self.second_stage.is_master_only & ~problem.plan_is_penalty)[entries.col]
+        return float(np.abs(problem.plan_cost[entries.col] / entries.data)[is_paid].max(initial=0))
 
     @property
     def upper_bound(self) -> float:
@@ -111,6 +120,12 @@ class Search:
         self._new_duals.append(duals)
         penalty = self.elastic_penalty
         np.maximum(penalty, np.minimum(2 * np.abs(duals[: len(penalty)]), 100 * self.max_cost), out=penalty)
+
+    def start_near(self, dispatch: np.ndarray, duals: np.ndarray) -> None:
+        """For the next attempt: the barrier's dispatch of the original problem, and separated duals."""
+        inner = self.separation.inner(dispatch)
+        for member in self.second_stage.members:
+            member.start_near(inner, duals)
 
     def attempt(
         self, plan: np.ndarray, *, is_final: bool = False, keeps_allocations: bool = True

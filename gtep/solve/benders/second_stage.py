@@ -8,9 +8,10 @@ import numpy as np
 
 from gtep.lp import highs
 from gtep.solve.benders.separate import Separation
-from gtep.solve.benders.subproblem import FEASIBILITY_TOLERANCE, Cut, Dispatch, Subproblem
+from gtep.solve.benders.subproblem import Cut, Dispatch, Subproblem
 
 _MOST_COLUMNS_KEPT_LOADED = 2_000_000
+_REPAIR_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class SecondStage:
             return None
         dispatch = np.concatenate([found.values for found, _ in solved])
         violation = np.concatenate([found.violation for found, _ in solved])
-        violation[violation < FEASIBILITY_TOLERANCE] = 0
+        violation[violation <= self._separation.problem.tolerance] = 0
         return self._trial(plan, dispatch, violation), [cut for _, cut in solved]
 
     def repair(self, trial: Trial) -> Trial | None:
@@ -94,12 +95,15 @@ class SecondStage:
                 (lower - used)[is_open],
                 (upper - used)[is_open],
                 presolve="off",
-                primal_feasibility_tolerance=FEASIBILITY_TOLERANCE,
+                primal_feasibility_tolerance=_REPAIR_TOLERANCE,
             )
             # Where large terms cancel, HiGHS will not call a point optimal. Any feasible one will do.
-            if highs.run(solver) in highs.INFEASIBLE or not highs.has_feasible_point(solver):
-                return None
-            plan[free] = solver.getSolution().col_value
+            if highs.run(solver) not in highs.INFEASIBLE and highs.has_feasible_point(solver):
+                plan[free] = solver.getSolution().col_value
+            else:  # As where the trial keeps to its rows only within the tolerance.
+                plan[free] = trial.plan[free]
+                if not self.allows(plan):
+                    return None
         return self._trial(plan, trial.dispatch, violation)
 
     def allows(self, plan: np.ndarray) -> bool:
@@ -108,7 +112,8 @@ class SecondStage:
 
     def _broken_plan_rows(self, plan: np.ndarray) -> np.ndarray:
         matrix, lower, upper = self._plan_rows
-        used, rounding = matrix @ plan, FEASIBILITY_TOLERANCE + 1e-9 * (abs(matrix) @ np.abs(plan))
+        used = matrix @ plan
+        rounding = self._separation.problem.tolerance + 1e-9 * (abs(matrix) @ np.abs(plan))
         return np.maximum(lower - used, used - upper) > rounding
 
     def _trial(self, plan: np.ndarray, dispatch: np.ndarray, violation: np.ndarray) -> Trial:

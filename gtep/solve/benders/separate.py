@@ -144,6 +144,7 @@ def separate(problem: TwoStage, block_of_hour: np.ndarray) -> Separation:
         row_lower=row_lower[order],
         row_upper=row_upper[order],
         row_hour=block[order].astype(np.int32),
+        typical_flow=problem.typical_flow,
     )
     return Separation(
         separated,

@@ -1,5 +1,6 @@
 """The dispatch of one block of time under a trial plan, and the cut that its duals give."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,8 +13,13 @@ from gtep.lp import highs
 from gtep.lp.sparse import selector
 from gtep.solve.presolve.two_stage import TwoStage, span_of, usable_duals
 
-FEASIBILITY_TOLERANCE = 1e-6
 _MEDIAN_COST = 30.0
+_LARGEST_COST = 1e9
+_MOST_ITERATIONS_OVER_ROWS = 2
+"""From an interior point's basis, the simplex method needs far fewer unless it is cycling."""
+_ENDED = (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kModelEmpty)
+_RETRIES: tuple[dict[str, Any], ...] = ({}, {"simplex_scale_strategy": 2, "presolve": "on"})
+"""With every row elastic, and then for entries that lie too far apart for the unscaled simplex method."""
 
 
 @dataclass(frozen=True)
@@ -75,9 +81,8 @@ class Subproblem:
         return Cut(self.number, float(constant), self.plan_columns[slope != 0], slope[slope != 0], duals)
 
     def start_near(self, values: np.ndarray, duals: np.ndarray) -> None:
-        """Have the first solve start from the basis that an interior point suggests."""
-        if self._solver is None and self._basis is None:
-            self._interior = values[self.columns], duals[self.rows]
+        """Give the next solve an interior point to fall back on, and to take its first basis from."""
+        self._interior = values[self.columns], duals[self.rows]
 
     @property
     def has_interior_point(self) -> bool:
@@ -94,36 +99,48 @@ class Subproblem:
             activity = matrix @ (values := np.clip(values, 0, upper))
             return Dispatch(values, np.maximum(0, np.maximum(lhs - activity, activity - rhs)), duals)
 
-        interior = self._interior
-        if not seconds:
-            return interior and dispatch(*interior)
-        if self._solver is None:
-            self._load(upper, lhs, rhs, penalty)
-        else:
-            self._update(upper, lhs, rhs, penalty)
+        def by_simplex() -> Dispatch | None:
+            found = self._run(upper, lhs, rhs, penalty, seconds) if seconds else None
+            return found and dispatch(*found)
+
+        if self._interior is None:
+            return by_simplex()
+        inner, found, has_failed = dispatch(*self._interior), None, True
+        with suppress(SolveError):
+            found, has_failed = by_simplex(), False
+        self._interior = None
+        if has_failed or (found and not self._is_feasible(found)):  # A nearly singular basis, or cycling.
+            self._solver = self._basis = None
+            if self._is_feasible(inner):
+                return inner
+            with suppress(SolveError):
+                found = by_simplex()
+        return found or inner
+
+    def _run(
+        self, upper: np.ndarray, lhs: np.ndarray, rhs: np.ndarray, penalty: np.ndarray, seconds: float
+    ) -> tuple[np.ndarray, np.ndarray] | None:
+        """Values and duals, unless time runs out."""
+        (self._update if self._solver else self._load)(upper, lhs, rhs, penalty)
+        most = _MOST_ITERATIONS_OVER_ROWS * (len(lhs) + 100) if self._interior else highs.NO_LIMIT
+        highs.set_options(self._solver, simplex_iteration_limit=most)
         status = highs.run(self._solver, seconds)
-        if status not in (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kModelEmpty):
-            if interior:
-                return self._solve_afresh(plan, elastic_penalty, seconds) or dispatch(*interior)
+        for retry in _RETRIES if self._interior is None else ():
+            if status in _ENDED:
+                break
             self._is_elastic, self._basis = np.ones(len(lhs), dtype=bool), None
             self._load(upper, lhs, rhs, penalty)
+            highs.set_options(self._solver, **retry)
             status = highs.run(self._solver, seconds)
         if status == highs.Status.kTimeLimit:
-            return interior and dispatch(*interior)
-        if status not in (highs.Status.kOptimal, highs.Status.kModelEmpty):
+            return None
+        if status not in _ENDED:
             raise SolveError(f"HiGHS failed on a block of hours ({status.name}). Try method=direct.")
-
         solution = self._solver.getSolution()
-        found = dispatch(
-            np.array(solution.col_value)[: len(upper)], np.array(solution.row_dual) * self._cost_unit
-        )
-        if interior and found.violation.max(initial=0) >= FEASIBILITY_TOLERANCE:  # A nearly singular basis.
-            return self._solve_afresh(plan, elastic_penalty, seconds) or dispatch(*interior)
-        return found
+        return np.array(solution.col_value)[: len(upper)], np.array(solution.row_dual) * self._cost_unit
 
-    def _solve_afresh(self, plan: np.ndarray, elastic_penalty: np.ndarray, seconds: float) -> Dispatch | None:
-        self._solver = None
-        return self.solve(plan, elastic_penalty, seconds)
+    def _is_feasible(self, found: Dispatch) -> bool:
+        return bool(found.violation.max(initial=0) <= self._problem.tolerance)
 
     def release(self) -> None:
         """Free the solver's memory, keeping the basis for the next solve."""
@@ -137,6 +154,7 @@ class Subproblem:
         lowered = np.flatnonzero(self._is_elastic & np.isfinite(rhs))
         self._slack_rows = np.concatenate([raised, lowered])
         count = len(self._slack_rows)
+        self._cost_unit = max(self._cost_unit, penalty[self._slack_rows].max(initial=0) / _LARGEST_COST)
         signs = np.repeat([1.0, -1.0], [len(raised), len(lowered)])
         self._solver = highs.new_solver(
             np.concatenate([self._cost, penalty[self._slack_rows]]) / self._cost_unit,
@@ -156,7 +174,6 @@ class Subproblem:
         elif self._interior is not None:
             highs.set_options(self._solver, simplex_dual_edge_weight_strategy=highs.DEVEX)
             highs.set_basis(self._solver, self._crash_basis(*self._interior, upper, lhs, rhs))
-            self._interior = None
         self._loaded = upper, lhs, rhs, penalty.copy()
 
     def _crash_basis(

@@ -20,6 +20,7 @@ from gtep.solve.presolve.two_stage import Hours, TwoStage
 
 _NEAR = 1e-2
 """Within this gap the duals are good enough to tell which plan columns belong on a bound."""
+_MOST_SIZE_OVER_FLOW = 20
 _DEAR_FLOPS_PER_COLUMN = 5000
 """From here on, most of a step is dense arithmetic."""
 
@@ -40,7 +41,9 @@ class Barrier:
     """Each solve gives up once its bound passes `cutoff`, and is None if there was no time for a step."""
 
     def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, cores: int) -> None:
-        self._path, self._size = CentralPath(clock, cores), problem.typical_size
+        self._path, self._size = CentralPath(clock, cores, problem.tolerance), problem.typical_size
+        # Rows are measured from the lower bounds, and loose ones would make real projects look like traces.
+        self._rounding_size = min(self._size, _MOST_SIZE_OVER_FLOW * problem.typical_flow)
         self._lower, self._upper = problem.plan_lower, problem.plan_upper
         self._form, self._is_dispatch, self._rows = standard_form(problem, hours)
 
@@ -71,10 +74,12 @@ class Barrier:
         checkpoint: Checkpoint,
         on_bound: Callable[[float, np.ndarray], None],
         is_unpromising: np.ndarray | None = None,
+        settles_prices: bool = False,
     ) -> BarrierSolution | None:
         """Of the relaxed problem. Unpromising plan columns are left out unless the duals show them to pay.
 
         Where the plan makes steps dear, the duals also tell on the way which columns are unpromising.
+        With `settles_prices` it goes on past the gap until the duals have stopped moving.
         """
         form, clock, stored = self._form, self._path.clock, checkpoint.load("barrier")
         given = np.zeros(len(self._lower), bool) if is_unpromising is None else is_unpromising
@@ -99,7 +104,9 @@ class Barrier:
             return not columns.follow(point, at, duals, is_closed=gap_left <= gap)
 
         while True:
-            found = self._solve(np.where(columns.is_left_out, 0, np.nan), start, gap, cutoff, watch)
+            found = self._solve(
+                np.where(columns.is_left_out, 0, np.nan), start, gap, cutoff, watch, settles_prices
+            )
             if not columns.needs_another_solve(has_time=not clock.is_nearly_out):
                 return found
             start = columns.whole_point
@@ -115,6 +122,7 @@ class Barrier:
         gap: float,
         cutoff: float,
         watch: Callable[[Iterate, Residuals, np.ndarray, float], bool],
+        settles_prices: bool = False,
     ) -> BarrierSolution | None:
         whole, is_whole = self._form, np.isnan(fixed).all()
         if not is_whole:
@@ -124,7 +132,7 @@ class Barrier:
         point = start or starting_point(form, self._size)
         if len(point.slack) > len(form.cost):
             point = narrowed(point, form, kept, rows)
-        iterates = self._path.follow(form, point, gap, cutoff)
+        iterates = self._path.follow(form, point, gap, cutoff, settles_prices)
         points = 0
         for at in iterates:
             points += 1
@@ -143,7 +151,7 @@ class Barrier:
         reached, infeasibility = point.columns, at.infeasibility
         if is_wanted and bound <= cutoff:
             reached, infeasibility = (
-                self._path.round_to_bounds(form, point, at, self._size)
+                self._path.round_to_bounds(form, point, at, self._rounding_size)
                 if gap_left < _NEAR
                 else self._path.restore(form, point)
             )
@@ -158,6 +166,6 @@ class Barrier:
             columns[whole.dispatch][self._is_dispatch],
             best_duals[self._rows],
             bound,
-            infeasibility < 1e-6 or gap_left < _NEAR,
+            infeasibility <= self._path.tolerance or gap_left < _NEAR,
             reduced,
         )

@@ -9,16 +9,22 @@ import numpy as np
 from gtep.solve.data import Clock
 from gtep.solve.ipm.newton import Iterate, Partition, Residuals
 from gtep.solve.ipm.predictor_corrector import Kind, narrowed, newton_step
+from gtep.solve.ipm.price_watch import PriceWatch
 from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.memory import back_by_files, release_idle_memory
 
-_FEASIBLE = 5e-7
 _MOST_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 6, 25
+_OPTIONAL_STALL_STEPS = 6
+_LEAST_COMPLEMENTARITY = 1e-11
+"""Over the cost. Below this, steps only stir rounding error."""
 _ENDGAME, _SLOW_STEPS = 5, 10
 """Steps are closing within this multiple of the gap, and feasible after so many that made little headway."""
 _STEPS_TO_FINISH = 12
 """Restoring feasibility and a dispatch take about as long as so many steps."""
 _FEWEST_COLUMNS_FOR_THREADS = 50_000
+_SMALL_RESIDUAL, _MULTIPLIER_CUT, _MOST_CUTS = 1e-2, 1e-2, 5
+"""A small residual must be cleared by columns that are very near a bound, which the dual regularisation holds
+back. Smaller multipliers leave an affine-scaling step as it is, but for weakening the regularisation."""
 
 
 @dataclass
@@ -27,6 +33,8 @@ class CentralPath:
 
     clock: Clock
     cores: int
+    tolerance: float
+    """By how much a feasible point may miss a row"""
     _latest: Partition | None = None
 
     def partition(self, form: StandardForm) -> Partition:
@@ -42,11 +50,12 @@ class CentralPath:
         self._latest = None
 
     def follow(
-        self, form: StandardForm, point: Iterate, gap: float, cutoff: float
+        self, form: StandardForm, point: Iterate, gap: float, cutoff: float, settles_prices: bool = False
     ) -> Generator[Residuals, None, None]:
         """Move the point, and give its residuals on the way. It gives up once the bound passes `cutoff`."""
         bound, history, penalties = -np.inf, [], np.flatnonzero(form.is_penalty)
         kind: Kind = "long"
+        prices = PriceWatch(form) if settles_prices else None
         steps = self._steps(form, point, lambda: kind)
         for count, at in enumerate(islice(steps, _MOST_STEPS)):
             if not count:
@@ -63,13 +72,17 @@ class CentralPath:
                 abs(at.objective - bound), at.complementarity / 10, abs(point.duals @ at.row_residual)
             )
             is_close = distance <= allowed
+            is_spent = at.complementarity < 1e-4 * allowed
+            if prices and at.complementarity <= _ENDGAME * 10 * allowed:
+                is_close &= prices.have_settled(point.duals, at, is_close, is_best=at.bound >= bound)
+                is_spent &= at.complementarity < _LEAST_COMPLEMENTARITY * abs(real)
             is_slow = len(history) > _SLOW_STEPS and history[-1] > 0.7 * history[-_SLOW_STEPS]
             if is_slow:
                 kind = "feasible"
             elif kind == "long" and distance <= _ENDGAME * allowed:
                 kind = "closing"
             has_stalled = len(history) > _STALL_STEPS and history[-1] > 0.9 * history[-_STALL_STEPS]
-            if is_last or is_close or has_stalled or bound > cutoff or at.complementarity < 1e-4 * allowed:
+            if is_last or is_close or has_stalled or bound > cutoff or is_spent:
                 return
 
     def round_to_bounds(
@@ -90,7 +103,9 @@ class CentralPath:
         is_touching = nearest.min(axis=0) < 1e-6 * np.minimum(size, upper)
         at_upper = np.where(is_touching, nearest[1] < nearest[0], at_upper)
         is_fixed |= is_touching
-        if self.clock.is_nearly_out or not (is_fixed & ~form.is_yearly()[form.plan]).any():
+        # A yearly amount is worth rounding only if it would show as a missed policy.
+        matters = ~form.is_yearly()[form.plan] | (form.is_penalty[form.plan] & (slack > self.tolerance))
+        if self.clock.is_nearly_out or not (is_fixed & matters).any():
             return self.restore(form, point)
 
         columns = np.zeros(len(form.cost))
@@ -99,7 +114,7 @@ class CentralPath:
         smaller, kept, rows = form.with_fixed(np.where(is_fixed, columns[form.plan], np.nan))
         columns[kept] = self.restore(smaller, narrowed(point, smaller, kept, rows), is_optional=True)[0]
         infeasibility = np.abs(form.row_residual(columns)).max(initial=0)
-        if infeasibility > 100 * _FEASIBLE:  # Too much was fixed, or time ran short.
+        if infeasibility > self.tolerance:  # Too much was fixed, or time ran short.
             return min((columns, infeasibility), self.restore(form, point), key=lambda found: found[1])
         return columns, infeasibility
 
@@ -107,14 +122,19 @@ class CentralPath:
         self, form: StandardForm, point: Iterate, is_optional: bool = False
     ) -> tuple[np.ndarray, float]:
         """The columns after steps that only clear the residuals, and the largest that is left."""
-        best, least, history = point.columns, np.inf, [np.inf]
+        best, least, history, cuts = point.columns, np.inf, [np.inf], 0
         for step, at in enumerate(islice(self._steps(form, point, lambda: "restoring"), _MOST_STEPS)):
             if at.infeasibility < least:
                 best, least = point.columns.copy(), at.infeasibility
-            if least < _FEASIBLE or history[-1] / 2 < at.infeasibility < 10 * _FEASIBLE:
+            is_slow = at.infeasibility > history[-1] / 2
+            if least < self.tolerance / 2 or (is_slow and least <= self.tolerance):
                 break
+            if history[-1] / 5 < at.infeasibility < _SMALL_RESIDUAL and cuts < _MOST_CUTS:
+                point.multiplier[:] *= _MULTIPLIER_CUT
+                cuts += 1
             # Each step may clear only a little, and cutting planes would take far longer over the rest.
-            has_stalled = step >= _STALL_STEPS and least > 0.7 * min(history[:-_SLOW_STEPS])
+            patience = _OPTIONAL_STALL_STEPS if is_optional else _STALL_STEPS
+            has_stalled = step >= patience and least > 0.7 * min(history[: -min(_SLOW_STEPS, patience // 2)])
             is_late = step >= _MOST_LATE_STEPS and not self.clock.overtime_s
             if has_stalled or (self.clock.is_nearly_out if is_optional else is_late):
                 break

@@ -31,7 +31,7 @@ Clearing the dual ones too would cut it short."""
 
 def starting_point(form: StandardForm, typical_size: float) -> Iterate:
     """A generously sized, central point."""
-    size, cost = _START_SIZE * typical_size, form.cost[form.dispatch]
+    size, cost = _START_SIZE * typical_size, form.running_cost()
     mu = _START_PRICE * size * max(np.abs(cost).sum() / max(len(cost), 1), 1e-3)
     columns = np.zeros(len(form.cost))
     columns[form.plan] = np.minimum(form.upper[form.plan] / 2, 2 * size)

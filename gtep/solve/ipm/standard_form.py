@@ -59,6 +59,16 @@ class StandardForm:
             is_yearly[self.plan.start + matrix.indices] = False
         return is_yearly
 
+    def running_cost(self) -> np.ndarray:
+        """Of dispatch, with what it costs through a yearly amount that is paid for, as under CVaR."""
+        is_paid = (self.is_yearly() & ~self.is_penalty & (self.cost > 0))[self.plan]
+        entries = self.matrix_by_plan[self.linking][:, is_paid].tocoo()
+        if not entries.nnz:
+            return self.cost[self.dispatch]
+        price = np.full(entries.shape[0], np.inf)
+        np.minimum.at(price, entries.row, self.cost[self.plan][is_paid][entries.col] / np.abs(entries.data))
+        return self.cost[self.dispatch] + np.nan_to_num(price, posinf=0) @ self.matrix[self.linking]
+
     def row_residual(self, columns: np.ndarray) -> np.ndarray:
         return self.rhs - self.matrix @ columns[self.dispatch] - self.matrix_by_plan @ columns[self.plan]
 

@@ -14,10 +14,7 @@ from gtep.solve.data import Start, no_plan_exists
 from gtep.solve.presolve.bounds import TOLERANCE, Rows, VariableBound, absorb_singleton_rows
 from gtep.solve.presolve.parallel_columns import parallel_groups
 from gtep.solve.presolve.two_stage import TwoStage, usable_duals
-
-# Cuts need finite bounds. These stand in for missing upper ones, far beyond any power system.
-_LARGEST_DISPATCH = 1e9
-_LARGEST_PLAN = 1e13
+from gtep.solve.scaling import typical_flow
 
 
 @dataclass(frozen=True)
@@ -95,6 +92,7 @@ def why_not_reducible(program: Program) -> str | None:
 
 
 def reduce(program: Program) -> tuple[TwoStage, Reduction]:
+    """Every column must have finite bounds."""
     problem, columns, kept = _two_stage(program)
     problem, binding = _without_redundant_rows(problem)
     hour_weight = float(program.hour_weight.mean()) or 1.0
@@ -104,7 +102,7 @@ def reduce(program: Program) -> tuple[TwoStage, Reduction]:
 
 
 def _dispatch_bounds(program: Program, dispatch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return program.lower[dispatch], np.minimum(program.upper[dispatch], _LARGEST_DISPATCH)
+    return program.lower[dispatch], program.upper[dispatch]
 
 
 def _two_stage(program: Program) -> tuple[TwoStage, _Columns, np.ndarray]:
@@ -121,7 +119,7 @@ def _two_stage(program: Program) -> tuple[TwoStage, _Columns, np.ndarray]:
         program.row_lower - fixed_part,
         program.row_upper - fixed_part,
     )
-    box = program.lower[plan], np.minimum(program.upper[plan], _LARGEST_PLAN)
+    box = program.lower[plan], program.upper[plan]
     low, high, is_absorbed = absorb_singleton_rows(rows, *_dispatch_bounds(program, dispatch), box)
     kept = np.flatnonzero(~is_absorbed).astype(np.int32)
     rows = Rows(rows.by_dispatch[kept], rows.by_plan[kept], rows.lower[kept], rows.upper[kept])
@@ -158,6 +156,7 @@ def _two_stage(program: Program) -> tuple[TwoStage, _Columns, np.ndarray]:
         row_lower=rows.lower - origin_part,
         row_upper=rows.upper - origin_part,
         row_hour=np.where(np.diff(merged.indptr) > 0, program.row_hours()[kept], NO_HOUR),
+        typical_flow=typical_flow(program),
     )
     return problem, _Columns(plan, dispatch, low, high, group, is_reversed), kept
 
@@ -195,6 +194,12 @@ def _scale(
     # A column that never meets an hour is a yearly amount, or a decision that only yearly rows see.
     yearly_size = np.where(problem.plan_upper <= 1, problem.typical_size, 1 / hour_weight)
     plan_unit = 1 / np.where(size > 0, size, yearly_size)
+    # A number of steps takes the units of what it counts, or a row would hold MW against whole plants.
+    is_count = (size == 0) & (problem.plan_step > 0)
+    beside = largest_entries(scaled(problem.matrix_by_plan, columns=plan_unit * ~is_count), axis=1)
+    per_row = np.divide(1, beside, out=np.zeros(len(beside)), where=(beside > 0) & ~has_dispatch)
+    counted = largest_entries(scaled(problem.matrix_by_plan, rows=per_row), axis=0)
+    np.divide(1, counted, out=plan_unit, where=is_count & (counted > 0))
     by_plan = scaled(problem.matrix_by_plan, columns=plan_unit)
     row_unit = np.where(has_dispatch, row_unit, largest_entries(by_plan, axis=1))
 

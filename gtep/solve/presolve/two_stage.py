@@ -8,6 +8,7 @@ from scipy import sparse
 
 from gtep.lp.program import NO_HOUR
 from gtep.lp.sparse import extremes
+from gtep.solve.scaling import feasibility_tolerance
 
 
 class Hours(NamedTuple):
@@ -45,6 +46,13 @@ class TwoStage:
     row_lower: np.ndarray
     row_upper: np.ndarray
     row_hour: np.ndarray
+    typical_flow: float
+    """The median load, or whatever else hourly rows require"""
+
+    @property
+    def tolerance(self) -> float:
+        """By how much a feasible point may miss a row."""
+        return feasibility_tolerance(self.typical_flow)
 
     @property
     def hourly_rows(self) -> int:

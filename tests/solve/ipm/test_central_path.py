@@ -17,6 +17,6 @@ from gtep.solve.ipm.central_path import CentralPath
 def test_restoring_goes_on_for_as_long_as_it_makes_headway(infeasibilities, steps, least, monkeypatch):
     points = (SimpleNamespace(infeasibility=value) for value in infeasibilities)
     monkeypatch.setattr(CentralPath, "_steps", lambda *_: points)
-    path = CentralPath(Clock(None, Resources()), cores=1)
+    path = CentralPath(Clock(None, Resources()), cores=1, tolerance=1e-6)
     assert path.restore(None, SimpleNamespace(columns=np.zeros(1)))[1] == least
     assert len(infeasibilities) - len(list(points)) == steps

@@ -1,0 +1,75 @@
+"""Check a method's answer against the whole program, before any status rests on it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gtep.errors import SolveError
+from gtep.lp.extend import name_at
+from gtep.lp.program import Program
+from gtep.solve.data import Solution
+from gtep.solve.presolve.two_stage import usable_duals
+
+_MISS_OVER_TERMS, _MISS_OVER_TOLERANCE = 1e-6, 10
+_BOUND_TOLERANCE = 1e-6
+_DUAL_ROUNDING = 1e-7
+"""The dual tolerance of most solvers, and the last digit that CBC writes."""
+
+
+class BrokenRowError(SolveError):
+    """A method gave a point that is not feasible."""
+
+
+def require_feasible(program: Program, values: np.ndarray, row_tolerance: np.ndarray) -> None:
+    """A row may be missed by a millionth of its terms, and a little more than the methods' tolerance.
+
+    The methods clip values to their bounds and round integers, so what that changed shows in the rows.
+    """
+    activity = program.matrix @ values
+    miss = np.maximum(program.row_lower - activity, activity - program.row_upper)
+    rows = np.flatnonzero(~(miss <= _MISS_OVER_TOLERANCE * row_tolerance))
+    terms = abs(program.matrix[rows]) @ np.abs(values)
+    rows = rows[~(miss[rows] <= _MISS_OVER_TOLERANCE * row_tolerance[rows] + _MISS_OVER_TERMS * terms)]
+    if len(rows):
+        raise BrokenRowError(
+            f"The solver's plan breaks {name_at(program.constraints, rows[0])}, so it was discarded. The "
+            "sizes in that constraint may be too far apart: give realistic limits to what it holds."
+        )
+
+
+def with_checked_bound(program: Program, found: Solution) -> Solution:
+    """A bound may pass the objective only by what the solvers' tolerances are worth."""
+    highest_cost = np.abs(program.cost[program.upper > 1]).max(initial=1)
+    excess = found.lower_bound - found.objective
+    if excess <= _BOUND_TOLERANCE * (abs(found.objective) + highest_cost):
+        return replace(found, lower_bound=min(found.lower_bound, found.objective))
+    warning = (
+        f"Numerical failure ({found.method}): the lower bound came out above the cost of a plan, which "
+        "cannot be, so it was discarded. Please report this."
+    )
+    warnings = (*found.warnings, warning)
+    return replace(found, status="stalled", lower_bound=-np.inf, duals=None, warnings=warnings)
+
+
+def dual_bound(program: Program, duals: np.ndarray) -> float:
+    """The bound that any multipliers prove, optimal or not."""
+    duals, value = usable_duals(duals, program.row_lower, program.row_upper)
+    reduced = program.cost - duals @ program.matrix
+    bound = np.where(reduced > 0, program.lower, program.upper)
+    return float(value + reduced[reduced != 0] @ bound[reduced != 0])
+
+
+def reduced_costs(program: Program, duals: np.ndarray) -> np.ndarray:
+    """With 0 for those that are within rounding error of it."""
+    reduced, weight = program.cost - duals @ program.matrix, float(program.hour_weight.mean()) or 1.0
+    is_noise = np.abs(reduced) <= _DUAL_ROUNDING * (np.abs(duals) @ abs(program.matrix) + weight)
+    return np.where(is_noise, 0, reduced)
+
+
+def bound_within_rounding(program: Program, duals: np.ndarray) -> float:
+    """For the duals of a simplex method, whose rounding error would void the bound of an unlimited column."""
+    duals, _ = usable_duals(duals, program.row_lower, program.row_upper)
+    paid = duals @ program.matrix
+    return dual_bound(
+        replace(program, cost=np.where(reduced_costs(program, duals), program.cost, paid)), duals
+    )
