@@ -32,7 +32,7 @@ def build_model(
 ) -> Program:
     """State one year. With a `plan`, only dispatch is decided, and no budget, margin or target applies."""
     modelled = modelled_hours(case, periods)
-    require_memory_for(modelled, settings)
+    require_memory_for(modelled, settings, is_plan_fixed=plan is not None)
     builder = Builder(modelled.hours["period"].to_numpy(), modelled.hours["weight"].to_numpy(float))
     model = Context(builder, modelled, periods, settings, Corrections.of(settings.formulation))
 
