@@ -23,6 +23,7 @@ from gtep.case.read import assets, locate, planning, policies
 from gtep.case.read.hourly import SeriesAgain, read_series
 from gtep.case.read.inputs import Inputs, Opener
 from gtep.case.read.planning import Added
+from gtep.case.read.reservoirs import question_assumed_pumping
 from gtep.case.spelling import nearest, suggestion
 from gtep.case.tags import SHORT_NAMES, series_of_year
 from gtep.errors import InputError
@@ -176,6 +177,11 @@ def _assemble(
     tables["capacity_targets"] = planning.read_targets(inputs, zones, technologies, added)
     tables["period_weights"] = policies.read_period_weights(inputs)
     fields = tables | read_series(inputs, tables, again)
+    inflows = [
+        fields["storage_inflow_mw"],
+        *(one.storage_inflow_mw for one in fields.get("later_series", ())),
+    ]
+    question_assumed_pumping(inputs, {name for inflow_mw in inflows for name in inflow_mw})
     problems = list(dict.fromkeys(inputs.problems))
     return Case(
         **fields,
