@@ -174,21 +174,6 @@ def most_build_steps(assets: pd.DataFrame) -> np.ndarray:
     return np.floor(full_size_mw(assets) / np.where(step_mw > 0, step_mw, np.nan) * (1 + 1e-9))
 
 
-def counts_toward(case: Case, target: pd.Series, assets: pd.DataFrame) -> np.ndarray:
-    """Which generators, or stores, a row of `capacity_targets` counts."""
-    counts = assets["technology"].isin([target["technology"], *target_types(target["technology"])])
-    if target["state"]:
-        counts &= assets["zone"].isin(case.zones.loc[case.zones["state"] == target["state"], "zone"])
-    if target["zone"]:
-        counts &= assets["zone"] == target["zone"]
-    return counts.to_numpy(bool)
-
-
-def target_types(joined: str) -> list[str]:
-    """The Types of a capacity target."""
-    return [part.strip() for part in joined.split("+") if part.strip()]
-
-
 def earns_credits(generators: pd.DataFrame) -> np.ndarray:
     """Which units count toward an RPS: the flagged ones, and all wind and solar."""
     by_type = generators["technology"].isin(WIND_TECHNOLOGIES + SOLAR_TECHNOLOGIES)

@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
+import gtep
 from gtep.case.targets import target_types
-from tests.cases import generator, make_tables, store
+from tests.cases import POLICIES_OFF, generator, make_tables, store
 from tests.results.runs import results_of
 
 
@@ -39,3 +40,17 @@ def test_a_type_with_a_plus_is_matched_whole(types, built_mw):
 )
 def test_the_reading_with_the_fewest_unknown_types_is_taken(joined, types):
     assert target_types(joined, {"A", "A+B", "B+C", "D+"}) == types
+
+
+def test_the_audit_counts_the_same_types():
+    results = results_of(with_target("Wind + Solar + storage", **{"Min (MW)": 50, "Max (MW)": 50}))
+    assert results.summary["audit"]["passed"]
+
+
+@pytest.mark.parametrize(
+    ("dropped", "left"), [("Solar", "Wind+Solar + storage"), ("Wind", "Solar + storage")]
+)
+def test_dropping_another_type_leaves_it_whole(dropped, left):
+    model = gtep.from_tables(with_target("Wind + Solar + storage", **{"Min (MW)": 50}), **POLICIES_OFF)
+    edited = model.edit("gendata", where={"Type": dropped}, drop=True)
+    assert edited.case.capacity_targets["technology"].item() == left

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import Case, target_types
+from gtep.case.data import Case
 from gtep.case.edits.cells import find_column, finite_number, offer, require_heading
 from gtep.case.edits.data import Edit
 from gtep.case.edits.match import Match
@@ -21,6 +21,7 @@ from gtep.case.schema import Column, Table
 from gtep.case.spelling import respell, suggestion
 from gtep.case.tagged_values import untagged_year
 from gtep.case.tags import series_of_year, split_tag
+from gtep.case.targets import known_types, target_types
 from gtep.case.years import with_each_series
 from gtep.errors import InputError
 
@@ -159,12 +160,14 @@ def _without_inflow(case: Case, names: pd.Series) -> Case:
 
 def _without_lost_types(case: Case, dropped: set[str]) -> Case:
     """A target goes on counting the Types that are left. With none left, only a minimum still matters."""
-    lost = dropped - {*case.generators["technology"], *case.storage["technology"]}
+    lost = dropped - known_types(case)
     targets, tags = case.capacity_targets, case.tagged_values
     if not (lost and len(targets)):
         return case
-    left = targets["technology"].mask(targets["technology"].isin(lost), "")
-    left = left.map(lambda whole: "+".join(name for name in target_types(whole) if name not in lost))
+    before = known_types(case) | lost
+    left = targets["technology"].map(
+        lambda joined: "+".join(name for name in target_types(joined, before) if name not in lost)
+    )
     has_minimum = (targets["min_mw"] > 0) | targets["name"].isin(tags["key"][tags["column"] == "min_mw"])
     targets = targets.assign(technology=left.where(left != "", targets["technology"]))
     return _drop(

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import build_step_mw, target_types
+from gtep.case.data import build_step_mw
+from gtep.case.targets import target_types
 from gtep.model.formulation import Corrections
 from gtep.model.vintages import SIZED_APART, TABLES, full_investment_usd, full_size, in_window, is_sized_apart
 from gtep.results.audit.check import Check, at_most_zero, equal, within
@@ -148,7 +149,7 @@ def _targets(tables: Tables) -> Iterator[Check]:
     assets = pd.concat([tables["generators"], tables["storage"]], join="inner", ignore_index=True)
     states, totals = states_of(tables, assets), []
     for target in targets.itertuples():
-        counts = assets["technology"].isin([target.technology, *target_types(str(target.technology))])
+        counts = assets["technology"].isin(target_types(str(target.technology), set(assets["technology"])))
         counts &= ((states == target.state) | (not target.state)) & (
             (assets["zone"] == target.zone) | (not target.zone)
         )
