@@ -14,10 +14,11 @@ from gtep.case.switches import idle_switches
 def with_model_costs(case: Case, discount_rate: float) -> Case:
     """Fuel is part of the variable cost and emissions, and every investment cost is a yearly one."""
     idle = idle_switches(case)
-    tables = {
-        name: _with_annuities(cleared(getattr(case, name), idle), cost, discount_rate)
-        for name, cost in schema.YEARLY_COST.items()
-    }
+    tables = {name: cleared(getattr(case, name), idle) for name in schema.ASSET_TABLES}
+    tables["storage"] = _with_whole_costs_per_mw(tables["storage"])
+    for name, costs in schema.YEARLY_COSTS.items():
+        for cost in costs:
+            tables[name] = _with_annuities(tables[name], cost, discount_rate)
     if len(case.fuels):
         tables["generators"] = _with_fuel(tables["generators"], case.fuels)
         tables["fuels"] = case.fuels.iloc[:0]
@@ -28,6 +29,22 @@ def capital_recovery_factor(rate: np.ndarray, years: np.ndarray) -> np.ndarray:
     """r / (1 - (1 + r)^-n), which is 1 / n without interest."""
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return np.where(rate == 0, 1 / years, rate / -np.expm1(-years * np.log1p(rate)))
+
+
+def is_priced_by_energy_alone(storage: pd.DataFrame) -> np.ndarray:
+    """Which candidates give their whole cost per MWh. Sized apart, their power would be free."""
+    has_power_cost = storage[["invest_per_mw_yr", "overnight_per_mw"]].notna().any(axis=1).to_numpy()
+    return is_given(storage, "overnight_per_mwh") & ~has_power_cost
+
+
+def _with_whole_costs_per_mw(storage: pd.DataFrame) -> pd.DataFrame:
+    if not (is_whole := is_priced_by_energy_alone(storage)).any():
+        return storage
+    hours = (storage["energy_mwh"] / storage["power_mw"]).where(storage["power_mw"] > 0, 0)
+    return storage.assign(
+        overnight_per_mw=storage["overnight_per_mw"].mask(is_whole, storage["overnight_per_mwh"] * hours),
+        overnight_per_mwh=storage["overnight_per_mwh"].mask(is_whole),
+    )
 
 
 def _with_annuities(assets: pd.DataFrame, cost: schema.Column, discount_rate: float) -> pd.DataFrame:

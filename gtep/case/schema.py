@@ -280,7 +280,12 @@ _STORE = (
 )
 _SIZING = tuple(map(_extension, (
     Column("Energy cost ($/MWh/yr)", "energy_per_mwh_yr", "number",
-           "Makes energy a decision of its own, up to Capacity (MWh)", "$/MWh/yr", varies="by year"),
+           "Makes energy a decision of its own, up to Capacity (MWh)", "$/MWh/yr", varies="by year",
+           instead="overnight_per_mwh"),
+    Column("Overnight cost ($/MWh)", "overnight_per_mwh", "number",
+           "In place of the Energy cost; needs a Lifetime. With no cost of power, it is the whole cost, at "
+           "the row's own duration", "$/MWh", usual_low=100, usual_high=1e7, slips=("$/kWh", "M$/MWh"),
+           aliases=("Overnight energy cost ($/MWh)",), varies="by year"),
     Column("Charge cost ($/MW/yr)", "charge_per_mw_yr", "number",
            "Makes charging power a decision of its own, up to Charging Rate x Max Power", "$/MW/yr",
            varies="by year"),
@@ -299,7 +304,8 @@ STORAGE = Table("storagedata", "Existing storage.", (*_STORE, *_EXISTING, _RESER
                 ignored=("EF",), aliases=("Estoragedata",))
 CANDIDATE_STORAGE = Table("storagedata_candidate",
                           "Storage that may be built. Sizes without a cost of their own scale alike.",
-                          (*_STORE, _INVEST, _OVERNIGHT, *_CANDIDATE, *_SIZING), ignored=("EF",),
+                          (*_STORE, replace(_INVEST, or_instead="overnight_per_mwh"), _OVERNIGHT,
+                           *_CANDIDATE, *_SIZING), ignored=("EF",),
                           aliases=("Estoragedata_candidate",))
 
 DEMAND_RESPONSE = Table("flexddata", "Load that may be deferred.", switch="flexible_demand", columns=(
@@ -451,6 +457,8 @@ CASE_TABLE_OF = {table.name: name for name, tables in CASE_TABLES.items() for ta
 ASSET_TABLES = ("generators", "lines", "storage")
 YEARLY_COST = {name: next(c for c in CASE_COLUMNS[name].values() if c.instead) for name in ASSET_TABLES}
 """The investment cost of each asset table. Its `instead` is the overnight cost."""
+YEARLY_COSTS = {name: [c for c in CASE_COLUMNS[name].values() if c.instead] for name in ASSET_TABLES}
+"""Those, and the cost of storage's energy."""
 EXTENSION_TABLES = ("fuels", "capacity_targets", "planning_years", "futures")
 
 

@@ -23,7 +23,11 @@ def is_on(switch: str, case: Case, settings: Settings) -> bool:
 def idle_switches(case: Case) -> list[str]:
     """The switches that are no settings, and that the case gives nothing to turn on."""
     idle = [name for name in ("fuels", "planning_years") if not len(getattr(case, name))]
-    overnight = (is_given(getattr(case, name), c.instead).any() for name, c in schema.YEARLY_COST.items())
+    overnight = (
+        is_given(getattr(case, name), cost.instead).any()
+        for name, costs in schema.YEARLY_COSTS.items()
+        for cost in costs
+    )
     return [*idle, schema.ANNUITIES] if "planning_years" in idle and not any(overnight) else idle
 
 

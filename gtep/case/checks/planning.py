@@ -8,6 +8,7 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places
+from gtep.case.costs import is_priced_by_energy_alone
 from gtep.case.data import Case
 from gtep.case.extensions import is_given
 from gtep.case.problems import Problem, Severity, shown, some
@@ -23,7 +24,8 @@ def planning_problems(case: Case) -> list[Problem]:
     problems = [*_targets(case)]
     for name in schema.ASSET_TABLES:
         (old_places, existing), (places, candidates) = asset_places(case, name)
-        problems += _overnight_costs(places, candidates, schema.YEARLY_COST[name])
+        for cost in schema.YEARLY_COSTS[name]:
+            problems += _overnight_costs(places, candidates, cost)
         wrong = existing["first_year"] >= existing["retirement_year"]
         message = "this is not after the First year, so the asset is never in service. Correct one of them."
         problems += old_places.first_of("error", message, "retirement_year", wrong)
@@ -54,7 +56,12 @@ def _overnight_costs(places: Places, candidates: pd.DataFrame, yearly: schema.Co
 
 
 def _sizing(places: Places, stores: pd.DataFrame) -> Iterator[Problem]:
-    is_sized, least = is_given(stores, "energy_per_mwh_yr"), stores["min_duration_hours"].fillna(1)
+    is_overnight = is_given(stores, "overnight_per_mwh") & ~is_priced_by_energy_alone(stores)
+    is_sized = is_given(stores, "energy_per_mwh_yr") | is_overnight
+    message = "this is paid on top of the yearly cost of power. Empty it if that already covers the energy."
+    is_mixed = is_overnight & (stores["invest_per_mw_yr"] > 0)
+    yield from places.first_of("warning", message, "overnight_per_mwh", is_mixed)
+    least = stores["min_duration_hours"].fillna(1)
     message = "this is below the Min duration (h), which is 1 if empty, so nothing can be built. Correct one."
     yield from places.first_of(
         "error", message, "max_duration_hours", is_sized & (stores["max_duration_hours"] < least)

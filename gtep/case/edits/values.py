@@ -32,9 +32,9 @@ def edit_column(case: Case, name: str, chosen: np.ndarray, heading: Heading, edi
     """
     column, frame, tags = heading.column, getattr(case, name), case.tagged_values
     targets = ["forward_mw", "reverse_mw"] if column.name == "both_ways_mw" else [column.name]
-    yearly = schema.YEARLY_COST.get(name)
-    others = [c for c in (yearly.name, yearly.instead) if c != column.name] if yearly else []
-    others = others if len(others) == 1 and (edit.scale is None or column.instead) else []
+    others = [column.instead] if column.instead else []
+    if edit.scale is None:
+        others += [cost.name for cost in schema.YEARLY_COSTS.get(name, ()) if cost.instead == column.name]
     is_reached = _tags_of(case, name, chosen, *targets, *others)
     if edit.scale is None:
         new = {target: changed(frame[target], chosen, heading, edit) for target in targets}
