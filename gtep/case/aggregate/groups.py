@@ -140,7 +140,7 @@ def _years_in_service(case: Case) -> list[np.ndarray]:
 
 def _operating_limits(units: pd.DataFrame, settings: Settings) -> list[np.ndarray]:
     """What merged units must share, since a mean of it would describe none of them."""
-    limits = [units["max_capacity_factor"]]
+    limits = [units["max_capacity_factor"], units["capture_share"]]
     if settings.ramping:
         limits += [units["ramp_up_share"], units["ramp_down_share"]]
     if settings.commitment:
