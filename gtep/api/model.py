@@ -15,9 +15,10 @@ from gtep.case import schema
 from gtep.case.data import Case
 from gtep.case.edits.apply import apply_edits
 from gtep.case.edits.data import Edit
-from gtep.case.load import case_from_tables, read_case
-from gtep.case.read.settings import make_settings, read_settings, read_solver_options
+from gtep.case.load import case_from_tables, parameters_from_table, read_case
+from gtep.case.read.settings import make_settings, read_settings, read_solver_options, settings_warnings
 from gtep.case.spelling import suggestion
+from gtep.case.tags import has_rows_by_tag
 from gtep.case.validate import require_valid
 from gtep.errors import InputError
 from gtep.lp.export import export_model
@@ -41,6 +42,7 @@ class Model:
     folder: Path | None = None
     """The case folder, if there is one: it names the results and may hold a solver's settings"""
     _given: dict[str, Any] = field(default_factory=dict)
+    _settings_warnings: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         tables = ("zones", "generators", "lines", "storage", "hours")
@@ -96,7 +98,7 @@ class Model:
 
     def check(self) -> list[str]:
         """Raise an InputError that lists every mistake in the case, or return the warnings."""
-        return require_valid(self.case, self.settings)
+        return [*self._settings_warnings, *require_valid(self.case, self.settings)]
 
     def solve(
         self, *, cores: int | None = None, on_progress: Callable[[Progress], None] | None = None
@@ -149,18 +151,27 @@ def load(folder: PathName, **settings: Any) -> Model:
     """Read a HOPE case folder. `settings` override its own."""
     path = Path(folder).expanduser()
     resolved = read_settings(path, settings)
-    return Model(read_case(path), resolved, folder=path.resolve(), _given=settings)
+    warnings = tuple(settings_warnings(path, settings))
+    return Model(
+        read_case(path), resolved, folder=path.resolve(), _given=settings, _settings_warnings=warnings
+    )
 
 
 def from_tables(tables: Mapping[str, pd.DataFrame], **settings: Any) -> Model:
     """Make a case from DataFrames that have HOPE's table names and headers."""
-    others, parameters = {}, {}
+    others, parameters, by_year = {}, {}, None
     for name, table in tables.items():
         if schema.find_table(str(name).removesuffix(".csv")) is not schema.PARAMETERS:
             others[name] = table
+        elif isinstance(table, pd.DataFrame) and has_rows_by_tag([*map(str, [*table, *table.index.names])]):
+            by_year = table
         elif isinstance(table, pd.DataFrame) and len(table) == 1:
             parameters = table.dropna(axis=1).to_dict("records")[0]
         else:
-            raise InputError(f"{name} must be a DataFrame of one row. Or give its values as settings.")
+            raise InputError(
+                f"{name} must be a DataFrame of one row, or with a Year. Or give its values as settings."
+            )
+    case = case_from_tables(others)
+    parameters, warnings = (parameters, []) if by_year is None else parameters_from_table(by_year, case)
     given = parameters | settings
-    return Model(case_from_tables(others), make_settings(given), _given=given)
+    return Model(case, make_settings(given), _given=given, _settings_warnings=tuple(warnings))

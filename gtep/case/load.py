@@ -22,10 +22,11 @@ from gtep.case.problems import Problem, raise_errors, refusal, shown
 from gtep.case.read import assets, locate, planning, policies
 from gtep.case.read.hourly import SeriesAgain, read_series
 from gtep.case.read.inputs import Inputs, Opener
+from gtep.case.read.parameters import parameters_of
 from gtep.case.read.planning import Added
 from gtep.case.read.reservoirs import question_assumed_pumping
 from gtep.case.spelling import nearest, suggestion
-from gtep.case.tags import SHORT_NAMES, series_of_year
+from gtep.case.tags import SHORT_NAMES, Scope, series_of_year
 from gtep.errors import InputError
 
 _OTHER_TABLE_FORMATS = (".xlsx", ".xls", ".ods", ".tsv", ".txt", ".csv", ".gz", ".zip", ".parquet")
@@ -65,6 +66,16 @@ def case_from_tables(tables: Mapping[str, pd.DataFrame]) -> Case:
         message = "the table was not used. Give its values as settings."
         problems.append(Problem("warning", message, schema.PARAMETERS.name))
     return _require_legible(_assemble(openers, {}, problems, again, {}))
+
+
+def parameters_from_table(table: pd.DataFrame, case: Case) -> tuple[dict[str, object], list[str]]:
+    """The settings in a single_parameter DataFrame with rows by year or future, and the warnings on it."""
+    years = tuple(case.planning_years["year"])
+    scope = Scope(min(years, default=np.nan), tuple(case.futures["name"]), years)
+    problems: list[Problem] = []
+    given = parameters_of(_from_frame(schema.PARAMETERS, table), lambda: scope, problems)
+    raise_errors(problems)
+    return {entry.key: entry.value for entry in given}, [str(p) for p in problems if p.severity == "warning"]
 
 
 def read_leniently(

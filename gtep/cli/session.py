@@ -35,7 +35,10 @@ class Session:
 
     def print_notes(self) -> None:
         first_of_case = {valid.scenario.case: valid for valid in reversed(self._scenarios)}
-        notes = [[*settings_notes(case), *valid.facts.notes] for case, valid in first_of_case.items()]
+        notes = [
+            [*settings_notes(case, valid.scenario.settings), *valid.facts.notes]
+            for case, valid in first_of_case.items()
+        ]
         for note in dict.fromkeys(note for part in reversed(notes) for note in part):
             stderr.print(plain(f"Note: {note}", "dim"))
 

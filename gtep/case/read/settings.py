@@ -88,7 +88,12 @@ def read_solver_options(folder: Path, solver: str) -> dict[str, Any]:
 def settings_notes(folder: Path, overrides: Mapping[str, Any] | None = None) -> list[str]:
     """How the settings files were read, for the log."""
     problems = gather_settings(Path(folder), overrides or {})[1]
-    return [str(problem) for problem in problems if problem.severity in ("note", "warning")]
+    return [str(problem) for problem in problems if problem.severity == "note"]
+
+
+def settings_warnings(folder: Path, overrides: Mapping[str, Any]) -> list[str]:
+    """What a run should be warned of in the settings files and single_parameter."""
+    return [str(p) for p in gather_settings(Path(folder), overrides)[1] if p.severity == "warning"]
 
 
 def _from_files(folder: Path, problems: list[Problem]) -> list[Given]:

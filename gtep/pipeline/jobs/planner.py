@@ -97,7 +97,7 @@ def _values(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[str
         "added": scenario.added,
         "constraints": provenance["study"]["constraints"],
         "plan": provenance["plan"],
-        "warnings": valid.facts.warnings,
+        "warnings": [*valid.settings_warnings, *valid.facts.warnings],
         "resources": {"options": valid.solver_options, "solver": solver_identity(valid.settings.solver)},
         "heading": {"name": name, "settings": provenance["study"]["settings"]},
         "packages": provenance["packages"],

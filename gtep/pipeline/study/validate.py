@@ -52,6 +52,7 @@ class ValidScenario:
     facts: Facts
     facts_file: str
     """Within the cache"""
+    settings_warnings: tuple[str, ...] = ()
 
     def remember(self, cache: Cache) -> None:
         if read_json(cache.root / self.facts_file) != vars(self.facts):
@@ -109,7 +110,8 @@ def validate_study(
             {study.file} if study.file else set()
         )
         require_spared(user_files, cache.out / study.destination(scenario.name))
-        return ValidScenario(scenario, settings, options, files, user_files, facts, facts_file)
+        warnings = tuple(str(problem) for problem in problems if problem.severity == "warning")
+        return ValidScenario(scenario, settings, options, files, user_files, facts, facts_file, warnings)
 
     valid, faults = [], dict[str, list[str]]()
     for scenario in study.scenarios:
