@@ -1,6 +1,6 @@
 """Hand the whole matrix to HiGHS."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from gtep.solve.data import (
     relative_gap,
     status_at,
 )
+from gtep.solve.threads import thread_pool
 from gtep.solve.verify import bound_within_rounding, dual_bound
 
 STRICTEST = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-9}
@@ -163,7 +164,7 @@ def _run_watched(
         solver.postsolve(reduced.getSolution(), reduced.getBasis())
         return solver.getModelStatus()
 
-    with ThreadPoolExecutor(1) as pool:
+    with thread_pool(1) as pool:
         running = pool.submit(run_lp, bases) if bases else pool.submit(run, solver)
         while not wait([running], _REPORT_EVERY_S).done:
             clock.report(_PHASE, *bounds)

@@ -1,7 +1,6 @@
 """Whole-project decisions: an integer master chooses, and an LP says what each choice costs."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from gtep.errors import InfeasibleError
 from gtep.solve.benders.master import IntegerProposal
 from gtep.solve.benders.probing import raise_bound_by_probing, rule_out_dear_steps
 from gtep.solve.benders.search import Search
+from gtep.solve.threads import thread_pool
 
 LOOSEST_GAP = 0.01
 _DIVE_ABOVE_GAP, _MOST_POOR_CHOICES = 0.05, 15
@@ -53,7 +53,7 @@ class IntegerSearch:
             master_gap = max(self._inner_gap / 2, min(search.gap / 10, LOOSEST_GAP))
             start = search.incumbent.plan if search.incumbent else None
             solve = search.master().integer_problem(master_gap, self._most_nodes, start, self._excluded)
-            with ThreadPoolExecutor(1) as pool:
+            with thread_pool(1) as pool:
                 running = pool.submit(solve, search.clock)
                 if search.cores == 1:
                     running.exception()

@@ -1,7 +1,6 @@
 """Dispatch every block under a trial plan, on all cores, and make a feasible point of the result."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from gtep.lp import highs
 from gtep.solve.benders.separate import Separation
 from gtep.solve.benders.subproblem import Cut, Dispatch, Subproblem
+from gtep.solve.threads import thread_pool
 
 _MOST_COLUMNS_KEPT_LOADED = 2_000_000
 _REPAIR_TOLERANCE = 1e-6
@@ -59,7 +59,7 @@ class SecondStage:
                 member.release()
             return found, cut
 
-        with ThreadPoolExecutor(self._cores) as pool:
+        with thread_pool(self._cores) as pool:
             solved = [outcome for outcome in pool.map(solve, self.members) if outcome]
         if len(solved) < len(self.members):
             return None

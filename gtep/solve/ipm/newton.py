@@ -1,7 +1,6 @@
 """The KKT conditions of the barrier problem: their residuals, and the Newton system (docs/solver.md)."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
@@ -13,6 +12,7 @@ from gtep.solve.ipm.diagonal_block import DUAL_REG, DiagonalBlock
 from gtep.solve.ipm.ordering import Orders
 from gtep.solve.ipm.schur import SchurPattern
 from gtep.solve.ipm.standard_form import StandardForm
+from gtep.solve.threads import thread_pool
 
 T = TypeVar("T")
 
@@ -49,7 +49,7 @@ class Partition:
     """The form's columns in parts that threads can take one each: the diagonal blocks, then the plan."""
 
     def __init__(self, form: StandardForm, cores: int) -> None:
-        self.form, self._pool = form, ThreadPoolExecutor(cores) if cores > 1 else None
+        self.form, self._pool = form, thread_pool(cores) if cores > 1 else None
         orders: Orders = {}
         numbers = np.unique(form.column_block)
         # The others get copies of the first block's orders, so that none depends on which thread is quicker.
