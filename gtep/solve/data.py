@@ -1,6 +1,5 @@
 """What goes into a solve beside the program, and what comes out."""
 
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -13,6 +12,7 @@ import pandas as pd
 from gtep.errors import InfeasibleError, SolveError
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
+from gtep.solve.solving_time import SOLVING_TIME
 
 DEFAULT_GAP = 1e-4
 DEFAULT_INTEGER_GAP = 1e-3
@@ -150,7 +150,7 @@ class Clock:
         self.finishing_s = 0.0
         """How long it would take to make a plan of the work so far"""
         self._offset, self._unit = 0.0, 1.0
-        self._start = time.monotonic()
+        self._start = SOLVING_TIME.now_s()
         self._limit = np.inf if time_limit is None else time_limit
         self._resources = resources
         self._history: list[Progress] = []
@@ -158,7 +158,7 @@ class Clock:
 
     @property
     def elapsed_s(self) -> float:
-        return time.monotonic() - self._start
+        return SOLVING_TIME.now_s() - self._start
 
     @property
     def remaining_s(self) -> float:
