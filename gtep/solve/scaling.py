@@ -38,9 +38,7 @@ class Scaling:
         column_size, row_size = _natural_units(program, is_hourly, is_hourly_row)
         flow = typical_flow(program, row_size)
         flow_unit = float(_unit(flow / _USUAL_FLOW, *np.divide(_FLOW_RANGE, _USUAL_FLOW)))
-        row_unit = flow_unit * np.where(
-            is_hourly_row, _unit(row_size, *_HOURLY_ROW_RANGE), _unit(row_size, *_YEARLY_ROW_RANGE)
-        )
+        row_unit = flow_unit * _row_units(row_size, is_hourly_row)
         tolerance = (flow_unit * row_size / row_unit * feasibility_tolerance(flow / flow_unit)).astype("f4")
 
         column_unit = _unit(flow_unit * column_size, *(_PLAN_RANGE if flow_unit == 1 else (1, 1)))
@@ -74,6 +72,22 @@ class Scaling:
         )
 
 
+def row_sizes(program: Program) -> np.ndarray:
+    """What one unit of hourly dispatch comes to in each row."""
+    return _natural_units(program, program.column_hours() != NO_HOUR, program.row_hours() != NO_HOUR)[1]
+
+
+def with_rows_in_range(program: Program) -> tuple[Program, np.ndarray]:
+    """With only its rows scaled, and the unit of each."""
+    unit = _row_units(row_sizes(program), program.row_hours() != NO_HOUR)
+    matrix, lower, upper = (
+        scaled(program.matrix, 1 / unit),
+        program.row_lower / unit,
+        program.row_upper / unit,
+    )
+    return replace(program, matrix=matrix, row_lower=lower, row_upper=upper), unit
+
+
 def typical_flow(program: Program, row_size: np.ndarray | float = 1.0) -> float:
     """The median amount that an hourly row requires, such as a load, or else that a limit allows."""
     is_fixed, is_hourly_row = program.lower == program.upper, program.row_hours() != NO_HOUR
@@ -90,6 +104,10 @@ def typical_flow(program: Program, row_size: np.ndarray | float = 1.0) -> float:
 def feasibility_tolerance(flow: float) -> float:
     """For an hourly row of a scaled program that has this typical flow."""
     return float(np.clip(_TOLERANCE_OVER_FLOW * flow, *_TOLERANCE_RANGE))
+
+
+def _row_units(size: np.ndarray, is_hourly: np.ndarray) -> np.ndarray:
+    return np.where(is_hourly, _unit(size, *_HOURLY_ROW_RANGE), _unit(size, *_YEARLY_ROW_RANGE))
 
 
 def _unit(size: np.ndarray | float, least: float, most: float) -> np.ndarray:

@@ -8,9 +8,10 @@ from scipy import sparse
 
 from gtep.errors import SolveError
 from gtep.lp import highs
-from gtep.lp.program import NO_HOUR, Program
+from gtep.lp.program import NO_HOUR, USER_PREFIX, Program
 from gtep.lp.sparse import without_singleton_rows
 from gtep.solve.data import Solution
+from gtep.solve.scaling import with_rows_in_range
 
 TIED_PRICE = 1e-2
 """A reduced cost or a dual below this, for a unit in one real hour, may be an inexact zero."""
@@ -23,7 +24,11 @@ _OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip_feasi
 
 class Ties:
     def __init__(self, program: Program, solution: Solution) -> None:
-        self.program, self.duals, self.values = program, solution.duals, solution.values.copy()
+        duals = solution.duals
+        if any(name.startswith(USER_PREFIX) for name in program.constraints):  # They may be in any units.
+            program, unit = with_rows_in_range(program)
+            duals = None if duals is None else duals * unit
+        self.program, self.duals, self.values = program, duals, solution.values.copy()
         self._activity = program.matrix @ self.values
         self._warm_start = highs.WarmStart()
         """Batches of hours are much alike"""

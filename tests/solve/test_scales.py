@@ -12,6 +12,7 @@ from gtep.errors import InfeasibleError, SolveError, UnboundedError
 from gtep.lp import highs
 from gtep.lp.program import Builder, Term
 from gtep.lp.sparse import scaled
+from gtep.results.audit.rules import audit
 from gtep.settings import SolveSettings
 from gtep.solve import methods
 from gtep.solve.run import solve
@@ -190,3 +191,18 @@ def test_a_budget_that_cannot_bind_is_no_obstacle(method, is_binary):
     units = [generator("A", 100, 20), generator("A", 5e6, 10, invest=1e9)]
     summary = model(units, method=method, inv_dcs_bin=is_binary).solve().summary
     assert (summary["status"], summary["objective"]) == ("optimal", approx(876_000 * 20))
+
+
+def test_the_audit_holds_a_users_row_to_its_own_units():
+    def add_constraints(model, case):
+        model.cap = pyo.Constraint(expr=1e-12 * model.output["G1", 7] <= 80e-12)
+
+    results = (
+        model([generator("A", 100, 20), generator("A", 100, 70)]).with_constraints(add_constraints).solve()
+    )
+    rows = results.tables["user_constraints"]
+    assert results.summary["audit"]["passed"] and rows["value"].item() == approx(80e-12, rel=1e-6, abs=0)
+    checks = audit(results.tables | {"user_constraints": rows.assign(value=81e-12)}, results.summary)
+    assert checks[~checks["passed"]][["check", "where"]].to_numpy().tolist() == [
+        ["your constraints", "cap, hour 7"]
+    ]

@@ -30,8 +30,22 @@ def audit(tables: Tables, summary: dict[str, Any]) -> pd.DataFrame:
         *_policies(tables, summary["settings"]),
         *_costs(tables, summary),
         *plan_checks(tables, summary),
+        *_user_constraints(tables["user_constraints"]),
     ]
     return pd.DataFrame(checks)
+
+
+def _user_constraints(rows: pd.DataFrame) -> Iterator[Check]:
+    """They may be in any units, so each row comes with its own tolerance."""
+    if len(rows):
+        miss = (
+            np.maximum(rows["lower"] - rows["value"], rows["value"] - rows["upper"]).clip(lower=0).to_numpy()
+        )
+        worst = int(np.argmax(miss / rows["tolerance"].to_numpy()))
+        row, violation = rows.iloc[worst], float(miss[worst])
+        where = ", ".join(filter(None, [row["constraint"], row["label"]])) if violation else ""
+        where += f", hour {row['hour']}" if violation and pd.notna(row["hour"]) else ""
+        yield Check("your constraints", violation <= row["tolerance"], violation, row["tolerance"], "", where)
 
 
 def _balance(tables: Tables) -> Iterator[Check]:

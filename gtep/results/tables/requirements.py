@@ -7,9 +7,11 @@ from gtep.case.data import Case
 from gtep.lp.program import USER_PREFIX
 from gtep.model.adequacy import requirement
 from gtep.model.targets import counted
+from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from gtep.results.data import NEGLIGIBLE_MW, Tables, hourly, sum_by
 from gtep.results.tables.commitment import offline_mw
 from gtep.results.tables.solved import Solved
+from gtep.solve.scaling import row_sizes
 
 ASSET_TABLES = {"generator": "generators", "line": "lines", "storage": "storage"}
 
@@ -130,10 +132,12 @@ def target_tables(solved: Solved, tables: Tables, plan_is_fixed: bool) -> Tables
 def user_constraint_table(solved: Solved) -> pd.DataFrame:
     program = solved.program
     kinds = {"constraint": "str", "label": "str", "hour": "Int32"}
-    kinds |= dict.fromkeys(["value", "lower", "upper", "shadow_price"], "float64")
+    kinds |= dict.fromkeys(["value", "lower", "upper", "shadow_price", "tolerance"], "float64")
+    size = row_sizes(program) if any(name.startswith(USER_PREFIX) for name in program.constraints) else None
     parts = [pd.DataFrame(columns=list(kinds)).astype(kinds)]
     for name, block in program.constraints.items():
-        if name.startswith(USER_PREFIX):
+        if size is not None and name.startswith(USER_PREFIX):
+            terms = abs(program.matrix[block.span]) @ np.abs(solved.solution.values)
             steps = 1 if block.steps is None else len(block.steps)
             hours = block.steps if block.axis == "hour" else None
             part = {
@@ -144,6 +148,7 @@ def user_constraint_table(solved: Solved) -> pd.DataFrame:
                 "lower": program.row_lower[block.span],
                 "upper": program.row_upper[block.span],
                 "shadow_price": solved.dual(name).ravel() + 0.0,
+                "tolerance": ABSOLUTE_TOLERANCE * size[block.span] + RELATIVE_TOLERANCE * terms,
             }
             parts.append(pd.DataFrame(part).astype(kinds))
     rows = pd.concat(parts, ignore_index=True)
