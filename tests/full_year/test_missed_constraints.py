@@ -7,6 +7,7 @@ from pytest import approx
 
 import gtep
 from gtep.full_year.failures import full_year_failures
+from gtep.results.audit.rules import audit
 from tests.cases import POLICIES_OFF, generator, make_tables
 from tests.full_year.test_check_and_refine import ONE_DAY, method
 
@@ -35,6 +36,7 @@ def test_a_yearly_total_is_missed_by_the_least_amount_and_other_constraints_hold
     year = results.full_year
     assert year.summary["status"] == "optimal" and year.summary["audit"]["passed"]
     assert year.summary["objective"] == approx(80 * 9000 + (96 * 100 - 72 * 40) * 10)
+    assert audit(year.tables, year.summary)["passed"].all()
     rows = year.tables["user_constraints"]
     assert rows.query("missed > 0")[["value", "lower", "missed"]].to_numpy() == approx(
         np.array([[2880, 3840, 960]])

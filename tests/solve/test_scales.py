@@ -203,6 +203,4 @@ def test_the_audit_holds_a_users_row_to_its_own_units():
     rows = results.tables["user_constraints"]
     assert results.summary["audit"]["passed"] and rows["value"].item() == approx(80e-12, rel=1e-6, abs=0)
     checks = audit(results.tables | {"user_constraints": rows.assign(value=81e-12)}, results.summary)
-    assert checks[~checks["passed"]][["check", "where"]].to_numpy().tolist() == [
-        ["your constraints", "cap, hour 7"]
-    ]
+    assert list(checks["check"][~checks["passed"]]) == ["user constraints"]

@@ -29,12 +29,22 @@ def at_most_zero(
     step: str = "hour",
 ) -> Check:
     """Check `excess`, shaped (labels,) or (labels, steps), to a tolerance that grows with `size`."""
+    tolerance = ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.abs(np.asarray(size))
+    return at_most(name, unit, excess, tolerance, labels, step)
+
+
+def at_most(
+    name: str,
+    unit: str,
+    excess: ArrayLike,
+    tolerance: ArrayLike,
+    labels: pd.Series | Sequence[str],
+    step: str = "hour",
+) -> Check:
     over = np.asarray(excess, dtype=float)
     if over.size == 0:
         return Check(name, True, 0.0, ABSOLUTE_TOLERANCE, unit, "")
-    tolerance = np.broadcast_to(
-        ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.abs(np.asarray(size)), over.shape
-    )
+    tolerance = np.broadcast_to(tolerance, over.shape)
     worst = np.unravel_index(np.argmax(over / tolerance), over.shape)  # NaN counts as the worst.
     violation, allowed = float(np.maximum(over[worst], 0)), float(tolerance[worst])
     where = str(list(labels)[worst[0]]) + (f", {step} {worst[1] + 1}" if over.ndim == 2 else "")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gtep.model.commitment import is_committed
 from gtep.model.formulation import Corrections
-from gtep.results.audit.check import Check, at_most_zero, equal, optional, within
+from gtep.results.audit.check import ABSOLUTE_TOLERANCE, Check, at_most, at_most_zero, equal, optional, within
 from gtep.results.audit.operation import operation_checks
 from gtep.results.audit.plan import investment_due_usd, plan_checks
 from gtep.results.audit.storage import demand_response_checks, storage_checks
@@ -30,22 +30,8 @@ def audit(tables: Tables, summary: dict[str, Any]) -> pd.DataFrame:
         *_policies(tables, summary["settings"]),
         *_costs(tables, summary),
         *plan_checks(tables, summary),
-        *_user_constraints(tables["user_constraints"]),
     ]
     return pd.DataFrame(checks)
-
-
-def _user_constraints(rows: pd.DataFrame) -> Iterator[Check]:
-    """They may be in any units, so each row comes with its own tolerance."""
-    if len(rows):
-        miss = (
-            np.maximum(rows["lower"] - rows["value"], rows["value"] - rows["upper"]).clip(lower=0).to_numpy()
-        )
-        worst = int(np.argmax(miss / rows["tolerance"].to_numpy()))
-        row, violation = rows.iloc[worst], float(miss[worst])
-        where = ", ".join(filter(None, [row["constraint"], row["label"]])) if violation else ""
-        where += f", hour {row['hour']}" if violation and pd.notna(row["hour"]) else ""
-        yield Check("your constraints", violation <= row["tolerance"], violation, row["tolerance"], "", where)
 
 
 def _balance(tables: Tables) -> Iterator[Check]:
@@ -142,7 +128,10 @@ def _policies(tables: Tables, settings: dict[str, Any]) -> Iterator[Check]:
     own = tables["user_constraints"]
     labels = own["constraint"] + " " + own["label"]
     value, lower, upper = (own[name].to_numpy(float) for name in ("value", "lower", "upper"))
-    yield within("user constraints", "", value, lower, upper, labels)
+    missed = np.nan_to_num(own.get("missed", 0.0))  # By a fixed plan, which is warned of.
+    miss = np.maximum(lower - value, value - upper) - missed
+    # Each row may be in any units, so it comes with a tolerance of its own.
+    yield at_most("user constraints", "", miss, optional(own, "tolerance", ABSOLUTE_TOLERANCE)[:, 0], labels)
 
 
 def _in_service_mw(table: pd.DataFrame, size: str) -> pd.Series:
