@@ -1,0 +1,1 @@
+"""One folder for each kind of asset and each policy. The stages find them through `registry`."""

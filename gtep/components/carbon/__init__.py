@@ -1,0 +1,1 @@
+"""States' limits on emissions."""

@@ -1,0 +1,1 @@
+"""Load that may be deferred and paid back."""

@@ -1,0 +1,1 @@
+"""Fuels: what generators with a heat rate pay and emit."""

@@ -1,0 +1,1 @@
+"""Generators, with their ramps and commitment."""

@@ -1,0 +1,1 @@
+"""The plan: what is built and retired in each planning year, what that costs, and the budgets."""

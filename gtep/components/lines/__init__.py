@@ -1,0 +1,1 @@
+"""Transmission lines, with their losses and DC power flow."""

@@ -1,0 +1,1 @@
+"""Large flat loads, such as data centres, added to their zones' load."""

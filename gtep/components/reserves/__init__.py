@@ -1,0 +1,1 @@
+"""Spinning reserve."""

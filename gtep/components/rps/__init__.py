@@ -1,0 +1,1 @@
+"""Renewable portfolio standards, and the trade in credits."""

@@ -1,0 +1,1 @@
+"""Storage units and hydro reservoirs."""

@@ -1,0 +1,1 @@
+"""The constraints that a user states in Pyomo."""

@@ -1,0 +1,1 @@
+"""Zones: their load, the load that goes unserved, and their hourly balance of power."""
