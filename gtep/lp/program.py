@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 NO_HOUR = -1
+USER = "user"
+"""The owner of each block that a user added."""
 USER_PREFIX = "user_"
-"""Starts the name of each block that a user added."""
+"""Keeps their names apart from gtep's own."""
 Axis = Literal["hour", "period", "day"]
 
 
@@ -23,6 +25,10 @@ class Block:
     axis: Axis | None = None
     steps: np.ndarray | None = None
     """Positions along the axis, from 0"""
+    owner: str = ""
+    """The kind of asset or policy that it belongs to"""
+    role: str = ""
+    """What it is to its owner. `gtep.model.roles` lists them"""
 
     @property
     def shape(self) -> tuple[int, ...]:

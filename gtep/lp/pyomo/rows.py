@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy import sparse
 
 from gtep.errors import InputError
 from gtep.lp.extend import with_constraints, with_variables
-from gtep.lp.program import NO_HOUR, USER_PREFIX, Block, Program
+from gtep.lp.program import NO_HOUR, USER, USER_PREFIX, Block, Program
 from gtep.lp.pyomo.view import LazyVar, ModelView
 
 _UNDERSTOOD = (
@@ -60,7 +60,7 @@ def with_user_blocks(program: Program, model: ModelView) -> Program:
     placed: list[_Row | None] = []
     for name, rows in stated.items():
         for suffix, shape, ordered in _arrange(rows, column_hours, len(program.hour_weight)):
-            shapes[_new_name(name + suffix, program.constraints | shapes)] = shape
+            shapes[_new_name(name + suffix, program.constraints | shapes)] = replace(shape, owner=USER)
             placed += ordered
     return _with_rows(program, shapes, placed) if shapes else program
 
@@ -100,7 +100,7 @@ def _changed_bounds(program: Program, model: ModelView) -> Iterator[tuple[str, l
 
 def _with_own_variable(program: Program, component: Any) -> Program:
     variables = list(component.values())
-    shape = Block(0, tuple(_label(_as_tuple(index)) for index in component))
+    shape = Block(0, tuple(_label(_as_tuple(index)) for index in component), owner=USER)
     lower, upper = np.array([_bounds(variable) for variable in variables]).reshape(-1, 2).T
     if (lower > upper).any():
         raise InputError(f"{variables[(lower > upper).argmax()].name} has a lower bound above its upper one")
