@@ -3,7 +3,7 @@
 from gtep.results.outputs import Cost, Outputs, Shortfall, Total
 
 PART = Outputs(
-    costs=(Cost("carbon_penalty", "Carbon penalty", "carbon", "penalty_usd", "penalty"),),
+    costs=(Cost("carbon_penalty", "Penalty: excess emissions", "carbon", "penalty_usd", "penalty"),),
     totals=(Total("carbon_excess_tons", "carbon", "excess_t", "carbon_excess_t"),),
     shortfalls=(
         Shortfall(

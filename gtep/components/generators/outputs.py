@@ -5,8 +5,8 @@ from gtep.results.outputs import Cost, Injection, Outputs
 PART = Outputs(
     costs=(
         Cost("fixed_om", "Fixed O&M", "generators", "fixed_om_usd", "fixed"),
-        Cost("generator_operation", "Generator operation", "generators", "operation_usd"),
-        Cost("start_up", "Start-ups", "generators", "start_up_usd"),
+        Cost("generator_operation", "Running generators", "generators", "operation_usd"),
+        Cost("start_up", "Starting generators", "generators", "start_up_usd"),
         Cost("carbon_price", "Carbon price", "generators", "carbon_usd"),
     ),
     injections=(Injection("generators", "generator_hours", "output_mw"),),

@@ -4,8 +4,8 @@ from gtep.results.outputs import Cost, Outputs
 
 PART = Outputs(
     costs=(
-        Cost("generator_investment", "Generator investment", "generators", "investment_usd", "fixed"),
-        Cost("storage_investment", "Storage investment", "storage", "investment_usd", "fixed"),
-        Cost("line_investment", "Line investment", "lines", "investment_usd", "fixed"),
+        Cost("generator_investment", "New generators", "generators", "investment_usd", "fixed"),
+        Cost("storage_investment", "New storage", "storage", "investment_usd", "fixed"),
+        Cost("line_investment", "New lines", "lines", "investment_usd", "fixed"),
     )
 )

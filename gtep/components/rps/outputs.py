@@ -3,7 +3,7 @@
 from gtep.results.outputs import Attainment, Cost, Outputs, Shortfall, Total
 
 PART = Outputs(
-    costs=(Cost("rps_penalty", "RPS penalty", "rps", "penalty_usd", "penalty"),),
+    costs=(Cost("rps_penalty", "Penalty: RPS shortfall", "rps", "penalty_usd", "penalty"),),
     totals=(Total("rps_shortfall_mwh", "rps", "shortfall_mwh", "rps_shortfall_mwh"),),
     shortfalls=(
         Shortfall("rps_shortfall", "rps_shortfall_mwh", "rps_penalty", "PT_RPS", "misses its RPS by {} MWh"),

@@ -5,7 +5,7 @@ from gtep.results.outputs import Cost, Injection, Outputs
 PART = Outputs(
     costs=(
         Cost("fixed_om", "Fixed O&M", "storage", "fixed_om_usd", "fixed"),
-        Cost("storage_operation", "Storage operation", "storage", "operation_usd"),
+        Cost("storage_operation", "Running storage", "storage", "operation_usd"),
     ),
     injections=(
         Injection("storage", "storage_hours", "discharge_mw"),

@@ -3,7 +3,7 @@
 from gtep.results.outputs import Cost, Injection, Outputs, Shortfall, Total
 
 PART = Outputs(
-    costs=(Cost("unserved_energy", "Unserved energy", "zones", "unserved_usd", "penalty"),),
+    costs=(Cost("unserved_energy", "Penalty: unserved energy", "zones", "unserved_usd", "penalty"),),
     injections=(
         Injection("zones", "zone_hours", "unserved_mw"),
         Injection("zones", "zone_hours", "net_import_mw"),
