@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gtep.lp.program import Block, Program, packed
+from gtep.lp.program import USER, USER_PREFIX, Block, Program, packed
 
 
 def with_variables(
@@ -104,6 +104,12 @@ def name_at(blocks: dict[str, Block], number: int) -> str:
     label, *step = np.unravel_index(number - block.start, block.shape)
     index = [block.labels[label], *([] if block.steps is None else [str(block.steps[step[0]] + 1)])]
     return f"{name}[{', '.join(filter(None, index))}]".removesuffix("[]")
+
+
+def given_name_at(blocks: dict[str, Block], number: int) -> str:
+    """The same, but a user's block is called what the user called it."""
+    owner = next(block.owner for block in blocks.values() if number < block.span.stop)
+    return name_at(blocks, number).removeprefix(USER_PREFIX if owner == USER else "")
 
 
 def with_implied_bounds(program: Program) -> Program:

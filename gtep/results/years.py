@@ -7,6 +7,7 @@ import numpy as np
 
 from gtep.case.horizon import Horizon
 from gtep.errors import SolveError
+from gtep.findings import Finding
 from gtep.lp.parts import part_program
 from gtep.lp.program import Program
 from gtep.model.horizon import pathway_to, with_plan_held, year_weights
@@ -62,7 +63,7 @@ def _dispatched_again(
         again = recover_prices(held, solve(held, settings, resources), settings, resources)
     except SolveError as error:
         warning = f"This future counts for almost nothing, and its dispatch may not be the cheapest. {error}"
-        return replace(found, duals=None, warnings=(*found.warnings, warning))
+        return replace(found, duals=None).with_findings(Finding.saying("low_weight_future", warning))
     duals = None
     if found.duals is not None and again.duals is not None:
         duals = again.duals.copy()
@@ -77,5 +78,4 @@ def _dispatched_again(
         values=cheaper.values,
         duals=duals,
         unavoidable=cheaper.unavoidable,
-        warnings=tuple(dict.fromkeys(found.warnings + again.warnings)),
-    )
+    ).with_findings(*again.findings)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.errors import InfeasibleError, SolveError
+from gtep.findings import Finding
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.solving_time import SOLVING_TIME
@@ -81,8 +82,17 @@ class Solution:
     method: str
     history: pd.DataFrame
     """The columns of `Progress`"""
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     unavoidable: Unavoidable | None = None
+
+    def with_findings(self, *added: Finding) -> "Solution":
+        """After its own, and each only once."""
+        found = (*self.findings, *added)
+        return replace(self, findings=tuple(one for n, one in enumerate(found) if one not in found[:n]))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:  # SHIM
+        return tuple(map(str, self.findings))
 
     @property
     def gap(self) -> float:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gtep.errors import InfeasibleError, SolveError
+from gtep.findings import Finding
 from gtep.lp.program import Program
 from gtep.solve.benders.search import Search
 from gtep.solve.benders.separate import separate
@@ -59,7 +60,7 @@ def solve_decomposed(
         and not (use_barrier or _pays(barrier, problem, links, _CHOICES_TRIED))
     )
     del problem  # Memory peaks in the barrier, which has a form of its own.
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     try:
         Strategy(search, None if is_dear else barrier, barrier, barrier_for_choices=links > _MANY_LINKS).run(
             gap, start and reduction.start(start, links)
@@ -69,7 +70,8 @@ def solve_decomposed(
             raise
         # With a plan in hand, even "there is no plan" can only be a numerical failure.
         why = "HiGHS wrongly found the master infeasible." if isinstance(error, InfeasibleError) else error
-        warnings = (f"The decomposition failed, and its best plan was kept. {why}",)
+        text = f"The decomposition failed, and its best plan was kept. {why}"
+        findings = (Finding.saying("decomposition_failed", text),)
 
     del barrier
     release_idle_memory()
@@ -81,7 +83,7 @@ def solve_decomposed(
     values = reduction.values(*separation.original_point(search.incumbent.plan, search.incumbent.dispatch))
     objective, bound = float(program.cost @ values), search.lower_bound * unit
     duals = None if program.is_integer.any() else reduction.duals(separation.original_duals(search.duals))
-    return Solution(status, objective, bound, values, duals, "decompose", clock.history(), warnings)
+    return Solution(status, objective, bound, values, duals, "decompose", clock.history(), findings)
 
 
 def barrier_bounds(

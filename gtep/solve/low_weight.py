@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gtep.errors import SolveError
+from gtep.findings import Finding
 from gtep.lp import highs
 from gtep.lp.extend import numbers
 from gtep.lp.program import Part, Program
@@ -56,12 +57,12 @@ def with_low_weights_solved(
             duals = found.duals
             if duals is not None and again.duals is not None:
                 duals = np.where(is_held_row, duals, again.duals * unit)
-            return replace(moved, duals=duals, warnings=tuple(dict.fromkeys(found.warnings + again.warnings)))
+            return replace(moved, duals=duals).with_findings(*again.findings)
     warning = (
         f"The gap says little of {', '.join(part.name for part in low)}, whose weight in the objective is "
         "very low. Its plan and dispatch may be far from the cheapest. Lower gap or discount_rate."
     )
-    return replace(found, warnings=(*found.warnings, warning))
+    return found.with_findings(Finding.saying("low_weight", warning))
 
 
 def _owned_by(program: Program, parts: Iterable[Part]) -> tuple[np.ndarray, np.ndarray]:

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gtep.errors import InfeasibleError, SolveError, UnboundedError
-from gtep.lp.extend import name_at, with_implied_bounds
-from gtep.lp.program import USER_PREFIX, Program
+from gtep.findings import Finding
+from gtep.lp.extend import given_name_at, with_implied_bounds
+from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import STRICTEST, solve_direct
 from gtep.solve.data import Clock, OutOfTimeError, Resources, Solution, Start, relative_gap, status_at
@@ -20,7 +21,9 @@ _MOST_DIRECT_COLUMNS = 10_000
 _MOST_FALLBACK_COLUMNS = 500_000
 """HiGHS would take hours over a larger matrix."""
 _STAND_IN_FACTORS = (1.0, 1e3)
-_FELL_BACK = "The decomposition could not meet the gap, so HiGHS was given the whole model."
+_FELL_BACK = Finding.saying(
+    "decomposition_stalled", "The decomposition could not meet the gap, so HiGHS was given the whole model."
+)
 _NEEDS_LIMITS = "The optimum may need a variable to be over a million times a typical flow. Give it a limit."
 
 
@@ -36,7 +39,7 @@ class Methods:
             self.solve(replace(program, cost=np.zeros_like(program.cost)), gap)  # Raises if infeasible.
             raise UnboundedError(
                 "The model is unbounded: its cost falls without limit through "
-                f"{name_at(program.variables, column).removeprefix(USER_PREFIX)}. Give that a limit."
+                f"{given_name_at(program.variables, column)}. Give that a limit."
             )
         with self.clock.costs_in(scaling.cost_unit):
             return scaling.unscaled(self._solve_scaled(scaling, gap, scaling.start(start)))
@@ -70,7 +73,7 @@ class Methods:
         if reason := why_not_reducible(bounded):
             found = self._direct(scaling, gap)
             warning = f"The model was solved whole, which can be far slower than decomposing it: {reason}."
-            return replace(found, warnings=(warning, *found.warnings))
+            return replace(found, findings=(Finding.saying("not_decomposed", warning), *found.findings))
         return self._decompose_or_fall_back(replace(scaling, program=bounded), gap, start)
 
     def _would_decompose(self, program: Program) -> bool:
@@ -103,7 +106,7 @@ class Methods:
             unproven = replace(found, status=status, lower_bound=-np.inf, duals=None)
         if unproven is None:
             raise SolveError(f"No plan was found within limits of a moderate size. {_NEEDS_LIMITS}")
-        return replace(unproven, warnings=(*unproven.warnings, _NEEDS_LIMITS))
+        return unproven.with_findings(Finding.saying("variable_needs_limit", _NEEDS_LIMITS))
 
     def _decompose_or_fall_back(self, scaling: Scaling, gap: float, start: Start | None) -> Solution:
         program, stalled = scaling.program, None
@@ -127,7 +130,7 @@ class Methods:
                 program, replace(best, lower_bound=max(whole.lower_bound, stalled.lower_bound))
             )
             whole = replace(best, status=status_at(best.gap, gap, whole.status == "time_limit"))
-        return replace(whole, warnings=(_FELL_BACK, *(stalled.warnings if stalled else ()), *whole.warnings))
+        return replace(whole, findings=(_FELL_BACK, *(stalled.findings if stalled else ()), *whole.findings))
 
 
 def _checked(scaling: Scaling, found: Solution) -> Solution:

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from gtep.errors import SolveError
+from gtep.findings import Finding
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.data import DEFAULT_GAP, Resources, Solution, moved_to, target_gap
 from gtep.solve.run import solve
 from gtep.solve.verify import with_checked_bound
 
-_NO_PRICES = "This plan has no prices."
 _SAME_SHORTFALL = 1e-6
 
 
@@ -32,11 +32,11 @@ def recover_prices(
     try:
         priced = solve(fixed, tight, replace(resources or Resources(), checkpoint=None))
         why = "stalled" if priced.status == "stalled" else "was stopped"
-        more = priced.warnings if priced.duals is not None else (f"{_NO_PRICES} Their solve {why}.",)
+        more = priced.findings if priced.duals is not None else (_no_prices(f"Their solve {why}."),)
     except SolveError as error:
-        return replace(solution, warnings=(*solution.warnings, f"{_NO_PRICES} {error}"))
+        return solution.with_findings(_no_prices(str(error)))
 
-    solution = replace(solution, duals=priced.duals, warnings=tuple(dict.fromkeys(solution.warnings + more)))
+    solution = replace(solution, duals=priced.duals).with_findings(*more)
     checked = with_checked_bound(program, replace(solution, objective=priced.objective))
     if checked.lower_bound < min(solution.lower_bound, priced.objective):
         return replace(checked, objective=solution.objective, unavoidable=None)
@@ -46,3 +46,7 @@ def recover_prices(
     if not is_better or improved.split.penalties > solution.split.penalties * (1 + _SAME_SHORTFALL):
         return solution
     return replace(improved, status="optimal") if improved.avoidable_gap <= gap else improved
+
+
+def _no_prices(reason: str) -> Finding:
+    return Finding("no_prices", "This plan has no prices. {reason}", {"reason": reason})

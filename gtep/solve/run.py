@@ -7,6 +7,7 @@ import scipy.linalg  # noqa: F401  A limit on threads reaches only the libraries
 from threadpoolctl import threadpool_limits
 
 from gtep.errors import InfeasibleError, SolveError
+from gtep.findings import Finding
 from gtep.lp.extend import measured_from
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
@@ -68,7 +69,7 @@ class _Solve:
         self._origin = np.zeros(len(self._known.penalties.columns))
         """The shortfalls from which the capped program is measured"""
         self._method, self._was_stopped = "", False
-        self._warnings: list[str] = []
+        self._findings: list[Finding] = []
 
     def run(self) -> Solution:
         self._resume()
@@ -80,7 +81,8 @@ class _Solve:
             self._was_stopped |= isinstance(error, OutOfTimeError)
             if not isinstance(error, OutOfTimeError):
                 why = "It wrongly found no feasible plan." if isinstance(error, InfeasibleError) else error
-                self._warnings.append(f"A later solve failed, and the best plan so far was kept. {why}")
+                text = f"A later solve failed, and the best plan so far was kept. {why}"
+                self._findings.append(Finding.saying("solve_failed", text))
 
         found = self._solution(self._plans[0])
         if found.status != "optimal":
@@ -133,7 +135,7 @@ class _Solve:
         self._plans.sort(key=capped.cost.__matmul__)
         known.capped_bound, self._method = found.lower_bound, found.method
         self._was_stopped, self._duals = found.status == "time_limit", found.duals
-        self._warnings += found.warnings
+        self._findings += found.findings
         return found.status == "optimal"
 
     def _bound_levels(self, values: np.ndarray) -> int | None:
@@ -162,12 +164,12 @@ class _Solve:
         found = Solution("stalled", objective, bound, values, None, self._method, history, (), unavoidable)
         status = status_at(found.avoidable_gap, self._gap, self._was_stopped or self._clock.is_nearly_out)
         is_finished = status == "optimal" or (status == "stalled" and found.avoidable_gap <= DEFAULT_GAP)
-        duals, warnings = self._duals if is_finished else None, self._warnings
+        duals, findings = self._duals if is_finished else None, self._findings
         if duals is not None and (caps := self._known.penalties.caps_paid(values)):
             prices = " or ".join(f"{cap:,.0f}" for cap in caps)
             note = f"A penalty is being paid. Prices value it at {prices} $ a unit, not at its full size."
-            warnings = [*warnings, note]
-        return replace(found, status=status, duals=duals, warnings=tuple(dict.fromkeys(warnings)))
+            findings = [*findings, Finding.saying("penalty_capped", note)]
+        return replace(found, status=status, duals=duals).with_findings(*findings)
 
     def _state(self, best: np.ndarray) -> Arrays:
         known = self._known

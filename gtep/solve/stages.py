@@ -154,6 +154,5 @@ def _total(found: list[Solution], history: pd.DataFrame) -> Solution:
         duals=found[-1].duals if all(solution.duals is not None for solution in found) else None,
         method=found[-1].method,
         history=history,
-        warnings=tuple(dict.fromkeys(text for solution in found for text in solution.warnings)),
         unavoidable=unavoidable if any(solution.unavoidable for solution in found) else None,
-    )
+    ).with_findings(*(finding for solution in found for finding in solution.findings))

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from gtep.errors import SolveError
 from gtep.lp import highs
-from gtep.lp.program import NO_HOUR, USER_PREFIX, Program
+from gtep.lp.program import NO_HOUR, USER, Program
 from gtep.lp.sparse import without_singleton_rows
 from gtep.solve.data import Solution
 from gtep.solve.scaling import with_rows_in_range
@@ -25,7 +25,7 @@ _OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip_feasi
 class Ties:
     def __init__(self, program: Program, solution: Solution) -> None:
         duals = solution.duals
-        if any(name.startswith(USER_PREFIX) for name in program.constraints):  # They may be in any units.
+        if any(block.owner == USER for block in program.constraints.values()):  # They may be in any units.
             program, unit = with_rows_in_range(program)
             duals = None if duals is None else duals * unit
         self.program, self.duals, self.values = program, duals, solution.values.copy()

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gtep.errors import SolveError
+from gtep.findings import Finding
 from gtep.lp.extend import name_at
 from gtep.lp.program import Program
 from gtep.solve.data import Solution
@@ -47,8 +48,8 @@ def with_checked_bound(program: Program, found: Solution) -> Solution:
         f"Numerical failure ({found.method}): the lower bound came out above the cost of a plan, which "
         "cannot be, so it was discarded. Please report this."
     )
-    warnings = (*found.warnings, warning)
-    return replace(found, status="stalled", lower_bound=-np.inf, duals=None, warnings=warnings)
+    unproven = replace(found, status="stalled", lower_bound=-np.inf, duals=None)
+    return unproven.with_findings(Finding.saying("bound_discarded", warning))
 
 
 def dual_bound(program: Program, duals: np.ndarray) -> float:

@@ -61,7 +61,7 @@ def optimum_by_highs(program):
 
 def assert_solves(program, optimum, method):
     found = solve(program, SolveSettings(method=method))
-    assert (found.status, found.method, found.warnings) == ("optimal", method, ())
+    assert (found.status, found.method, found.findings) == ("optimal", method, ())
     assert found.lower_bound <= optimum + 1e-7 * abs(optimum)
     assert found.objective == approx(optimum, rel=1e-4, abs=0)
     activity, terms = program.matrix @ found.values, abs(program.matrix) @ np.abs(found.values)
@@ -130,7 +130,7 @@ def test_nothing_is_proven_while_a_stand_in_bound_binds(monkeypatch):
     monkeypatch.setattr(methods, "_MOST_FALLBACK_COLUMNS", 0)
     found = solve(with_sales(most_sold=1e17, load=1000), SolveSettings(method="decompose"))
     assert (found.status, found.lower_bound) == ("stalled", -np.inf)
-    assert "Give it a limit" in found.warnings[0]
+    assert found.findings[0].code == "variable_needs_limit" and "Give it a limit" in str(found.findings[0])
 
 
 def test_a_plan_that_lies_beyond_the_stand_in_bounds_is_not_called_infeasible():

@@ -152,7 +152,9 @@ def test_a_binary_plan_whose_pricing_is_stopped_has_no_prices():
     resources = Resources(on_progress=shown.append, should_stop=lambda: len(shown) >= 8)
     found = recover_prices(program, exact, settings, resources)
     assert (found.status, found.duals) == ("optimal", None)
-    assert found.warnings == ("This plan has no prices. Their solve was stopped.",)
+    assert [(one.code, str(one)) for one in found.findings] == [
+        ("no_prices", "This plan has no prices. Their solve was stopped.")
+    ]
 
 
 @pytest.mark.parametrize("route", ROUTES)
@@ -275,4 +277,4 @@ def test_time_that_runs_out_within_the_master_leaves_a_plan_and_no_warning(seed,
     program, exact = known(seed)
     found = decompose(program, 1e-6, "cuts_only", should_stop=lambda: len(begun) > 4)
     assert_brackets(program, found, exact.objective)
-    assert (found.status, found.warnings, len(ended)) == ("time_limit", (), 4)
+    assert (found.status, found.findings, len(ended)) == ("time_limit", (), 4)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from gtep.errors import InfeasibleError, SolveError
+from gtep.findings import Finding
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
@@ -20,4 +21,5 @@ def solve(program: Program, settings: SolveSettings, resources: Resources) -> So
     if solution.status == "optimal" or not resources.should_stop():
         return solution
     warning = f"Ctrl-C stopped the solve at a gap of {solution.avoidable_gap:.3%}."
-    return replace(solution, warnings=(warning, *solution.warnings))
+    stopped = Finding.saying("interrupted", warning)
+    return replace(solution, findings=(stopped, *solution.findings))

@@ -17,6 +17,7 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
 from gtep.errors import InfeasibleError, InputError, SolveError
+from gtep.findings import Finding
 from gtep.lp.extend import reach
 from gtep.lp.program import Program
 from gtep.lp.pyomo.model import to_pyomo_with_positions
@@ -76,13 +77,14 @@ def solve_with_pyomo(program: Program, name: str, gap: float, clock: Clock, reso
             f"{name} ended without a feasible plan (its status: {answer.condition}). Try solver=highs."
         )
 
-    objective, duals, warnings = float(program.cost @ values), answer.duals, options.warnings
+    objective, duals, findings = float(program.cost @ values), answer.duals, options.findings
     is_finished = answer.condition == "optimal" and not answer.ran_out_of_time
     if duals is None:
         bound = max(answer.bound, dual_bound(program, np.zeros(len(program.row_lower))))
         if is_finished and not is_mip:
             bound, duals = objective, _duals_from_highs(program, gap, clock, resources)
-            warnings += (f"{name} gives Pyomo no duals, so prices come from HiGHS.",)
+            text = f"{name} gives Pyomo no duals, so prices come from HiGHS."
+            findings += (Finding.saying("prices_from_highs", text),)
         elif is_finished and name == "cbc":
             # CBC can report its plan as its bound when all that it has proven is the gap.
             bound = objective - options.gap * abs(objective)
@@ -91,7 +93,7 @@ def solve_with_pyomo(program: Program, name: str, gap: float, clock: Clock, reso
         bound = objective if is_finished and relative_gap(bound, objective) <= _TOLERANCE else bound
     clock.report(f"solving with {name}", bound, objective)
     status = status_at(relative_gap(bound, objective), gap, answer.ran_out_of_time)
-    return Solution(status, objective, bound, values, duals, name, clock.history(), warnings)
+    return Solution(status, objective, bound, values, duals, name, clock.history(), findings)
 
 
 def _without_idle_limits(program: Program) -> Program:

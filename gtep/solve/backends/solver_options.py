@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gtep.errors import InputError
+from gtep.findings import Finding
 
 _OWN_NAMES = {
     "gurobi": {
@@ -72,7 +73,7 @@ class SolverOptions:
     values: dict[str, Any]
     gap: float
     seconds: float
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def translate(solver: str, given: Mapping[str, Any], gap: float, seconds: float, cores: int) -> SolverOptions:
@@ -104,7 +105,8 @@ def translate(solver: str, given: Mapping[str, Any], gap: float, seconds: float,
         f"{file}: {', '.join(unused)} not used. gtep passes on only the options that it knows, and none that "
         "would stop the solver short of the gap. To accept a rougher plan, set gap."
     )
-    return SolverOptions(values, gap, seconds, (warning,) if unused else ())
+    findings = (Finding.saying("solver_options_unused", warning),) if unused else ()
+    return SolverOptions(values, gap, seconds, findings)
 
 
 def _number(file: str, key: str, text: Any) -> float:

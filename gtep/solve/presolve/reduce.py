@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gtep.lp.extend import name_at
-from gtep.lp.program import NO_HOUR, USER_PREFIX, Program
+from gtep.lp.extend import given_name_at
+from gtep.lp.program import NO_HOUR, Program
 from gtep.lp.sparse import largest_entries, scaled, selector
 from gtep.solve.data import Start, no_plan_exists
 from gtep.solve.presolve.bounds import TOLERANCE, Rows, VariableBound, absorb_singleton_rows
@@ -87,7 +87,7 @@ def why_not_reducible(program: Program) -> str | None:
         (program.is_integer & ~is_bounded, "is an integer with no upper bound. Give it one"),
     ):
         if is_unfit.any():
-            return f"{name_at(program.variables, int(is_unfit.argmax())).removeprefix(USER_PREFIX)} {fault}"
+            return f"{given_name_at(program.variables, int(is_unfit.argmax()))} {fault}"
     return None
 
 

@@ -117,7 +117,7 @@ def test_a_file_cannot_stop_the_search_early_and_the_bound_is_true(free_solver, 
     assert found.status == "optimal"
     assert found.lower_bound <= best * (1 + 1e-8)
     assert found.objective <= best / (1 - gap)
-    assert "maxSolutions, maxNodes, ratioGap, MIPGap not used" in found.warnings[-1]
+    assert "maxSolutions, maxNodes, ratioGap, MIPGap not used" in str(found.findings[-1])
 
 
 @pytest.mark.parametrize("name", ["cbc", "glpk"])
@@ -145,7 +145,7 @@ def test_options_are_renamed_tightened_and_never_passed_blindly():
         "TimeLimit": 50,
         "Threads": 4,
     }
-    assert "Optimal_Tol, ResultFile not used" in options.warnings[0]
+    assert "Optimal_Tol, ResultFile not used" in str(options.findings[0])
     with pytest.raises(InputError, match=r"cbc_settings\.yml: TimeLimit is 'soon'"):
         translate("cbc", {"TimeLimit": "soon"}, 1e-3, np.inf, 1)
 
