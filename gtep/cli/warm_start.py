@@ -27,6 +27,10 @@ from gtep.pipeline.stages import SCENARIO_STAGES
 _PRELOADED = [
     "gtep.cli.fewer_collections",
     *(stage.function.partition(":")[0] for stage in SCENARIO_STAGES),
+    *(
+        f"gtep.components.{path.parent.name}.{path.stem}"
+        for path in sorted((Path(__file__).parents[1] / "components").glob("*/[!_.]*.py"))
+    ),
     "gtep.cli.warm_report",
     "gtep.cli.warm_start",
     "pandas.core.arrays.arrow.extension_types",

@@ -104,14 +104,14 @@ def test_the_same_data_saved_another_way_only_renews_the_provenance(home):
     assert rerun(home) == {"write": 2} | COMPARISON
 
 
-def test_a_change_in_code_reruns_the_stages_that_import_it(home, tmp_path):
+def test_a_change_in_code_reruns_every_stage(first_run, home, tmp_path):
     for name in ("gtep", "scripts", "workflow"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
     assert rerun(home, env=environment(tmp_path)) == {}
-    with (tmp_path / "gtep" / "results" / "collect.py").open("a") as source:
+    with (tmp_path / "gtep" / "components" / "storage" / "outputs.py").open("a") as source:
         source.write("CHANGED = True\n")
-    assert rerun(home, env=environment(tmp_path)) == each(2, "results report write") | COMPARISON
+    assert rerun(home, env=environment(tmp_path)) == first_run[2]
 
 
 @pytest.mark.thorough
@@ -121,8 +121,7 @@ def test_a_new_solver_version_solves_again(tmp_path):
     (tmp_path / "site" / "highspy-99.0.dist-info").mkdir(parents=True)
     (tmp_path / "site" / "highspy-99.0.dist-info" / "METADATA").write_text("Name: highspy\nVersion: 99.0\n")
     jobs = jobs_run(tmp_path / "out", *command, env=environment(tmp_path / "site"))
-    # The clustering has HiGHS among its libraries, for k-medoids, and the model follows from the clustering.
-    assert jobs == each(1, "cluster build solve results report write")
+    assert jobs == each(1, "clean aggregate cluster build solve results report write")
 
 
 def test_damaged_files_are_made_again(home):

@@ -1,54 +1,34 @@
-import subprocess
 import sys
 from dataclasses import replace
-from pathlib import Path
+from importlib.metadata import packages_distributions
 
-import pytest
-
-from gtep.pipeline.cache.digests import dependencies, stage_modules
+from gtep.pipeline.cache.digests import LIBRARIES, source_digests
 from gtep.pipeline.jobs import sizing
 from gtep.pipeline.jobs.plan import PlannedJob
 from gtep.pipeline.stages import STAGES
 from gtep.settings import Settings
-from tests.commands import ROOT, environment
-
-LOADED = """
-import importlib, sys
-for name in sys.argv[1:]:
-    importlib.import_module(name)
-print(*(module.__file__ for name, module in sys.modules.items() if name.split(".")[0] == "gtep"), sep="\\n")
-"""
+from tests.commands import ROOT
 
 
-def files_of(stage):
-    return dependencies(*stage_modules(STAGES[stage]))[0]
+def test_the_key_has_every_module_and_template_and_nothing_compiled():
+    package = ROOT / "gtep"
+    keyed = {package / name for name, _ in source_digests()}
+    for ending in ("py", "html", "js", "css"):
+        assert set() < set(package.rglob(f"*.{ending}")) <= keyed
+    assert not [path for path in keyed if "__pycache__" in path.parts]
 
 
-@pytest.mark.parametrize("stage", ["clean", "solve", "study_report"])
-def test_a_stage_is_keyed_by_every_file_that_python_loads_for_it(stage):
-    command = [sys.executable, "-c", LOADED, *stage_modules(STAGES[stage])]
-    loaded = set(map(Path, subprocess.check_output(command, env=environment(), text=True).splitlines()))
-    assert ROOT / "gtep" / "__init__.py" in loaded
-    assert loaded <= files_of(stage)
-
-
-def test_a_stage_is_keyed_by_every_module_that_a_real_parser_finds_it_to_import():
+def test_the_key_has_every_library_that_is_imported_outside_the_command():
     import grimp
 
-    graph = grimp.build_graph("gtep", cache_dir=None, exclude_type_checking_imports=True)
-    for name, stage in STAGES.items():
-        upstream = set().union(*map(graph.find_upstream_modules, stage_modules(stage)))
-        paths = [ROOT.joinpath(*module.split(".")) for module in upstream]
-        assert {
-            path / "__init__.py" if path.is_dir() else path.with_suffix(".py") for path in paths
-        } <= files_of(name)
-
-
-def test_the_report_is_keyed_by_its_templates_and_the_solve_is_not():
-    assets = {path for path in (ROOT / "gtep" / "report" / "assets").rglob("*") if path.is_file()}
-    assert assets
-    assert assets <= files_of("report")
-    assert not assets & files_of("solve")
+    graph = grimp.build_graph("gtep", cache_dir=None, include_external_packages=True)
+    ours = [name for name in graph.modules if name.startswith("gtep.") and not name.startswith("gtep.cli")]
+    imported = {
+        name.partition(".")[0] for own in ours for name in graph.find_modules_directly_imported_by(own)
+    }
+    installed = packages_distributions()
+    for name in imported - {"gtep", *sys.stdlib_module_names}:
+        assert {each.lower().replace("_", "-") for each in installed.get(name, [name])} & set(LIBRARIES), name
 
 
 def test_every_setting_is_read_by_some_stage():

@@ -2,9 +2,9 @@
 
 import hashlib
 import json
-import re
+import os
 import shutil
-import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
@@ -13,21 +13,16 @@ from typing import Any
 
 from gtep.errors import InputError
 from gtep.files import sha256
-from gtep.pipeline.stages import Stage
 
-_SOURCE_ROOT = Path(__file__).resolve().parents[3]
-# Parsing every module would take longer than all the rest of a repeat. Ruff keeps imports in these forms.
-_IMPORT = re.compile(r"^ *(?:import ([\w.]+)|from ([\w.]+) import (\([^)]*\)|.*))", re.MULTILINE)
-_FOR_TYPES_ONLY = re.compile(r"^if TYPE_CHECKING:\n(?: .*\n)+", re.MULTILINE)
-_DISTRIBUTIONS = {
-    "highspy": ("highspy", "highspy-extras"),
-    "numba": ("numba", "llvmlite"),
-    "pandas": ("pandas", "numpy", "pyarrow"),
-    "sklearn": ("scikit-learn", "scipy"),
-    "tsam": ("tsam", "scikit-learn", "scipy", "highspy"),
-    "yaml": ("pyyaml",),
-}
-"""What an import's answers depend on, where that is not just the distribution of the same name."""
+_PACKAGE = Path(__file__).resolve().parents[2]
+_NOT_SOURCE = ("__pycache__", "_bundle")
+LIBRARIES = (
+    *("charset-normalizer", "python-calamine", "pyyaml", "pydantic"),
+    *("numpy", "pandas", "pyarrow", "scipy", "scikit-learn", "tsam"),
+    *("highspy", "highspy-extras", "numba", "llvmlite", "pyomo", "cplex", "pyscipopt"),
+    *("jinja2", "markupsafe", "filelock", "psutil", "threadpoolctl"),
+)
+"""The distributions that a stage may use."""
 _SOLVERS = {
     "gurobi": ("gurobi_cl", "gurobipy"),
     "cplex": ("cplex", "cplex"),
@@ -57,40 +52,22 @@ def require_unchanged(digests: dict[str, str]) -> None:
             raise InputError(f"{path} changed during the run. Run the command again.")
 
 
-def stage_modules(stage: Stage) -> tuple[str, ...]:
-    """Where the code of a stage's job starts."""
-    return "gtep.pipeline.jobs.run", stage.function.partition(":")[0]
-
-
 @cache
-def code_digest(*modules: str) -> str:
-    """A key for modules of gtep, all that they import in turn, and the versions of their libraries."""
-    files, libraries = dependencies(*modules)
-    sources = {path.relative_to(_SOURCE_ROOT).as_posix(): _source_digest(path) for path in sorted(files)}
-    return digest(sources, versions(libraries))
+def code_digest(*_: str) -> str:  # SHIM: drop the argument
+    """A key for the whole of gtep, and the versions of its libraries."""
+    return digest(source_digests(), versions(LIBRARIES))
 
 
-@cache
-def dependencies(*modules: str) -> tuple[set[Path], set[str]]:
-    """The files of gtep, templates included, and the distributions that these modules may use."""
-    files: set[Path] = set()
-    libraries: set[str] = set()
-    waiting, seen = list(modules), set()
-    while waiting:
-        name = waiting.pop()
-        if name in seen:
-            continue
-        seen.add(name)
-        top = name.partition(".")[0]
-        if top == "gtep" and (path := _source(name)):
-            files |= {path, *_data_files(path.parent)}
-            waiting += [*_imports(path), name.rpartition(".")[0] or name]  # Its package is imported first.
-        elif top != "gtep" and top not in sys.stdlib_module_names:
-            libraries.update(_DISTRIBUTIONS.get(top, (top.replace("_", "-"),)))
-    return files, libraries
+def source_digests() -> list[tuple[str, str]]:
+    """The path and digest of every file of the package, templates included."""
+    paths = []
+    for folder, subfolders, names in os.walk(_PACKAGE):
+        subfolders[:] = [name for name in subfolders if name not in _NOT_SOURCE and name[0] != "."]
+        paths += [Path(folder, name) for name in names if name[0] != "."]
+    return sorted((path.relative_to(_PACKAGE).as_posix(), file_digest(path)) for path in paths)
 
 
-def versions(distributions: set[str]) -> dict[str, str]:
+def versions(distributions: Iterable[str]) -> dict[str, str]:
     return {name: version for name in sorted(distributions) if (version := _version(name))}
 
 
@@ -102,34 +79,6 @@ def solver_identity(solver: str) -> dict[str, str]:
     if program and (path := shutil.which(program)):
         found[program] = f"sha256:{file_digest(Path(path))}"
     return found
-
-
-@cache
-def _source(module: str) -> Path | None:
-    stem = _SOURCE_ROOT.joinpath(*module.split("."))
-    return next((path for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()), None)
-
-
-@cache
-def _imports(path: Path) -> list[str]:
-    names = []
-    for plain, package, members in _IMPORT.findall(_FOR_TYPES_ONLY.sub("", path.read_text("utf-8"))):
-        names += [plain or package, *(f"{package}.{member}" for member in re.findall(r"\w+", members))]
-    return names
-
-
-@cache
-def _data_files(package: Path) -> list[Path]:
-    if package.name == "gtep":
-        return []
-    return [
-        path
-        for path in package.rglob("[!.]*.*")
-        if path.suffix != ".py" and "__pycache__" not in path.parts and path.is_file()
-    ]
-
-
-_source_digest = cache(file_digest)
 
 
 @cache

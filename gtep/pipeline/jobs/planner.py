@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from gtep.pipeline.cache.digests import code_digest, digest, solver_identity, stage_modules
+from gtep.pipeline.cache.digests import code_digest, digest, solver_identity
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.plan import Plan, PlannedJob, plain_label
 from gtep.pipeline.jobs.provenance import describe
@@ -73,7 +73,7 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
             latest[stage.makes][f"{stage.makes}:{number}" if stage.each else stage.makes] = entry
             reads["settings"] = values["settings"] | {"time_limit": None}
             untimed[entry] = digest(
-                stage.name, [untimed.get(e, e) for e in sources.values()], reads, _code(stage)
+                stage.name, [untimed.get(e, e) for e in sources.values()], reads, code_digest()
             )
 
             if stage.view:
@@ -107,11 +107,7 @@ def _values(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[str
 
 
 def _entry(stage: Stage, *reads: Any) -> str:
-    return f"{stage.name}/{digest(_code(stage), *reads)}"
-
-
-def _code(stage: Stage) -> str:
-    return code_digest(*stage_modules(stage))
+    return f"{stage.name}/{digest(stage.name, code_digest(), *reads)}"
 
 
 def _size(stage: Stage, valid: ValidScenario, part: dict[str, Any], is_yearly: bool) -> tuple[int, int]:

@@ -4,7 +4,7 @@ import platform
 from pathlib import Path
 from typing import Any
 
-from gtep.pipeline.cache.digests import code_digest, dependencies, solver_identity, stage_modules, versions
+from gtep.pipeline.cache.digests import LIBRARIES, code_digest, solver_identity, versions
 from gtep.pipeline.stages import Stage
 from gtep.pipeline.study.data import Study
 from gtep.pipeline.study.validate import ValidScenario
@@ -15,8 +15,7 @@ _COMPARED = {"inputs": "The input", "packages": "The version of", "code": "The c
 
 def describe(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[str, Any]:
     """The content of provenance.json. Its `study` is a study of this one scenario, with every setting."""
-    scenario, modules = valid.scenario, {stage.name: stage_modules(stage) for stage in stages}
-    libraries = {"gtep", "snakemake"}.union(*(dependencies(*names)[1] for names in modules.values()))
+    scenario = valid.scenario
     optional = {"add": scenario.added, "constraints_inputs": list(map(str, scenario.constraints_inputs))}
     return {
         "format_version": FORMAT_VERSION,
@@ -35,9 +34,9 @@ def describe(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[st
             for path, sha in files.items()
         },
         "packages": {"python": platform.python_version()}
-        | versions(libraries)
+        | versions(["gtep", "snakemake", *LIBRARIES])
         | solver_identity(valid.settings.solver),
-        "code": {stage: code_digest(*names) for stage, names in modules.items()},
+        "code": {stage.name: code_digest() for stage in stages},
     }
 
 
