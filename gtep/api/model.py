@@ -24,7 +24,7 @@ from gtep.errors import InputError
 from gtep.lp.export import export_model
 from gtep.machine import available_cores
 from gtep.pipeline.in_process import make
-from gtep.results.data import Results
+from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.data import Progress, Resources
 

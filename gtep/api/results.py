@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.publish import publish
-from gtep.results.data import Results
+from gtep.results.record import Results
 from gtep.results.writers import folder as stored
 
 

@@ -15,12 +15,12 @@ from gtep.model.horizon import Extension, build_year
 from gtep.model.vintages import SharesInService
 from gtep.periods.data import HorizonPeriods, Periods, full_year
 from gtep.results.collect import collect_year
-from gtep.results.collect_horizon import year_table
-from gtep.results.data import Results
-from gtep.results.horizon import labels_of
-from gtep.results.horizon_warnings import merged_warnings
+from gtep.results.horizon.collect_horizon import year_table
+from gtep.results.horizon.merged_findings import merged_warnings
+from gtep.results.horizon.operating_years import labels_of
+from gtep.results.horizon.stack import stack
 from gtep.results.plan_warnings import audit_failures_first
-from gtep.results.stack import stack
+from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.data import Clock, OutOfTimeError, Resources, no_plan_in_time
 from gtep.solve.prices import recover_prices

@@ -8,15 +8,15 @@ from gtep.case.horizon import Horizon
 from gtep.case.problems import some
 from gtep.errors import InputError, SolveError
 from gtep.full_year.dispatch import dispatch_year
-from gtep.full_year.parts import by_calendar_year, calendar_years, in_future
-from gtep.full_year.plan import read_plan, saved_results
+from gtep.full_year.fixed_plan import read_plan, saved_results
+from gtep.full_year.job_parts import by_calendar_year, calendar_years, in_future
 from gtep.model.horizon import Extension
 from gtep.periods.data import full_year
-from gtep.results.collect_horizon import year_table
-from gtep.results.data import Results
-from gtep.results.horizon import Label
+from gtep.results.horizon.collect_horizon import year_table
+from gtep.results.horizon.operating_years import Label
+from gtep.results.horizon.stack import stack
 from gtep.results.plan_warnings import audit_failures_first
-from gtep.results.stack import stack
+from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.data import OutOfTimeError, Resources
 

@@ -17,7 +17,7 @@ from gtep.case.read.parse import TableParser
 from gtep.case.schema import Column, Table
 from gtep.case.spelling import respell
 from gtep.model.vintages import SIZED_APART
-from gtep.results.data import Results
+from gtep.results.record import Results
 from gtep.results.writers.csv_file import unescaped
 from gtep.results.writers.plan_csv import KINDS, plan_assets
 

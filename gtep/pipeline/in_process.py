@@ -16,7 +16,7 @@ from gtep.model.user_constraints import Constraints
 from gtep.pipeline.cache.store import Outcome
 from gtep.pipeline.functions.finish import finished
 from gtep.pipeline.stages import Request, stages_for
-from gtep.results.data import Results
+from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.data import Resources
 

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 from pytest import approx
 
 import gtep
-from gtep.full_year.failures import full_year_failures
+from gtep.full_year.plan_failures import full_year_failures
 from gtep.results.audit.rules import audit
 from tests.cases import POLICIES_OFF, generator, make_tables
 from tests.full_year.test_check_and_refine import ONE_DAY, method

@@ -9,8 +9,8 @@ from pytest import approx
 
 import gtep
 from gtep.pipeline.publish import RESULT_FILE
-from gtep.results.horizon import folder_names
-from gtep.results.horizon_warnings import merged_warnings
+from gtep.results.horizon.merged_findings import merged_warnings
+from gtep.results.horizon.operating_years import folder_names
 from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables, with_both, with_futures
 
 
@@ -49,7 +49,7 @@ def test_aversion_to_risk_is_a_cost_component():
 
 
 def test_the_audit_fails_if_the_years_do_not_add_up_to_the_solvers_objective(monkeypatch):
-    from gtep.results import collect_horizon
+    from gtep.results.horizon import collect_horizon
 
     weights = collect_horizon.year_weights
     monkeypatch.setattr(collect_horizon, "year_weights", lambda *given: 1.0001 * weights(*given))

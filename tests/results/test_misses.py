@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from gtep.full_year.failures import full_year_failures
+from gtep.full_year.plan_failures import full_year_failures
 from gtep.results.collect import collect_results
 from gtep.results.misses import real_shortfalls
 from gtep.solve.data import moved_to

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from gtep.pipeline.cache.store import Outcome
-from gtep.results.data import Results
+from gtep.results.record import Results
 
 
 def finished(results: Results, heading: dict[str, Any], outcome: Outcome) -> Results:

@@ -9,7 +9,7 @@ from gtep.files import read_json, write_json
 from gtep.pipeline.functions.finish import finished
 from gtep.pipeline.jobs.run import Job
 from gtep.pipeline.publish import set_aside_warnings
-from gtep.results.data import Results
+from gtep.results.record import Results
 from gtep.results.writers.folder import SUMMARY_FILE, write_results
 
 

@@ -12,7 +12,7 @@ from gtep.case.edits.data import Edit, Rows
 from gtep.case.horizon import make_horizon
 from gtep.case.validate import reading_notes, require_valid
 from gtep.case.years import slots, with_series
-from gtep.full_year.parts import Part
+from gtep.full_year.job_parts import Part
 from gtep.pipeline.cache.digests import digest, require_unchanged
 from gtep.pipeline.cache.views import TableDigests, data_view
 from gtep.pipeline.stages import SCENARIO_STAGES, Request, Stage, stages_for

@@ -17,7 +17,7 @@ from gtep.case.problems import refusal, shown
 from gtep.case.read.setting_values import canonical_key, tagged_setting
 from gtep.case.spelling import suggestion
 from gtep.errors import InputError
-from gtep.pipeline.study.data import Scenario, Study, swept_column
+from gtep.pipeline.study.definition import Scenario, Study, swept_column
 from gtep.pipeline.study.file import Changes, StudyFile
 from gtep.settings import Settings
 

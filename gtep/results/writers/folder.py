@@ -12,8 +12,8 @@ import pyarrow.parquet as pq
 
 from gtep.errors import InputError
 from gtep.files import atomic_file
-from gtep.results.data import FORMAT_VERSION, HORIZON_FORMAT_VERSION, Results, Tables, as_json
-from gtep.results.horizon import folder_names, operating_year, operating_years
+from gtep.results.horizon.operating_years import folder_names, operating_year, operating_years
+from gtep.results.record import FORMAT_VERSION, HORIZON_FORMAT_VERSION, Results, Tables, as_json
 from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.hope_csv import write_hope_csv
 from gtep.results.writers.plan_csv import plan_table

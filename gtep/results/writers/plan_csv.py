@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from gtep.results.data import Tables
+from gtep.results.record import Tables
 
 KINDS = ("generator", "line", "storage")
 PLAN_TABLES = ("units", "lines", "storage")

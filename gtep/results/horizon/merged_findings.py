@@ -6,7 +6,7 @@ from typing import Any
 
 from gtep.case.horizon import label_text
 from gtep.case.problems import some
-from gtep.results.horizon import Label
+from gtep.results.horizon.operating_years import Label
 from gtep.results.misses import SHORTFALL_WARNINGS
 from gtep.results.plan_warnings import audit_failures_first
 

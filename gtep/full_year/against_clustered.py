@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from gtep.results.data import NEGLIGIBLE_MW, Results, Tables, mean_price_per_mwh
-from gtep.results.horizon import has_horizon, operating_year, operating_years
-from gtep.results.present_value import mean_year_weights
-from gtep.results.stack import stack_tables
+from gtep.results.arrays import mean_price_per_mwh
+from gtep.results.horizon.operating_years import has_horizon, operating_year, operating_years
+from gtep.results.horizon.present_value import mean_year_weights
+from gtep.results.horizon.stack import stack_tables
+from gtep.results.record import NEGLIGIBLE_MW, Results, Tables
 
 _MEASURES = (
     ("Total cost", "$", "objective"),

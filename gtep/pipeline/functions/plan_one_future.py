@@ -3,10 +3,10 @@
 from functools import partial
 
 from gtep.case.horizon import Horizon
-from gtep.full_year import own_plans
+from gtep.full_year import value_of_planning
 from gtep.model.user_constraints import Constraints, add_user_constraints
 from gtep.periods.data import HorizonPeriods
-from gtep.results.horizon import Label
+from gtep.results.horizon.operating_years import Label
 from gtep.settings import Settings
 from gtep.solve.data import Resources
 
@@ -18,6 +18,6 @@ def own_plan(
     settings: Settings,
     resources: Resources,
     source: Constraints | None,
-) -> own_plans.OwnPlan:
+) -> value_of_planning.OwnPlan:
     extend = partial(add_user_constraints, source=source)
-    return own_plans.own_plan(horizon, periods, part[1], settings, resources, extend)
+    return value_of_planning.own_plan(horizon, periods, part[1], settings, resources, extend)

@@ -4,11 +4,11 @@ from functools import partial
 from pathlib import Path
 
 from gtep.case.horizon import Horizon
+from gtep.full_year.check_or_refine import run_full_year
 from gtep.full_year.evaluate import evaluate_year
-from gtep.full_year.run import run_full_year
 from gtep.model.user_constraints import Constraints, add_user_constraints
-from gtep.results.data import Results
-from gtep.results.horizon import Label
+from gtep.results.horizon.operating_years import Label
+from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.data import Resources
 

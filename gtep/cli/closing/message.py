@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from gtep.case.problems import some
+from gtep.cli.closing.key_figures import print_figures, print_value_of_planning
+from gtep.cli.closing.remedy import remedy
 from gtep.cli.failures import failure
-from gtep.cli.figures import print_figures, print_value_of_planning
-from gtep.cli.remedy import remedy
 from gtep.cli.text import dollars, percent, plain, print_error, shown_path, stdout
 from gtep.files import read_json
 from gtep.full_year.ranking import days_error, ranking_caution
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.plan import Plan
-from gtep.pipeline.study.data import Study
+from gtep.pipeline.study.definition import Study
 
 _MOST_NAMES = 3
 _ENDINGS = {
@@ -75,7 +75,7 @@ def _with_reliability(summary: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The results of a single year do not store it."""
     if "reliability" in summary:
         return summary
-    from gtep.results.reliability import reliability_alone
+    from gtep.results.horizon.reliability import reliability_alone
     from gtep.results.writers.folder import read_results
 
     return summary | {"reliability": reliability_alone(read_results(folder, only=("hours", "zone_hours")))}

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.results.data import HORIZON_FORMAT_VERSION, Results, Tables, mean_price_per_mwh
-from gtep.results.horizon import LABELS, folder_names, labels_of
-from gtep.results.present_value import future_totals, mean_year_weights
-from gtep.results.reliability import loss_of_load
-from gtep.results.risk import risk_figures
+from gtep.results.arrays import mean_price_per_mwh
+from gtep.results.horizon.operating_years import LABELS, folder_names, labels_of
+from gtep.results.horizon.present_value import future_totals, mean_year_weights
+from gtep.results.horizon.reliability import loss_of_load
+from gtep.results.horizon.risk_figures import risk_figures
+from gtep.results.record import HORIZON_FORMAT_VERSION, Results, Tables
 from gtep.results.summary import FIXED_COSTS
 from gtep.settings import Settings
 from gtep.solve.data import Solution, relative_gap

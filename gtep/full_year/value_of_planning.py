@@ -9,18 +9,18 @@ import pandas as pd
 from gtep.case.horizon import Horizon
 from gtep.errors import InfeasibleError
 from gtep.full_year.dispatch import dispatch_horizon
-from gtep.full_year.failures import missed_constraints
-from gtep.full_year.parts import in_future
-from gtep.full_year.plan import plans_of
+from gtep.full_year.fixed_plan import plans_of
+from gtep.full_year.job_parts import in_future
+from gtep.full_year.plan_failures import missed_constraints
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.model.horizon import Extension, build_horizon
 from gtep.periods.data import HorizonPeriods
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
-from gtep.results.collect_horizon import collect_horizon, year_table
-from gtep.results.data import Results, as_json
-from gtep.results.horizon import Label, operating_year, operating_years
-from gtep.results.present_value import future_totals
-from gtep.results.risk import risk_figures
+from gtep.results.horizon.collect_horizon import collect_horizon, year_table
+from gtep.results.horizon.operating_years import Label, operating_year, operating_years
+from gtep.results.horizon.present_value import future_totals
+from gtep.results.horizon.risk_figures import risk_figures
+from gtep.results.record import Results, as_json
 from gtep.settings import Settings
 from gtep.solve.data import OutOfTimeError, Resources, Status
 

@@ -1,7 +1,7 @@
 """Draw the comparison."""
 
 from gtep.pipeline.jobs.run import Job
-from gtep.pipeline.study.compare import Comparison
+from gtep.pipeline.study.comparison import Comparison
 from gtep.report.study import write_study_report
 
 

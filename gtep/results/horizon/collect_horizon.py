@@ -10,8 +10,8 @@ from gtep.model.horizon import year_weights
 from gtep.periods.data import HorizonPeriods
 from gtep.periods.energy import energy_warnings
 from gtep.results.collect import collect_year
-from gtep.results.data import Results
-from gtep.results.stack import stack
+from gtep.results.horizon.stack import stack
+from gtep.results.record import Results
 from gtep.results.years import year_solutions
 from gtep.settings import Settings
 from gtep.solve.data import Solution

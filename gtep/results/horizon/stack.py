@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gtep.results.audit.across_years import horizon_checks
 from gtep.results.audit.check import Check, within
-from gtep.results.audit.horizon import horizon_checks
-from gtep.results.data import Results, Tables, as_json
-from gtep.results.horizon import LABELS, Label, labels_of
-from gtep.results.horizon_summary import horizon_summary, operating_year_table
-from gtep.results.horizon_warnings import merged_warnings
+from gtep.results.horizon.horizon_summary import horizon_summary, operating_year_table
+from gtep.results.horizon.merged_findings import merged_warnings
+from gtep.results.horizon.operating_years import LABELS, Label, labels_of
+from gtep.results.horizon.reliability import reliability, shortfall_events
 from gtep.results.plan_warnings import failed_checks
-from gtep.results.reliability import reliability, shortfall_events
+from gtep.results.record import Results, Tables, as_json
 from gtep.settings import Settings
 from gtep.solve.data import Solution
 

@@ -7,7 +7,7 @@ from gtep.errors import GtepError
 from gtep.pipeline.functions.finish import finished
 from gtep.pipeline.jobs.run import Job
 from gtep.report.run import write_report
-from gtep.results.data import Results
+from gtep.results.record import Results
 
 
 def report(results: Results, heading: dict[str, Any], packages: dict[str, str], job: Job) -> None:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from gtep.case.problems import some
 from gtep.errors import InputError
-from gtep.results.data import Results, Tables
+from gtep.results.record import Results, Tables
 
 LABELS = ("year", "future")
 """The columns that lead a stacked table"""

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
-from gtep.results.data import NEGLIGIBLE_MW, Results, Tables, hour_weights, hourly
-from gtep.results.present_value import future_totals, mean_year_weights
+from gtep.results.arrays import hour_weights, hourly
+from gtep.results.horizon.present_value import future_totals, mean_year_weights
+from gtep.results.record import NEGLIGIBLE_MW, Results, Tables
 
 NOTE = (
     "Outages are derated, not sampled: a unit is short of its outage rate in every hour, and dispatch "

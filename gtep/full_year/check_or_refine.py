@@ -1,0 +1,96 @@
+"""After a solve on clustered days: dispatch the plan over every hour, or optimise on from it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gtep.case.horizon import Horizon
+from gtep.errors import InfeasibleError
+from gtep.full_year.against_clustered import comparison_tables
+from gtep.full_year.dispatch import dispatch_horizon, every_hour
+from gtep.full_year.fixed_plan import plans_of
+from gtep.infeasibility.explain import solve_or_explain
+from gtep.lp.program import Program
+from gtep.model.horizon import Extension, build_horizon, planning_years
+from gtep.model.vintages import TABLES
+from gtep.results.horizon.collect_horizon import collect_horizon
+from gtep.results.horizon.operating_years import operating_year
+from gtep.results.plan_warnings import audit_failures_first
+from gtep.results.record import AVOIDABLE_KEYS, Results
+from gtep.settings import Settings
+from gtep.solve.data import Resources, Start
+from gtep.solve.prices import recover_prices
+
+_LEAST_PROMISING_EARNINGS = 0.6
+"""Of a candidate's cost, on the clustered days."""
+
+
+def run_full_year(
+    horizon: Horizon,
+    settings: Settings,
+    clustered: Results,
+    resources: Resources | None = None,
+    extend: Extension | None = None,
+) -> Results:
+    """`clustered`, with its plan's check or refinement attached."""
+    mode, periods, resources = settings.full_year, every_hour(horizon), resources or Resources()
+    try:
+        if mode == "refine":
+            program = build_horizon(horizon, periods, settings, extend)
+            solution = solve_or_explain(program, settings, resources, _start(horizon, program, clustered))
+            solution = recover_prices(program, solution, settings, resources)
+            year = collect_horizon(horizon, periods, settings, program, solution)
+        else:
+            year = dispatch_horizon(horizon, periods, settings, plans_of(clustered), resources, extend)
+    except InfeasibleError as error:
+        subject = "No plan can run" if mode == "refine" else "This plan cannot run"
+        warning = f"{subject} through the full year. {error}"
+        outcome = {
+            "mode": mode,
+            "status": "infeasible",
+            "warnings": [warning],
+            **dict.fromkeys(AVOIDABLE_KEYS),
+        }
+        warnings = [warning, *clustered.summary["warnings"]]
+        return replace(clustered, summary=clustered.summary | {"full_year": outcome, "warnings": warnings})
+
+    tables = comparison_tables(clustered, year, is_refined=mode == "refine")
+    year = replace(year, summary=year.summary | {"mode": mode}, tables=year.tables | tables)
+    opening = "Refined plan, full year" if mode == "refine" else "On the full year"
+    warnings = list(clustered.summary["warnings"])
+    warnings += [f"{opening}: {text}" for text in year.summary["warnings"] if text not in warnings]
+    warnings = audit_failures_first(warnings)
+    summary = clustered.summary | {"full_year": year.summary, "warnings": warnings}
+    return replace(clustered, summary=summary, full_year=year)
+
+
+def _start(horizon: Horizon, program: Program, clustered: Results) -> Start:
+    """The clustered plan. A candidate is unpromising in a year if it is far from paying in every future."""
+    start = Start(np.full(len(program.cost), np.nan), np.zeros(len(program.cost), dtype=bool))
+    is_promising = np.zeros(len(program.cost), dtype=bool)
+    plans = dict(zip(planning_years(horizon), plans_of(clustered), strict=True))
+    for n, own in enumerate(horizon.years):
+        results = operating_year(clustered, own.year, own.future)
+        names = program.parts[n].variables if program.parts else {name: name for name in program.variables}
+        blocks = {name: program.variables[source] for name, source in names.items()}
+        for kind, table in TABLES.items():
+            assets = results.tables[table].assign(share=plans[own.year].of(kind)).set_index("name")
+            if shares := blocks.get(f"{kind}_in_service"):
+                start.values[shares.span] = assets.loc[list(shares.labels), "share"]
+            if steps := blocks.get(f"{kind}_steps"):
+                built = assets.loc[list(steps.labels)]
+                start.values[steps.span] = (built["in_service_mw"] / built["build_step_mw"]).round()
+        is_far, span = _is_far_from_paying(results), blocks["generator_in_service"].span
+        is_promising[span] |= ~is_far
+        start.is_unpromising[span] = ~is_promising[span]
+    return start
+
+
+def _is_far_from_paying(clustered: Results) -> np.ndarray:
+    """Which generators are unbuilt candidates that earned little of their cost on the clustered days."""
+    candidates, generators = clustered.tables["candidates"], clustered.tables["generators"]
+    is_far = candidates["kind"] == "generator"
+    is_far &= candidates["revenue_per_mw_yr"] < _LEAST_PROMISING_EARNINGS * candidates["cost_per_mw_yr"]
+    return (
+        generators["name"].isin(candidates["name"][is_far]) & (generators["in_service_mw"] == 0)
+    ).to_numpy()
