@@ -19,10 +19,12 @@ nav:
       - Overview: index.md
       - tutorial.md
       - from-hope.md
+      - glossary.md
   - Guides:
       - representative-days.md
       - full-year.md
       - costs.md
+      - markets.md
       - pathways.md
       - futures.md
       - operation.md
