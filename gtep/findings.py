@@ -63,16 +63,21 @@ def with_findings(summary: Mapping[str, Any], findings: Iterable[Finding]) -> di
     """A copy of the summary with these findings, in order and without repeats, and their words."""
     records: dict[str, dict[str, Any]] = {}
     for finding in findings:
-        records.setdefault(str(finding), _record(finding))
+        records.setdefault(str(finding), as_record(finding))
     return {**summary, "warnings": list(records), "findings": list(records.values())}
 
 
 def findings_of(summary: Mapping[str, Any]) -> list[Finding]:
     """One for each warning. A warning that has no record is UNCLASSIFIED."""
-    known = {record["message"]: _finding(record) for record in summary.get("findings", ())}
+    known = {record["message"]: from_record(record) for record in summary.get("findings", ())}
     return [
         known.get(text) or Finding.saying(UNCLASSIFIED, text, subject=text) for text in summary["warnings"]
     ]
+
+
+def with_added(summary: Mapping[str, Any], findings: Iterable[Finding]) -> dict[str, Any]:
+    """A copy of the summary with these findings after its own."""
+    return with_findings(summary, [*findings_of(summary), *findings])
 
 
 def errors_first(findings: Iterable[Finding]) -> list[Finding]:
@@ -86,7 +91,8 @@ def with_later_run(first: list[Finding], later: Iterable[Finding], run: Run) -> 
     return errors_first([*first, *(replace(own, run=run) for own in later if str(own) not in said)])
 
 
-def _record(finding: Finding) -> dict[str, Any]:
+def as_record(finding: Finding) -> dict[str, Any]:
+    """As JSON holds it."""
     leading = {name: getattr(finding, name) for name in ("code", "severity", "year", "future", "amount")}
     record = {name: _python(value) for name, value in (leading | {"message": ""} | vars(finding)).items()}
     return record | {
@@ -96,7 +102,7 @@ def _record(finding: Finding) -> dict[str, Any]:
     }
 
 
-def _finding(record: Mapping[str, Any]) -> Finding:
+def from_record(record: Mapping[str, Any]) -> Finding:
     """Keys that a later release adds are passed over."""
     given = {name: value for name, value in record.items() if name in Finding.__dataclass_fields__}
     if given.get("also_in") is not None:

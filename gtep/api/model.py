@@ -21,6 +21,7 @@ from gtep.case.spelling import suggestion
 from gtep.case.tags import has_rows_by_tag
 from gtep.case.validate import require_valid
 from gtep.errors import InputError
+from gtep.findings import Finding, as_record
 from gtep.lp.export import export_model
 from gtep.machine import available_cores
 from gtep.pipeline.in_process import make
@@ -144,7 +145,8 @@ class Model:
             "plan": plan,
             "name": folder.name if folder else None,
         }
-        return make(wanted, self.case, self.settings, self.check(), resources=resources, **given)
+        records = [as_record(Finding.saying("input", text)) for text in self.check()]
+        return make(wanted, self.case, self.settings, records, resources=resources, **given)
 
 
 def load(folder: PathName, **settings: Any) -> Model:

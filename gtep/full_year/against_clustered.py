@@ -1,9 +1,8 @@
-"""Tables and warnings that set the full year beside the clustered estimate."""
+"""Tables that set the full year beside the clustered estimate."""
 
 import pandas as pd
 
-from gtep.results.arrays import mean_price_per_mwh
-from gtep.results.horizon.operating_years import has_horizon, operating_year, operating_years
+from gtep.results.horizon.operating_years import operating_year, operating_years
 from gtep.results.horizon.present_value import mean_year_weights
 from gtep.results.horizon.stack import stack_tables
 from gtep.results.record import NEGLIGIBLE_MW, Results, Tables
@@ -22,20 +21,22 @@ _MEASURES = (
 
 
 def comparison_tables(clustered: Results, year: Results, *, is_refined: bool) -> Tables:
+    """Both results are stacked."""
     labels, parts = operating_years(year), []
-    for label in labels:
+    prices = zip(
+        *(own.tables["operating_years"]["mean_price_per_mwh"] for own in (clustered, year)), strict=True
+    )
+    for label, own_prices in zip(labels, prices, strict=True):
         pair = operating_year(clustered, *label), operating_year(year, *label)
-        parts.append(
-            {"comparison": _comparison(*pair)}
-            | ({"plan_changes": _plan_changes(*pair)} if is_refined else {})
-        )
-    whole = {"horizon_comparison": _comparison(clustered, year)} if has_horizon(year) else {}
-    return stack_tables(labels, parts) | whole
+        changes = {"plan_changes": _plan_changes(*pair)} if is_refined else {}
+        parts.append({"comparison": _comparison(*pair, own_prices)} | changes)
+    whole = _comparison(clustered, year, (_mean_price(clustered), _mean_price(year)))
+    return stack_tables(labels, parts) | {"horizon_comparison": whole}
 
 
-def _comparison(clustered: Results, year: Results) -> pd.DataFrame:
+def _comparison(clustered: Results, year: Results, prices: tuple[float | None, ...]) -> pd.DataFrame:
     rows = [(measure, unit, clustered.summary[key], year.summary[key]) for measure, unit, key in _MEASURES]
-    rows.append(("Load-weighted price", "$/MWh", _mean_price(clustered), _mean_price(year)))
+    rows.append(("Load-weighted price", "$/MWh", *prices))
     table = pd.DataFrame(rows, columns=["measure", "unit", "clustered", "full_year"])
     return table.astype({"clustered": float, "full_year": float})
 
@@ -53,8 +54,6 @@ def _plan_changes(clustered: Results, refined: Results) -> pd.DataFrame:
 
 
 def _mean_price(results: Results) -> float | None:
-    if not has_horizon(results):
-        return mean_price_per_mwh(results)
     years = results.tables["operating_years"]
     load_mwh = mean_year_weights(years) * years["load_mwh"].to_numpy()
     return (

@@ -6,6 +6,7 @@ import numpy as np
 
 from gtep.case.horizon import Horizon
 from gtep.errors import InfeasibleError
+from gtep.findings import Finding, findings_of, with_findings, with_later_run
 from gtep.full_year.against_clustered import comparison_tables
 from gtep.full_year.dispatch import dispatch_horizon, every_hour
 from gtep.full_year.fixed_plan import plans_of
@@ -13,9 +14,10 @@ from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
 from gtep.model.horizon import Extension, build_horizon, planning_years
 from gtep.model.vintages import TABLES
+from gtep.periods.energy import ENERGY_MISSTATED
 from gtep.results.horizon.collect_horizon import collect_horizon
 from gtep.results.horizon.operating_years import operating_year
-from gtep.results.plan_warnings import audit_failures_first
+from gtep.results.horizon.stack import stacked
 from gtep.results.record import AVOIDABLE_KEYS, Results
 from gtep.settings import Settings
 from gtep.solve.data import Resources, Start
@@ -33,6 +35,7 @@ def run_full_year(
     extend: Extension | None = None,
 ) -> Results:
     """`clustered`, with its plan's check or refinement attached."""
+    clustered, findings = stacked(clustered), findings_of(clustered.summary)
     mode, periods, resources = settings.full_year, every_hour(horizon), resources or Resources()
     try:
         if mode == "refine":
@@ -44,23 +47,19 @@ def run_full_year(
             year = dispatch_horizon(horizon, periods, settings, plans_of(clustered), resources, extend)
     except InfeasibleError as error:
         subject = "No plan can run" if mode == "refine" else "This plan cannot run"
-        warning = f"{subject} through the full year. {error}"
-        outcome = {
-            "mode": mode,
-            "status": "infeasible",
-            "warnings": [warning],
-            **dict.fromkeys(AVOIDABLE_KEYS),
-        }
-        warnings = [warning, *clustered.summary["warnings"]]
-        return replace(clustered, summary=clustered.summary | {"full_year": outcome, "warnings": warnings})
+        failure = Finding.saying("full_year_infeasible", f"{subject} through the full year. {error}")
+        outcome = with_findings({"mode": mode, "status": "infeasible"}, [failure])
+        summary = clustered.summary | {"full_year": outcome | dict.fromkeys(AVOIDABLE_KEYS)}
+        return replace(clustered, summary=with_findings(summary, [failure, *findings]))
 
     tables = comparison_tables(clustered, year, is_refined=mode == "refine")
     year = replace(year, summary=year.summary | {"mode": mode}, tables=year.tables | tables)
-    opening = "Refined plan, full year" if mode == "refine" else "On the full year"
-    warnings = list(clustered.summary["warnings"])
-    warnings += [f"{opening}: {text}" for text in year.summary["warnings"] if text not in warnings]
-    warnings = audit_failures_first(warnings)
-    summary = clustered.summary | {"full_year": year.summary, "warnings": warnings}
+    if mode == "refine":  # The refined plan was made on every hour.
+        findings = [finding for finding in findings if finding.code != ENERGY_MISSTATED]
+    findings = with_later_run(
+        findings, findings_of(year.summary), "refined" if mode == "refine" else "full_year"
+    )
+    summary = with_findings(clustered.summary | {"full_year": year.summary}, findings)
     return replace(clustered, summary=summary, full_year=year)
 
 

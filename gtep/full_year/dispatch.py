@@ -5,21 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.case.horizon import Horizon, label_text
+from gtep.case.horizon import Horizon
 from gtep.errors import SolveError
+from gtep.findings import Finding, errors_first, findings_of, label_text, with_findings
 from gtep.infeasibility.explain import solve_missing_least, user_misses
 from gtep.infeasibility.words import sentences_of
 from gtep.lp.extend import numbers
-from gtep.lp.program import USER_PREFIX, Program
+from gtep.lp.program import USER, USER_PREFIX, Program
 from gtep.model.horizon import Extension, build_year
 from gtep.model.vintages import SharesInService
 from gtep.periods.data import HorizonPeriods, Periods, full_year
 from gtep.results.collect import collect_year
 from gtep.results.horizon.collect_horizon import year_table
-from gtep.results.horizon.merged_findings import merged_warnings
+from gtep.results.horizon.merged_findings import merged_findings
 from gtep.results.horizon.operating_years import labels_of
 from gtep.results.horizon.stack import stack
-from gtep.results.plan_warnings import audit_failures_first
+from gtep.results.horizon.until_findings import with_codes
 from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.data import Clock, OutOfTimeError, Resources, no_plan_in_time
@@ -51,7 +52,7 @@ def dispatch_year(
         was_stopped = isinstance(error, OutOfTimeError) and resources.should_stop()
         why = "Ctrl-C came before the plan had been dispatched." if was_stopped else str(error)
         raise type(error)(f"[{name}] {why}" if name else why) from None
-    results = collect_year(horizon, n, periods, settings, solved, solution, plan_is_fixed=True)
+    results = with_codes(collect_year(horizon, n, periods, settings, solved, solution, plan_is_fixed=True))
     return results if solved is program else _with_misses(results, program, solution.values)
 
 
@@ -60,20 +61,25 @@ def _with_misses(results: Results, stated: Program, values: np.ndarray) -> Resul
     misses, amount = user_misses(stated, values), np.zeros(len(stated.row_lower))
     for miss in misses:
         amount[miss.rows.block.span] = np.abs(miss.amount).ravel()
-    rows = numbers(stated.constraints, [name for name in stated.constraints if name.startswith(USER_PREFIX)])
+    rows = numbers(
+        stated.constraints, [name for name, own in stated.constraints.items() if own.owner == USER]
+    )
     rows = rows[np.isfinite(stated.row_lower[rows]) | np.isfinite(stated.row_upper[rows])]
     table = results.tables["user_constraints"].assign(
         lower=stated.row_lower[rows], upper=stated.row_upper[rows], missed=amount[rows]
     )
     names = [miss.rows.kind.removeprefix(USER_PREFIX) for miss in misses]
-    warnings = [
-        f"The plan cannot meet {name}. {' '.join(sentences_of(miss))} No dispatch comes closer."
+    findings = [
+        Finding.saying(
+            "user_constraint_missed",
+            f"The plan cannot meet {name}. {' '.join(sentences_of(miss))} No dispatch comes closer.",
+            amount=np.abs(miss.amount).max(),
+            subject=name,
+        )
         for name, miss in zip(names, misses, strict=True)
     ]
-    summary = results.summary | {
-        "missed_constraints": names,
-        "warnings": audit_failures_first([*warnings, *results.summary["warnings"]]),
-    }
+    findings = errors_first([*findings, *findings_of(results.summary)])
+    summary = with_findings(results.summary | {"missed_constraints": names}, findings)
     return replace(results, summary=summary, tables=results.tables | {"user_constraints": table})
 
 
@@ -102,6 +108,6 @@ def dispatch_horizon(
         if not parts:
             raise
         done = f"It was stopped after {len(parts)} of {len(years)} operating years. Raise time_limit."
-        found = merged_warnings(labels_of(years), [part.summary for part in parts])
-        raise OutOfTimeError(" ".join([done, *["Those showed:"] * bool(found), *found])) from None
+        found = merged_findings(labels_of(years), [part.summary for part in parts])
+        raise OutOfTimeError(" ".join([done, *["Those showed:"] * bool(found), *map(str, found)])) from None
     return stack(years, parts, settings)

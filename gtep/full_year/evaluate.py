@@ -7,6 +7,7 @@ from typing import Any
 from gtep.case.horizon import Horizon
 from gtep.case.problems import some
 from gtep.errors import InputError, SolveError
+from gtep.findings import Finding, findings_of, with_added, with_findings, with_later_run
 from gtep.full_year.dispatch import dispatch_year
 from gtep.full_year.fixed_plan import read_plan, saved_results
 from gtep.full_year.job_parts import by_calendar_year, calendar_years, in_future
@@ -15,7 +16,6 @@ from gtep.periods.data import full_year
 from gtep.results.horizon.collect_horizon import year_table
 from gtep.results.horizon.operating_years import Label
 from gtep.results.horizon.stack import stack
-from gtep.results.plan_warnings import audit_failures_first
 from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.data import OutOfTimeError, Resources
@@ -54,42 +54,38 @@ def evaluate_year(
     except SolveError as error:
         why = str(error)
     if why:
-        warning = f"What the limits of operation cost is not known: the plan was not run without them. {why}"
+        text = f"What the limits of operation cost is not known: the plan was not run without them. {why}"
         return replace(
-            results, summary=results.summary | {"warnings": [*results.summary["warnings"], warning]}
+            results, summary=with_added(results.summary, [Finding.saying("cost_of_limits_unknown", text)])
         )
     costs = {"cost_without": without.summary["objective"], "cost_with": results.summary["objective"]}
     found = {"limits": limits, **costs, "cost": costs["cost_with"] - costs["cost_without"]}
     return replace(results, summary=results.summary | {"cost_of_limits": found})
 
 
-def evaluation(horizon: Horizon, settings: Settings, parts: list[Results], warnings: list[str]) -> Results:
+def evaluation(
+    horizon: Horizon, settings: Settings, parts: list[Results], findings: list[Finding]
+) -> Results:
     """From the results of each of `dispatch_parts`.
 
     Series of several calendar years with no futures are one mean year. Those years alone add to its results.
     """
     count, left_out = len(horizon.years), calendar_years(horizon)[1]
-    results = stack(year_table(horizon, settings), parts[:count], settings, warnings=warnings)
+    results = stack(year_table(horizon, settings), parts[:count], settings, findings=findings)
     if len(parts) == count:
         return results
     years = stack(year_table(by_calendar_year(horizon), settings), parts[count:], settings)
-    warnings = [
-        f"Each weather year alone: {text}"
-        for text in years.summary["warnings"]
-        if text not in results.summary["warnings"]
-    ]
+    findings = with_later_run(findings_of(results.summary), findings_of(years.summary), "weather_years")
     if left_out:
-        warnings.append(
-            f"The figures by weather year leave out {some(left_out)}, of which the series hold only part."
-        )
+        text = f"The figures by weather year leave out {some(left_out)}, of which the series hold only part."
+        findings.append(Finding.saying("weather_years_left_out", text))
     audits = results.summary["audit"], years.summary["audit"]
-    summary = results.summary | {
+    summary = with_findings(results.summary, findings) | {
         "reliability": years.summary["reliability"],
         "audit": {
             "passed": all(audit["passed"] for audit in audits),
             "failed": list(dict.fromkeys(name for audit in audits for name in audit["failed"])),
         },
-        "warnings": audit_failures_first([*results.summary["warnings"], *warnings]),
     }
     tables = {name: years.tables[name] for name in ("reliability", "shortfall_events")}
     tables["weather_years"] = years.tables["operating_years"].drop(columns="folder")

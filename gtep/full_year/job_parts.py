@@ -4,8 +4,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gtep.case.data import HOURS_PER_DAY, Fleet
-from gtep.case.horizon import Horizon, OperatingYear, label_text
+from gtep.case.horizon import Horizon, OperatingYear
 from gtep.case.years import SeriesChoice, with_series
+from gtep.findings import label_text
 from gtep.periods.data import DAYS_PER_YEAR
 
 

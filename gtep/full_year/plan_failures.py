@@ -4,12 +4,8 @@ from typing import Any
 
 from gtep.case.problems import some
 from gtep.results.misses import real_shortfalls
+from gtep.results.outputs import shortfalls
 
-_MISSES = (
-    ("unserved_mwh", "sheds {} MWh of load"),
-    ("rps_shortfall_mwh", "misses its RPS by {} MWh"),
-    ("carbon_excess_tons", "exceeds its carbon limits by {} t"),
-)
 _NEGLIGIBLE = 1e-3
 
 
@@ -22,15 +18,19 @@ def full_year_failures(summary: dict[str, Any]) -> str:
         return ""
     real = real_shortfalls(year)
     parts = [
-        text.format(f"{year[key]:,.0f}" if year[key] >= 100 else f"{year[key]:.3g}")
-        for key, text in _MISSES
-        if real[key] > _NEGLIGIBLE
+        own.failure.format(f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}")
+        for own in shortfalls()
+        if (amount := real[own.key]) > _NEGLIGIBLE
     ]
-    if parts and "operating_years" in year:
-        parts[-1] += " in the mean year"
+    if parts:
+        parts[-1] += amount_basis(year)
     if names := missed_constraints(year):
         parts.append(f"misses your constraint{'s' * (len(names) > 1)} {some(names, 3)}")
     return " and ".join(parts)
+
+
+def amount_basis(summary: dict[str, Any]) -> str:
+    return " in the mean year" if "years" in summary or "futures" in summary else ""
 
 
 def missed_constraints(summary: dict[str, Any]) -> list[str]:

@@ -48,7 +48,7 @@ class Entry(NamedTuple):
     place: Problem
     year: float | None = None
     apart: Mapping[str, float] = {}
-    """A store's storage_energy in MWh and storage_charge in MW, where they are given"""
+    """A storage unit's storage_energy in MWh and storage_charge in MW, where they are given"""
     is_apart_chosen: Container[str] = ()
     """Those of them that were chosen, and do not just follow from its power"""
 

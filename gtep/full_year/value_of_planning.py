@@ -8,6 +8,7 @@ import pandas as pd
 
 from gtep.case.horizon import Horizon
 from gtep.errors import InfeasibleError
+from gtep.findings import Finding, with_added
 from gtep.full_year.dispatch import dispatch_horizon
 from gtep.full_year.fixed_plan import plans_of
 from gtep.full_year.job_parts import in_future
@@ -58,7 +59,7 @@ def own_plan(
             found = dispatch_horizon(in_future(horizon, other), periods, settings, plans, quiet, extend)
         except InfeasibleError:
             found = None
-        if found is None or missed_constraints(found.summary):  # A miss is free, so it is no fair rival.
+        if found is None or missed_constraints(found.summary):  # A miss is free, so the costs do not compare.
             rows.append((other, np.nan, np.nan, False))
             continue
         margins = found.tables["adequacy"]
@@ -96,7 +97,7 @@ def with_value_of_planning(results: Results, own_plans: list[OwnPlan | None]) ->
         "plan_for_all": best,
         "own_plans": figures,
         "saving": probability @ extra,
-        # A plan that misses a margin pays nothing for it, and is no fair rival.
+        # A plan that misses a margin pays nothing for it, so its cost does not compare.
         "least_saving": extra[own_plans_by["meets_margin"] == 1].min(),
         "perfect_information": best["expected_cost"] - probability @ own_plans_by["own_cost"],
     }
@@ -104,12 +105,10 @@ def with_value_of_planning(results: Results, own_plans: list[OwnPlan | None]) ->
     table = pd.concat(
         [own.assign(planned_for=name)[columns] for name, own in outcomes.items()], ignore_index=True
     )
-    warnings = list(results.summary["warnings"])
+    summary = results.summary | {"value_of_planning": as_json(value)}
     if any(plan.status != "optimal" for plan in plans):
-        warnings.append(
-            "Some solves for the value of planning ended short of their gap, so it may be overstated."
-        )
-    summary = results.summary | {"value_of_planning": as_json(value), "warnings": warnings}
+        text = "Some solves for the value of planning ended short of their gap, so it may be overstated."
+        summary = with_added(summary, [Finding.saying("value_of_planning_unfinished", text)])
     return replace(results, summary=summary, tables=results.tables | {"value_of_planning": table})
 
 

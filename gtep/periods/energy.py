@@ -4,15 +4,17 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import Case
-from gtep.case.horizon import Horizon, label_text
+from gtep.case.horizon import Horizon
 from gtep.case.problems import some
+from gtep.findings import Finding, label_text
 from gtep.periods.data import HorizonPeriods, Periods, full_year, modelled_hours
 
+ENERGY_MISSTATED = "days_misstate_energy"
 _MOST_ENERGY_ERROR = 0.03
 
 
-def energy_warnings(horizon: Horizon, periods: HorizonPeriods) -> list[str]:
-    """One warning for the whole horizon, which gives each series where it is worst."""
+def energy_findings(horizon: Horizon, periods: HorizonPeriods) -> list[Finding]:
+    """One finding for the whole horizon, which gives each series where it is worst."""
     first_with = {own.series: own for own in reversed(horizon.years)}
     found = [
         (error, name, label_text(own.year, own.future) if len(first_with) > 1 else "")
@@ -27,10 +29,11 @@ def energy_warnings(horizon: Horizon, periods: HorizonPeriods) -> list[str]:
         worst.setdefault(name, f"{text} [{label}]" if label else text)
     if not worst:
         return []
-    return [
+    text = (
         f"The representative days misstate the year's energy: they have {some(worst.values(), 4)}. "
         "A plan made on them may be far from the best. Set rescale_rep_days=1 to keep each series' energy."
-    ]
+    )
+    return [Finding.saying(ENERGY_MISSTATED, text, amount=max(abs(error) for error, _, _ in found))]
 
 
 def energy_errors(case: Case, periods: Periods) -> pd.Series:

@@ -25,18 +25,18 @@ def make(
     wanted: str,
     case: Case,
     settings: Settings,
-    warnings: list[str],
+    findings: list[Any],
     *,
     constraints: Constraints | None = None,
     plan: Results | Path | None = None,
     resources: Resources | None = None,
     name: str | None = None,
 ) -> Any:
-    """One of the RECORDS, such as the `results`, from a case that was checked and gave these warnings."""
+    """One of the RECORDS, such as the `results`, from a case that was checked and gave these findings."""
     known: dict[str, Any] = {
         "case": as_formulated(case, settings.formulation),
         "settings": settings,
-        "warnings": warnings,
+        "warnings": findings,
         "constraints": constraints,
         "plan": plan,
     }

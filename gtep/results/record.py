@@ -10,7 +10,7 @@ import pandas as pd
 
 FORMAT_VERSION = 1
 HORIZON_FORMAT_VERSION = 2
-"""That of results with planning years or futures, whose tables are stacked."""
+"""That of results with planning years or futures."""
 AVOIDABLE_KEYS = ("unavoidable_penalties", "avoidable_cost", "avoidable_lower_bound", "avoidable_gap")
 NEGLIGIBLE_MW = 1e-3
 """Less than a kilowatt is a solver's rounding, not a decision."""

@@ -156,3 +156,9 @@ def test_on_a_random_case_refining_reaches_the_full_year_optimum_and_the_check_d
     assert refined["lower_bound"] * (1 - 1e-7) <= optimum <= refined["objective"] * (1 + 1e-7)
     checked = model.with_settings(full_year="check").solve(cores=1).summary["full_year"]
     assert checked["status"] == "optimal" and checked["objective"] >= optimum * (1 - 1e-7)
+
+
+@pytest.mark.parametrize(("mode", "is_warned"), [("off", True), ("check", True), ("refine", False)])
+def test_energy_that_the_days_lose_is_no_concern_after_a_refinement(mode, is_warned):
+    codes = [finding["code"] for finding in hot_spell(full_year=mode).summary["findings"]]
+    assert ("days_misstate_energy" in codes) == is_warned

@@ -8,9 +8,11 @@ import pytest
 from pytest import approx
 
 import gtep
+from gtep.findings import Finding, with_findings
 from gtep.pipeline.publish import RESULT_FILE
-from gtep.results.horizon.merged_findings import merged_warnings
-from gtep.results.horizon.operating_years import folder_names
+from gtep.results.horizon.merged_findings import merged_findings
+from gtep.results.horizon.operating_years import flattened, folder_names, operating_years
+from gtep.results.horizon.stack import stacked
 from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables, with_both, with_futures
 
 
@@ -81,14 +83,50 @@ def test_asking_for_no_one_operating_year_lists_those_there_are(both, asked, mes
 
 
 def test_a_kind_of_warning_is_given_once_for_its_worst_future():
-    summaries = [
-        {"unserved_mwh": mwh, "warnings": ["Mind the gap.", *[f"Unserved energy: {mwh} MWh."] * bool(mwh)]}
-        for mwh in (0, 20, 30, 10)
-    ]
-    assert merged_warnings([(2030, name) for name in "abcd"], summaries) == [
+    def summary(mwh):
+        shed = Finding.saying("unserved_energy", f"Unserved energy: {mwh} MWh.", amount=mwh)
+        return with_findings(
+            {"unserved_mwh": mwh}, [Finding.saying("gap", "Mind the gap."), *[shed] * bool(mwh)]
+        )
+
+    merged = merged_findings([(2030, name) for name in "abcd"], [summary(mwh) for mwh in (0, 20, 30, 10)])
+    assert [(own.year, own.future, own.amount) for own in merged] == [(None, "", None), (2030, "c", 30)]
+    assert list(map(str, merged)) == [
         "Mind the gap.",
         "[2030, c] Unserved energy: 30 MWh. Also in [2030, b], [2030, d].",
     ]
+
+
+def test_findings_merge_by_code_and_subject_and_never_by_their_words():
+    def summary(cost, budget):
+        details = {"whose_cost": "The objective", "state": "AUDIT FAILED: The objective includes"}
+        findings = [
+            Finding("policy", "{state}. {whose_cost} includes " + str(cost), details),
+            Finding.saying("over_budget", f"Over by {cost}.", subject=budget),
+            *[Finding.saying("audit_failed", "Off.", severity="error")] * (cost == 1),
+        ]
+        return with_findings({"objective": cost}, findings)
+
+    merged = merged_findings([(2030, ""), (2035, "")], [summary(1, "line"), summary(2, "storage")])
+    assert list(map(str, merged)) == [
+        "[2030] Off.",
+        "[2035] AUDIT FAILED: The objective includes. That year's cost includes 2 Also in [2030].",
+        "[2030] Over by 1.",
+        "[2035] Over by 2.",
+    ]
+
+
+def test_one_year_is_stacked_without_a_copy_and_flattened_to_what_it_was():
+    flat = gtep.from_tables(horizon_tables({}), **SETTINGS).solve(cores=1)
+    assert flat.summary["format_version"] == 1
+    assert "operating_years" not in {*flat.summary, *flat.tables}
+    one = stacked(flat)
+    assert one.tables["operating_years"]["cost_usd"].tolist() == [flat.summary["objective"]]
+    assert operating_years(one) == [(None, "")] and stacked(one) is one
+    for again in (flattened(one), gtep.operating_year(one)):
+        assert list(again.summary.items()) == list(flat.summary.items())
+        assert list(again.tables) == list(flat.tables)
+        assert all(again.tables[name] is one.tables[name] is table for name, table in flat.tables.items())
 
 
 def test_loss_of_load_counts_hours_days_and_events():

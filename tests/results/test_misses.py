@@ -24,7 +24,7 @@ def capped(clean_mw, penalty):
 @pytest.mark.parametrize(
     ("excess_t", "penalty", "is_real"), [(0.75, 250, False), (100, 250, True), (0.75, 1e6, True)]
 )
-def test_an_excess_that_a_better_dispatch_avoids_is_shown_only_if_it_is_large_or_dear(
+def test_an_excess_that_a_better_dispatch_avoids_is_shown_only_if_it_is_large_or_expensive(
     excess_t, penalty, is_real
 ):
     stages = capped(10_000, penalty)

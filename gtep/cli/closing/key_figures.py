@@ -3,9 +3,10 @@
 from typing import Any
 
 from gtep.cli.text import dollars, percent, plain, stdout
+from gtep.full_year.plan_failures import amount_basis
 
 _MOST_ROWS = 8
-"""Of futures. The dearest are shown"""
+"""Of futures. The most expensive are shown"""
 
 
 def cost_basis(summary: dict[str, Any]) -> str:
@@ -21,7 +22,7 @@ def print_figures(summary: dict[str, Any]) -> None:
     is_myopic = (
         "years" in summary and summary["settings"]["foresight"] == "myopic" and not summary["plan_is_fixed"]
     )
-    mean = " in the mean year" if "operating_years" in summary else ""
+    mean = amount_basis(summary)
     _print_lines(
         {
             "Avoidable cost" if unavoidable else "Cost": f"{dollars(summary['avoidable_cost'])} {basis}",

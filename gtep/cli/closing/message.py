@@ -1,4 +1,4 @@
-"""What a command says at the end: the answer first, and the warnings last, where the eye lands."""
+"""What a command says at the end: the answer first, and the warnings last."""
 
 from collections.abc import Collection, Sequence
 from pathlib import Path
@@ -75,10 +75,12 @@ def _with_reliability(summary: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The results of a single year do not store it."""
     if "reliability" in summary:
         return summary
-    from gtep.results.horizon.reliability import reliability_alone
+    from gtep.results.horizon.reliability import reliability, shortfall_events
+    from gtep.results.horizon.stack import stacked
     from gtep.results.writers.folder import read_results
 
-    return summary | {"reliability": reliability_alone(read_results(folder, only=("hours", "zone_hours")))}
+    tables = stacked(read_results(folder, only=("hours", "zone_hours"))).tables
+    return summary | {"reliability": reliability(tables["operating_years"], shortfall_events(tables))[0]}
 
 
 def _print_run(summary: dict[str, Any]) -> None:

@@ -1,4 +1,4 @@
-"""What a plan's failure on the full year costs, and the command that mends it."""
+"""What a plan's failure on the full year costs, and the command that fixes it."""
 
 import os
 import shlex
@@ -25,7 +25,7 @@ def remedy(summaries: dict[str, Any], study: Study, arguments: Sequence[str]) ->
     if not failed:
         return ""
     lines = [
-        _finding("this plan" if study.is_single_run else name, summary) for name, summary in failed.items()
+        _failure("this plan" if study.is_single_run else name, summary) for name, summary in failed.items()
     ]
     if len(lines) > 4:
         lines[3:] = [f"The plans of {some(list(failed)[3:], most=3)} fail there too."]
@@ -38,12 +38,12 @@ def remedy(summaries: dict[str, Any], study: Study, arguments: Sequence[str]) ->
     return "\n".join([*lines, f"{aim}, optimise the plan on every hour:", f"  {command}"])
 
 
-def _finding(subject: str, summary: dict[str, Any]) -> str:
-    year, finding = summary["full_year"], f"On the full year, {subject} {full_year_failures(summary)}."
+def _failure(subject: str, summary: dict[str, Any]) -> str:
+    year, failure = summary["full_year"], f"On the full year, {subject} {full_year_failures(summary)}."
     if "penalties" not in year or (missed_constraints(year) and year["penalties"] < 1):
-        return finding
+        return failure
     penalties, rest = dollars(year["penalties"]), dollars(year["cost_without_penalties"])
-    return f"{finding} That costs {penalties} {cost_basis(year)}, beside {rest} for all else."
+    return f"{failure} That costs {penalties} {cost_basis(year)}, beside {rest} for all else."
 
 
 def _without_full_year(arguments: Sequence[str]) -> list[str]:

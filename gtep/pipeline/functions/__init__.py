@@ -1,1 +1,1 @@
-"""The stages that are more than one call. Each has a module, as the cache keys it by what that imports."""
+"""The stages that are more than one call, in modules apart so that a job imports only what it needs."""

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gtep.files import read_json, write_json
+from gtep.findings import Finding, with_added
 from gtep.pipeline.functions.finish import finished
 from gtep.pipeline.jobs.run import Job
 from gtep.pipeline.publish import set_aside_warnings
@@ -30,6 +31,7 @@ def write(
 
     summary = read_json(staged / SUMMARY_FILE)
     summary["seconds"]["write"] = round(time.monotonic() - started, 3)
-    summary["warnings"] += set_aside_warnings(job.cache.out / destination, staged)
+    texts = set_aside_warnings(job.cache.out / destination, staged)
+    summary = with_added(summary, (Finding.saying("files_set_aside", text) for text in texts))
     write_json(summary, staged / SUMMARY_FILE)
     job.publish(destination, last=SUMMARY_FILE)

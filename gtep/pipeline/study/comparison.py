@@ -10,7 +10,7 @@ import pandas as pd
 from gtep.full_year.plan_failures import full_year_failures
 from gtep.full_year.ranking import days_error
 from gtep.pipeline.study.definition import COMPARISON_COLUMNS
-from gtep.results.horizon.operating_years import has_horizon
+from gtep.results.horizon.stack import stacked
 from gtep.results.record import NEGLIGIBLE_MW, Tables
 from gtep.results.writers.folder import read_results
 
@@ -86,7 +86,7 @@ def _tables(scenario: Finished) -> Tables:
         status = "infeasible" if scenario.is_infeasible else "failed"
         blanks = dict.fromkeys(["warnings", "full_year_failures", "report", "time_structure"], "")
         return {"scenarios": pd.DataFrame([blanks | {"status": status, "error": scenario.error}])}
-    results = read_results(scenario.folder, only=_TABLES_READ)
+    results = stacked(read_results(scenario.folder, only=_TABLES_READ))
     summary, tables = results.summary, results.tables
     row = summary | {f"full_year_{key}": value for key, value in (summary.get("full_year") or {}).items()}
     audits = [row[key]["passed"] for key in ("audit", "full_year_audit") if key in row]
@@ -98,9 +98,7 @@ def _tables(scenario: Finished) -> Tables:
         if (scenario.folder / "report.html").exists()
         else "",
     }
-    alone = {"cost_usd": summary["objective"], "emissions_t": summary["emissions_tons"]}
-    alone |= {"unserved_mwh": summary["unserved_mwh"], "weight": 1.0, "probability": 1.0}
-    years = tables["operating_years"] if has_horizon(results) else pd.DataFrame([alone])
+    years = tables["operating_years"]
     return {
         "scenarios": pd.DataFrame([row | {"audit_passed": all(audits), "error": ""}]),
         "costs": _expected(tables["costs"], years, ["component"], ["cost_usd"]),

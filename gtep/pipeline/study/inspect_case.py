@@ -12,6 +12,7 @@ from gtep.case.edits.data import Edit, Rows
 from gtep.case.horizon import make_horizon
 from gtep.case.validate import reading_notes, require_valid
 from gtep.case.years import slots, with_series
+from gtep.findings import Finding, as_record
 from gtep.full_year.job_parts import Part
 from gtep.pipeline.cache.digests import digest, require_unchanged
 from gtep.pipeline.cache.views import TableDigests, data_view
@@ -34,7 +35,7 @@ class Inspector:
         hours = [len(with_series(case, choice).hours) for choice in series]
         stages = stages_for(Request(settings, has_plan, False, bool(len(case.futures))))
         return {
-            "warnings": warnings,
+            "warnings": [as_record(Finding.saying("input", text)) for text in warnings],
             "notes": reading_notes(case, settings),
             "view_digests": {
                 stage.name: digest(self._digests.of(resolve_name(stage.view)(case)))

@@ -15,6 +15,7 @@ from gtep.case.read import locate
 from gtep.case.read.settings import gather_settings, read_solver_options
 from gtep.errors import InputError
 from gtep.files import read_json, write_json
+from gtep.findings import Finding, as_record
 from gtep.pipeline.cache.digests import code_digest, digest, file_digest
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.publish import require_spared
@@ -26,7 +27,8 @@ from gtep.settings import Settings
 class Facts:
     """What is known of a scenario's edited data without reading it."""
 
-    warnings: list[str]
+    warnings: list[dict[str, Any]]
+    """Findings, as records"""
     notes: list[str]
     view_digests: dict[str, str]
     """Of the data that a stage sees, by its name"""
@@ -52,7 +54,7 @@ class ValidScenario:
     facts: Facts
     facts_file: str
     """Within the cache"""
-    settings_warnings: tuple[str, ...] = ()
+    settings_warnings: tuple[dict[str, Any], ...] = ()
 
     def remember(self, cache: Cache) -> None:
         if read_json(cache.root / self.facts_file) != vars(self.facts):
@@ -110,7 +112,11 @@ def validate_study(
             {study.file} if study.file else set()
         )
         require_spared(user_files, cache.out / study.destination(scenario.name))
-        warnings = tuple(str(problem) for problem in problems if problem.severity == "warning")
+        warnings = tuple(
+            as_record(Finding.saying("input", str(problem)))
+            for problem in problems
+            if problem.severity == "warning"
+        )
         return ValidScenario(scenario, settings, options, files, user_files, facts, facts_file, warnings)
 
     valid, faults = [], dict[str, list[str]]()

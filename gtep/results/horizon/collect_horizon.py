@@ -5,12 +5,14 @@ from collections.abc import Iterable
 import pandas as pd
 
 from gtep.case.horizon import Horizon
+from gtep.findings import Finding
 from gtep.lp.program import Program
 from gtep.model.horizon import year_weights
 from gtep.periods.data import HorizonPeriods
-from gtep.periods.energy import energy_warnings
+from gtep.periods.energy import energy_findings
 from gtep.results.collect import collect_year
 from gtep.results.horizon.stack import stack
+from gtep.results.horizon.until_findings import with_codes
 from gtep.results.record import Results
 from gtep.results.years import year_solutions
 from gtep.settings import Settings
@@ -23,15 +25,16 @@ def collect_horizon(
     settings: Settings,
     program: Program,
     solution: Solution,
-    warnings: Iterable[str] = (),
+    findings: Iterable[Finding] = (),
 ) -> Results:
-    """`warnings` come from earlier stages."""
+    """`findings` come from earlier stages."""
     parts = [
         collect_year(horizon, n, periods.by_series[horizon.years[n].series], settings, *solved)
         for n, solved in enumerate(year_solutions(horizon, settings, program, solution))
     ]
-    warnings = [*energy_warnings(horizon, periods), *warnings]
-    return stack(year_table(horizon, settings), parts, settings, solution, warnings)
+    parts = [with_codes(part) for part in parts]
+    findings = [*energy_findings(horizon, periods), *findings]
+    return stack(year_table(horizon, settings), parts, settings, solution, findings)
 
 
 def year_table(horizon: Horizon, settings: Settings) -> pd.DataFrame:

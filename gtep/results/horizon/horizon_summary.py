@@ -11,36 +11,30 @@ from gtep.results.horizon.operating_years import LABELS, folder_names, labels_of
 from gtep.results.horizon.present_value import future_totals, mean_year_weights
 from gtep.results.horizon.reliability import loss_of_load
 from gtep.results.horizon.risk_figures import risk_figures
+from gtep.results.outputs import attainments, cost_names, totals
 from gtep.results.record import HORIZON_FORMAT_VERSION, Results, Tables
-from gtep.results.summary import FIXED_COSTS
 from gtep.settings import Settings
 from gtep.solve.data import Solution, relative_gap
 
-_YEARLY = {
-    "load_mwh": "load_mwh",
-    "unserved_mwh": "unserved_mwh",
-    "curtailed_mwh": "curtailed_mwh",
-    "emissions_tons": "emissions_t",
-    "carbon_excess_tons": "carbon_excess_t",
-    "rps_shortfall_mwh": "rps_shortfall_mwh",
-}
-"""Keys of a summary, and their columns in `operating_years`"""
 _STATUSES = ("optimal", "time_limit", "stalled")
 
 
 def operating_year_table(years: pd.DataFrame, parts: Sequence[Results]) -> pd.DataFrame:
-    rows = []
+    """Results that were read without their hourly tables lack the columns that come from those."""
+    rows, fixed, amounts = [], cost_names("fixed"), _amounts([part.summary for part in parts])
     for part in parts:
         summary = part.summary
         row = {
             "cost_usd": summary["objective"],
-            "investment_usd": sum(summary["costs"][name] for name in FIXED_COSTS),
-            "running_usd": sum(usd for name, usd in summary["costs"].items() if name not in FIXED_COSTS),
+            "investment_usd": sum(usd for name, usd in summary["costs"].items() if name in fixed),
+            "running_usd": sum(usd for name, usd in summary["costs"].items() if name not in fixed),
             "penalties_usd": summary["penalties"],
-            **{column: summary[key] for key, column in _YEARLY.items()},
-            "mean_price_per_mwh": mean_price_per_mwh(part),
+            **{column: summary.get(key, 0.0) for key, column in amounts.items()},
         }
-        rows.append(row | (loss_of_load(part.tables) if summary["time_structure"] == "full_year" else {}))
+        if "zone_hours" in part.tables:
+            row["mean_price_per_mwh"] = mean_price_per_mwh(part)
+            row |= loss_of_load(part.tables) if summary["time_structure"] == "full_year" else {}
+        rows.append(row)
     labels = labels_of(years)
     unused = [name for name, value in zip(LABELS, labels[0], strict=True) if not value]
     named = years.drop(columns=unused).assign(folder=folder_names(labels))
@@ -72,21 +66,23 @@ def horizon_summary(
         **{key: total(key) + premium for key in ("objective", "cost_without_penalties", "avoidable_cost")},
         "built_mw": pd.DataFrame([part["built_mw"] for part in in_one_future]).sum().to_dict(),
         "retired_mw": sum(part["retired_mw"] for part in in_one_future),
-        **{key: float(yearly @ years[column]) for key, column in _YEARLY.items()},
+        **{key: float(yearly @ years[column]) for key, column in _amounts(parts).items()},
         "has_prices": all(part["has_prices"] for part in parts),
         "settings": settings.model_dump(mode="json"),
     }
-    rps = tables["rps"].merge(years.filter(LABELS).assign(yearly=yearly))
-    target_mwh = rps["target_mwh"] @ rps["yearly"]
-    summary["rps_attainment"] = (
-        max(0.0, 1 - summary["rps_shortfall_mwh"] / target_mwh) if target_mwh else None
-    )
+    for share in attainments():
+        if share.key in summary:
+            rows = tables[share.table].merge(years.filter(LABELS).assign(yearly=yearly))
+            target, missed = (
+                rows[name] @ rows["yearly"] for name in (share.target_column, share.shortfall_column)
+            )
+            summary[share.key] = max(0.0, 1 - missed / target) if target else None
 
     if solution is None:
         summary["status"] = max((part["status"] for part in parts), key=_STATUSES.index)
         summary["seconds"] = {"solve": sum(part["seconds"]["solve"] for part in parts)}
         summary["unavoidable_penalties"] = total("unavoidable_penalties")
-        # What a better dispatch saves in one future counts for most if that future is among the dearest.
+        # What a better dispatch saves in one future counts for most if that future is among the costliest.
         in_tail = 1 / np.maximum(years["probability"].to_numpy(), 1 - settings.risk_level)
         most = weight * (1 + settings.risk_weight * (in_tail - 1))
         for bound, cost in (("lower_bound", "objective"), ("avoidable_lower_bound", "avoidable_cost")):
@@ -110,6 +106,11 @@ def horizon_summary(
         expected = {key: weight @ _numbers(limits, key) for key in ("cost_without", "cost_with", "cost")}
         summary["cost_of_limits"] = limits[0] | expected
     return summary | _by_year_and_future(years) | ({"risk": risk} if risk else {})
+
+
+def _amounts(summaries: list[dict[str, Any]]) -> dict[str, str]:
+    """The keys of the totals in use, and their columns in `operating_years`."""
+    return {own.key: own.yearly_column for own in totals() if any(own.key in each for each in summaries)}
 
 
 def _numbers(summaries: list[dict[str, Any]], key: str) -> np.ndarray:

@@ -1,41 +1,40 @@
-"""The warnings of many operating years, without repeats."""
+"""The findings of many operating years, without repeats."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from gtep.case.horizon import label_text
-from gtep.case.problems import some
+from gtep.findings import Finding, errors_first, findings_of
 from gtep.results.horizon.operating_years import Label
-from gtep.results.misses import SHORTFALL_WARNINGS
-from gtep.results.plan_warnings import audit_failures_first
-
-_SIZE_OF_WARNING = {opening: key for key, opening in SHORTFALL_WARNINGS.items()}
+from gtep.results.outputs import shortfalls
 
 
-def merged_warnings(labels: Sequence[Label], summaries: Sequence[dict[str, Any]]) -> list[str]:
-    """Each kind of warning once, in the words of the operating year that it hits hardest.
+def merged_findings(labels: Sequence[Label], summaries: Sequence[dict[str, Any]]) -> list[Finding]:
+    """Each kind once, from the operating year with the largest such shortfall, or else the highest cost.
 
-    There may be summaries for the first labels only.
+    One that is the same in all has no year or future. There may be summaries for the first labels only.
     """
     everywhere = set.intersection(*(set(summary["warnings"]) for summary in summaries))
     everywhere = everywhere if len(summaries) == len(labels) else set()
-    kinds: dict[str, dict[int, list[str]]] = {}
+    kinds: dict[object, dict[int, list[Finding]]] = {}
     for number, summary in enumerate(summaries):
-        for text in summary["warnings"]:
-            kind = re.sub(r"\d[\d,.e+-]*", "", re.split(r"[:.] ", text)[0])
-            kinds.setdefault(text if text in everywhere else kind, {}).setdefault(number, []).append(text)
+        for finding in findings_of(summary):
+            kind = str(finding) if str(finding) in everywhere else (finding.code, finding.subject)
+            kinds.setdefault(kind, {}).setdefault(number, []).append(finding)
 
-    merged = []
+    merged, size_keys = [], {shortfall.code: shortfall.key for shortfall in shortfalls()}
     for kind, found in kinds.items():
+        first = found[min(found)][0]
         if kind in everywhere:
-            merged.append(kind)
+            merged.append(first)
             continue
-        size = _SIZE_OF_WARNING.get(kind, "objective")
-        worst = max(found, key=lambda number: summaries[number][size])
-        others = [f"[{label_text(*labels[number])}]" for number in found if number != worst]
-        texts = [f"[{label_text(*labels[worst])}] {text}" for text in found[worst]]
-        texts = [text.replace("The objective includes", "That year's cost includes") for text in texts]
-        texts[-1] += f" Also in {some(others, most=4)}." if others else ""
-        merged += texts
-    return audit_failures_first(merged)
+        size_key = size_keys.get(first.code, "objective")
+        worst = max(found, key=lambda number: summaries[number][size_key])
+        merged += [_in_year(finding, labels[worst]) for finding in found[worst]]
+        merged[-1] = replace(merged[-1], also_in=tuple(labels[number] for number in found if number != worst))
+    return errors_first(merged)
+
+
+def _in_year(finding: Finding, label: Label) -> Finding:
+    cost = {"whose_cost": "That year's cost"} if "whose_cost" in finding.details else {}
+    return replace(finding, details={**finding.details, **cost}, year=label[0], future=label[1], also_in=())

@@ -1,8 +1,12 @@
-"""The operating years of some results: each is one planning year in one future."""
+"""The operating years of some results: each is one planning year in one future.
+
+Results are worked on stacked, as a horizon of one or more operating years. Those of a case with no planning
+years or futures are stored and handed to users flattened. The functions here take either shape.
+"""
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Any
 
 import numpy as np
@@ -23,7 +27,7 @@ _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 
 def has_horizon(results: Results) -> bool:
     """Whether the case had planning years or futures."""
-    return "operating_years" in results.summary
+    return operating_years(results) != [(None, "")]
 
 
 def operating_years(results: Results) -> list[Label]:
@@ -41,18 +45,28 @@ def operating_year(results: Results, year: int | None = None, future: str | None
     year = _chosen("year", year, [own for own, _ in labels])
     future = _chosen("future", future, [own for _, own in labels])
     if not has_horizon(results):
-        return results
+        return flattened(results)
     own = results.summary["operating_years"][labels.index((year, future))]
-    summary = {key: value for key, value in own.items() if key not in LABELS}
+    summary = _without(own, LABELS)
     summary |= {key: results.summary[key] for key in _SHARED_KEYS if key in results.summary}
     summary["settings"] = results.summary["settings"] | own["settings"]
     checked = results.full_year and operating_year(results.full_year, year, future)
     if "full_year" in results.summary:
         summary["full_year"] = checked.summary if checked else results.summary["full_year"]
-    tables = {name: table for name, table in results.tables.items() if name not in _OF_THE_WHOLE}
+    tables = _without(results.tables, _OF_THE_WHOLE)
     return Results(
         summary, _rows_of(tables, year, future), _rows_of(results.audit_csv, year, future), checked
     )
+
+
+def flattened(results: Results) -> Results:
+    """In the shape that users get. With no planning years or futures, nothing in it tells of a horizon."""
+    if has_horizon(results) or "operating_years" not in results.summary:
+        return results
+    year = results.full_year and flattened(results.full_year)
+    summary = _without(results.summary, ["operating_years"]) | ({"full_year": year.summary} if year else {})
+    tables = _without(results.tables, ["operating_years", "horizon_comparison"])
+    return Results(summary, tables, results.audit_csv, year)
 
 
 def labels_of(years: pd.DataFrame) -> list[Label]:
@@ -72,6 +86,10 @@ def folder_names(labels: Iterable[Label]) -> list[str]:
             name = f"{stem}-{number}"
         plain[future] = name
     return ["/".join(str(part) for part in (year, plain[future]) if part) for year, future in labels]
+
+
+def _without(mapping: dict[str, Any], keys: Container[str]) -> dict[str, Any]:
+    return {key: value for key, value in mapping.items() if key not in keys}
 
 
 def _chosen(kind: str, asked: Any, known: list[Any]) -> Any:

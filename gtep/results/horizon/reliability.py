@@ -9,7 +9,7 @@ import pandas as pd
 from gtep.case.data import HOURS_PER_DAY
 from gtep.results.arrays import hour_weights, hourly
 from gtep.results.horizon.present_value import future_totals, mean_year_weights
-from gtep.results.record import NEGLIGIBLE_MW, Results, Tables
+from gtep.results.record import NEGLIGIBLE_MW, Tables
 
 NOTE = (
     "Outages are derated, not sampled: a unit is short of its outage rate in every hour, and dispatch "
@@ -33,8 +33,8 @@ def loss_of_load(tables: Tables) -> dict[str, float]:
     }
 
 
-def shortfall_events(tables: Tables, first_year: float) -> pd.DataFrame:
-    """A row for each unbroken run of hours in which load is shed. `first_year` may be NaN, for unknown."""
+def shortfall_events(tables: Tables, first_year: float = np.nan) -> pd.DataFrame:
+    """A row for each unbroken run of hours in which load is shed. `first_year` is NaN if unknown."""
     unserved_mw = _unserved_mw(tables)
     first, after = np.flatnonzero(np.diff(unserved_mw > 0, prepend=False, append=False)).reshape(-1, 2).T
 
@@ -80,15 +80,6 @@ def reliability(years: pd.DataFrame, events: pd.DataFrame) -> tuple[dict[str, An
         for year, own in (years.groupby("year") if "year" in years else [(None, years)])
     ]
     return summary, pd.DataFrame(rows)
-
-
-def reliability_alone(results: Results) -> dict[str, Any]:
-    """The same figures for the results of one operating year."""
-    summary, tables = results.summary, results.tables
-    row = {key: summary[key] for key in ("load_mwh", "unserved_mwh")} | loss_of_load(tables)
-    row |= {"cost_usd": summary["objective"], "emissions_t": summary["emissions_tons"]}
-    years = pd.DataFrame([row]).assign(length_years=1, weight=1.0, probability=1.0)
-    return reliability(years, shortfall_events(tables, np.nan))[0]
 
 
 def _spread(futures: pd.DataFrame) -> tuple[float, ...]:

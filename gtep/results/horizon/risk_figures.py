@@ -7,10 +7,8 @@ import numpy as np
 import pandas as pd
 
 from gtep.model.risk import penalty_cap
-from gtep.results.summary import FIXED_COSTS
+from gtep.results.outputs import cost_names, shortfalls
 from gtep.settings import Settings
-
-_PRICE_OF_PENALTY = {"unserved_energy": "VOLL", "rps_penalty": "PT_RPS", "carbon_penalty": "PT_emis"}
 
 
 def risk_figures(
@@ -40,11 +38,12 @@ def risk_figures(
 
 def _running_usd(summary: dict[str, Any]) -> float:
     """With penalties at no more than the cap."""
-    own = summary["settings"]
+    own, fixed = summary["settings"], cost_names("fixed")
     cap, total = penalty_cap(own["VOLL"]), 0.0
+    prices = {shortfall.cost: shortfall.penalty_setting for shortfall in shortfalls()}
     for name, usd in summary["costs"].items():
-        if name in _PRICE_OF_PENALTY:
-            total += usd * cap / max(own[_PRICE_OF_PENALTY[name]], cap)
-        elif name not in FIXED_COSTS:
+        if name in prices:
+            total += usd * cap / max(own[prices[name]], cap)
+        elif name not in fixed:
             total += usd
     return total

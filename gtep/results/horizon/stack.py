@@ -7,16 +7,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gtep.findings import Finding, with_added, with_findings
 from gtep.results.audit.across_years import horizon_checks
 from gtep.results.audit.check import Check, within
 from gtep.results.horizon.horizon_summary import horizon_summary, operating_year_table
-from gtep.results.horizon.merged_findings import merged_warnings
+from gtep.results.horizon.merged_findings import merged_findings
 from gtep.results.horizon.operating_years import LABELS, Label, labels_of
 from gtep.results.horizon.reliability import reliability, shortfall_events
+from gtep.results.horizon.until_findings import classified
 from gtep.results.plan_warnings import failed_checks
 from gtep.results.record import Results, Tables, as_json
 from gtep.settings import Settings
 from gtep.solve.data import Solution
+
+_ONE_YEAR = {"year": None, "future": "", "length_years": 1, "weight": 1.0, "probability": 1.0}
 
 
 def stack(
@@ -24,7 +28,7 @@ def stack(
     parts: Sequence[Results],
     settings: Settings,
     solution: Solution | None = None,
-    warnings: Iterable[str] = (),
+    findings: Iterable[Finding] = (),
 ) -> Results:
     """The parts lose their tables, so that memory never holds them all twice.
 
@@ -33,8 +37,7 @@ def stack(
     """
     labels = labels_of(years)
     if labels == [(None, "")]:
-        summary = parts[0].summary
-        return replace(parts[0], summary=summary | {"warnings": _distinct(summary["warnings"], warnings)})
+        return stacked(replace(parts[0], summary=with_added(parts[0].summary, findings)))
 
     is_hourly = parts[0].summary["time_structure"] == "full_year"
     table, checks = operating_year_table(years, parts), list(horizon_checks(parts))
@@ -52,19 +55,27 @@ def stack(
     failures = failed_checks(pd.DataFrame(checks, columns=Check._fields).astype({"passed": bool}))
     failed = tables["audit"]["check"][~tables["audit"]["passed"]]
     summary["audit"] = {"passed": failed.empty, "failed": list(failed.unique())}
-    summary["warnings"] = _distinct(
-        failures, merged_warnings(labels, [part.summary for part in parts]), warnings
-    )
+    merged = merged_findings(labels, [part.summary for part in parts])
+    summary = with_findings(summary, [*map(classified, failures), *merged, *findings])
     summary["operating_years"] = [
         _own_summary(label, part.summary, summary) for label, part in zip(labels, parts, strict=True)
     ]
     return Results(as_json(summary), tables, stack_tables(labels, [dict(part.audit_csv) for part in parts]))
 
 
+def stacked(results: Results) -> Results:
+    """Flattened results as a horizon of one operating year, which shares their tables. Others as they are."""
+    if "operating_years" in results.summary:
+        return results
+    summary = results.summary | {"operating_years": [results.summary | {"settings": {}}]}
+    tables = results.tables | {"operating_years": operating_year_table(pd.DataFrame([_ONE_YEAR]), [results])}
+    return Results(summary, tables, results.audit_csv, results.full_year and stacked(results.full_year))
+
+
 def stack_tables(labels: Sequence[Label], parts: Sequence[Tables]) -> Tables:
     """Each table is taken out of the parts as it is stacked."""
     futures = pd.Index(dict.fromkeys(future for _, future in labels), dtype="str")
-    stacked = {}
+    tables = {}
     for name in list(dict.fromkeys(name for part in parts for name in part)):
         lengths = [len(part.get(name, ())) for part in parts]
         pieces = [part.pop(name) for part in parts if name in part]
@@ -78,8 +89,8 @@ def stack_tables(labels: Sequence[Label], parts: Sequence[Tables]) -> Tables:
             table.insert(0, "future", names if {"hour", "day"} & set(table) else names.astype("str"))
         if labels[0][0] is not None:
             table.insert(0, "year", np.array([year for year, _ in labels], dtype=np.int32).repeat(lengths))
-        stacked[name] = table
-    return stacked
+        tables[name] = table
+    return tables
 
 
 def _sum_check(objective: float, solution: Solution) -> Check:
@@ -101,7 +112,3 @@ def _own_summary(label: Label, own: dict[str, Any], whole: dict[str, Any]) -> di
     settings = {key: value for key, value in own["settings"].items() if value != whole["settings"][key]}
     named = {name: value for name, value in zip(LABELS, label, strict=True) if value}
     return named | own | {"settings": settings}
-
-
-def _distinct(*texts: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(text for part in texts for text in part))

@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 
 from gtep.errors import InputError
 from gtep.files import atomic_file
-from gtep.results.horizon.operating_years import folder_names, operating_year, operating_years
+from gtep.results.horizon.operating_years import flattened, folder_names, operating_year, operating_years
 from gtep.results.record import FORMAT_VERSION, HORIZON_FORMAT_VERSION, Results, Tables, as_json
 from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.hope_csv import write_hope_csv
@@ -26,6 +26,7 @@ _AUDIT_FOLDER = "audit_csv"
 
 def write_results(results: Results, folder: Path) -> None:
     """Write into `folder`. The summary goes last, so a folder that has one is complete."""
+    results = flattened(results)
     (folder / SUMMARY_FILE).unlink(missing_ok=True)
     _write_files(results, folder)
     if results.full_year is not None:
@@ -36,7 +37,7 @@ def write_results(results: Results, folder: Path) -> None:
 
 
 def read_results(folder: Path, only: Container[str] | None = None) -> Results:
-    """Reopen what `write_results` wrote, with all its tables or `only` some."""
+    """Reopen what `write_results` wrote, with all its tables or `only` some. `stacked` gives it one shape."""
     path = folder / SUMMARY_FILE
     if not path.is_file():
         raise InputError(

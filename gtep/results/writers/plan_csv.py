@@ -25,7 +25,7 @@ _ROUNDING = 1e-9
 
 
 def plan_assets(tables: Tables) -> list[pd.DataFrame]:
-    """The original units, lines and stores in each planning year. All futures have the same plan.
+    """The original units, lines and storage units in each planning year. All futures have the same plan.
 
     `is_changed` says whether more or less is in service than if nothing were built or retired early.
     """
