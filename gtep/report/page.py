@@ -31,7 +31,9 @@ def compile_templates() -> None:
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("gtep.report", "assets"),
+        loader=jinja2.ChoiceLoader(
+            [jinja2.PackageLoader("gtep", at) for at in ("report/assets", "components")]
+        ),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -39,7 +41,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {
-        name: getattr(numbers, name) for name in ("money", "number", "percent", "quantity")
+        name: getattr(numbers, name) for name in ("listed", "money", "number", "percent", "quantity")
     }
     environment.globals |= {"asset": _asset, "change": numbers.change, "real_shortfalls": real_shortfalls}
     return environment

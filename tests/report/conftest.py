@@ -3,7 +3,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from gtep.report.run import write_report
+from gtep.report.run_page import write_report
 
 QUIET_BROWSER = [
     "--disable-gpu",

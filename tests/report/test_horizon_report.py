@@ -12,11 +12,11 @@ import pytest
 from pytest import approx
 
 import gtep
-from gtep.report import details
-from gtep.report.sections import hourly
-from gtep.report.sections.futures import value_content
-from gtep.report.sections.plan import plan_content
-from gtep.report.sections.weeks import week_content
+from gtep.report import year_details
+from gtep.report.sections import hourly_charts
+from gtep.report.sections.builds_and_retirements import plan_content
+from gtep.report.sections.future_costs import value_content
+from gtep.report.sections.weekly_rent import week_content
 from tests.cases import WHOLE_YEAR_SEASON, generator, make_tables
 from tests.horizons import SETTINGS, horizon_tables, with_futures, with_years
 from tests.report.pages import (
@@ -46,7 +46,7 @@ def both():
 
 @cache
 def spiky(**settings):
-    """A dear unit carries the base load. A peaker runs only in the peak, which is 20 MW higher when cold."""
+    """One unit carries the base load. A peaker runs only in the peak, which is 20 MW higher when cold."""
     tables = horizon_tables({"cold": 120}, futures={"mild": 0.9, "cold": 0.1}, load_mw=SPIKY_MW)
     units = [generator("A", 60, 20), generator("A", 100, 30, invest=100, Name="Peaker")]
     tables |= {
@@ -164,8 +164,8 @@ def test_an_evaluation_over_weather_years_shows_each_though_the_case_has_no_futu
 
 
 def test_a_page_that_cannot_hold_every_detail_keeps_the_worst_and_says_so(report, monkeypatch):
-    monkeypatch.setattr(details, "MOST_BYTES", 1)
-    monkeypatch.setattr(hourly, "MOST_HORIZON_VALUES", 1000)
+    monkeypatch.setattr(year_details, "MOST_BYTES", 1)
+    monkeypatch.setattr(hourly_charts, "MOST_HORIZON_VALUES", 1000)
     path = report(spiky())
     assert "it has the detail of 1 of 2" in text_of(path)
     (cold,) = detail_texts(path)

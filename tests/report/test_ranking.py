@@ -3,8 +3,8 @@
 import pytest
 
 from gtep.cli import closing
-from gtep.pipeline.study.compare import Finished, compare_scenarios
-from gtep.report.study import write_study_report
+from gtep.pipeline.study.comparison import Finished, compare_scenarios
+from gtep.report.study_page import write_study_report
 from gtep.results.writers.folder import write_results
 from tests.cases import generator
 from tests.full_year.test_check_and_refine import solve_days

@@ -11,14 +11,14 @@ from pytest import approx
 
 import gtep
 from gtep.case.horizon import make_horizon
-from gtep.full_year.run import run_full_year
-from gtep.model.investment import SharesInService
+from gtep.components.lines.report import network_content
+from gtep.components.lines.zone_positions import place_zones
+from gtep.full_year.check_or_refine import run_full_year
+from gtep.model.vintages import SharesInService
 from gtep.report.drawing.colours import colour_of
-from gtep.report.drawing.layout import place_zones
 from gtep.report.drawing.numbers import money, percent, quantity
-from gtep.report.sections import hourly
-from gtep.report.sections.candidates import candidate_content
-from gtep.report.sections.network import network_content
+from gtep.report.sections import hourly_charts
+from gtep.report.sections.candidate_earnings import candidate_content
 from gtep.results.collect import collect_results
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, generator, line, make_tables, store
 from tests.report.pages import (
@@ -121,7 +121,7 @@ def test_the_gap_shown_is_on_the_cost_that_can_be_avoided(report):
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 7])
 def test_dispatch_stacks_add_up_to_load(seed):
-    view = hourly.hourly_view(random_results(seed))
+    view = hourly_charts.hourly_view(random_results(seed))
     for area in view["areas"]:
         total_mw = np.zeros(24 * len(area["days"]))
         charts = {view["series"][series["of"]]["chart"] for series in area["series"]}
@@ -136,7 +136,7 @@ def test_dispatch_stacks_add_up_to_load(seed):
 def test_a_long_run_keeps_zones_hours_for_its_hardest_days_only(report, opened, monkeypatch):
     load_mw = np.tile(50.0 + np.arange(24), 60)
     load_mw[37 * 24 + 5] = 500
-    monkeypatch.setattr(hourly, "MOST_ZONAL_VALUES", 1000)
+    monkeypatch.setattr(hourly_charts, "MOST_ZONAL_VALUES", 1000)
     path = report(results_of(make_tables({"A": load_mw}, [generator("A", 100, 10)])))
 
     system, zone = data_of(path, 'id="views"')[0]["areas"]
@@ -253,8 +253,8 @@ def test_commitment_and_its_cost_to_a_plan_made_without_it_are_shown(report):
     assert online[0]["hours"] == [[40] * 12 + [100] * 12]
 
 
-def test_a_store_that_is_sized_apart_shows_its_three_sizes(report):
-    """It takes 2 hours of the dear unit's 10 MW, and has the other 22 to charge in."""
+def test_a_storage_unit_that_is_sized_apart_shows_its_three_sizes(report):
+    """It takes 2 hours of the expensive unit's 10 MW, and has the other 22 to charge in."""
     costs = {"Energy cost ($/MWh/yr)": 1, "Charge cost ($/MW/yr)": 1}
     costs |= {"Charging efficiency": 1, "Discharging efficiency": 1}
     units = [generator("A", 100, 1), generator("A", 100, 500)]
@@ -303,10 +303,10 @@ def test_the_map_colours_a_price_difference_by_its_size(report, cost_per_mwh, ke
     units = [generator("A", 100, 50), generator("B", 100, cost_per_mwh)]
     results = results_of(make_tables({"A": 10, "B": 90}, units, lines=[line("A", "B", 20, 20)]))
     assert key in text_of(report(results))
-    cheap, dear = (
+    cheap, expensive = (
         np.array(list(bytes.fromhex(node["fill"][1:]))) for node in network_content(results.tables)["nodes"]
     )
-    assert (np.abs(cheap - dear).max() > 10) == is_contrasted
+    assert (np.abs(cheap - expensive).max() > 10) == is_contrasted
 
 
 def test_users_names_stay_text(report, opened):

@@ -5,8 +5,8 @@ import itertools
 import pytest
 from pytest import approx
 
-from gtep.pipeline.study.compare import Finished, compare_scenarios
-from gtep.report.study import write_study_report
+from gtep.pipeline.study.comparison import Finished, compare_scenarios
+from gtep.report.study_page import write_study_report
 from gtep.results.writers.folder import write_results
 from tests.cases import generator, make_tables
 from tests.horizons import with_both

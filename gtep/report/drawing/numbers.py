@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 MISSING = "\u2013"
+VISIBLE_MW = 0.05
 _LARGER_UNITS = {
     "MW": ((1e4, 1e3, "GW"),),
     "MWh": ((1e7, 1e6, "TWh"), (1e4, 1e3, "GWh")),
@@ -61,6 +62,10 @@ def percent(share: float | None) -> str:
     if 0 < share < 1e-3:
         return f"{100 * share:.2g}%"
     return f"{number(100 * share, 3 if 0.999 < share < 0.999995 else None)}%"
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def change(before: float, after: float) -> str:

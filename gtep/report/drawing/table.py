@@ -50,6 +50,11 @@ def make_table(
     )
 
 
+def text_columns(rows: pd.DataFrame, *names: str) -> dict[str, pd.Series]:
+    """Those of these columns that `rows` has, each headed by its name."""
+    return {name.capitalize(): rows[name].astype("str") for name in names if name in rows}
+
+
 def amount_columns(amounts: Mapping[str, tuple[pd.Series, str]]) -> dict[str, pd.Series]:
     """Each in a unit that suits its size, which its header names. Empty ones are left out."""
     columns = {}

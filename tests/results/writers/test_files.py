@@ -13,7 +13,7 @@ from pytest import approx
 
 from gtep import parquet
 from gtep.errors import InputError
-from gtep.results.data import AVOIDABLE_KEYS, Results
+from gtep.results.record import AVOIDABLE_KEYS, Results
 from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.folder import read_results, write_results
 from tests.cases import flexible_load, generator, line, make_tables, store

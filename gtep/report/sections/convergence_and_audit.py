@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from gtep.report.drawing.colours import AMBER, BLUE, INK
-from gtep.report.drawing.figures import Figure, axis, figure, points
 from gtep.report.drawing.numbers import unit_for
+from gtep.report.drawing.plotly_figures import Figure, axis, figure, points
 from gtep.report.drawing.table import make_table
-from gtep.results.data import Results, as_json
 from gtep.results.horizon import LABELS
+from gtep.results.record import Results, as_json
 from gtep.settings import Settings
 
 _MOST_POINTS = 1000
 
 
-def proof_content(results: Results) -> dict[str, Any]:
+def convergence_content(results: Results) -> dict[str, Any]:
     checks, summary = _worst_checks(results.tables["audit"]), results.summary
     defaults = as_json(Settings.model_validate({}).model_dump(mode="json"))
     changed = {

@@ -6,12 +6,20 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
-from gtep.report.drawing.colours import INK, RED, colour_of, in_stack_order
-from gtep.report.drawing.figures import label, points
-from gtep.report.sections.days import day_names, month_ticks
-from gtep.report.sections.operation import committed_units
-from gtep.report.sections.plan import VISIBLE_MW
-from gtep.results.data import Results, Tables, hour_weights, hourly, ratio, sum_by
+from gtep.report.drawing.colours import BLUE, INK, RED, colour_of, in_stack_order
+from gtep.report.drawing.numbers import VISIBLE_MW
+from gtep.report.drawing.plotly_figures import (
+    MOST_NAMED_ZONES,
+    Figure,
+    label,
+    points,
+    stacked_bars,
+    without_names,
+)
+from gtep.report.part import bands_of
+from gtep.report.sections.modelled_days import day_names, month_ticks
+from gtep.results.arrays import hour_weights, hourly, ratio, sum_by
+from gtep.results.record import Results, Tables
 
 MOST_ZONAL_VALUES = 600_000
 """About 2 MB. Beyond it zones keep the hours of a choice of days only; the system keeps them all."""
@@ -30,8 +38,7 @@ def hourly_view(results: Results, years_on_page: int = 0) -> dict[str, Any]:
     load_mw, price = hourly(tables, "zone_hours", "load_mw"), hourly(tables, "zone_hours", "price_per_mwh")
     paying_mw = np.where(load_mw.sum(axis=0) > 0, load_mw, 1.0)
     system_price = ratio((price * paying_mw).sum(axis=0), paying_mw.sum(axis=0))
-    series = [(chart, name, colour, _with_system(mw)) for chart, name, colour, mw in _zonal_series(tables)]
-    series = _split_imports(series)
+    series = _power_series(tables)
     if results.summary["has_prices"]:
         series.append(("price", "Price", INK, np.vstack([system_price, price])))
 
@@ -42,7 +49,7 @@ def hourly_view(results: Results, years_on_page: int = 0) -> dict[str, Any]:
 
     def days_within(most_values: int, series_count: int) -> np.ndarray:
         values_per_day = HOURS_PER_DAY * max(1, series_count) * max(1, years_on_page)
-        return _telling_days(tables, system_price, most_values // values_per_day)
+        return _days_to_keep(tables, system_price, most_values // values_per_day)
 
     zonal_days, system_days = days_within(MOST_ZONAL_VALUES, is_used[:, 1:].sum()), np.arange(len(names))
     if years_on_page:
@@ -63,13 +70,9 @@ def hourly_view(results: Results, years_on_page: int = 0) -> dict[str, Any]:
                 "series": [_packed(number, values, days, shows_means) for number, values in used],
                 "duration": _duration_curve(price[area - 1] if area else system_price, weight),
                 "year": [
-                    {
-                        "name": label(name),
-                        "colour": colour_of(name),
-                        "values": _rounded(values[area]).tolist(),
-                    }
-                    for name, values in year_levels.items()
-                    if values[area].max() > VISIBLE_MW
+                    {"name": label(name), "colour": colour_of(name), "values": _rounded(mwh[area]).tolist()}
+                    for name, mwh in year_levels.items()
+                    if mwh[area].max() > VISIBLE_MW
                 ],
             }
         )
@@ -96,6 +99,24 @@ def hourly_view(results: Results, years_on_page: int = 0) -> dict[str, Any]:
     }
 
 
+def zone_price_chart(tables: Tables) -> Figure:
+    """Zones that are too many to name are ranked instead."""
+    prices = tables["zones"].set_index("zone")[["mean_price_per_mwh"]].set_axis(["Mean price"], axis=1)
+    is_many = len(prices) > MOST_NAMED_ZONES
+    ranked = prices.dropna().sort_values("Mean price", ascending=False) if is_many else prices
+    chart = stacked_bars(ranked, "Mean price", "$/MWh", lambda _: BLUE, across="Zone")
+    if is_many:
+        without_names(chart, f"{len(ranked)} zones, dearest first")
+    chart["layout"]["height"] = 280
+    return chart
+
+
+def committed_units(tables: Tables) -> pd.DataFrame:
+    """In the order of `commitment_hours`."""
+    names = tables["commitment_hours"]["name"].iloc[:: len(tables["hours"])]
+    return tables["generators"].set_index("name").loc[names.astype("str")].reset_index()
+
+
 def _with_system(by_zone: np.ndarray) -> np.ndarray:
     return np.vstack([by_zone.sum(axis=0), by_zone])
 
@@ -107,7 +128,8 @@ def _by_technology(assets: pd.DataFrame, zones: pd.Series, values: np.ndarray) -
     }
 
 
-def _zonal_series(tables: Tables) -> list[Series]:
+def _power_series(tables: Tables) -> list[Series]:
+    """In stacking order. Imports between zones cancel in the system's sum."""
     zones, generators, storage, lines = (tables[name] for name in ("zones", "generators", "storage", "lines"))
 
     def by_zone(keys: pd.Series, table: str, name: str) -> np.ndarray:
@@ -117,46 +139,43 @@ def _zonal_series(tables: Tables) -> list[Series]:
         split = _by_technology(assets, zones["zone"], hourly(tables, table, name))
         return [(chart, technology, colour_of(technology), values) for technology, values in split.items()]
 
+    bands: dict[str, list[Series]] = {"supply": [], "use": []}
+    for band in bands_of(tables):
+        own, chart = band.injection, "supply" if band.injection.factor > 0 else "use"
+        power_mw = own.factor * by_zone(tables[own.table][own.zone_column], own.hourly_table, own.column)
+        bands[chart].append((chart, band.name, band.colour, power_mw))
     imports_mw = hourly(tables, "zone_hours", "net_import_mw").copy()
     for end, sign in (("to_zone", 1), ("from_zone", -1)):
         imports_mw += sign * by_zone(lines[end], "line_hours", "flow_mw")
     loss_mw = sum(by_zone(lines[end], "line_hours", "loss_mw") for end in ("to_zone", "from_zone"))
-    flexible, vre_zones = tables["demand_response"]["zone"], generators["zone"].where(generators["is_vre"])
-    unused_mw = by_zone(vre_zones, "generator_hours", "available_mw") - by_zone(
-        vre_zones, "generator_hours", "output_mw"
+    vre_zones = generators["zone"].where(generators["is_vre"])
+    available_mw, used_mw = (
+        by_zone(vre_zones, "generator_hours", name) for name in ("available_mw", "output_mw")
     )
-    return [
+    series = [
         *technologies("supply", generators, "generator_hours", "output_mw"),
         *technologies("supply", storage, "storage_hours", "discharge_mw"),
-        ("supply", "Load deferred", "#3c9a6e", by_zone(flexible, "demand_response_hours", "deferred_mw")),
-        ("imports", "", "", imports_mw),
+        *bands["supply"],
+        ("supply", "Imports", "#c3cad2", _with_system(imports_mw).clip(min=0)),
+        ("use", "Exports", "#dde2e7", _with_system(imports_mw).clip(max=0)),
         ("supply", "Unserved", RED, hourly(tables, "zone_hours", "unserved_mw")),
-        ("supply", "Curtailed", "#f4ecc8", unused_mw),
+        ("supply", "Curtailed", "#f4ecc8", available_mw - used_mw),
         ("use", "Charging", "#efc3db", -by_zone(storage["zone"], "storage_hours", "charge_mw")),
-        ("use", "Load paid back", "#a5d4bd", -by_zone(flexible, "demand_response_hours", "payback_mw")),
+        *bands["use"],
         ("use", "Line losses", "#66717e", -np.asarray(loss_mw) / 2),
         ("load", "Load", INK, hourly(tables, "zone_hours", "load_mw")),
         *technologies("level", storage, "storage_hours", "level_mwh"),
-        *(
-            technologies("online", committed_units(tables), "commitment_hours", "online_mw")
-            if len(tables.get("commitment_hours", ()))
-            else ()
-        ),
+    ]
+    if len(tables.get("commitment_hours", ())):
+        series += technologies("online", committed_units(tables), "commitment_hours", "online_mw")
+    # Only imports and exports have their row for the system already.
+    return [
+        (chart, name, colour, mw if len(mw) > len(zones) else _with_system(mw))
+        for chart, name, colour, mw in series
     ]
 
 
-def _split_imports(series: list[Series]) -> list[Series]:
-    """Imports stack above the axis and exports below it. Between zones they cancel in the system's sum."""
-    at = next(number for number, entry in enumerate(series) if entry[0] == "imports")
-    net_mw = series[at][3]
-    both = [
-        ("supply", "Imports", "#c3cad2", net_mw.clip(min=0)),
-        ("use", "Exports", "#dde2e7", net_mw.clip(max=0)),
-    ]
-    return [*series[:at], *both, *series[at + 1 :]]
-
-
-def _telling_days(tables: Tables, system_price: np.ndarray, most: int) -> np.ndarray:
+def _days_to_keep(tables: Tables, system_price: np.ndarray, most: int) -> np.ndarray:
     """All the days if they fit; otherwise the hardest ones, and others spread through the year."""
     count = len(system_price) // HOURS_PER_DAY
     if count <= most:

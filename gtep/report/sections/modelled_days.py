@@ -4,15 +4,20 @@ import calendar
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
 from gtep.report.drawing.colours import from_hls
 from gtep.report.drawing.table import make_table
-from gtep.results.data import Results
+from gtep.results.record import Results
 
 
 def month_name(month: float) -> str:
     return calendar.month_abbr[int(month)] if 1 <= month <= 12 else ""
+
+
+def dates_of(days: pd.DataFrame) -> list[str]:
+    return [f"{day:.0f} {month_name(month)}" for month, day in days[["month", "day_of_month"]].to_numpy()]
 
 
 def day_names(results: Results) -> list[str]:
@@ -20,10 +25,7 @@ def day_names(results: Results) -> list[str]:
     days, kind = results.tables["hours"].iloc[::HOURS_PER_DAY], results.summary["time_structure"]
     if kind != "full_year":
         return [f"Period {period}" for period in days["period"]]
-    dates = [
-        f"{day:.0f} {month_name(month)}"
-        for month, day in zip(days["month"], days["day_of_month"], strict=True)
-    ]
+    dates = dates_of(days)
     if len(set(dates)) == len(dates):
         return dates
     return [f"{date} (day {number})" for number, date in enumerate(dates, 1)]

@@ -5,8 +5,6 @@ import pandas as pd
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 
-MOST_NAMED_ZONES = 100
-"""More names than this cannot be read along an axis, or on a map."""
 _STRESS_ROUNDS = 300
 _SPREAD_ROUNDS = 60
 

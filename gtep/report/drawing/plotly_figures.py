@@ -13,6 +13,8 @@ from gtep.report.drawing.colours import GREY, INK, SERIES
 from gtep.report.drawing.numbers import unit_for
 
 Figure = dict[str, Any]
+MOST_NAMED_ZONES = 100
+"""More names than this cannot be read along an axis, or on a map."""
 _LONGEST_LABEL = 32
 _MOST_TICKS = 100
 
@@ -102,6 +104,26 @@ def without_names(chart: Figure, across: str) -> None:
     chart["layout"]["xaxis"] = axis(across, showticklabels=False, showgrid=False, zeroline=False)
     for trace in chart["data"]:
         trace["width"] = 1
+
+
+def with_limits(chart: Figure, name: str, values: np.ndarray | pd.Series) -> Figure:
+    """Mark a limit on each upright bar."""
+    size = 26 if len(values) < 20 else 11
+    marker = {"symbol": "line-ew", "size": size, "line": {"color": INK, "width": 2.5}}
+    limits = {"mode": "markers", "name": name, "y": points(values), "marker": marker}
+    if pd.notna(values).any():
+        chart["data"].append(limits | {"hovertemplate": f"{name}: %{{y:,.4~r}}<extra></extra>"})
+    chart["layout"]["height"] = 280
+    return chart
+
+
+def shaded(colours: Sequence[str], unit: str, **bar: Any) -> dict[str, Any]:
+    """A scale through a low, a middle and a high colour, with its bar."""
+    scale = [[place, colour] for place, colour in zip((0, 0.5, 1), colours, strict=True)]
+    return {
+        "colorscale": scale,
+        "colorbar": {"title": {"text": unit}, "thickness": 12, "outlinewidth": 0, **bar},
+    }
 
 
 def lines_over_years(

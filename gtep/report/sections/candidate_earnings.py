@@ -5,19 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gtep.components.registry import parts
 from gtep.report.drawing.colours import INK, colour_of, in_stack_order
-from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis, points
-from gtep.report.drawing.numbers import number
-from gtep.report.drawing.table import make_table
-from gtep.report.sections.plan import VISIBLE_MW
-from gtep.results.data import Results, Tables, ratio
+from gtep.report.drawing.numbers import VISIBLE_MW, number
+from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, named_axis, points
+from gtep.report.drawing.table import make_table, text_columns
+from gtep.report.part import Reason, ReportPart
+from gtep.results.arrays import ratio
+from gtep.results.record import Results
 
-_MARKETS = ("energy", "capacity", "reserve", "credits", "carbon", "targets", "other")
 _CHART_RANGE_PERCENT = (0, 200)
-_FOR_MARGIN, _SAVES_MORE, _TOO_LARGE = "Reserve margin", "System saving", "Too large"
+_SAVES_MORE, _TOO_LARGE = "System saving", "Too large"
 _EXPLANATIONS = {
-    _FOR_MARGIN: "without it, firm capacity would fall short. Prices are found with the plan fixed, and then "
-    "pay nothing for firm capacity.",
     _SAVES_MORE: "once built, it lowers the prices, or the price difference, that would pay for it. Without "
     "it the system would cost more, to within the gap, or break a requirement.",
     _TOO_LARGE: "its first megawatt would pay, but all of it would lower the prices that it earns, or break "
@@ -27,43 +26,48 @@ _EXPLANATIONS = {
 
 def candidate_content(results: Results, is_one_of_many: bool = False) -> dict[str, Any]:
     """The prices of one operating year among many are not the reason for any decision."""
-    given = results.tables["candidates"]
+    given, declared = (
+        results.tables["candidates"],
+        [own for part in parts(ReportPart) for own in part.reasons],
+    )
     built_header = "In service (MW)" if "in_service_mw" in given else "Built (MW)"
     given = given.assign(built_mw=given.get("in_service_mw", given["built_mw"]))
     candidates = given.assign(
         where=given["zone"].where(given["to_zone"].isna(), given["zone"] + " \u2013 " + given["to_zone"]),
         is_built=given["built_mw"] > VISIBLE_MW,
         shown_mw=given["built_mw"].where(given["built_mw"] > VISIBLE_MW, 0.0),
-        reason="" if is_one_of_many else _reasons(results),
+        reason="" if is_one_of_many else _reasons(results, declared),
         covered=100 * ratio(given["revenue_per_mw_yr"], given["cost_per_mw_yr"], otherwise=np.nan),
     ).sort_values(["shown_mw", "covered"], ascending=False)
-    markets = [market for market in _MARKETS if f"{market}_per_mw_yr" in candidates]
-    streams = {market.capitalize(): candidates[f"{market}_per_mw_yr"] / 1e3 for market in markets}
     per_kw = {
-        name: values for name, values in streams.items() if name == "Energy" or values.abs().max() >= 0.05
+        name.removesuffix("_per_mw_yr").replace("_", " ").capitalize(): values / 1e3
+        for name, values in candidates.filter(regex="_per_mw_yr$").drop(columns="profit_per_mw_yr").items()
     }
-    per_kw |= {"Revenue": candidates["revenue_per_mw_yr"] / 1e3, "Cost": candidates["cost_per_mw_yr"] / 1e3}
-    columns = {
-        "Name": candidates["name"],
-        "Technology": candidates["technology"],
+    # Each source of revenue that matters, and then the sums
+    last = {name: per_kw.pop(name) for name in ("Other", "Revenue", "Cost")}
+    always = ("Energy", "Revenue", "Cost")
+    per_kw = {name: usd for name, usd in (per_kw | last).items() if name in always or usd.abs().max() >= 0.05}
+    columns = text_columns(candidates, "name", "technology") | {
         "Zone": candidates["where"],
         built_header: candidates["shown_mw"],
         "Limit (MW)": candidates["capacity_mw"],
         **per_kw,
         "Covered (%)": candidates["covered"],
     }
-    reasons = {reason: text for reason, text in _EXPLANATIONS.items() if reason in set(candidates["reason"])}
+    explanations = {reason.name: reason.explanation for reason in declared} | _EXPLANATIONS
+    notes = (note for part in parts(ReportPart) for note in part.revenue_notes.items())
     if candidates["reason"].ne("").any():
         columns["Why"] = candidates["reason"]
     return {
         "table": make_table(columns, dict.fromkeys(per_kw, 1) | {"Covered (%)": 0}),
-        "chart": _chart(candidates.dropna(subset="covered")),
-        "reasons": reasons,
+        "chart": _chart(candidates.dropna(subset="covered"), declared),
+        "reasons": {name: text for name, text in explanations.items() if name in set(candidates["reason"])},
+        "notes": [text for header, text in notes if header in per_kw],
         "technologies": in_stack_order(candidates["technology"]),
     }
 
 
-def _reasons(results: Results) -> np.ndarray:
+def _reasons(results: Results, declared: list[Reason]) -> np.ndarray:
     """Why a choice of whole projects goes against the prices, where it does."""
     candidates, summary = results.tables["candidates"], results.summary
     is_chosen = bool(summary["settings"]["inv_dcs_bin"]) and not summary["plan_is_fixed"]
@@ -71,22 +75,14 @@ def _reasons(results: Results) -> np.ndarray:
     is_built, profit = candidates["built_mw"] > VISIBLE_MW, candidates["profit_per_mw_yr"].round()
     reasons = {
         "No new lines": candidates["kind"].eq("line") & (not summary["settings"]["transmission_expansion"]),
-        _FOR_MARGIN: is_chosen & (profit < 0) & _holds_up_the_margin(results.tables),
+        **{reason.name: is_chosen & (profit < 0) & reason.applies(results.tables) for reason in declared},
         _SAVES_MORE: is_proven & (profit < 0) & is_built,
         _TOO_LARGE: is_proven & (profit > 0) & ~is_built,
     }
     return np.select(list(reasons.values()), list(reasons), "")
 
 
-def _holds_up_the_margin(tables: Tables) -> pd.Series:
-    """Which candidates bring more firm capacity than their area has to spare."""
-    candidates, adequacy = tables["candidates"], tables["adequacy"].set_index("area")
-    spare_mw = (adequacy["firm_mw"] - adequacy["required_mw"]).clip(lower=0)
-    own_spare_mw = spare_mw.iloc[0] if len(spare_mw) == 1 else candidates["zone"].map(spare_mw).astype(float)
-    return candidates["built_mw"] * candidates["capacity_credit"] > own_spare_mw + VISIBLE_MW
-
-
-def _chart(candidates: pd.DataFrame) -> Figure:
+def _chart(candidates: pd.DataFrame, declared: list[Reason]) -> Figure:
     technologies = in_stack_order(candidates["technology"])
     # Many candidates sit at exactly 100%, so each gets its own height within its row.
     offset = (candidates.groupby("technology").cumcount() * 0.618034 + 0.5) % 1 - 0.5
@@ -98,20 +94,21 @@ def _chart(candidates: pd.DataFrame) -> Figure:
     for name, symbol, chosen in (
         ("Not built", "circle-open", placed[~placed["is_built"]]),
         ("Built", "circle", placed[placed["is_built"] & placed["reason"].eq("")]),
-        ("Built for the reserve margin", "diamond", placed[placed["reason"] == _FOR_MARGIN]),
+        *((reason.legend, "diamond", placed[placed["reason"] == reason.name]) for reason in declared),
         ("Built for a system saving", "square", placed[placed["reason"] == _SAVES_MORE]),
     ):
         if chosen.empty:
             continue
         colours = [colour_of(technology) for technology in chosen["technology"]]
         outline = {"color": INK, "width": 1.6 if name == "Not built" else 0.7}
+        marker = {"symbol": symbol, "size": 9}
         traces += [
             {
                 "mode": "markers",
                 "showlegend": False,
                 "x": points(shown[chosen.index]),
                 "y": points(chosen["row"]),
-                "marker": {"symbol": symbol, "size": 9, "color": colours, "line": outline},
+                "marker": marker | {"color": colours, "line": outline},
                 "hoverinfo": "text",
                 "hovertext": [
                     f"{label(row.name)} in {label(row.where)}<br>covers {number(row.covered)}% of its cost"
@@ -119,13 +116,7 @@ def _chart(candidates: pd.DataFrame) -> Figure:
                     for row in chosen.itertuples()
                 ],
             },
-            {
-                "mode": "markers",
-                "name": name,
-                "x": [None],
-                "y": [None],
-                "marker": {"symbol": symbol, "size": 9, "color": INK},
-            },
+            {"mode": "markers", "name": name, "x": [None], "y": [None], "marker": marker | {"color": INK}},
         ]
     break_even = {"type": "line", "x0": 100, "x1": 100, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     return figure(

@@ -6,11 +6,12 @@ import numpy as np
 
 from gtep.case.data import HOURS_PER_DAY
 from gtep.report.drawing.colours import RED
-from gtep.report.drawing.figures import axis, figure, named_axis, points
 from gtep.report.drawing.numbers import change, number, quantity
-from gtep.report.drawing.table import Table, make_table
-from gtep.report.sections.days import day_names, month_ticks
-from gtep.results.data import NEGLIGIBLE_MW, Results, hour_weights, hourly
+from gtep.report.drawing.plotly_figures import axis, figure, named_axis, points, shaded
+from gtep.report.drawing.table import Table, make_table, text_columns
+from gtep.report.sections.modelled_days import day_names, month_ticks
+from gtep.results.arrays import hour_weights, hourly
+from gtep.results.record import NEGLIGIBLE_MW, Results
 
 _MOST_EVENTS = 200
 
@@ -37,16 +38,9 @@ def change_table(full_year: Results) -> Table:
         return make_table({})
     rows = rows.assign(change_mw=rows["refined_mw"] - rows["clustered_mw"])
     rows = rows.sort_values("change_mw", key=np.abs, ascending=False)
-    return make_table(
-        {
-            "Name": rows["name"],
-            "Technology": rows["technology"],
-            "Zone": rows["zone"],
-            "First plan (MW)": rows["clustered_mw"],
-            "Refined plan (MW)": rows["refined_mw"],
-            "Change (MW)": rows["change_mw"],
-        }
-    )
+    sizes = {"First plan (MW)": "clustered_mw", "Refined plan (MW)": "refined_mw", "Change (MW)": "change_mw"}
+    columns = {header: rows[name] for header, name in sizes.items()}
+    return make_table(text_columns(rows, "name", "technology", "zone") | columns)
 
 
 def unserved_content(results: Results) -> dict[str, Any] | None:
@@ -77,24 +71,16 @@ def unserved_content(results: Results) -> dict[str, Any] | None:
 
     reach, is_year = [-0.5, len(names) - 0.5], results.summary["time_structure"] == "full_year"
     if is_year:
-        days = axis(
-            "Day of the year",
-            range=reach,
-            **month_ticks(tables["hours"]["month"].to_numpy()[::HOURS_PER_DAY]),
-        )
+        months = tables["hours"]["month"].to_numpy()[::HOURS_PER_DAY]
+        days = axis("Day of the year", range=reach, **month_ticks(months))
     else:
         days = named_axis(range(1, len(names) + 1), "Representative period", range=reach)
-    scale = {
-        "colorscale": [[0, "#f3b1a5"], [0.5, RED], [1, "#5c0f0b"]],
-        "cmin": 0,
-        "cmax": float(shed_mw.max()),
-    }
+    scale = shaded(("#f3b1a5", RED, "#5c0f0b"), "MW") | {"cmin": 0, "cmax": float(shed_mw.max())}
     trace = {
         "mode": "markers",
         "x": (hours // HOURS_PER_DAY).tolist(),
         "y": (hours % HOURS_PER_DAY + 1).tolist(),
-        "marker": {"symbol": "square", "size": 7, "color": points(shed_mw[hours]), **scale}
-        | {"colorbar": {"title": {"text": "MW"}, "thickness": 12, "outlinewidth": 0}},
+        "marker": {"symbol": "square", "size": 7, "color": points(shed_mw[hours]), **scale},
         "hoverinfo": "text",
         "hovertext": [f"{when(hour)}: {number(shed_mw[hour])} MW" for hour in hours],
     }

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.report.drawing.colours import GREY, colour_of, in_stack_order
-from gtep.report.drawing.figures import (
+from gtep.report.drawing.numbers import VISIBLE_MW, unit_for
+from gtep.report.drawing.plotly_figures import (
+    MOST_NAMED_ZONES,
     Figure,
     axis,
     figure,
@@ -14,13 +15,11 @@ from gtep.report.drawing.figures import (
     lines_over_years,
     named_axis,
     points,
-    stacked_bars,
+    shaded,
 )
-from gtep.report.drawing.layout import MOST_NAMED_ZONES
-from gtep.report.drawing.numbers import unit_for
-from gtep.report.sections.plan import COST_COLOURS, COST_NAMES, VISIBLE_MW
-from gtep.results.data import Tables
-from gtep.results.summary import PENALTIES
+from gtep.report.sections.capacity_and_energy import technology_bars
+from gtep.report.sections.cost_breakdown import cost_bars
+from gtep.results.record import Tables
 
 _LONGEST_SCENARIO_LABEL = 60
 Charts = dict[str, tuple[str, dict[str, Figure]]]
@@ -46,14 +45,13 @@ def side_by_side(tables: Tables, scenarios: pd.Series, names: pd.Series) -> Char
             parts[_year_name(year)] = own
         return {choice: _spread(own, across, name, scenarios, names) for choice, own in parts.items()}
 
-    def bars(frame: pd.DataFrame, measure: str, unit: str, colour: Any) -> Figure:
-        chart = stacked_bars(frame.fillna(0.0), measure, unit, colour, is_horizontal=True)
+    def named(chart: Figure) -> Figure:
         chart["layout"]["yaxis"] |= named_axis(names, longest=_LONGEST_SCENARIO_LABEL)
         return chart
 
     def capacity(name: str, measure: str) -> dict[str, Figure]:
         return {
-            choice: bars(frame[in_stack_order(frame.columns)], measure, "MW", colour_of)
+            choice: named(technology_bars(frame.fillna(0.0), measure, "MW", {}, is_horizontal=True))
             for choice, frame in by_year("builds", "technology", name, adds_up=True).items()
         }
 
@@ -61,13 +59,12 @@ def side_by_side(tables: Tables, scenarios: pd.Series, names: pd.Series) -> Char
         frames = by_year(table, across, name)
         return {choice: _grid(frame, across.capitalize(), unit) for choice, frame in frames.items()}
 
-    costs = _spread(tables["costs"], "component", "cost_usd", scenarios, names)
-    costs = costs.drop(columns=list(PENALTIES), errors="ignore").rename(columns=COST_NAMES)
+    costs = _spread(tables["costs"], "component", "cost_usd", scenarios, names).fillna(0.0)
     measure, unit = ("Present value", "$") if has_years else ("Cost", "$ per year")
     charts = {
         "costs": (
             "Cost, without penalties",
-            {"": bars(costs, measure, unit, lambda name: COST_COLOURS.get(name, GREY))},
+            {"": named(cost_bars(costs, measure, unit, is_horizontal=True))},
         ),
         "built": ("What is built", capacity("built_mw", "Capacity built")),
         "retired": ("What is retired", capacity("retired_mw", "Capacity retired")),
@@ -128,8 +125,7 @@ def _grid(frame: pd.DataFrame, across: str, base_unit: str) -> Figure:
     cells = {
         "type": "heatmap",
         "z": [points(row) for row in frame.to_numpy() / divisor],
-        "colorscale": [[0, "#fdf3d0"], [0.5, "#eda740"], [1, "#8f3d0e"]],
-        "colorbar": {"title": {"text": unit}, "thickness": 12, "outlinewidth": 0},
+        **shaded(("#fdf3d0", "#eda740", "#8f3d0e"), unit),
         "xgap": 0 if is_many else 1,
         "ygap": 1,
         "texttemplate": "%{z:,.3~r}" if len(frame.columns) <= 14 else "",

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 
 from gtep.case.horizon import label_text
-from gtep.results.data import NEGLIGIBLE_MW, Results
 from gtep.results.horizon import Label, operating_years
+from gtep.results.record import NEGLIGIBLE_MW, Results
 
 MOST_YEARS = 40
 MOST_BYTES = 8_000_000
@@ -34,7 +34,7 @@ def pack_details(results: Results, detail: Callable[[Label, int], str]) -> dict[
 
 
 def _by_interest(years: pd.DataFrame) -> list[int]:
-    """Years take turns. In each: the future that sheds most, the dearest, the cheapest, the likeliest."""
+    """Years take turns. In each: the future that sheds most, costs most, costs least, is likeliest."""
     turn: dict[int, int] = {}
     for _, own in years.groupby(years.get("year", lambda _: 0)):
         short_mwh, cost = own["unserved_mwh"][own["unserved_mwh"] > NEGLIGIBLE_MW], own["cost_usd"]

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from gtep.report.drawing.colours import AMBER, BLUE, RED
-from gtep.report.drawing.figures import Figure, named_axis, stacked_bars, without_names
 from gtep.report.drawing.numbers import change
+from gtep.report.drawing.plotly_figures import Figure, named_axis, stacked_bars, without_names
 from gtep.report.drawing.table import amount_columns, make_table
-from gtep.results.data import NEGLIGIBLE_MW, Results
+from gtep.results.record import NEGLIGIBLE_MW, Results
 
 _COLOURS = {"Fixed": BLUE, "Running": AMBER, "Penalties": RED}
 _MOST_BARS = 40
-_DROWNING_PENALTY = 3
+_DOMINANT_PENALTY = 3
 """Penalties of more than this many times the other costs would leave those unseen."""
 
 
@@ -42,21 +42,18 @@ def future_content(results: Results) -> dict[str, Any] | None:
     )
     parts = futures[["investment_usd", "running_usd", "penalties_usd"]].set_axis(list(_COLOURS), axis=1)
     parts["Running"] -= parts["Penalties"]
-    is_drowned = parts["Penalties"].max() > _DROWNING_PENALTY * (cost - parts["Penalties"]).max()
+    hides_penalties = parts["Penalties"].max() > _DOMINANT_PENALTY * (cost - parts["Penalties"]).abs().max()
+    shown = parts.drop(columns="Penalties") if hides_penalties else parts
     short = futures[["unserved_mwh"]].set_axis(["Unserved"], axis=1)
     return {
         "are_weather_years": "weather_years" in results.tables,
         "table": make_table(columns, figures=("Against the mean",)),
-        "dearest": (cost.idxmax(), cost.max()),
+        "most_expensive": (cost.idxmax(), cost.max()),
         "cheapest": (cost.idxmin(), cost.min()),
         "short_count": int((short["Unserved"] > NEGLIGIBLE_MW).sum()),
         "count": len(futures),
-        "is_drowned": is_drowned,
-        "cost_chart": _bars(
-            parts.drop(columns=["Penalties"] * int(is_drowned)),
-            "Cost",
-            "$" if "year" in years else "$ per year",
-        ),
+        "hides_penalties": hides_penalties,
+        "cost_chart": _bars(shown, "Cost", "$" if "year" in years else "$ per year"),
         "short_chart": _bars(short.where(short > NEGLIGIBLE_MW, 0.0), "Unserved", "MWh per year"),
     }
 

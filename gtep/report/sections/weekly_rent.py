@@ -7,22 +7,20 @@ import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
 from gtep.case.horizon import label_text
-from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis, points
-from gtep.report.drawing.numbers import number
+from gtep.components.registry import parts
+from gtep.report.drawing.numbers import VISIBLE_MW, number
+from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, named_axis, points, shaded
 from gtep.report.drawing.table import amount_columns, make_table
-from gtep.report.sections.days import day_names, month_name, month_ticks
-from gtep.report.sections.futures import future_axis
-from gtep.report.sections.plan import VISIBLE_MW, only
-from gtep.results.data import Results, column, hour_weights, hourly, ratio, states_of, sum_by
+from gtep.report.part import ReportPart, notes_at
+from gtep.report.sections.future_costs import future_axis
+from gtep.report.sections.modelled_days import dates_of, day_names, month_ticks
+from gtep.results.arrays import column, hour_weights, hourly, ratio, sum_by
 from gtep.results.horizon import operating_year, operating_years
+from gtep.results.record import Results
 
 _DAYS_PER_WEEK = 7
 _MOST_LISTED = 30
 _MOST_ROWS_DRAWN = 40
-_READ = (
-    *("hours", "calendar", "zones", "zone_hours", "carbon", "rps", "adequacy"),
-    *("generators", "generator_hours", "storage", "storage_hours", "lines", "line_hours"),
-)
 
 
 def week_content(results: Results) -> dict[str, Any] | None:
@@ -30,28 +28,31 @@ def week_content(results: Results) -> dict[str, Any] | None:
     years, labels = results.tables["operating_years"], operating_years(results)
     if "future" not in years or not results.summary["has_prices"]:
         return None
-    read, parts = only(results, *_READ), []
+    read, yearly = Results(results.summary, results.tables), []  # Without its full year, which is large.
     for own, weight in zip(labels, years["weight"] * years["probability"], strict=True):
         weeks = _weeks(operating_year(read, *own))
-        parts.append(weeks.assign(label=label_text(*own), expected_usd=weight * weeks["rent_usd"]))
-    weeks = pd.concat(parts, ignore_index=True)
-    # A store's week of charging costs it money. Shares are of the weeks that pay.
+        yearly.append(weeks.assign(label=label_text(*own), expected_usd=weight * weeks["rent_usd"]))
+    weeks = pd.concat(yearly, ignore_index=True)
+    # A storage unit's week of charging costs it money. Shares are of the weeks that pay.
     earned_usd = weeks["expected_usd"].clip(lower=0)
     if not earned_usd.sum() >= 1:
         return None
     weeks["share"] = earned_usd / earned_usd.sum()
     ranked = weeks[weeks["share"] > 0].sort_values("share", ascending=False, kind="stable")
-    top, span = (
-        ranked.head(_MOST_LISTED),
-        "period" if results.summary["time_structure"] == "external" else "week",
-    )
+    top = ranked.head(_MOST_LISTED)
+    span = "period" if results.summary["time_structure"] == "external" else "week"
     amounts = {"Rent": ("rent_usd", "$"), "Mean price": ("price", "$/MWh"), "Peak load": ("peak_mw", "MW")}
     amounts["Unserved"] = ("unserved_mwh", "MWh")
+    rents = [rent for part in parts(ReportPart) for rent in part.rents]
     return {
         "span": span,
         "count": len(weeks),
         "half_count": int(np.searchsorted(ranked["share"].cumsum(), 0.5 - 1e-9)) + 1,
-        "margin_has_price": bool((results.tables["adequacy"]["price_per_mw_yr"] > 0.5).any()),
+        "rents": {
+            kind: [rent.name for rent in rents if rent.kind == kind]
+            for kind in ("income", "cost", "left_out")
+        },
+        "notes": [text.format(span=span) for text in notes_at("weeks", results)],
         "chart": _chart(weeks, span),
         "table": make_table(
             {"Future": top["label"], span.capitalize(): top["name"], "Share of rent (%)": 100 * top["share"]}
@@ -62,10 +63,12 @@ def week_content(results: Results) -> dict[str, Any] | None:
 
 
 def _rent_usd_per_hour(results: Results) -> pd.DataFrame:
-    """By technology and hour: what the candidates in service earn above their running and carbon costs."""
+    """By technology and hour: what the candidates in service earn above their running costs."""
     tables = results.tables
     zones, price = pd.Index(tables["zones"]["zone"]), hourly(tables, "zone_hours", "price_per_mwh")
-    units, stores, lines = (tables[name].query("is_candidate") for name in ("generators", "storage", "lines"))
+    units, storage, lines = (
+        tables[name].query("is_candidate") for name in ("generators", "storage", "lines")
+    )
 
     def at(places: pd.Series) -> np.ndarray:
         return price[zones.get_indexer(places)]
@@ -73,23 +76,19 @@ def _rent_usd_per_hour(results: Results) -> pd.DataFrame:
     def of(assets: pd.DataFrame, table: str, name: str) -> np.ndarray:
         return hourly(tables, table, name)[assets.index]
 
-    def in_state(table: str, name: str) -> np.ndarray:
-        prices = states_of(tables, units).map(tables[table].set_index("state")[name])
-        return np.nan_to_num(prices.to_numpy(float))[:, None]
-
-    per_t = results.summary["settings"]["carbon_price"] + in_state("carbon", "price_per_t")
     margin = at(units["zone"]) - column(units, "cost_per_mwh")
-    margin -= per_t * column(units, "emission_t_per_mwh") * column(units, "is_thermal")
-    margin += in_state("rps", "credit_price_per_mwh") * column(units, "is_rps")
-    sold_mw, bought_mw = (of(stores, "storage_hours", name) for name in ("discharge_mw", "charge_mw"))
+    if "fuel_cost_per_mwh" in tables["generator_hours"]:  # Fuel that is priced by the hour
+        margin -= np.nan_to_num(of(units, "generator_hours", "fuel_cost_per_mwh"))
+    margin += sum(rent.per_mwh(results, units) for part in parts(ReportPart) for rent in part.rents)
+    sold_mw, bought_mw = (of(storage, "storage_hours", name) for name in ("discharge_mw", "charge_mw"))
     start, end = at(lines["from_zone"]), at(lines["to_zone"])
     earned = [
         margin * of(units, "generator_hours", "output_mw"),
-        at(stores["zone"]) * (sold_mw - bought_mw) - column(stores, "cost_per_mwh") * (sold_mw + bought_mw),
+        at(storage["zone"]) * (sold_mw - bought_mw) - column(storage, "cost_per_mwh") * (sold_mw + bought_mw),
         (end - start) * of(lines, "line_hours", "flow_mw")
         - (end + start) / 2 * of(lines, "line_hours", "loss_mw"),
     ]
-    kinds = pd.Series([*units["technology"], *stores["technology"], *["Line"] * len(lines)], dtype=object)
+    kinds = pd.Series([*units["technology"], *storage["technology"], *["Line"] * len(lines)], dtype=object)
     return pd.DataFrame(sum_by(kinds, kinds.unique(), np.nan_to_num(np.vstack(earned))), kinds.unique())
 
 
@@ -116,10 +115,7 @@ def _weeks(results: Results) -> pd.DataFrame:
     unserved_mwh = total(hourly(tables, "zone_hours", "unserved_mw").sum(axis=0))
     names = day_names(results)
     if is_dated:
-        dates = [
-            f"{day:.0f} {month_name(month)}" for month, day in days[["month", "day_of_month"]].to_numpy()
-        ]
-        ends = [*starts[1:] - 1, len(days) - 1]
+        dates, ends = dates_of(days), [*starts[1:] - 1, len(days) - 1]
         names = [f"{dates[first]} \u2013 {dates[last]}" for first, last in zip(starts, ends, strict=True)]
     return pd.DataFrame(
         {
@@ -144,14 +140,15 @@ def _chart(weeks: pd.DataFrame, span: str) -> Figure:
     percent = 100 * grid["share"].to_numpy(float)
     # A few weeks can hold most of the rent. Shading by the square root leaves the others visible.
     ticks = np.nanmax(percent) * np.array([0, 1 / 16, 1 / 4, 9 / 16, 1])
+    texts = [number(float(f"{tick:.2g}")) for tick in ticks]
     cells = {
         "type": "heatmap",
         "z": [points(row) for row in np.sqrt(percent).round(3)],
         "meta": "tabled",
         "zmin": 0,
-        "colorscale": [[0, "#fdf8e6"], [0.5, "#eda740"], [1, "#7a2e0a"]],
-        "colorbar": {"title": {"text": "% of rent"}, "thickness": 12, "outlinewidth": 0}
-        | {"tickvals": points(np.sqrt(ticks)), "ticktext": [number(float(f"{tick:.2g}")) for tick in ticks]},
+        **shaded(
+            ("#fdf8e6", "#eda740", "#7a2e0a"), "% of rent", tickvals=points(np.sqrt(ticks)), ticktext=texts
+        ),
         "xgap": 1,
         "ygap": 1,
         "hoverinfo": "text",

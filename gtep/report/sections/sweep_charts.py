@@ -3,8 +3,8 @@
 import pandas as pd
 
 from gtep.report.drawing.colours import SERIES
-from gtep.report.drawing.figures import Figure, axis, figure, label, named_axis, points
 from gtep.report.drawing.numbers import MISSING, unit_for
+from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, named_axis, points
 
 OUTCOMES = {
     "cost": ("Cost a year", "$"),

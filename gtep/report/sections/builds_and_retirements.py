@@ -1,53 +1,23 @@
-"""What is built and retired, and what it costs: in one operating year, or over a horizon."""
+"""What is built and retired: in one operating year, or over a horizon."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from gtep.report.drawing.colours import AMBER, BLUE, GREEN, GREY, colour_of
-from gtep.report.drawing.numbers import money, percent, quantity
-from gtep.report.drawing.table import Table, make_table
-from gtep.results.data import Results, Tables, ratio
+from gtep.report.drawing.numbers import VISIBLE_MW, listed, quantity
+from gtep.report.drawing.table import Table, make_table, text_columns
+from gtep.results.arrays import ratio
 from gtep.results.horizon import operating_year, operating_years
-from gtep.results.summary import PENALTIES
+from gtep.results.record import Results, Tables
 
-VISIBLE_MW = 0.05
-_COSTS = {
-    "generator_investment": ("New generators", BLUE),
-    "storage_investment": ("New storage", colour_of("Battery")),
-    "line_investment": ("New lines", colour_of("Line")),
-    "fixed_om": ("Fixed O&M", GREY),
-    "generator_operation": ("Running generators", AMBER),
-    "start_up": ("Starting generators", "#8c6239"),
-    "carbon_price": ("Carbon price", colour_of("Coal")),
-    "storage_operation": ("Running storage", colour_of("CAES")),
-    "demand_response": ("Demand response", GREEN),
-}
-COST_COLOURS = dict(_COSTS.values())
-COST_NAMES = {component: name for component, (name, _) in _COSTS.items()} | {
-    "unserved_energy": "Penalty: unserved energy",
-    "rps_penalty": "Penalty: RPS shortfall",
-    "carbon_penalty": "Penalty: excess emissions",
-    "risk_premium": "Risk premium",
-}
 _PLAN_TABLES = ("generators", "storage", "lines", "vintages")
 _CAUSES = {"retired_early_mw": "Retire", "retired_by_age_mw": "Retires by age", "end_of_life_mw": "Life ends"}
 
 
-def plan_content(results: Results, lists_assets: bool = True) -> dict[str, Any]:
-    content = {"answer": _answer(results.summary), "costs": _costs(results.summary)}
-    if not lists_assets:
-        return content | {"by_technology": None, "projects": None}
+def plan_content(results: Results) -> dict[str, Any]:
     assets = _planned_assets(results)
-    return content | {"by_technology": _by_technology(assets), "projects": _projects(assets)}
-
-
-def only(results: Results, *names: str) -> Results:
-    """With just these tables, so that an operating year is quick to take out."""
-    tables = {name: results.tables[name] for name in names if name in results.tables}
-    return replace(results, tables=tables, audit_csv={}, full_year=None)
+    return {"by_technology": _by_technology(assets), "projects": _projects(assets)}
 
 
 def all_assets(tables: Tables) -> pd.DataFrame:
@@ -63,35 +33,32 @@ def all_assets(tables: Tables) -> pd.DataFrame:
 
 def _planned_assets(results: Results) -> pd.DataFrame:
     """In each planning year, with the yearly cost of what is new then. All futures have the same plan."""
-    labels, plan, parts = operating_years(results), only(results, *_PLAN_TABLES), []
+    tables = {name: table for name, table in results.tables.items() if name in _PLAN_TABLES}
+    labels, plan, parts = operating_years(results), Results(results.summary, tables), []
     for year in dict.fromkeys(year for year, _ in labels):
         own = operating_year(plan, year, labels[0][1])
         assets = all_assets(own.tables)
         if "vintages" in own.tables:
             new = own.tables["vintages"][own.tables["vintages"]["vintage"] == own.summary["planning_year"]]
-            usd = new.groupby([new["kind"].str.split("_").str[0].astype("str"), "name"])[
-                "investment_usd"
-            ].sum()
-            assets["investment_usd"] = usd.reindex(
-                pd.MultiIndex.from_frame(assets[["kind", "name"]])
-            ).to_numpy()
+            kinds = new["kind"].str.split("_").str[0].astype("str")
+            usd = new.groupby([kinds, "name"])["investment_usd"].sum()
+            assets["investment_usd"] = usd.reindex(assets.set_index(["kind", "name"]).index).to_numpy()
         parts.append(assets.assign(year=year) if year else assets)
     return pd.concat(parts, ignore_index=True)
 
 
-def _answer(summary: dict[str, Any]) -> str:
+def headline(summary: dict[str, Any]) -> str:
     nouns = {"generators": "generation", "storage": "storage", "lines": "transmission"}
     built = [
         f"{quantity(mw, 'MW')} of {nouns[kind]}"
         for kind, mw in summary["built_mw"].items()
         if mw > VISIBLE_MW
     ]
-    listed = " and ".join(filter(None, [", ".join(built[:-1]), *built[-1:]])) or "nothing"
     retired = quantity(summary["retired_mw"], "MW") if summary["retired_mw"] > VISIBLE_MW else "nothing"
     by = f" by {max(summary['years'], key=int)}" if "years" in summary else ""
     if summary["plan_is_fixed"]:
-        return f"The given plan builds {listed}{by}, and retires {retired}."
-    return f"Build {listed}{by}. Retire {retired}."
+        return f"The given plan builds {listed(built) or 'nothing'}{by}, and retires {retired}."
+    return f"Build {listed(built) or 'nothing'}{by}. Retire {retired}."
 
 
 def _by_technology(assets: pd.DataFrame) -> Table:
@@ -130,11 +97,7 @@ def _projects(assets: pd.DataFrame) -> Table:
     )
     rows = rows.sort_values("year", kind="stable") if "year" in rows else rows
     is_new = rows["decision"] == "Build"
-    columns = ({"Year": rows["year"].astype(str)} if "year" in rows else {}) | {
-        "Decision": rows["decision"],
-        "Name": rows["name"],
-        "Technology": rows["technology"],
-        "Zone": rows["zone"],
+    columns = text_columns(rows, "year", "decision", "name", "technology", "zone") | {
         "Power (MW)": rows["size_mw"],
         "Storage (MWh)": rows["built_mwh"],
         "Share (%)": 100 * rows["in_service_share"].where(is_new, 1 - rows["in_service_share"]),
@@ -145,19 +108,3 @@ def _projects(assets: pd.DataFrame) -> Table:
     if is_pathway or columns["Share (%)"].round(3).eq(100).all():
         del columns["Share (%)"]
     return make_table(columns, {"Investment (million $/yr)": 1})
-
-
-def _costs(summary: dict[str, Any]) -> Table:
-    paid = {name: usd for name, usd in summary["costs"].items() if abs(usd) >= 0.5}
-    unspent = (*PENALTIES, "risk_premium")
-    total = summary["cost_without_penalties"] - summary["costs"].get("risk_premium", 0.0)
-    shares = [percent(usd / total if total and name not in unspent else None) for name, usd in paid.items()]
-    header = "Present value" if "years" in summary else "Cost a year"
-    return make_table(
-        {
-            "Component": [*(COST_NAMES.get(name, name) for name in paid), "Total"],
-            header: [*map(money, paid.values()), money(summary["objective"])],
-            "Share": [*shares, ""],
-        },
-        figures=(header, "Share"),
-    )

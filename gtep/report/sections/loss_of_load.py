@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from gtep.report.drawing.table import amount_columns, make_table
-from gtep.results.data import Results
+from gtep.report.drawing.table import amount_columns, make_table, text_columns
+from gtep.results.record import Results
 
 _MOST_EVENTS = 50
 
 
-def adequacy_content(results: Results) -> dict[str, Any] | None:
+def reliability_content(results: Results) -> dict[str, Any] | None:
     """Nothing unless several operating years were dispatched over every hour."""
     if "reliability" not in results.summary or "shortfall_events" not in results.tables:
         return None
@@ -21,17 +21,13 @@ def adequacy_content(results: Results) -> dict[str, Any] | None:
             "Loss of load (h/yr)": years["loss_of_load_hours"],
             "Loss of load (days/yr)": years["loss_of_load_days"],
         } | amount_columns({"Expected unserved": (years["expected_unserved_mwh"], "MWh")})
+    headers = {"From": "start", "To": "end", "Lasts (h)": "hours", "Most shed (MW)": "peak_mw"}
+    columns = text_columns(worst, "year", "future") | {
+        header: worst[name] for header, name in headers.items()
+    }
+    listed = make_table(columns | {"Unserved (MWh)": worst["unserved_mwh"]})
     return results.summary["reliability"] | {
         "event_count": len(events),
         "by_year": make_table(by_year),
-        "events": make_table(
-            {name.capitalize(): worst[name].astype(str) for name in ("year", "future") if name in worst}
-            | {
-                "From": worst["start"],
-                "To": worst["end"],
-                "Lasts (h)": worst["hours"],
-                "Most shed (MW)": worst["peak_mw"],
-                "Unserved (MWh)": worst["unserved_mwh"],
-            }
-        ),
+        "events": listed,
     }

@@ -1,0 +1,140 @@
+"""The report of one run: of its one year, or of its whole horizon and then of any operating year."""
+
+from pathlib import Path
+from typing import Any
+
+from gtep.case.data import HOURS_PER_DAY
+from gtep.case.horizon import label_text
+from gtep.components.registry import parts
+from gtep.report.drawing.plotly_figures import MOST_NAMED_ZONES
+from gtep.report.page import render, write_page
+from gtep.report.part import ReportPart, notes_at, sections_at
+from gtep.report.sections.builds_and_retirements import headline, plan_content
+from gtep.report.sections.candidate_earnings import candidate_content
+from gtep.report.sections.capacity_and_energy import fleet_content
+from gtep.report.sections.convergence_and_audit import convergence_content
+from gtep.report.sections.cost_breakdown import cost_table
+from gtep.report.sections.full_year_check import change_table, comparison_table, unserved_content
+from gtep.report.sections.future_costs import future_content, value_content
+from gtep.report.sections.hourly_charts import hourly_view, zone_price_chart
+from gtep.report.sections.loss_of_load import reliability_content
+from gtep.report.sections.modelled_days import calendar_content
+from gtep.report.sections.pathway_charts import pathway_content
+from gtep.report.sections.weekly_rent import week_content
+from gtep.report.year_details import pack_details
+from gtep.results.horizon import Label, has_horizon, operating_year, operating_years
+from gtep.results.plan_warnings import plan_warnings
+from gtep.results.record import NEGLIGIBLE_MW, Results
+
+
+def write_report(results: Results, path: Path) -> None:
+    """Write one offline HTML file. After a refinement it describes the refined plan."""
+    content = _answer(results)
+    plan, real = content["dispatches"][0], content["dispatches"][-1]
+    content |= {
+        "warnings": _warnings(results, content["is_refined"]),
+        "proof": convergence_content(plan),
+        "futures": future_content(real),
+        "reliability": reliability_content(real),
+    }
+    if not has_horizon(results):
+        write_page("run.html", path, **content | _year_content(results, content))
+        return
+
+    def detail(label: Label, count: int) -> str:
+        own = operating_year(results, *label)
+        answer = _answer(own, label_text(*label)) | {"warnings": _own_warnings(own)}
+        return render("run_detail.html", **answer | _year_content(own, answer, count))
+
+    write_page(
+        "run.html",
+        path,
+        **content,
+        pathway=pathway_content(plan.tables) if content["years"] else None,
+        weeks=week_content(plan),
+        value=value_content(results),
+        details=pack_details(real, detail),
+    )
+
+
+def _answer(results: Results, label: str = "") -> dict[str, Any]:
+    """What a report opens with. `dispatches` has the plan that it describes, and then any check of it."""
+    year, year_summary = results.full_year, results.summary.get("full_year")
+    is_refined = year is not None and year.summary.get("mode") == "refine"
+    if year is not None and not is_refined and _shortfalls_are_in_doubt(year.summary):
+        year_summary, year = {"status": year.summary["status"]}, None
+    plan = year if year is not None and is_refined else results
+    labels, real = operating_years(results), year or results
+    return {
+        "name": results.summary.get("name"),
+        "label": label,
+        "years": [own for own in dict.fromkeys(own for own, _ in labels) if own],
+        "future_count": len({future for _, future in labels if future}),
+        "summary": plan.summary,
+        "first": results.summary,
+        "year": year_summary,
+        "dispatches": [plan] if year is None or is_refined else [results, year],
+        "is_refined": is_refined,
+        "is_in_doubt": plan.summary["plan_is_fixed"] and _shortfalls_are_in_doubt(plan.summary),
+        "is_short": bool(real.tables["zones"]["unserved_mwh"].max() > NEGLIGIBLE_MW),
+        "unserved": None,
+        "changes": None,
+        "zones": list(plan.tables["zones"]["zone"].unique()),
+        "day_count": round(len(results.tables["hours"]) / HOURS_PER_DAY / len(labels)),
+        "comparison": comparison_table(real, is_refined),
+        "headline": headline(plan.summary),
+        "costs": cost_table(plan.summary),
+        "misses": {key: miss for part in parts(ReportPart) for key, miss in part.misses.items()},
+        # Without planning years, each future would only repeat the plan of the whole.
+        "plan": plan_content(plan) if not label or "planning_year" in plan.summary else None,
+    }
+
+
+def _year_content(results: Results, answer: dict[str, Any], years_on_page: int = 0) -> dict[str, Any]:
+    """The sections on one operating year."""
+    dispatches = answer["dispatches"]
+    plan, unserved = dispatches[0], unserved_content(dispatches[-1])
+    return {
+        "changes": change_table(dispatches[-1]),
+        "unserved": unserved,
+        "is_short": unserved is not None,
+        "fleet": fleet_content(plan.tables),
+        "operation": sections_at("operation", plan.tables),
+        "system": sections_at("system", plan.tables),
+        "has_many_zones": len(answer["zones"]) > MOST_NAMED_ZONES,
+        "views": [hourly_view(dispatch, years_on_page) for dispatch in dispatches],
+        "zone_prices": [zone_price_chart(dispatch.tables) for dispatch in dispatches],
+        "candidates": candidate_content(plan, is_one_of_many=bool(years_on_page)),
+        "policies": sections_at("policies", plan.tables),
+        "policy_notes": notes_at("policies", plan),
+        "calendar": calendar_content(results),
+    }
+
+
+def _shortfalls_are_in_doubt(summary: dict[str, Any]) -> bool:
+    """What an unfinished dispatch sheds or misses, a better one might not: it says nothing of the plan."""
+    unproven_usd = summary["penalties"] - summary["unavoidable_penalties"]
+    return bool(summary["status"] != "optimal" and unproven_usd >= max(0.5, 1e-6 * summary["penalties"]))
+
+
+def _warnings(results: Results, is_refined: bool) -> list[str]:
+    """After a refinement, what was wrong with the first plan is marked as such and goes last."""
+    first_plan = (operating_year(results, *label) for label in operating_years(results) if is_refined)
+    superseded = {text for own in first_plan for text in plan_warnings(own.tables, own.summary)}
+
+    def is_superseded(text: str) -> bool:
+        return not text.startswith("Refined plan") and any(old in text for old in superseded)
+
+    ordered = sorted(
+        results.summary["warnings"], key=lambda text: ("AUDIT FAILED" not in text, is_superseded(text))
+    )
+    return [f"First plan, since refined: {text}" if is_superseded(text) else text for text in ordered]
+
+
+def _own_warnings(own: Results) -> list[str]:
+    """Those of an operating year, and of its check."""
+    checked = own.full_year.summary if own.full_year else {"warnings": []}
+    if checked.get("mode") == "refine":
+        return list(checked["warnings"])
+    texts = [*own.summary["warnings"], *(f"On the full year: {text}" for text in checked["warnings"])]
+    return sorted(texts, key=lambda text: "AUDIT FAILED" not in text)
