@@ -2,7 +2,7 @@
 
 import pytest
 
-from gtep.cli import closing
+from gtep.cli.closing import message
 from gtep.pipeline.study.comparison import Finished, compare_scenarios
 from gtep.report.study_page import write_study_report
 from gtep.results.writers.folder import write_results
@@ -27,8 +27,8 @@ def test_the_report_and_the_closing_message_give_the_error_of_the_days(tmp_path,
         summaries[name] = results.summary
         scenarios.append(Finished(name, {}, tmp_path / name))
     write_study_report(compare_scenarios(scenarios), [], tmp_path / "report.html")
-    with closing.stdout.capture() as printed:
-        closing._print_scenarios(list(summaries), summaries)
+    with message.stdout.capture() as printed:
+        message._print_scenarios(list(summaries), summaries)
     for text in (printed.get(), text_of(tmp_path / "report.html")):
         assert words in text
         assert ("error cannot be ranked" in text) == bool(words)
