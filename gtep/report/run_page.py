@@ -77,6 +77,9 @@ def _answer(results: Results, label: str = "") -> dict[str, Any]:
         "is_refined": is_refined,
         "is_in_doubt": plan.summary["plan_is_fixed"] and _shortfalls_are_in_doubt(plan.summary),
         "is_short": bool(real.tables["zones"]["unserved_mwh"].max() > NEGLIGIBLE_MW),
+        "audit_failed": not all(
+            own.summary["audit"]["passed"] for own in (results, results.full_year) if own
+        ),
         "unserved": None,
         "changes": None,
         "zones": list(plan.tables["zones"]["zone"].unique()),

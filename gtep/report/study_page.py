@@ -7,14 +7,14 @@ from urllib.parse import quote
 import pandas as pd
 
 from gtep.case.problems import some
+from gtep.findings import UNCLASSIFIED
 from gtep.full_year.ranking import ranking_caution
 from gtep.report.drawing.numbers import VISIBLE_MW, percent, unit_for
 from gtep.report.drawing.table import Table, make_table
 from gtep.report.page import write_page
 from gtep.report.sections.scenario_charts import horizon_charts, side_by_side
 from gtep.report.sections.sweep_charts import OUTCOMES, base_name, sweep_chart, value_text
-from gtep.results.misses import SHORTFALL_WARNINGS
-from gtep.results.outputs import cost_names
+from gtep.results.outputs import cost_names, shortfalls
 from gtep.results.record import NEGLIGIBLE_MW, Tables
 
 _OVER_YEARS = {"cost": "Present value", "emissions_tons": "Emissions in the mean year"}
@@ -49,7 +49,11 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         days_error=percent(days_errors.max()) if days_errors.notna().any() else "Not measured",
         unavoidable_count=int((given["unavoidable_penalties"] > 0).sum()),
         failing_count=int((given["full_year_failures"] != "").sum()),
-        warnings=[*_warnings(given, outcomes), *(f"In every plan: {text}" for text in common)],
+        warnings=[
+            *_warnings(given, outcomes, tables.get("findings")),
+            *(f"In every plan: {text}" for text in common),
+        ],
+        audit_failed=(given["audit_passed"] == 0).any(),
         troubles=troubles,
         links=[quote(link) for link in given["report"]],
         scenarios=_scenario_table(given, swept, outcomes, titles),
@@ -95,15 +99,16 @@ def _outcomes(tables: Tables, scenarios: pd.DataFrame) -> pd.DataFrame:
     return outcomes.astype(float).where(scenarios["objective"].notna(), axis=0)
 
 
-def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
+def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame, findings: pd.DataFrame | None) -> list[str]:
     warnings = [
         f"{row.scenario} has no plan ({row.status}). {row.error if isinstance(row.error, str) else ''}"
         for row in scenarios[scenarios["objective"].isna()].itertuples()
     ]
     if len(failed := scenarios["scenario"][scenarios["audit_passed"] == 0]):
         warnings.insert(0, f"AUDIT FAILED in {', '.join(failed)}. Do not use those plans.")
-    # A scenario's own warnings leave out what is within the solve's tolerance.
-    is_warned = scenarios["warnings"].str.contains("|".join(SHORTFALL_WARNINGS.values()), na=True)
+    # A miss that is within the solve's tolerance has no finding. An earlier release's findings have no codes.
+    codes, names = [UNCLASSIFIED, *(own.code for own in shortfalls())], scenarios["scenario"]
+    is_warned = findings is None or names.isin(findings["scenario"][findings["code"].isin(codes)])
     for applies, what in (
         (scenarios["status"] == "time_limit", "Stopped before meeting the gap"),
         (scenarios["status"] == "stalled", "The solve stalled short of the gap"),
@@ -112,7 +117,7 @@ def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
         ((outcomes["penalties"] >= 1) & is_warned, "Penalties are paid"),
     ):
         if applies.any():
-            where = "every scenario" if applies.all() else some(scenarios["scenario"][applies])
+            where = "every scenario" if applies.all() else some(names[applies])
             warnings.append(f"{what} in {where}.")
     return warnings
 
