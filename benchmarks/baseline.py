@@ -21,7 +21,7 @@ from gtep.model.horizon import build_horizon
 from gtep.periods.data import HorizonPeriods
 from gtep.periods.select import select_horizon_periods
 from gtep.settings import Settings
-from gtep.solve.data import target_gap
+from gtep.solve.solution import target_gap
 
 MODERATE_PENALTY_OVER_VOLL = 10
 LP_METHODS = ("hipo", "ipx", "simplex")

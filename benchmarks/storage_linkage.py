@@ -20,7 +20,7 @@ from gtep.case.read.settings import make_settings
 from gtep.model.build import build_model
 from gtep.model.investment import SharesInService
 from gtep.periods.select import select_periods
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 
 EXAMPLE = Path(__file__).resolve().parents[1] / "resources" / "example" / "Data"
 SETTINGS = {"planning_reserve_mode": 0, "clean_energy_policy": 0, "carbon_policy": 0, "VOLL": 10_000}

@@ -15,10 +15,11 @@ from gtep.model.risk import effective_weights
 from gtep.model.vintages import Pathway
 from gtep.results.plain_plan import plain_plan
 from gtep.settings import Settings
-from gtep.solve.data import Resources, Solution
-from gtep.solve.parts import part_solution
-from gtep.solve.prices import recover_prices
-from gtep.solve.run import solve
+from gtep.solve.integer_prices import recover_prices
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
+from gtep.solve.solution import Solution
+from gtep.solve.years.part_solution import part_solution
 
 _LEAST_SHARE_OF_PROBABILITY, _LEAST_CHANCE = 0.01, 1e-3
 """A future that counts for less than either runs as the gap happens to allow, and its prices are noise."""

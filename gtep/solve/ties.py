@@ -10,8 +10,8 @@ from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.program import NO_HOUR, USER, Program
 from gtep.lp.sparse import without_singleton_rows
-from gtep.solve.data import Solution
-from gtep.solve.scaling import with_rows_in_range
+from gtep.solve.presolve.scaling import with_rows_in_range
+from gtep.solve.solution import Solution
 
 TIED_PRICE = 1e-2
 """A reduced cost or a dual below this, for a unit in one real hour, may be an inexact zero."""

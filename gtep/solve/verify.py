@@ -8,8 +8,8 @@ from gtep.errors import SolveError
 from gtep.findings import Finding
 from gtep.lp.extend import name_at
 from gtep.lp.program import Program
-from gtep.solve.data import Solution
 from gtep.solve.presolve.two_stage import usable_duals
+from gtep.solve.solution import Solution
 
 _MISS_OVER_TERMS, _MISS_OVER_TOLERANCE = 1e-6, 10
 _BOUND_TOLERANCE = 1e-6

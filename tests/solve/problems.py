@@ -4,9 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from gtep.solve.data import Clock, Resources
-from gtep.solve.decompose import solve_decomposed
-from gtep.solve.run import solve
+from gtep.solve.decomposition.set_up import solve_decomposed
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
+from gtep.solve.runtime.time_limit import Clock
 from tests.cases import POLICIES_OFF, generator, line, make_tables, random_case, store
 from tests.model.solving import assert_feasible, program_of
 

@@ -8,8 +8,8 @@ import pytest
 import sklearn.cluster  # noqa: F401  It brings an OpenMP runtime.
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
-from gtep.solve import threads
 from gtep.solve.ipm import cholesky
+from gtep.solve.runtime import threads
 
 
 @pytest.mark.parametrize("limit", [1, 3])

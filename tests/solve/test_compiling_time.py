@@ -2,8 +2,9 @@
 
 import time
 
-from gtep.solve.data import Clock, Resources
 from gtep.solve.ipm.compiled import compiled
+from gtep.solve.resources import Resources
+from gtep.solve.runtime.time_limit import Clock
 
 
 def test_the_clock_stands_still_while_a_kernel_is_compiled(tmp_path, monkeypatch):
@@ -18,7 +19,7 @@ def test_the_clock_stands_still_while_a_kernel_is_compiled(tmp_path, monkeypatch
         return compile_now(*arguments)
 
     monkeypatch.setattr(doubled._compiler, "compile", compile_slowly)
-    monkeypatch.setattr("gtep.solve.solving_time.SOLVING_TIME._skipped_s", 0.0)
+    monkeypatch.setattr("gtep.solve.runtime.time_limit.SOLVING_TIME._skipped_s", 0.0)
     clock = Clock(10, Resources())
     assert doubled(21) == 42
     now_s[0] += 4

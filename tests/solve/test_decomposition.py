@@ -7,9 +7,9 @@ from gtep.case.load import read_case
 from gtep.case.read.settings import read_settings
 from gtep.errors import InfeasibleError
 from gtep.solve.backends.direct import dual_bound
-from gtep.solve.data import Resources
+from gtep.solve.optimise import solve
 from gtep.solve.presolve.reduce import reduce
-from gtep.solve.run import solve
+from gtep.solve.resources import Resources
 from tests.cases import generator, line, make_tables, store
 from tests.model.solving import paper_problem, program_of, solve_program
 from tests.solve.problems import ROUTES, assert_brackets, decompose, known

@@ -12,10 +12,10 @@ from threadpoolctl import threadpool_info
 import gtep
 from gtep.errors import SolveError
 from gtep.lp import highs
-from gtep.solve import methods
+from gtep.solve import choose_method
 from gtep.solve.benders.master import Master
-from gtep.solve.data import Resources
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
 from tests.cases import POLICIES_OFF, generator, make_tables, store
 from tests.model.solving import paper_problem
 
@@ -33,14 +33,14 @@ def model(tables=TABLES, **settings):
 @pytest.fixture
 def stalling(monkeypatch):
     """Cutting planes alone, on a master that learns nothing."""
-    monkeypatch.setattr("gtep.solve.decompose._barrier", lambda *_: None)
+    monkeypatch.setattr("gtep.solve.decomposition.set_up._barrier", lambda *_: None)
     monkeypatch.setattr("gtep.solve.benders.loop._STALL_PASSES", 5)
     monkeypatch.setattr(Master, "add", lambda *_: None)
 
 
 @pytest.fixture
 def too_large_to_fall_back(monkeypatch):
-    monkeypatch.setattr(methods, "_MOST_FALLBACK_COLUMNS", 0)
+    monkeypatch.setattr(choose_method, "_MOST_FALLBACK_COLUMNS", 0)
 
 
 def test_a_stalled_search_falls_back_to_the_whole_matrix(stalling):
@@ -76,9 +76,9 @@ def test_a_failure_of_the_master_keeps_the_plan_in_hand(monkeypatch, too_large_t
 def test_a_bound_above_the_objective_is_reported_unless_it_is_rounding(
     method, name, excess, status, monkeypatch, too_large_to_fall_back
 ):
-    true = getattr(methods, name)
+    true = getattr(choose_method, name)
     monkeypatch.setattr(
-        methods, name, lambda *given: replace(true(*given), lower_bound=OPTIMUM * (1 + excess))
+        choose_method, name, lambda *given: replace(true(*given), lower_bound=OPTIMUM * (1 + excess))
     )
     summary = model(method=method).solve().summary
     assert (summary["status"], summary["objective"]) == (status, approx(OPTIMUM))

@@ -6,7 +6,7 @@ from pytest import approx
 
 import gtep
 from gtep.solve.benders.second_stage import SecondStage
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.cases import POLICIES_OFF, generator, make_tables, operated_tables
 from tests.model.pathways import state, with_horizon
 from tests.model.solving import assert_feasible

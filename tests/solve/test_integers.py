@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from gtep.solve import decompose as decomposition
-from gtep.solve.benders import integers
 from gtep.solve.benders.master import Master
-from gtep.solve.data import Clock, Resources
-from gtep.solve.dive import Relaxed, dive
+from gtep.solve.decomposition import set_up as decomposition
+from gtep.solve.decomposition.barrier_then_benders import BarrierThenBenders
+from gtep.solve.integers import integer_search as integers
+from gtep.solve.integers.dive import Relaxed, dive
 from gtep.solve.ipm.barrier import Barrier
 from gtep.solve.presolve import tighten
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.two_stage import Hours
-from gtep.solve.strategy import Strategy
+from gtep.solve.resources import Resources
+from gtep.solve.runtime.time_limit import Clock
 from tests.cases import generator, line, make_tables
 from tests.model.solving import paper_problem
 from tests.solve.problems import ROUTES, assert_brackets, decompose, known
@@ -22,11 +23,11 @@ from tests.solve.problems import ROUTES, assert_brackets, decompose, known
 
 @pytest.mark.parametrize(("line_usd", "whole"), [(1e9, 52_400), (1000, 53_400)])
 def test_a_project_far_larger_than_its_zone_is_paid_for_in_full(line_usd, whole, monkeypatch):
-    """A needs 100 MW of a plant of 5,000. With a line it could also serve B, whose own power is dear."""
+    """A needs 100 MW of a plant of 5,000. With a line it could also serve B, whose own power is expensive."""
     monkeypatch.setattr(tighten, "_MOST_ROWS_OVER_ROWS", 10)
-    dear_mw = 0 if line_usd > 1e6 else 10
+    expensive_mw = 0 if line_usd > 1e6 else 10
     tables = make_tables(
-        {"A": 100, "B": dear_mw},
+        {"A": 100, "B": expensive_mw},
         [generator("A", 5000, 1, invest=10), generator("B", 10, 100)],
         lines=[line("A", "B", 1000, 1000, invest=line_usd)],
     )
@@ -38,9 +39,9 @@ def test_a_project_far_larger_than_its_zone_is_paid_for_in_full(line_usd, whole,
         * reduction.cost_unit
         for each in (problem, tighten.with_tight_bounds(problem))
     ]
-    optimum = whole + 24 * dear_mw
+    optimum = whole + 24 * expensive_mw
     assert bounds[0] < min(4000, bounds[1]) and bounds[1] <= optimum * (1 + 1e-7)
-    assert dear_mw or bounds[1] == pytest.approx(optimum)
+    assert expensive_mw or bounds[1] == pytest.approx(optimum)
     assert_brackets(program, decompose(program, 1e-6, "barrier"), optimum, 1e-6)
 
 
@@ -65,7 +66,7 @@ def test_a_hard_search_dives_and_tries_nearby_choices_and_its_bound_stays_true(c
         Master, "_solve_integer", lambda *given: replace(solve_integer(*given), is_finished=False)
     )
     monkeypatch.setattr(integers, "_DIVE_ABOVE_GAP", 0)
-    monkeypatch.setattr("gtep.solve.relaxation.dive", lambda *given: dives.append(1) or dive(*given))
+    monkeypatch.setattr("gtep.solve.integers.relaxation.dive", lambda *given: dives.append(1) or dive(*given))
     program, exact = known(1, inv_dcs_bin=1)
     found = decompose(program, 1e-4, "barrier", cores=cores)
     assert_brackets(program, found, exact.objective, 1e-4)
@@ -75,7 +76,7 @@ def test_a_hard_search_dives_and_tries_nearby_choices_and_its_bound_stays_true(c
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize("seed", range(20, 26))
 def test_probing_never_proves_more_than_is_true(seed, route, monkeypatch):
-    monkeypatch.setattr("gtep.solve.strategy._MANY_INTEGERS", 0)
+    monkeypatch.setattr("gtep.solve.decomposition.barrier_then_benders._MANY_INTEGERS", 0)
     monkeypatch.setattr(integers, "_DIVE_ABOVE_GAP", 0)
     program, exact = known(seed, inv_dcs_bin=1)
     found = decompose(program, 1e-3, route)
@@ -87,7 +88,7 @@ def test_probing_never_proves_more_than_is_true(seed, route, monkeypatch):
 def test_probing_alone_rules_out_lines_of_which_only_a_sliver_would_pay(route, monkeypatch):
     """A tenth of a line, for 5,000 $, would save 21,600 $ in each of B and C. A whole one costs 50,000."""
     monkeypatch.setattr(tighten, "_MOST_ROWS_OVER_ROWS", 0)
-    monkeypatch.setattr("gtep.solve.strategy._MANY_INTEGERS", 0)
+    monkeypatch.setattr("gtep.solve.decomposition.barrier_then_benders._MANY_INTEGERS", 0)
     monkeypatch.setattr(Master, "integer_problem", lambda *_: pytest.fail("The master had to branch."))
     tables = make_tables(
         {"A": 0, "B": 10, "C": 10},
@@ -99,12 +100,12 @@ def test_probing_alone_rules_out_lines_of_which_only_a_sliver_would_pay(route, m
 
 
 @pytest.mark.parametrize("binary", [0, 1])
-def test_a_dear_barrier_is_not_used_for_every_integer_choice(binary, monkeypatch):
+def test_an_expensive_barrier_is_not_used_for_every_integer_choice(binary, monkeypatch):
     program, strategies = known(1, inv_dcs_bin=binary)[0], []
     affordable = decomposition._FLOPS_PER_COLUMN * len(reduce(program)[0].cost)
     monkeypatch.setattr(decomposition, "_TRIFLING_FLOPS", 0)
     monkeypatch.setattr(Barrier, "step_flops", affordable / 2)
-    monkeypatch.setattr(Strategy, "run", lambda strategy, *_: strategies.append(strategy) or 1 / 0)
+    monkeypatch.setattr(BarrierThenBenders, "run", lambda strategy, *_: strategies.append(strategy) or 1 / 0)
     with pytest.raises(ZeroDivisionError):
         decomposition.solve_decomposed(program, 1e-3, Clock(None, Resources()), Resources())
     assert (strategies[0].barrier is None) == bool(binary) and strategies[0].barrier_for_dive

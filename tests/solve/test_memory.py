@@ -5,8 +5,8 @@ import mmap
 import numpy as np
 import pytest
 
-from gtep.solve import memory
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
+from gtep.solve.runtime import memory
 from tests.cases import random_case
 from tests.model.solving import program_of
 

@@ -14,8 +14,8 @@ from gtep.lp.program import Builder, Term
 from gtep.lp.sparse import scaled
 from gtep.results.audit.rules import audit
 from gtep.settings import SolveSettings
-from gtep.solve import methods
-from gtep.solve.run import solve
+from gtep.solve import choose_method
+from gtep.solve.optimise import solve
 from tests.cases import POLICIES_OFF, generator, make_tables
 
 HOURS = np.arange(72)
@@ -127,7 +127,7 @@ def test_an_optimum_beyond_the_stand_in_bounds_is_found():
 
 
 def test_nothing_is_proven_while_a_stand_in_bound_binds(monkeypatch):
-    monkeypatch.setattr(methods, "_MOST_FALLBACK_COLUMNS", 0)
+    monkeypatch.setattr(choose_method, "_MOST_FALLBACK_COLUMNS", 0)
     found = solve(with_sales(most_sold=1e17, load=1000), SolveSettings(method="decompose"))
     assert (found.status, found.lower_bound) == ("stalled", -np.inf)
     assert found.findings[0].code == "variable_needs_limit" and "Give it a limit" in str(found.findings[0])
@@ -141,14 +141,14 @@ def test_a_plan_that_lies_beyond_the_stand_in_bounds_is_not_called_infeasible():
 
 @pytest.mark.parametrize(("method", "name"), [("direct", "solve_direct"), ("decompose", "solve_decomposed")])
 def test_a_point_that_breaks_a_row_is_never_returned(method, name, monkeypatch):
-    true = getattr(methods, name)
+    true = getattr(choose_method, name)
 
     def slightly_short(*given, **options):
         found = true(*given, **options)
         return replace(found, values=found.values * (1 - 1e-4))
 
-    monkeypatch.setattr(methods, name, slightly_short)
-    monkeypatch.setattr(methods, "_MOST_FALLBACK_COLUMNS", 0)
+    monkeypatch.setattr(choose_method, name, slightly_short)
+    monkeypatch.setattr(choose_method, "_MOST_FALLBACK_COLUMNS", 0)
     with pytest.raises(SolveError, match=r"breaks balance\[A, 1\]"):
         solve(random_program(0, flow=100), SolveSettings(method=method))
 

@@ -9,15 +9,16 @@ from gtep.case.load import case_from_tables
 from gtep.case.read.settings import make_settings
 from gtep.errors import SolveError
 from gtep.lp import highs
-from gtep.solve import methods
+from gtep.solve import choose_method
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.benders import master
 from gtep.solve.benders.subproblem import Subproblem
-from gtep.solve.data import Clock, Resources
+from gtep.solve.integer_prices import recover_prices
 from gtep.solve.ipm.central_path import CentralPath
 from gtep.solve.ipm.standard_form import StandardForm
-from gtep.solve.prices import recover_prices
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
+from gtep.solve.runtime.time_limit import Clock
 from tests.cases import random_case
 from tests.model.solving import program_of
 from tests.solve.problems import ROUTES, assert_brackets, decompose, known, tied_system
@@ -31,8 +32,8 @@ class KilledError(Exception):
 
 @pytest.fixture
 def checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr("gtep.solve.checkpoint._LEAST_INTERVAL_S", 0)
-    monkeypatch.setattr("gtep.solve.checkpoint._INTERVAL_OVER_WRITE_TIME", 0)
+    monkeypatch.setattr("gtep.solve.runtime.checkpoint._LEAST_INTERVAL_S", 0)
+    monkeypatch.setattr("gtep.solve.runtime.checkpoint._INTERVAL_OVER_WRITE_TIME", 0)
     return tmp_path / "checkpoint.npz"
 
 
@@ -162,7 +163,7 @@ def test_a_binary_plan_whose_pricing_is_stopped_has_no_prices():
 def test_short_solves_add_up_to_a_whole_one_and_never_go_back(seed, route, tmp_path, monkeypatch):
     """Targets are out of reach here, so the stops fall in the search for the least shortfall too."""
     if not ROUTES[route]:
-        monkeypatch.setattr("gtep.solve.decompose._barrier", lambda *_: None)
+        monkeypatch.setattr("gtep.solve.decomposition.set_up._barrier", lambda *_: None)
     tables, values = tied_system(seed)
     settings = make_settings(values | {"method": "decompose"})
     program = program_of(case_from_tables(tables), settings)
@@ -183,7 +184,7 @@ def test_short_solves_add_up_to_a_whole_one_and_never_go_back(seed, route, tmp_p
 def test_a_plan_is_kept_whatever_the_next_gap_and_time_limit(method, tmp_path, monkeypatch):
     program, settings = known(BINARY)[0], random_case(BINARY, method=method, gap=1e-9)[1]
     with monkeypatch.context() as patch:
-        patch.setattr(methods, "solve_direct", partial(solve_direct, mip_max_improving_sols=1))
+        patch.setattr(choose_method, "solve_direct", partial(solve_direct, mip_max_improving_sols=1))
         first = stopped_after(30, program, settings, tmp_path / "checkpoint.npz")
     assert first.status == "time_limit"
 
@@ -225,7 +226,10 @@ def test_a_stop_near_the_optimum_keeps_the_barriers_links_though_its_point_is_no
     steps = (decompose(program, 1e-4, "barrier").history["phase"] == "estimating the least cost").sum()
     restore, shown = CentralPath.restore, []
     monkeypatch.setattr(CentralPath, "round_to_bounds", lambda *given: (restore(*given[:3])[0], 1.0))
-    monkeypatch.setattr("gtep.solve.strategy.secure_plan", lambda *_: pytest.fail("The links were dropped."))
+    monkeypatch.setattr(
+        "gtep.solve.decomposition.barrier_then_benders.secure_plan",
+        lambda *_: pytest.fail("The links were dropped."),
+    )
     stopping = {"on_progress": shown.append, "should_stop": lambda: len(shown) >= steps - 2}
     found = decompose(program, 1e-4, "barrier", **stopping)
     assert_brackets(program, found, exact.objective)
@@ -238,7 +242,10 @@ def test_a_few_steps_make_a_plan_of_any_point_of_the_barrier(seed, monkeypatch):
     program = program_of(case_from_tables(tables), make_settings(settings | {"PT_RPS": 1e3, "PT_emis": 1e3}))
     exact = decompose(program, 1e-6, "barrier")
     monkeypatch.setattr(Clock, "overtime_s", 0.0)
-    monkeypatch.setattr("gtep.solve.strategy.secure_plan", lambda *_: pytest.fail("The point was dropped."))
+    monkeypatch.setattr(
+        "gtep.solve.decomposition.barrier_then_benders.secure_plan",
+        lambda *_: pytest.fail("The point was dropped."),
+    )
     for moment in range(2, 20, 2):
         shown = []
         stopping = {"on_progress": shown.append, "should_stop": lambda: len(shown) >= moment}  # noqa: B023

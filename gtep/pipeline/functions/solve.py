@@ -7,15 +7,16 @@ from gtep.findings import Finding
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
-from gtep.solve.data import Resources, Solution
-from gtep.solve.stages import UnfinishedStagesError
+from gtep.solve.resources import Resources
+from gtep.solve.solution import Solution
+from gtep.solve.years.myopic import UnfinishedYearsError
 
 
 def solve(program: Program, settings: SolveSettings, resources: Resources) -> Solution:
     try:
         solution = solve_or_explain(program, settings, resources)
     except SolveError as error:
-        if resources.should_stop() and not isinstance(error, InfeasibleError | UnfinishedStagesError):
+        if resources.should_stop() and not isinstance(error, InfeasibleError | UnfinishedYearsError):
             raise SolveError("Ctrl-C came before the solve had found a plan.") from None
         raise
     if solution.status == "optimal" or not resources.should_stop():

@@ -12,17 +12,11 @@ from gtep.lp import highs
 from gtep.lp.extend import name_at, reach
 from gtep.lp.program import NO_HOUR, Program
 from gtep.lp.sparse import entry_rows, scaled
-from gtep.solve.checkpoint import Checkpoint
-from gtep.solve.data import (
-    Clock,
-    Resources,
-    Solution,
-    no_plan_exists,
-    no_plan_in_time,
-    relative_gap,
-    status_at,
-)
-from gtep.solve.threads import thread_pool
+from gtep.solve.resources import Resources
+from gtep.solve.runtime.checkpoint import Checkpoint
+from gtep.solve.runtime.threads import thread_pool
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import Solution, no_plan_exists, no_plan_in_time, relative_gap, status_at
 from gtep.solve.verify import bound_within_rounding, dual_bound
 
 STRICTEST = {"mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-9}

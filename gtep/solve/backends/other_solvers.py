@@ -16,15 +16,17 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
-from gtep.errors import InfeasibleError, InputError, SolveError
+from gtep.errors import InputError, SolveError
 from gtep.findings import Finding
 from gtep.lp.extend import reach
 from gtep.lp.program import Program
 from gtep.lp.pyomo.model import to_pyomo_with_positions
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.backends.interrupt import interruptible
-from gtep.solve.backends.solver_options import SolverOptions, translate
-from gtep.solve.data import Clock, Resources, Solution, no_plan_in_time, relative_gap, status_at
+from gtep.solve.backends.settings_files import TranslatedOptions, translate
+from gtep.solve.resources import Resources
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import Solution, no_plan_exists, no_plan_in_time, relative_gap, status_at
 from gtep.solve.verify import bound_within_rounding, dual_bound
 
 _INTERFACES = {
@@ -72,7 +74,7 @@ def solve_with_pyomo(program: Program, name: str, gap: float, clock: Clock, reso
         if answer.ran_out_of_time:
             raise no_plan_in_time()
         if "infeasible" in answer.condition.lower():
-            raise InfeasibleError("No plan meets every requirement.")
+            raise no_plan_exists()
         raise SolveError(
             f"{name} ended without a feasible plan (its status: {answer.condition}). Try solver=highs."
         )
@@ -102,7 +104,7 @@ def _without_idle_limits(program: Program) -> Program:
     if (least > program.row_upper + _TOLERANCE * (1 + abs(least))).any() or (
         most < program.row_lower - _TOLERANCE * (1 + abs(most))
     ).any():
-        raise InfeasibleError("No plan meets every requirement.")
+        raise no_plan_exists()
     is_idle = (least > program.row_lower) & (most < program.row_upper) | (np.diff(program.matrix.indptr) == 0)
     return replace(
         program,
@@ -112,7 +114,7 @@ def _without_idle_limits(program: Program) -> Program:
 
 
 def _ask(
-    solver: Any, name: str, program: Program, options: SolverOptions, should_stop: Callable[[], bool]
+    solver: Any, name: str, program: Program, options: TranslatedOptions, should_stop: Callable[[], bool]
 ) -> _Answer:
     scale = float(program.hour_weight.mean()) or 1.0
     model, variables, constraints = to_pyomo_with_positions(replace(program, cost=program.cost / scale))

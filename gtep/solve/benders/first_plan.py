@@ -13,7 +13,7 @@ _SHORT_OVER_LONG = 4
 
 
 def secure_plan(search: Search, point: np.ndarray) -> None:
-    """A block can nearly always run with its linking columns at zero, as from and to empty stores."""
+    """A block can nearly always run with its linking columns at zero, as from and to empty storage."""
     problem = search.problem
     upper = problem.plan_upper.copy()
     upper[search.separation.linking] = 0

@@ -7,8 +7,8 @@ import numpy as np
 from gtep.solve.benders.master import Proposal
 from gtep.solve.benders.search import Search
 from gtep.solve.benders.trust_region import TrustRegion
-from gtep.solve.checkpoint import Checkpoint
-from gtep.solve.data import relative_gap
+from gtep.solve.runtime.checkpoint import Checkpoint
+from gtep.solve.solution import relative_gap
 
 _IN_OUT_STEP = 0.5
 """How far toward the master's proposal the next plan lies. Stopping short gives cuts that stay useful."""

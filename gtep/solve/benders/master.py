@@ -11,15 +11,16 @@ from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.sparse import scaled
 from gtep.solve.benders.subproblem import Cut
-from gtep.solve.data import Clock, no_plan_exists, no_plan_in_time
 from gtep.solve.presolve.two_stage import TwoStage
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import no_plan_exists, no_plan_in_time
 
 _COST_UNIT_PER_SIZE = 100
 _ITERATIONS_OVER_SIZE, _LEAST_ITERATIONS, _LEAST_SECONDS = 2, 1000, 1.0
 _IDLE_SOLVES = 30
 """A cut that has been slack for this many solves is dropped."""
 
-_PLAIN_BRANCHING = {
+_BRANCHING_ONLY = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
@@ -157,9 +158,7 @@ class Master:
         step = self._problem.plan_step
         unit, whole = np.where(step > 0, step, self._unit), np.flatnonzero(step).astype(np.int32)
         limits = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_max_nodes": most_nodes}
-        solver = self._new_solver(
-            unit, step > 0, mip_feasibility_tolerance=1e-7, **limits, **_PLAIN_BRANCHING
-        )
+        solver = self._new_solver(unit, step > 0, mip_feasibility_tolerance=1e-7, **limits, **_BRANCHING_ONLY)
         self._add_rows(solver, self.cuts, unit)
         solver.changeObjectiveOffset(self._problem.offset / self._cost_unit)
         for plan in excluded:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gtep.solve.benders.search import Search
-from gtep.solve.data import relative_gap
+from gtep.solve.solution import relative_gap
 
 _NEAR_BOUND = 1e-3
 

@@ -12,8 +12,9 @@ from gtep.solve.benders.master import Master
 from gtep.solve.benders.second_stage import SecondStage, Trial
 from gtep.solve.benders.separate import Separation
 from gtep.solve.benders.subproblem import Cut, Subproblem
-from gtep.solve.checkpoint import Arrays, Checkpoint
-from gtep.solve.data import Clock, relative_gap
+from gtep.solve.runtime.checkpoint import Arrays, Checkpoint
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import relative_gap
 
 _LINK_PENALTY_OVER_MEDIAN_COST = 10
 
@@ -41,7 +42,7 @@ class Search:
         self.second_stage = SecondStage(separation, cores)
         self.is_integer = self.problem.plan_step > 0
 
-        # Links start cheap to violate, which keeps early cuts gentle, and grow as dear as they must.
+        # Links start cheap to violate, which keeps early cuts gentle, and grow as expensive as they must.
         costs = np.abs(self.problem.cost[self.problem.cost != 0])
         median, self.max_cost = (float(np.median(costs)), float(costs.max())) if len(costs) else (1.0, 1.0)
         self.max_cost = max(self.max_cost, self._highest_yearly_price())

@@ -8,7 +8,7 @@ import numpy as np
 from gtep.lp import highs
 from gtep.solve.benders.separate import Separation
 from gtep.solve.benders.subproblem import Cut, Dispatch, Subproblem
-from gtep.solve.threads import thread_pool
+from gtep.solve.runtime.threads import thread_pool
 
 _MOST_COLUMNS_KEPT_LOADED = 2_000_000
 _REPAIR_TOLERANCE = 1e-6

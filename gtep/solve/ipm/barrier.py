@@ -9,19 +9,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtep.solve.checkpoint import Checkpoint
-from gtep.solve.data import Clock, relative_gap
 from gtep.solve.ipm.central_path import CentralPath
 from gtep.solve.ipm.newton import Iterate, Residuals
 from gtep.solve.ipm.predictor_corrector import narrowed, starting_point
 from gtep.solve.ipm.standard_form import standard_form
 from gtep.solve.ipm.working_set import WorkingSet
 from gtep.solve.presolve.two_stage import Hours, TwoStage
+from gtep.solve.runtime.checkpoint import Checkpoint
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import relative_gap
 
 _NEAR = 1e-2
 """Within this gap the duals are good enough to tell which plan columns belong on a bound."""
 _MOST_SIZE_OVER_FLOW = 20
-_DEAR_FLOPS_PER_COLUMN = 5000
+_EXPENSIVE_FLOPS_PER_COLUMN = 5000
 """From here on, most of a step is dense arithmetic."""
 
 
@@ -78,13 +79,13 @@ class Barrier:
     ) -> BarrierSolution | None:
         """Of the relaxed problem. Unpromising plan columns are left out unless the duals show them to pay.
 
-        Where the plan makes steps dear, the duals also tell on the way which columns are unpromising.
+        Where the plan makes steps expensive, the duals also tell on the way which columns are unpromising.
         With `settles_prices` it goes on past the gap until the duals have stopped moving.
         """
         form, clock, stored = self._form, self._path.clock, checkpoint.load("barrier")
         given = np.zeros(len(self._lower), bool) if is_unpromising is None else is_unpromising
         is_left_out = stored.pop("left_out", given[: len(self._lower)])
-        may_narrow = not is_left_out.any() and self.step_flops > _DEAR_FLOPS_PER_COLUMN * len(form.cost)
+        may_narrow = not is_left_out.any() and self.step_flops > _EXPENSIVE_FLOPS_PER_COLUMN * len(form.cost)
         columns = WorkingSet(form, is_left_out, may_narrow)
         start = Iterate(**stored) if stored else None
 

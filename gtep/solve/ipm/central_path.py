@@ -6,12 +6,12 @@ from itertools import islice
 
 import numpy as np
 
-from gtep.solve.data import Clock
 from gtep.solve.ipm.newton import Iterate, Partition, Residuals
 from gtep.solve.ipm.predictor_corrector import Kind, narrowed, newton_step
 from gtep.solve.ipm.price_watch import PriceWatch
 from gtep.solve.ipm.standard_form import StandardForm
-from gtep.solve.memory import back_by_files, release_idle_memory
+from gtep.solve.runtime.memory import back_by_files, release_idle_memory
+from gtep.solve.runtime.time_limit import Clock
 
 _MOST_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 6, 25
 _OPTIONAL_STALL_STEPS = 6
@@ -91,7 +91,7 @@ class CentralPath:
         """Put plan columns that are heading for a bound on it, and step until the others make up for that.
 
         An interior point builds a little of every candidate. Rounding alone would leave it short.
-        This can fail, so it gives way to `restore` while there is still time for that.
+        This can fail, so it falls back to `restore` while there is still time for that.
         """
         upper, cost = form.upper[form.plan], form.cost[form.plan]
         reduced = at.plan_reduced_cost

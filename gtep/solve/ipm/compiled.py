@@ -10,7 +10,7 @@ from numba.core import event
 from numba.extending import get_cython_function_address
 
 from gtep.solve.ipm.kernel_cache import KernelCache
-from gtep.solve.solving_time import SOLVING_TIME
+from gtep.solve.runtime.time_limit import SOLVING_TIME
 
 _kernels: set[Any] = set()
 

@@ -13,7 +13,7 @@ from gtep.solve.ipm.symbolic import analyse
 from gtep.solve.presolve.two_stage import span_of
 
 DUAL_REG = 1e-10
-"""Reins in the duals of rows with no interior, such as an empty store's."""
+"""Reins in the duals of rows with no interior, such as an empty storage unit's."""
 
 
 class DiagonalBlock:

@@ -12,7 +12,7 @@ from gtep.solve.ipm.diagonal_block import DUAL_REG, DiagonalBlock
 from gtep.solve.ipm.ordering import Orders
 from gtep.solve.ipm.schur import SchurPattern
 from gtep.solve.ipm.standard_form import StandardForm
-from gtep.solve.threads import thread_pool
+from gtep.solve.runtime.threads import thread_pool
 
 T = TypeVar("T")
 

@@ -52,7 +52,7 @@ class WorkingSet:
     def widen(self, duals: np.ndarray, is_closed: bool) -> bool:
         """Put back whatever pays at these duals, or nearly. False if nothing does."""
         before = self.is_left_out.sum()
-        self._keep_out_the_dear(duals)
+        self._keep_out_the_expensive(duals)
         self._has_changed, self._is_closed = bool(self.is_left_out.sum() < before), is_closed
         return self._has_changed
 
@@ -77,10 +77,10 @@ class WorkingSet:
         is_short = np.diff(linking.indptr) <= _MOST_ENTRIES_OF_TIE
         is_far[linking[is_short & (np.diff(linking.indptr) > 1) & has_slack_at_most].indices] = False
         if is_far.mean() > 0.5:
-            # A store cannot be priced without its own rows, which would go with it.
+            # A storage unit cannot be priced without its own rows, which would go with it.
             rows = self._form.with_fixed(np.where(is_far, 0, np.nan))[2]
             self._leave_out(is_far)
-            self._keep_out_the_dear(np.bincount(rows, duals[rows], len(duals)))
+            self._keep_out_the_expensive(np.bincount(rows, duals[rows], len(duals)))
         if self.is_left_out.mean() <= 0.5:
             self._put_all_back()
         return bool(self.is_left_out.any())
@@ -88,7 +88,7 @@ class WorkingSet:
     def _put_all_back(self) -> None:
         self._leave_out(np.zeros(len(self._margin), dtype=bool))
 
-    def _keep_out_the_dear(self, duals: np.ndarray) -> None:
+    def _keep_out_the_expensive(self, duals: np.ndarray) -> None:
         is_left_out = self.is_left_out.copy()
         is_left_out[self.is_left_out] = self._price(duals) >= self._margin[self.is_left_out]
         self._leave_out(is_left_out)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from gtep.lp.sparse import extremes, scaled, selector
-from gtep.solve.data import no_plan_exists
+from gtep.solve.solution import no_plan_exists
 
 TOLERANCE = 1e-7
 _NO_ROW = -1
@@ -23,17 +23,17 @@ class VariableBound:
     coefficient: np.ndarray
     """Of the column in that row"""
 
-    def at(self, plan: np.ndarray, plain: np.ndarray) -> np.ndarray:
-        """For all dispatch columns. The others have their `plain` bound."""
-        bound = plain.copy()
+    def at(self, plan: np.ndarray, fixed: np.ndarray) -> np.ndarray:
+        """For all dispatch columns. The others have their `fixed` bound."""
+        bound = fixed.copy()
         bound[self.columns] = self.constant + self.by_plan @ plan
         return bound
 
-    def spread(self, plain: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
+    def spread(self, fixed: np.ndarray) -> tuple[np.ndarray, sparse.csr_array]:
         """`constant` and `by_plan` for all dispatch columns."""
         count, plans = self.by_plan.shape
-        return self.at(np.zeros(plans), plain), selector(
-            self.columns, np.arange(count), 1, (len(plain), count)
+        return self.at(np.zeros(plans), fixed), selector(
+            self.columns, np.arange(count), 1, (len(fixed), count)
         ) @ self.by_plan
 
 

@@ -10,11 +10,12 @@ import numpy as np
 from gtep.lp.extend import given_name_at
 from gtep.lp.program import NO_HOUR, Program
 from gtep.lp.sparse import largest_entries, scaled, selector
-from gtep.solve.data import Start, no_plan_exists
 from gtep.solve.presolve.bounds import TOLERANCE, Rows, VariableBound, absorb_singleton_rows
 from gtep.solve.presolve.parallel_columns import parallel_groups
+from gtep.solve.presolve.scaling import typical_flow
 from gtep.solve.presolve.two_stage import TwoStage, usable_duals
-from gtep.solve.scaling import typical_flow
+from gtep.solve.resources import Start
+from gtep.solve.solution import no_plan_exists
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from gtep.lp.program import NO_HOUR
 from gtep.lp.sparse import extremes
-from gtep.solve.scaling import feasibility_tolerance
+from gtep.solve.presolve.scaling import feasibility_tolerance
 
 
 class Hours(NamedTuple):

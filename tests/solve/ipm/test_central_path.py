@@ -5,8 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from gtep.solve.data import Clock, Resources
 from gtep.solve.ipm.central_path import CentralPath
+from gtep.solve.resources import Resources
+from gtep.solve.runtime.time_limit import Clock
 
 
 @pytest.mark.parametrize(

@@ -13,14 +13,14 @@ from tests.cases import generator, make_tables, store
 from tests.model.solving import paper_problem
 from tests.solve.problems import assert_brackets, decompose
 
-DEAR = [generator("A", 500, 61 + number, invest=2000 + 100 * number) for number in range(12)]
+EXPENSIVE = [generator("A", 500, 61 + number, invest=2000 + 100 * number) for number in range(12)]
 PEAKER = generator("A", 500, 60, invest=900)
 
 
 @pytest.fixture
 def left_out(monkeypatch):
-    """How many columns each change to the working set leaves out. Steps count as dear, however small."""
-    monkeypatch.setattr(barrier, "_DEAR_FLOPS_PER_COLUMN", 0)
+    """How many columns each change to the working set leaves out. Steps count as expensive, however small."""
+    monkeypatch.setattr(barrier, "_EXPENSIVE_FLOPS_PER_COLUMN", 0)
     counts = []
 
     def counting(method):
@@ -48,15 +48,17 @@ def assert_optimum(program, extra_mw):
     assert dual_bound(program, found.duals) == pytest.approx(found.lower_bound, rel=1e-7)
 
 
-def test_dear_candidates_are_left_out_but_a_store_stays_as_it_needs_its_rows_to_be_priced(left_out):
-    """The store could earn 940 $/MW, but 2,380 if it never had to charge."""
-    assert_optimum(peak_of(50, [PEAKER, *DEAR], storage=[store("A", 50, 100, invest=1800)]), 50)
-    assert left_out == [len(DEAR)]
+def test_expensive_candidates_are_left_out_but_a_storage_unit_stays_as_it_needs_its_rows_to_be_priced(
+    left_out,
+):
+    """The storage unit could earn 940 $/MW, but 2,380 if it never had to charge."""
+    assert_optimum(peak_of(50, [PEAKER, *EXPENSIVE], storage=[store("A", 50, 100, invest=1800)]), 50)
+    assert left_out == [len(EXPENSIVE)]
 
 
 def test_a_candidate_of_which_little_is_needed_is_left_out_wrongly_and_put_back(left_out):
-    assert_optimum(peak_of(0.001, [PEAKER, *DEAR]), 0.001)
-    assert left_out[0] == len(DEAR) + 1 and left_out[-1] <= len(DEAR)
+    assert_optimum(peak_of(0.001, [PEAKER, *EXPENSIVE]), 0.001)
+    assert left_out[0] == len(EXPENSIVE) + 1 and left_out[-1] <= len(EXPENSIVE)
 
 
 def test_all_candidates_go_back_in_once_leaving_them_out_has_failed_too_often(left_out, monkeypatch):
@@ -67,14 +69,14 @@ def test_all_candidates_go_back_in_once_leaving_them_out_has_failed_too_often(le
         "_solve",
         lambda own, fixed, *rest: sizes.append((fixed == 0).sum()) or solve(own, fixed, *rest),
     )
-    assert_optimum(peak_of(0.001, [PEAKER, *DEAR]), 0.001)
-    assert sizes == [0, len(DEAR) + 1, 0]
+    assert_optimum(peak_of(0.001, [PEAKER, *EXPENSIVE]), 0.001)
+    assert sizes == [0, len(EXPENSIVE) + 1, 0]
 
 
 def test_a_candidate_that_a_short_row_ties_to_another_stays_in(left_out):
-    program = peak_of(50, [PEAKER, *DEAR])
+    program = peak_of(50, [PEAKER, *EXPENSIVE])
     tie = np.zeros((1, len(program.cost)))
     tie[0, program.variables["generator_in_service"].numbers()[-2:]] = 1, -1
     shapes = {"tie": Block(0, ("tie",), None, None)}
     assert_optimum(with_constraints(program, shapes, sparse.csr_array(tie), [-np.inf], [0.0]), 50)
-    assert left_out == [len(DEAR) - 2]
+    assert left_out == [len(EXPENSIVE) - 2]

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gtep.solve.benders.search import Search
-from gtep.solve.dive import Relaxed, dive, rounded_up
+from gtep.solve.integers.dive import Relaxed, dive, rounded_up
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier, BarrierSolution
 
 _HELD_ABOVE = (0.5, 0.05)
-"""Reduced cost over cost, beyond which a dive with dear steps leaves a column out: if integer, and if not."""
+"""Reduced cost over cost, beyond which a costly dive leaves a column out: if integer, and if not."""
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Relaxation:
         return self._solve(self._fixed_by_limits(), is_bound_on_all=True)
 
     def dives(
-        self, gap: float, evaluate: Callable[[np.ndarray], object], are_steps_dear: bool
+        self, gap: float, evaluate: Callable[[np.ndarray], object], are_steps_expensive: bool
     ) -> Iterator[None]:
         """One for each item, each in another order. `evaluate` gets the plan at which a dive ends."""
         search, problem, held = self.search, self.search.problem, self._fixed_by_limits()
@@ -37,7 +37,7 @@ class Relaxation:
         lower, step, cost = (
             of[: len(held)] for of in (problem.plan_lower, problem.plan_step, problem.plan_cost)
         )
-        if are_steps_dear:
+        if are_steps_expensive:
             is_far = root.plan_reduced_cost > np.where(step > 0, *_HELD_ABOVE) * np.abs(cost)
             np.copyto(held, lower, where=is_far & (root.plan == lower))
         point = root_point = self._try_rounded_up(root)

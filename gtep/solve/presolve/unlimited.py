@@ -6,7 +6,7 @@ import numpy as np
 
 from gtep.lp import highs
 from gtep.lp.program import NO_HOUR, Program
-from gtep.solve.data import Solution
+from gtep.solve.solution import Solution
 from gtep.solve.verify import reduced_costs
 
 _LARGEST, _LARGEST_GIVEN_PLAN = 1e9, 1e13

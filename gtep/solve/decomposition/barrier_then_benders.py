@@ -10,13 +10,14 @@ import numpy as np
 
 from gtep.errors import SolveError
 from gtep.solve.benders.first_plan import secure_plan
-from gtep.solve.benders.integers import LOOSEST_GAP, IntegerSearch
 from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
-from gtep.solve.data import DEFAULT_GAP, OutOfTimeError, Start, no_plan_exists
-from gtep.solve.dive import rounded_up
-from gtep.solve.relaxation import Relaxation
+from gtep.solve.integers.dive import rounded_up
+from gtep.solve.integers.integer_search import LOOSEST_GAP, IntegerSearch
+from gtep.solve.integers.relaxation import Relaxation
+from gtep.solve.resources import Start
+from gtep.solve.solution import DEFAULT_GAP, OutOfTimeError, no_plan_exists
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
@@ -31,12 +32,12 @@ _MOST_PASSES_FOR_A_CHOICE = 10
 
 
 @dataclass
-class Strategy:
+class BarrierThenBenders:
     search: Search
     barrier: "Barrier | None"
-    """None where its steps would be too dear"""
+    """None where its steps would be too expensive"""
     barrier_for_dive: "Barrier | None"
-    """One that is too dear for every integer choice may still be worth a few solves"""
+    """One that is too expensive for every integer choice may still be worth a few solves"""
     barrier_for_choices: bool
     """Whether the LP that each integer choice leaves needs a barrier solve too. Slow cuts turn it on"""
 

@@ -9,13 +9,15 @@ from gtep.findings import Finding
 from gtep.lp.program import Program
 from gtep.solve.benders.search import Search
 from gtep.solve.benders.separate import separate
-from gtep.solve.checkpoint import Checkpoint
-from gtep.solve.data import Clock, Resources, Solution, Start, no_plan_in_time, relative_gap, status_at
-from gtep.solve.memory import back_by_files, release_idle_memory
+from gtep.solve.decomposition.barrier_then_benders import BarrierThenBenders
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.tighten import with_tight_bounds
 from gtep.solve.presolve.two_stage import Hours, TwoStage
-from gtep.solve.strategy import Strategy
+from gtep.solve.resources import Resources, Start
+from gtep.solve.runtime.checkpoint import Checkpoint
+from gtep.solve.runtime.memory import back_by_files, release_idle_memory
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import Solution, no_plan_in_time, relative_gap, status_at
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
@@ -54,7 +56,7 @@ def solve_decomposed(
         separation, resources.cores, clock, Checkpoint(resources.checkpoint, separation.problem), report
     )
     barrier = _barrier(problem, hours, links, clock, resources, use_barrier)
-    is_dear = (
+    is_expensive = (
         barrier
         and search.is_integer.any()
         and not (use_barrier or _pays(barrier, problem, links, _CHOICES_TRIED))
@@ -62,9 +64,9 @@ def solve_decomposed(
     del problem  # Memory peaks in the barrier, which has a form of its own.
     findings: tuple[Finding, ...] = ()
     try:
-        Strategy(search, None if is_dear else barrier, barrier, barrier_for_choices=links > _MANY_LINKS).run(
-            gap, start and reduction.start(start, links)
-        )
+        BarrierThenBenders(
+            search, None if is_expensive else barrier, barrier, barrier_for_choices=links > _MANY_LINKS
+        ).run(gap, start and reduction.start(start, links))
     except SolveError as error:
         if search.incumbent is None:
             raise
@@ -130,6 +132,6 @@ def _barrier(
 
 
 def _pays(barrier: "Barrier", problem: TwoStage, links: int, solves: int) -> bool:
-    """Its steps grow dear with the size of the plan; cutting planes, with the number of links."""
+    """Its steps grow expensive with the size of the plan; cutting planes, with the number of links."""
     affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2) / solves
     return barrier.step_flops < max(affordable, _TRIFLING_FLOPS)

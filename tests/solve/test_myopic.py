@@ -5,9 +5,10 @@ import pytest
 from gtep.errors import SolveError
 from gtep.pipeline.functions.solve import solve as solve_job
 from gtep.settings import SolveSettings
-from gtep.solve.data import Resources, no_plan_in_time
-from gtep.solve.run import solve
-from gtep.solve.stages import solve_in_stages
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
+from gtep.solve.solution import no_plan_in_time
+from gtep.solve.years.myopic import solve_in_myopic_steps
 from tests.cases import generator
 from tests.model.pathways import state
 from tests.model.test_pathways import town
@@ -47,10 +48,10 @@ def needing(*seconds):
 
 def test_a_year_with_no_plan_in_its_share_of_the_time_may_use_the_rest(program):
     settings = SolveSettings(time_limit=900)
-    found = solve_in_stages(program, settings, Resources(), None, needing(500, 0, 0))
+    found = solve_in_myopic_steps(program, settings, Resources(), None, needing(500, 0, 0))
     assert found.objective == pytest.approx(solve(program, settings).objective)
 
 
 def test_a_time_limit_says_how_many_years_were_planned(program):
     with pytest.raises(SolveError, match=r"time limit stopped .* 2 of its 3 planning years.*time_limit"):
-        solve_in_stages(program, SolveSettings(time_limit=900), Resources(), None, needing(0, 0, 1000))
+        solve_in_myopic_steps(program, SolveSettings(time_limit=900), Resources(), None, needing(0, 0, 1000))

@@ -10,11 +10,13 @@ from gtep.lp.extend import given_name_at, with_implied_bounds
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import STRICTEST, solve_direct
-from gtep.solve.data import Clock, OutOfTimeError, Resources, Solution, Start, relative_gap, status_at
-from gtep.solve.decompose import barrier_bounds, solve_decomposed
+from gtep.solve.decomposition.set_up import barrier_bounds, solve_decomposed
 from gtep.solve.presolve.reduce import why_not_reducible
-from gtep.solve.scaling import Scaling
-from gtep.solve.unlimited import rests_on_stand_ins, unbounded_column, with_stand_ins
+from gtep.solve.presolve.scaling import Scaling
+from gtep.solve.presolve.unlimited import rests_on_stand_ins, unbounded_column, with_stand_ins
+from gtep.solve.resources import Resources, Start
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import OutOfTimeError, Solution, relative_gap, status_at
 from gtep.solve.verify import BrokenRowError, require_feasible, with_checked_bound
 
 _MOST_DIRECT_COLUMNS = 10_000

@@ -6,9 +6,9 @@ import numpy as np
 
 from gtep.errors import InfeasibleError
 from gtep.solve.benders.master import IntegerProposal
-from gtep.solve.benders.probing import raise_bound_by_probing, rule_out_dear_steps
 from gtep.solve.benders.search import Search
-from gtep.solve.threads import thread_pool
+from gtep.solve.integers.probing import raise_bound_by_probing, rule_out_expensive_steps
+from gtep.solve.runtime.threads import thread_pool
 
 LOOSEST_GAP = 0.01
 _DIVE_ABOVE_GAP, _MOST_POOR_CHOICES = 0.05, 15
@@ -78,7 +78,7 @@ class IntegerSearch:
     def _probe(self) -> None:
         search, allowed = self._search, self._gap * abs(self._search.upper_bound)
         if search.incumbent and self._is_open:
-            rise = rule_out_dear_steps(search, search.upper_bound - allowed / 2, search.incumbent.plan)
+            rise = rule_out_expensive_steps(search, search.upper_bound - allowed / 2, search.incumbent.plan)
             if rise > allowed and self._is_open:
                 (self._dive_afresh if self._new_dives else self._relax)()
 

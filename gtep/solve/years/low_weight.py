@@ -11,7 +11,7 @@ from gtep.findings import Finding
 from gtep.lp import highs
 from gtep.lp.extend import numbers
 from gtep.lp.program import Part, Program
-from gtep.solve.data import EXACT_GAP, Solution, moved_to
+from gtep.solve.solution import EXACT_GAP, Solution, moved_to
 
 _WEIGHT_OVER_GAP, _WEIGHT_RANGE = 100, (1e-4, 1e-2)
 """A part's weight is low, beside the largest, if the gap that is left could be 1% of its cost."""

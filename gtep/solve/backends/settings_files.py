@@ -69,14 +69,16 @@ _LONGEST_LIMIT_S = 2e6
 
 
 @dataclass(frozen=True)
-class SolverOptions:
+class TranslatedOptions:
     values: dict[str, Any]
     gap: float
     seconds: float
     findings: tuple[Finding, ...]
 
 
-def translate(solver: str, given: Mapping[str, Any], gap: float, seconds: float, cores: int) -> SolverOptions:
+def translate(
+    solver: str, given: Mapping[str, Any], gap: float, seconds: float, cores: int
+) -> TranslatedOptions:
     """The tighter of the file's and gtep's gap and time limit applies."""
     names, file = _OWN_NAMES[solver], f"{solver}_settings.yml"
     values, unused = dict(_ALWAYS.get(solver, {})), []
@@ -106,7 +108,7 @@ def translate(solver: str, given: Mapping[str, Any], gap: float, seconds: float,
         "would stop the solver short of the gap. To accept a rougher plan, set gap."
     )
     findings = (Finding.saying("solver_options_unused", warning),) if unused else ()
-    return SolverOptions(values, gap, seconds, findings)
+    return TranslatedOptions(values, gap, seconds, findings)
 
 
 def _number(file: str, key: str, text: Any) -> float:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtep.solve.data import EXACT_GAP, Unavoidable
-from gtep.solve.penalties import Penalties
+from gtep.solve.penalties.tiers import Penalties
+from gtep.solve.solution import EXACT_GAP, Unavoidable
 
 _LEAST_WITHIN = 1e-7
 """No solver can prove a level to be the least to a smaller share of itself."""
@@ -88,7 +88,7 @@ class Certificate:
             bound = cost
         elif self.is_in_doubt(values).any() and self.gap * scale < cost - bound <= self.gap * cost:
             bound = -np.inf  # The gap may seem met only because the penalties swell the cost.
-        # A least level vouches for the tiers in it, unless a dearer one is open or they are lost in rounding.
+        # A least level vouches for the tiers in it, unless a higher one is open or they are lost in rounding.
         is_below_open = np.cumsum((~is_least & (surcharge > 0))[::-1])[::-1] > 0
         is_visible = (penalties.markup > 1) | (penalties.paid(values) > 2 * _LEAST_WITHIN * levels)
         blocks = penalties.blocks_paid(values, (np.cumsum(is_least & ~is_below_open) > 0) & is_visible)

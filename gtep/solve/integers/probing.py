@@ -1,4 +1,4 @@
-"""Rule out whole steps that the cuts show to be too dear: probing (Savelsbergh 1994)."""
+"""Rule out whole steps that the cuts show to be too expensive: probing (Savelsbergh 1994)."""
 
 from collections.abc import Callable
 
@@ -11,16 +11,16 @@ _MOST_FAILURES = 5
 _MOST_TARGETS = 5
 
 
-def rule_out_dear_steps(search: Search, cutoff: float, spared: np.ndarray) -> float:
+def rule_out_expensive_steps(search: Search, cutoff: float, spared: np.ndarray) -> float:
     """Lower the plan's limits, but not below `spared`, where all beyond them costs at least `cutoff`.
 
-    Returns the rise in the master's relaxation. A further step adds at most its own cost, so the dearest are
-    tried first, until a few in a row have failed.
+    Returns the rise in the master's relaxation. A further step adds at most its own cost, so the most expensive
+    are tried first, until a few in a row have failed.
     """
     problem, master = search.problem, search.master()
     lower, upper = problem.plan_lower, problem.plan_upper
-    is_dear = problem.plan_cost * problem.plan_step > (search.upper_bound - search.lower_bound) / 10
-    whole = np.flatnonzero(is_dear & (spared < upper))
+    is_expensive = problem.plan_cost * problem.plan_step > (search.upper_bound - search.lower_bound) / 10
+    whole = np.flatnonzero(is_expensive & (spared < upper))
     if not len(whole) or search.clock.expired or (first := master.solve(lower, upper)) is None:
         return 0.0
     relaxed, step, has_failed = first, problem.plan_step[whole], np.zeros(len(whole), dtype=bool)
@@ -71,7 +71,7 @@ def raise_bound_by_probing(search: Search, gap: float, relax: Callable[[], objec
             break
         target = closing if is_within_reach else (before + too_high) / 2
         with search.within(search.limits):
-            while rule_out_dear_steps(search, target, search.problem.plan_lower) > allowed / 100:
+            while rule_out_expensive_steps(search, target, search.problem.plan_lower) > allowed / 100:
                 if search.lower_bound >= target or search.clock.expired:
                     break
                 relax()

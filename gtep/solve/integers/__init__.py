@@ -1,0 +1,1 @@
+"""Whole-project decisions within a decomposition."""

@@ -1,0 +1,38 @@
+"""The way into the solver."""
+
+import scipy.linalg  # noqa: F401  A limit on threads reaches only the libraries that are loaded.
+from threadpoolctl import threadpool_limits
+
+from gtep.lp.program import Program
+from gtep.settings import SolveSettings
+from gtep.solve.choose_method import Methods
+from gtep.solve.penalties.capped_solve import CappedSolve
+from gtep.solve.resources import Resources, Start
+from gtep.solve.runtime.memory import back_by_files
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import EXACT_GAP, Solution, target_gap
+from gtep.solve.years.low_weight import with_low_weights_solved
+from gtep.solve.years.myopic import solve_in_myopic_steps
+
+
+def solve(
+    program: Program, settings: SolveSettings, resources: Resources | None = None, start: Start | None = None
+) -> Solution:
+    """Return the best plan found, and a bound. Only a finished solve has duals."""
+    return solve_in_myopic_steps(program, settings, resources or Resources(), start, _solve_at_once)
+
+
+def _solve_at_once(
+    program: Program, settings: SolveSettings, resources: Resources, start: Start | None
+) -> Solution:
+    back_by_files(program)
+    methods = Methods(settings, resources, Clock(settings.time_limit, resources))
+    gap = max(target_gap(settings, bool(program.is_integer.any())), EXACT_GAP)
+
+    def solve_whole(program: Program, start: Start | None = None) -> Solution:
+        found = CappedSolve(program, gap, methods, start).run()
+        with methods.clock.aside("solving the years of least weight", found.lower_bound, found.objective):
+            return with_low_weights_solved(program, found, gap, solve_whole)
+
+    with threadpool_limits(1):  # The methods share out the cores themselves.
+        return solve_whole(program, start)

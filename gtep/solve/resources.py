@@ -1,0 +1,43 @@
+"""What goes into a solve beside the program and its settings."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Progress(NamedTuple):
+    """The state of a solve. A bound that is not known yet is infinite."""
+
+    phase: str
+    """What it is doing, in a planner's words"""
+    seconds: float
+    lower_bound: float
+    upper_bound: float
+    gap: float
+
+
+@dataclass(frozen=True)
+class Resources:
+    """What a solve may use."""
+
+    cores: int = 1
+    checkpoint: Path | None = None
+    """A file to keep progress in, and to resume from if it belongs to the same program"""
+    on_progress: Callable[[Progress], None] = lambda progress: None
+    should_stop: Callable[[], bool] = lambda: False
+    """Polled often. True ends the solve as a time limit would"""
+    solver_options: dict[str, Any] = field(default_factory=dict)
+    """The case's own settings file for a solver other than HiGHS, under HOPE's keys"""
+
+
+@dataclass(frozen=True)
+class Start:
+    """A plan to go on from. Both arrays run over the program's columns."""
+
+    values: np.ndarray
+    """NaN where the plan says nothing"""
+    is_unpromising: np.ndarray
+    """Columns that are likely to stay at their lower limit"""

@@ -1,0 +1,1 @@
+"""The time, memory, threads and checkpoints of a running solve."""

@@ -1,0 +1,64 @@
+"""Arrays that let a solve that was stopped or killed carry on."""
+
+import dataclasses
+import hashlib
+import time
+import zipfile
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from gtep.files import atomic_file
+from gtep.lp.program import Program
+from gtep.solve.presolve.two_stage import TwoStage
+
+Arrays = dict[str, np.ndarray]
+_LEAST_INTERVAL_S = 10.0
+_INTERVAL_OVER_WRITE_TIME = 50
+
+
+class Checkpoint:
+    """One problem's part of a checkpoint file. What other problems stored there is kept and never used."""
+
+    def __init__(self, path: Path | None, problem: Program | TwoStage) -> None:
+        self._path, self._problem = path, problem
+        self._due = time.monotonic() + _LEAST_INTERVAL_S
+
+    def load(self, section: str) -> Arrays:
+        stored = self._read()
+        prefix = f"{self._key}.{section}." if stored else ""
+        return {name.removeprefix(prefix): array for name, array in stored.items() if name.startswith(prefix)}
+
+    def save(self, section: str, arrays: Callable[[], Arrays], *, now: bool = False) -> None:
+        """Store a section, unless the last write was too recent for another to be worth its time."""
+        started = time.monotonic()
+        if self._path is None or (started < self._due and not now):
+            return
+        prefix = f"{self._key}.{section}."
+        stored = {name: array for name, array in self._read().items() if not name.startswith(prefix)}
+        stored |= {prefix + name: array for name, array in arrays().items()}
+        with atomic_file(self._path) as scratch, scratch.open("wb") as file:
+            np.savez(file, allow_pickle=False, **stored)
+        ended = time.monotonic()
+        self._due = ended + max(_LEAST_INTERVAL_S, _INTERVAL_OVER_WRITE_TIME * (ended - started))
+
+    def _read(self) -> Arrays:
+        if self._path is None:
+            return {}
+        try:
+            with np.load(self._path) as file:
+                return dict(file)
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return {}  # A missing or damaged checkpoint only costs time.
+
+    @cached_property
+    def _key(self) -> str:
+        digest = hashlib.sha256()
+        for field in dataclasses.fields(self._problem):
+            value = getattr(self._problem, field.name)
+            for part in (value.data, value.indices, value.indptr) if hasattr(value, "indptr") else (value,):
+                if not isinstance(part, dict | tuple):  # Names do not change the problem.
+                    digest.update(np.ascontiguousarray(part).data)
+        return digest.hexdigest()[:16]

@@ -1,0 +1,116 @@
+"""The time limit of a solve, and the record of its progress."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+
+from gtep.solve.resources import Progress, Resources
+from gtep.solve.solution import relative_gap
+
+
+class PausableTimer:
+    """Pauses may nest, and may overlap between threads."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses = 0
+        self._paused_at_s = self._skipped_s = 0.0
+
+    def now_s(self) -> float:
+        with self._lock:
+            return (self._paused_at_s if self._pauses else time.monotonic()) - self._skipped_s
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._paused_at_s = time.monotonic()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._skipped_s += time.monotonic() - self._paused_at_s
+
+
+SOLVING_TIME = PausableTimer()
+"""What counts against `time_limit`: wall time, less that spent compiling the kernels."""
+
+
+class Clock:
+    """The time limit and the progress record of one solve."""
+
+    def __init__(self, time_limit: float | None, resources: Resources) -> None:
+        self.finishing_s = 0.0
+        """How long it would take to make a plan of the work so far"""
+        self._offset, self._unit = 0.0, 1.0
+        self._start = SOLVING_TIME.now_s()
+        self._limit = np.inf if time_limit is None else time_limit
+        self._resources = resources
+        self._history: list[Progress] = []
+        self._shown: tuple[str, float, float] | None = None
+
+    @property
+    def elapsed_s(self) -> float:
+        return SOLVING_TIME.now_s() - self._start
+
+    @property
+    def remaining_s(self) -> float:
+        return 0.0 if self._resources.should_stop() else max(0.0, self._limit - self.elapsed_s)
+
+    @property
+    def expired(self) -> bool:
+        return self.remaining_s == 0
+
+    @property
+    def is_nearly_out(self) -> bool:
+        return self.remaining_s <= max(0.1 * self.elapsed_s, min(self.finishing_s, self._limit / 4))
+
+    @property
+    def overtime_s(self) -> float:
+        """What is left for finishing a plan, which may pass the limit a little. Ctrl-C waits for that."""
+        return max(0.0, 1.05 * self._limit - self.elapsed_s)
+
+    def report(self, phase: str, lower_bound: float, upper_bound: float) -> None:
+        phase, lower_bound, upper_bound = self._shown or (
+            phase,
+            lower_bound * self._unit + self._offset,
+            upper_bound * self._unit + self._offset,
+        )
+        gap = relative_gap(lower_bound, upper_bound)
+        self._history.append(Progress(phase, self.elapsed_s, float(lower_bound), float(upper_bound), gap))
+        self._resources.on_progress(self._history[-1])
+
+    @contextmanager
+    def aside(self, phase: str, lower_bound: float, upper_bound: float) -> Iterator[None]:
+        """Go on showing these bounds while a different problem is solved."""
+        before, self._shown = self._shown, self._shown or (phase, lower_bound, upper_bound)
+        try:
+            yield
+        finally:
+            self._shown = before
+
+    @contextmanager
+    def offset_by(self, cost: float) -> Iterator[None]:
+        """Add this to the bounds of a problem that leaves it out."""
+        self._offset = cost
+        try:
+            yield
+        finally:
+            self._offset = 0.0
+
+    @contextmanager
+    def costs_in(self, unit: float) -> Iterator[None]:
+        """Multiply the bounds of a scaled problem by this."""
+        self._unit = unit
+        try:
+            yield
+        finally:
+            self._unit = 1.0
+
+    def history(self) -> pd.DataFrame:
+        return pd.DataFrame(self._history, columns=Progress._fields)

@@ -1,0 +1,1 @@
+"""Programs that were joined from a part for each operating year."""
