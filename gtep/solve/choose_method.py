@@ -11,6 +11,7 @@ from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import STRICTEST, solve_direct
 from gtep.solve.decomposition.set_up import barrier_bounds, solve_decomposed
+from gtep.solve.options import Options
 from gtep.solve.presolve.reduce import why_not_reducible
 from gtep.solve.presolve.scaling import Scaling
 from gtep.solve.presolve.unlimited import rests_on_stand_ins, unbounded_column, with_stand_ins
@@ -19,10 +20,6 @@ from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import OutOfTimeError, Solution, relative_gap, status_at
 from gtep.solve.verify import BrokenRowError, require_feasible, with_checked_bound
 
-_MOST_DIRECT_COLUMNS = 10_000
-_MOST_FALLBACK_COLUMNS = 500_000
-"""HiGHS would take hours over a larger matrix."""
-_STAND_IN_FACTORS = (1.0, 1e3)
 _FELL_BACK = Finding.saying(
     "decomposition_stalled", "The decomposition could not meet the gap, so HiGHS was given the whole model."
 )
@@ -34,6 +31,10 @@ class Methods:
     settings: SolveSettings
     resources: Resources
     clock: Clock
+
+    @property
+    def _options(self) -> Options:
+        return self.resources.options
 
     def solve(self, program: Program, gap: float, start: Start | None = None) -> Solution:
         scaling = Scaling.of(program)
@@ -52,8 +53,9 @@ class Methods:
         if self._would_decompose(program):
             scaling = Scaling.of(program)
             bounded, unit = with_implied_bounds(scaling.program), scaling.cost_unit
-            if not why_not_reducible(bounded) and with_stand_ins(bounded) is bounded:
-                found_bounds = barrier_bounds(bounded, gap, enough / unit, self.clock, self.resources)
+            if not why_not_reducible(bounded) and with_stand_ins(bounded, self._options.presolve) is bounded:
+                with self.clock.costs_in(unit):
+                    found_bounds = barrier_bounds(bounded, gap, enough / unit, self.clock, self.resources)
                 lower, upper = (unit * bound for bound in found_bounds)
                 if lower >= enough or self.clock.is_nearly_out:
                     return lower, np.inf
@@ -68,7 +70,7 @@ class Methods:
             from gtep.solve.backends.other_solvers import solve_with_pyomo
 
             found = solve_with_pyomo(program, self.settings.solver, gap, self.clock, self.resources)
-            return _checked(scaling, found)
+            return self._checked(scaling, found)
         if not self._would_decompose(program):
             return self._direct(scaling, gap)
         bounded = with_implied_bounds(program)
@@ -79,23 +81,26 @@ class Methods:
         return self._decompose_or_fall_back(replace(scaling, program=bounded), gap, start)
 
     def _would_decompose(self, program: Program) -> bool:
-        is_large, method = len(program.cost) > _MOST_DIRECT_COLUMNS, self.settings.method
+        is_large = len(program.cost) > self._options.method.max_direct_columns
+        method = self.settings.method
         return self.settings.solver == "highs" and (method == "decompose" or (method == "auto" and is_large))
 
     def _direct(self, scaling: Scaling, gap: float) -> Solution:
         try:
-            return _checked(scaling, solve_direct(scaling.program, gap, self.clock, self.resources))
+            return self._checked(scaling, solve_direct(scaling.program, gap, self.clock, self.resources))
         except BrokenRowError:  # As where a sliver of a huge project passed for none of it.
             afresh = replace(self.resources, checkpoint=None)
-            return _checked(scaling, solve_direct(scaling.program, gap, self.clock, afresh, **STRICTEST))
+            found = solve_direct(scaling.program, gap, self.clock, afresh, **STRICTEST)
+            return self._checked(scaling, found)
 
     def _decompose(self, scaling: Scaling, gap: float, start: Start | None) -> Solution:
         """What is proven within stand-in bounds counts only if they do not bind."""
         program, unproven = scaling.program, None
-        for factor in _STAND_IN_FACTORS:
-            boxed = with_stand_ins(program, factor)
+        for factor in self._options.presolve.stand_in_factors:
+            boxed = with_stand_ins(program, self._options.presolve, factor)
             try:
-                found = _checked(scaling, solve_decomposed(boxed, gap, self.clock, self.resources, start))
+                found = solve_decomposed(boxed, gap, self.clock, self.resources, start)
+                found = self._checked(scaling, found)
             except SolveError as error:
                 if unproven:
                     break
@@ -112,7 +117,7 @@ class Methods:
 
     def _decompose_or_fall_back(self, scaling: Scaling, gap: float, start: Start | None) -> Solution:
         program, stalled = scaling.program, None
-        may_fall_back = len(program.cost) <= _MOST_FALLBACK_COLUMNS
+        may_fall_back = len(program.cost) <= self._options.method.max_fallback_columns
         try:
             stalled = self._decompose(scaling, gap, start)
             if stalled.status != "stalled" or not may_fall_back:
@@ -128,13 +133,11 @@ class Methods:
             return replace(stalled, status="time_limit") if isinstance(error, OutOfTimeError) else stalled
         if stalled and whole.status != "optimal":
             best = min(whole, stalled, key=lambda found: found.objective)
-            best = with_checked_bound(
-                program, replace(best, lower_bound=max(whole.lower_bound, stalled.lower_bound))
-            )
+            best = replace(best, lower_bound=max(whole.lower_bound, stalled.lower_bound))
+            best = with_checked_bound(program, best, self._options.checks)
             whole = replace(best, status=status_at(best.gap, gap, whole.status == "time_limit"))
         return replace(whole, findings=(_FELL_BACK, *(stalled.findings if stalled else ()), *whole.findings))
 
-
-def _checked(scaling: Scaling, found: Solution) -> Solution:
-    require_feasible(scaling.program, found.values, scaling.row_tolerance)
-    return with_checked_bound(scaling.program, found)
+    def _checked(self, scaling: Scaling, found: Solution) -> Solution:
+        require_feasible(scaling.program, found.values, scaling.row_tolerance, self._options.checks)
+        return with_checked_bound(scaling.program, found, self._options.checks)

@@ -30,15 +30,18 @@ def recover_prices(
     )
     # Prices need a finished solve, so the limit that applied to the search does not apply here.
     tight = settings.model_copy(update={"gap": min(gap, DEFAULT_GAP) / 100, "time_limit": None})
+    resources = replace(resources or Resources(), checkpoint=None)
     try:
-        priced = solve(fixed, tight, replace(resources or Resources(), checkpoint=None))
+        priced = solve(fixed, tight, resources)
         why = "stalled" if priced.status == "stalled" else "was stopped"
         more = priced.findings if priced.duals is not None else (_no_prices(f"Their solve {why}."),)
     except SolveError as error:
         return solution.with_findings(_no_prices(str(error)))
 
     solution = replace(solution, duals=priced.duals).with_findings(*more)
-    checked = with_checked_bound(program, replace(solution, objective=priced.objective))
+    checked = with_checked_bound(
+        program, replace(solution, objective=priced.objective), resources.options.checks
+    )
     if checked.lower_bound < min(solution.lower_bound, priced.objective):
         return replace(checked, objective=solution.objective, unavoidable=None)
     improved = moved_to(program, solution, priced.values)

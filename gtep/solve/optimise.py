@@ -25,14 +25,14 @@ def solve(
 def _solve_at_once(
     program: Program, settings: SolveSettings, resources: Resources, start: Start | None
 ) -> Solution:
-    back_by_files(program)
+    back_by_files(program, resources.options.runtime)
     methods = Methods(settings, resources, Clock(settings.time_limit, resources))
     gap = max(target_gap(settings, bool(program.is_integer.any())), EXACT_GAP)
 
     def solve_whole(program: Program, start: Start | None = None) -> Solution:
         found = CappedSolve(program, gap, methods, start).run()
         with methods.clock.aside("solving the years of least weight", found.lower_bound, found.objective):
-            return with_low_weights_solved(program, found, gap, solve_whole)
+            return with_low_weights_solved(program, found, gap, solve_whole, resources.options.method)
 
     with threadpool_limits(1):  # The methods share out the cores themselves.
         return solve_whole(program, start)

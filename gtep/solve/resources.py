@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gtep.solve.options import DEFAULTS, Options
+
 
 class Progress(NamedTuple):
     """The state of a solve. A bound that is not known yet is infinite."""
@@ -31,6 +33,7 @@ class Resources:
     """Polled often. True ends the solve as a time limit would"""
     solver_options: dict[str, Any] = field(default_factory=dict)
     """The case's own settings file for a solver other than HiGHS, under HOPE's keys"""
+    options: Options = DEFAULTS
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,1 @@
-# ruff: noqa: I001, E501
-# fmt: off
 from gtep.solve.years.myopic import solve_in_myopic_steps as solve_in_stages  # noqa: F401  SHIM

@@ -10,21 +10,18 @@ from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.program import NO_HOUR, USER, Program
 from gtep.lp.sparse import without_singleton_rows
+from gtep.solve.options import DEFAULTS, Options
 from gtep.solve.presolve.scaling import with_rows_in_range
 from gtep.solve.solution import Solution
 
-TIED_PRICE = 1e-2
-"""A reduced cost or a dual below this, for a unit in one real hour, may be an inexact zero."""
-MOST_COLUMNS_AT_ONCE = 20_000
-"""Of the optimal face, in one LP over all hours."""
+TIED_PRICE, MOST_COLUMNS_AT_ONCE = DEFAULTS.ties.tied_price, DEFAULTS.ties.max_columns_at_once  # SHIM
 _TOLERANCE = 1e-6
-_MOST_WITHOUT_PRESOLVE = 2000
-_OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip_feasibility_tolerance": 1e-7}
+_HIGHS_OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip_feasibility_tolerance": 1e-7}
 
 
 class Ties:
-    def __init__(self, program: Program, solution: Solution) -> None:
-        duals = solution.duals
+    def __init__(self, program: Program, solution: Solution, options: Options = DEFAULTS) -> None:
+        self.options, duals = options.ties, solution.duals
         if any(block.owner == USER for block in program.constraints.values()):  # They may be in any units.
             program, unit = with_rows_in_range(program)
             duals = None if duals is None else duals * unit
@@ -43,7 +40,7 @@ class Ties:
     def is_tied(self) -> np.ndarray:
         """The columns that can move on the optimal face. Without duals, those that cost nothing."""
         program = self.program
-        is_tied = np.abs(self.reduced_cost) <= TIED_PRICE * self._weights(program.column_hours())
+        is_tied = np.abs(self.reduced_cost) <= self.options.tied_price * self._weights(program.column_hours())
         return is_tied & (program.lower < program.upper) & ~program.is_integer & ~program.is_penalty
 
     def move(self, columns: np.ndarray, values: np.ndarray, groups: np.ndarray) -> None:
@@ -100,7 +97,7 @@ class Ties:
     ) -> bool:
         """Bring decisions as near to `unchanged` as costs no more. False if that LP is too large."""
         others = np.flatnonzero(may_move)
-        if len(others) > MOST_COLUMNS_AT_ONCE:
+        if len(others) > self.options.max_columns_at_once:
             return False
         weight, target = np.zeros((2, len(self.values)))
         weight[columns], target[columns] = size, unchanged
@@ -136,6 +133,7 @@ class Ties:
         lower[split], upper[split] = -np.maximum(offset[split], 0), upper[split] + below
         is_integer = np.pad(program.is_integer[columns], (0, len(split)))
         matrix = sparse.hstack([matrix, matrix[:, split]], format="csc")
+        is_large = holds and len(columns) > self.options.max_columns_without_presolve
         solver = highs.new_solver(
             np.concatenate([cost, -weight[split]]),
             np.concatenate([lower, below_lower]),
@@ -144,8 +142,8 @@ class Ties:
             np.append(row_lower, -np.inf),
             np.append(row_upper, 0),
             is_integer,
-            presolve="on" if (holds and len(columns) > _MOST_WITHOUT_PRESOLVE) or is_integer.any() else "off",
-            **_OPTIONS,
+            presolve="on" if is_large or is_integer.any() else "off",
+            **_HIGHS_OPTIONS,
         )
         self._warm_start.run(solver, matrix)
         if not highs.has_feasible_point(solver):
@@ -177,7 +175,7 @@ class Ties:
     def _is_priced(self) -> np.ndarray:
         if self.duals is None:
             return np.zeros(len(self._activity), dtype=bool)
-        return np.abs(self.duals) > TIED_PRICE * self._weights(self.program.row_hours())
+        return np.abs(self.duals) > self.options.tied_price * self._weights(self.program.row_hours())
 
     def _weights(self, hours: np.ndarray) -> np.ndarray:
         return np.where(hours == NO_HOUR, 1.0, self.program.hour_weight[hours])

@@ -8,11 +8,10 @@ from gtep.errors import SolveError
 from gtep.findings import Finding
 from gtep.lp.extend import name_at
 from gtep.lp.program import Program
+from gtep.solve.options import CheckOptions
 from gtep.solve.presolve.two_stage import usable_duals
 from gtep.solve.solution import Solution
 
-_MISS_OVER_TERMS, _MISS_OVER_TOLERANCE = 1e-6, 10
-_BOUND_TOLERANCE = 1e-6
 _DUAL_ROUNDING = 1e-7
 """The dual tolerance of most solvers, and the last digit that CBC writes."""
 
@@ -21,16 +20,18 @@ class BrokenRowError(SolveError):
     """A method gave a point that is not feasible."""
 
 
-def require_feasible(program: Program, values: np.ndarray, row_tolerance: np.ndarray) -> None:
+def require_feasible(
+    program: Program, values: np.ndarray, row_tolerance: np.ndarray, options: CheckOptions
+) -> None:
     """A row may be missed by a millionth of its terms, and a little more than the methods' tolerance.
 
     The methods clip values to their bounds and round integers, so what that changed shows in the rows.
     """
-    activity = program.matrix @ values
+    activity, allowed = program.matrix @ values, options.miss_over_tolerance * row_tolerance
     miss = np.maximum(program.row_lower - activity, activity - program.row_upper)
-    rows = np.flatnonzero(~(miss <= _MISS_OVER_TOLERANCE * row_tolerance))
+    rows = np.flatnonzero(~(miss <= allowed))
     terms = abs(program.matrix[rows]) @ np.abs(values)
-    rows = rows[~(miss[rows] <= _MISS_OVER_TOLERANCE * row_tolerance[rows] + _MISS_OVER_TERMS * terms)]
+    rows = rows[~(miss[rows] <= allowed[rows] + options.miss_over_terms * terms)]
     if len(rows):
         raise BrokenRowError(
             f"The solver's plan breaks {name_at(program.constraints, rows[0])}, so it was discarded. The "
@@ -38,11 +39,11 @@ def require_feasible(program: Program, values: np.ndarray, row_tolerance: np.nda
         )
 
 
-def with_checked_bound(program: Program, found: Solution) -> Solution:
+def with_checked_bound(program: Program, found: Solution, options: CheckOptions) -> Solution:
     """A bound may pass the objective only by what the solvers' tolerances are worth."""
     highest_cost = np.abs(program.cost[program.upper > 1]).max(initial=1)
     excess = found.lower_bound - found.objective
-    if excess <= _BOUND_TOLERANCE * (abs(found.objective) + highest_cost):
+    if excess <= options.bound_excess * (abs(found.objective) + highest_cost):
         return replace(found, lower_bound=min(found.lower_bound, found.objective))
     warning = (
         f"Numerical failure ({found.method}): the lower bound came out above the cost of a plan, which "

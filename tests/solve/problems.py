@@ -1,11 +1,13 @@
 """Random programs with their exact optimum, and the decomposition by either of its routes."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from gtep.solve.decomposition.set_up import solve_decomposed
 from gtep.solve.optimise import solve
+from gtep.solve.options import DEFAULTS
 from gtep.solve.resources import Resources
 from gtep.solve.runtime.time_limit import Clock
 from tests.cases import POLICIES_OFF, generator, line, make_tables, random_case, store
@@ -22,9 +24,14 @@ def known(seed, **overrides):
     return program, solve(program, settings)
 
 
-def decompose(program, gap, route, start=None, **resources):
-    resources = Resources(**resources)
-    return solve_decomposed(program, gap, Clock(None, resources), resources, start, use_barrier=ROUTES[route])
+def options_with(base=DEFAULTS, **groups):
+    """As in `options_with(benders={"stall_passes": 5})`."""
+    return replace(base, **{name: replace(getattr(base, name), **own) for name, own in groups.items()})
+
+
+def decompose(program, gap, route, start=None, options=DEFAULTS, **resources):
+    resources = Resources(options=options_with(options, method={"use_barrier": ROUTES[route]}), **resources)
+    return solve_decomposed(program, gap, Clock(None, resources), resources, start)
 
 
 def assert_brackets(program, found, optimum, gap=None):

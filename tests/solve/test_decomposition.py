@@ -12,7 +12,7 @@ from gtep.solve.presolve.reduce import reduce
 from gtep.solve.resources import Resources
 from tests.cases import generator, line, make_tables, store
 from tests.model.solving import paper_problem, program_of, solve_program
-from tests.solve.problems import ROUTES, assert_brackets, decompose, known
+from tests.solve.problems import ROUTES, assert_brackets, decompose, known, options_with
 
 route = pytest.mark.parametrize("route", ROUTES)
 
@@ -109,17 +109,17 @@ def test_twins_are_solved_as_one_and_share_the_load():
 @pytest.mark.parametrize("seed", [1, 7])
 def test_the_answer_does_not_depend_on_the_cores(seed, route, monkeypatch):
     monkeypatch.setattr("gtep.solve.ipm.central_path._FEWEST_COLUMNS_FOR_THREADS", 0)
-    monkeypatch.setattr("gtep.solve.ipm.standard_form._COLUMNS_PER_BLOCK", 300)
+    options = options_with(factor={"columns_per_block": 300})
     program, exact = known(seed)
-    one, three = (decompose(program, 1e-3, route, cores=cores) for cores in (1, 3))
+    one, three = (decompose(program, 1e-3, route, options=options, cores=cores) for cores in (1, 3))
     assert_brackets(program, three, exact.objective, 1e-3)
     assert np.array_equal(one.values, three.values) and one.lower_bound == three.lower_bound
 
 
-def test_blocks_that_are_unloaded_between_passes_give_the_same_optimum(monkeypatch):
-    monkeypatch.setattr("gtep.solve.benders.second_stage._MOST_COLUMNS_KEPT_LOADED", 0)
+def test_blocks_that_are_unloaded_between_passes_give_the_same_optimum():
+    options = options_with(benders={"max_columns_kept_loaded": 0})
     program, exact = known(1)
-    assert_brackets(program, decompose(program, 1e-5, "cuts_only"), exact.objective, 1e-5)
+    assert_brackets(program, decompose(program, 1e-5, "cuts_only", options=options), exact.objective, 1e-5)
 
 
 @pytest.mark.parametrize(("days", "method"), [(1, "direct"), (200, "decompose")])

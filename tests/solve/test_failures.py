@@ -15,9 +15,11 @@ from gtep.lp import highs
 from gtep.solve import choose_method
 from gtep.solve.benders.master import Master
 from gtep.solve.optimise import solve
+from gtep.solve.options import DEFAULTS
 from gtep.solve.resources import Resources
 from tests.cases import POLICIES_OFF, generator, make_tables, store
 from tests.model.solving import paper_problem
+from tests.solve.problems import options_with
 
 UNITS = [generator("A", 100, 10), generator("A", 100, 50), generator("A", 200, 30, invest=1e5)]
 TABLES = make_tables({"A": np.repeat([100, 150], 24)}, UNITS, weights=[300, 65])
@@ -31,16 +33,23 @@ def model(tables=TABLES, **settings):
 
 
 @pytest.fixture
-def stalling(monkeypatch):
+def set_options(monkeypatch):
+    """The API takes no options, so they go into the `Resources` that it makes."""
+    given = {"options": DEFAULTS}
+    monkeypatch.setattr("gtep.api.model.Resources", lambda **fields: Resources(**fields, **given))
+    return lambda **groups: given.update(options=options_with(given["options"], **groups))
+
+
+@pytest.fixture
+def stalling(set_options, monkeypatch):
     """Cutting planes alone, on a master that learns nothing."""
-    monkeypatch.setattr("gtep.solve.decomposition.set_up._barrier", lambda *_: None)
-    monkeypatch.setattr("gtep.solve.benders.loop._STALL_PASSES", 5)
+    set_options(method={"use_barrier": False}, benders={"stall_passes": 5})
     monkeypatch.setattr(Master, "add", lambda *_: None)
 
 
 @pytest.fixture
-def too_large_to_fall_back(monkeypatch):
-    monkeypatch.setattr(choose_method, "_MOST_FALLBACK_COLUMNS", 0)
+def too_large_to_fall_back(set_options):
+    set_options(method={"max_fallback_columns": 0})
 
 
 def test_a_stalled_search_falls_back_to_the_whole_matrix(stalling):

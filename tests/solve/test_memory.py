@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from gtep.solve.optimise import solve
-from gtep.solve.runtime import memory
+from gtep.solve.resources import Resources
 from tests.cases import random_case
 from tests.model.solving import program_of
+from tests.solve.problems import options_with
 
 
 @pytest.mark.parametrize("has_room", [True, False])
@@ -16,9 +17,8 @@ def test_a_solve_is_the_same_with_its_arrays_in_files(has_room, monkeypatch, tmp
     case, settings = random_case(1, method="decompose")
     program = program_of(case, settings)
     cost, in_memory = program.cost.copy(), solve(program, settings)
-    monkeypatch.setattr(memory, "_FEWEST_BYTES", 1)
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path if has_room else tmp_path / "missing"))
-    found = solve(program, settings)
+    found = solve(program, settings, Resources(options=options_with(runtime={"min_bytes_in_file": 1})))
     assert isinstance(program.cost.base, mmap.mmap) == has_room
     assert np.array_equal(program.cost, cost) and np.array_equal(found.values, in_memory.values)
     assert not list(tmp_path.iterdir())

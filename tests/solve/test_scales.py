@@ -16,7 +16,11 @@ from gtep.results.audit.rules import audit
 from gtep.settings import SolveSettings
 from gtep.solve import choose_method
 from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
 from tests.cases import POLICIES_OFF, generator, make_tables
+from tests.solve.problems import options_with
+
+NO_FALLBACK = Resources(options=options_with(method={"max_fallback_columns": 0}))
 
 HOURS = np.arange(72)
 method = pytest.mark.parametrize("method", ["direct", "decompose"])
@@ -126,9 +130,8 @@ def test_an_optimum_beyond_the_stand_in_bounds_is_found():
     assert (found.status, found.objective) == ("optimal", approx(72 * 1000 - 5e11))
 
 
-def test_nothing_is_proven_while_a_stand_in_bound_binds(monkeypatch):
-    monkeypatch.setattr(choose_method, "_MOST_FALLBACK_COLUMNS", 0)
-    found = solve(with_sales(most_sold=1e17, load=1000), SolveSettings(method="decompose"))
+def test_nothing_is_proven_while_a_stand_in_bound_binds():
+    found = solve(with_sales(most_sold=1e17, load=1000), SolveSettings(method="decompose"), NO_FALLBACK)
     assert (found.status, found.lower_bound) == ("stalled", -np.inf)
     assert found.findings[0].code == "variable_needs_limit" and "Give it a limit" in str(found.findings[0])
 
@@ -148,9 +151,8 @@ def test_a_point_that_breaks_a_row_is_never_returned(method, name, monkeypatch):
         return replace(found, values=found.values * (1 - 1e-4))
 
     monkeypatch.setattr(choose_method, name, slightly_short)
-    monkeypatch.setattr(choose_method, "_MOST_FALLBACK_COLUMNS", 0)
     with pytest.raises(SolveError, match=r"breaks balance\[A, 1\]"):
-        solve(random_program(0, flow=100), SolveSettings(method=method))
+        solve(random_program(0, flow=100), SolveSettings(method=method), NO_FALLBACK)
 
 
 def model(units, load=100, **settings):

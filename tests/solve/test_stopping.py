@@ -17,11 +17,12 @@ from gtep.solve.integer_prices import recover_prices
 from gtep.solve.ipm.central_path import CentralPath
 from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.optimise import solve
+from gtep.solve.options import DEFAULTS
 from gtep.solve.resources import Resources
 from gtep.solve.runtime.time_limit import Clock
 from tests.cases import random_case
 from tests.model.solving import program_of
-from tests.solve.problems import ROUTES, assert_brackets, decompose, known, tied_system
+from tests.solve.problems import ROUTES, assert_brackets, decompose, known, options_with, tied_system
 
 LP, BINARY = 1, 6
 
@@ -31,10 +32,10 @@ class KilledError(Exception):
 
 
 @pytest.fixture
-def checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr("gtep.solve.runtime.checkpoint._LEAST_INTERVAL_S", 0)
-    monkeypatch.setattr("gtep.solve.runtime.checkpoint._INTERVAL_OVER_WRITE_TIME", 0)
-    return tmp_path / "checkpoint.npz"
+def saving(tmp_path):
+    """Resources that store a checkpoint at every chance."""
+    always = {"min_checkpoint_interval_s": 0, "checkpoint_interval_over_write_time": 0}
+    return {"checkpoint": tmp_path / "checkpoint.npz", "options": options_with(runtime=always)}
 
 
 def kill_below(gap):
@@ -87,18 +88,18 @@ def test_a_stop_at_any_moment_after_the_first_gives_a_true_answer(seed, route):
 
 
 @pytest.mark.parametrize("seed", [LP, BINARY])
-def test_a_killed_search_resumes_with_its_plan_and_bound(seed, checkpoint):
+def test_a_killed_search_resumes_with_its_plan_and_bound(seed, saving):
     program, exact = known(seed)
     whole = decompose(program, 1e-5, "cuts_only")
     with pytest.raises(KilledError):
-        decompose(program, 1e-5, "cuts_only", checkpoint=checkpoint, on_progress=kill_below(0.02))
-    resumed = decompose(program, 1e-5, "cuts_only", checkpoint=checkpoint)
+        decompose(program, 1e-5, "cuts_only", **saving, on_progress=kill_below(0.02))
+    resumed = decompose(program, 1e-5, "cuts_only", **saving)
     assert_brackets(program, resumed, exact.objective, 1e-5)
     assert resumed.history["phase"][0] == "resuming" and resumed.history["gap"][0] < 0.05
     assert len(resumed.history) < len(whole.history)
 
 
-def test_a_killed_barrier_solve_resumes_where_it_was(checkpoint):
+def test_a_killed_barrier_solve_resumes_where_it_was(saving):
     program, exact = known(LP)
     whole = decompose(program, 1e-5, "barrier")
 
@@ -107,33 +108,35 @@ def test_a_killed_barrier_solve_resumes_where_it_was(checkpoint):
             raise KilledError
 
     with pytest.raises(KilledError):
-        decompose(program, 1e-5, "barrier", checkpoint=checkpoint, on_progress=kill_when_close)
-    resumed = decompose(program, 1e-5, "barrier", checkpoint=checkpoint)
+        decompose(program, 1e-5, "barrier", **saving, on_progress=kill_when_close)
+    resumed = decompose(program, 1e-5, "barrier", **saving)
     assert_brackets(program, resumed, exact.objective, 1e-5)
     assert resumed.history["lower_bound"][0] > 0.99 * exact.objective > whole.history["lower_bound"][0]
 
 
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize("fault", ["another problem's", "cut short"])
-def test_a_checkpoint_that_does_not_fit_is_ignored(fault, route, checkpoint):
+def test_a_checkpoint_that_does_not_fit_is_ignored(fault, route, saving):
     program, exact = known(LP)
     decompose(
         known(LP, VOLL=777)[0] if fault == "another problem's" else program,
         1e-3,
         route,
-        checkpoint=checkpoint,
+        **saving,
     )
     if fault == "cut short":
-        checkpoint.write_bytes(checkpoint.read_bytes()[:500])
-    found = decompose(program, 1e-4, route, checkpoint=checkpoint)
+        saving["checkpoint"].write_bytes(saving["checkpoint"].read_bytes()[:500])
+    found = decompose(program, 1e-4, route, **saving)
     assert_brackets(program, found, exact.objective, 1e-4)
     assert found.lower_bound == decompose(program, 1e-4, route).lower_bound
 
 
-def stopped_after(reports, program, settings, checkpoint=None):
+def stopped_after(reports, program, settings, checkpoint=None, options=DEFAULTS):
     """The solution when Ctrl-C comes after this many reports, or None if there is no plan by then."""
     shown = []
-    resources = Resources(1, checkpoint, shown.append, should_stop=lambda: len(shown) >= reports)
+    resources = Resources(
+        1, checkpoint, shown.append, should_stop=lambda: len(shown) >= reports, options=options
+    )
     try:
         return solve(program, settings, resources)
     except SolveError as error:
@@ -160,17 +163,16 @@ def test_a_binary_plan_whose_pricing_is_stopped_has_no_prices():
 
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize("seed", [0, 1])
-def test_short_solves_add_up_to_a_whole_one_and_never_go_back(seed, route, tmp_path, monkeypatch):
+def test_short_solves_add_up_to_a_whole_one_and_never_go_back(seed, route, tmp_path):
     """Targets are out of reach here, so the stops fall in the search for the least shortfall too."""
-    if not ROUTES[route]:
-        monkeypatch.setattr("gtep.solve.decomposition.set_up._barrier", lambda *_: None)
+    options = DEFAULTS if ROUTES[route] else options_with(method={"use_barrier": False})
     tables, values = tied_system(seed)
     settings = make_settings(values | {"method": "decompose"})
     program = program_of(case_from_tables(tables), settings)
-    whole, runs = solve(program, settings), []
+    whole, runs = solve(program, settings, Resources(options=options)), []
     reports = max(6, len(whole.history) // 4)
     while len(runs) < 15 and not (runs and runs[-1] and runs[-1].status == "optimal"):
-        runs.append(stopped_after(reports, program, settings, tmp_path / "checkpoint.npz"))
+        runs.append(stopped_after(reports, program, settings, tmp_path / "checkpoint.npz", options))
 
     plans = [run for run in runs if run]
     assert len(runs) > 2 and all(runs[-len(plans) :])
@@ -265,23 +267,22 @@ def test_a_stop_while_the_plan_is_being_rounded_keeps_the_point_as_it_was(monkey
 
 
 def test_a_master_that_the_simplex_method_does_not_finish_is_solved_another_way(monkeypatch):
-    monkeypatch.setattr(master, "_ITERATIONS_OVER_SIZE", 0)
-    monkeypatch.setattr(master, "_LEAST_ITERATIONS", 5)
+    options = options_with(benders={"master_iterations_over_size": 0, "min_master_iterations": 5})
     run, statuses = master.Master._run, []
     monkeypatch.setattr(master.Master, "_run", lambda own: statuses.append(run(own)) or statuses[-1])
     program, exact = known(LP)
-    assert_brackets(program, decompose(program, 1e-3, "cuts_only"), exact.objective, 1e-3)
+    assert_brackets(program, decompose(program, 1e-3, "cuts_only", options=options), exact.objective, 1e-3)
     assert highs.Status.kIterationLimit in statuses
 
 
 @pytest.mark.parametrize("seed", [LP, BINARY])
 def test_time_that_runs_out_within_the_master_leaves_a_plan_and_no_warning(seed, monkeypatch):
-    monkeypatch.setattr(master, "_LEAST_SECONDS", 0)
+    options = options_with(benders={"min_master_s": 0})
     run, begun, ended = master.Master._run, [], []
     monkeypatch.setattr(
         master.Master, "_run", lambda own: begun.append(1) or ended.append(run(own)) or ended[-1]
     )
     program, exact = known(seed)
-    found = decompose(program, 1e-6, "cuts_only", should_stop=lambda: len(begun) > 4)
+    found = decompose(program, 1e-6, "cuts_only", options=options, should_stop=lambda: len(begun) > 4)
     assert_brackets(program, found, exact.objective)
     assert (found.status, found.findings, len(ended)) == ("time_limit", (), 4)

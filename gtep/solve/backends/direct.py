@@ -32,7 +32,7 @@ def solve_direct(
 ) -> Solution:
     """A solve that is stopped leaves its basis, or its best integer plan, in the checkpoint."""
     resources = resources or Resources()
-    checkpoint = Checkpoint(resources.checkpoint, program)
+    checkpoint = Checkpoint(resources, program)
     is_mip = bool(program.is_integer.any())
     # At the default tolerance, an unbuilt project of 100,000 MW could yield 0.1 MW.
     options = {"mip_rel_gap": gap, "mip_feasibility_tolerance": 1e-7, "threads": resources.cores} | options
@@ -84,17 +84,9 @@ def solve_direct(
     if is_mip and not is_optimal:
         checkpoint.save("incumbent", lambda: {"values": values}, now=True)
     clock.report(_PHASE, lower_bound, objective)
-    return Solution(
-        "optimal"
-        if is_optimal and is_mip
-        else status_at(relative_gap(lower_bound, objective), gap, not is_optimal),
-        objective,
-        lower_bound,
-        values,
-        duals,
-        "direct",
-        clock.history(),
-    )
+    gap_left = 0.0 if is_optimal and is_mip else relative_gap(lower_bound, objective)
+    ending = status_at(gap_left, gap, not is_optimal)
+    return Solution(ending, objective, lower_bound, values, duals, "direct", clock.history())
 
 
 def _without_huge_idle_rows(program: Program) -> Program:

@@ -7,15 +7,8 @@ import numpy as np
 from gtep.solve.benders.master import Proposal
 from gtep.solve.benders.search import Search
 from gtep.solve.benders.trust_region import TrustRegion
-from gtep.solve.runtime.checkpoint import Checkpoint
 from gtep.solve.solution import relative_gap
 
-_IN_OUT_STEP = 0.5
-"""How far toward the master's proposal the next plan lies. Stopping short gives cuts that stay useful."""
-_BOUND_EVERY = 10
-_BOUND_WHEN_PREDICTED_UNDER = 0.25
-_PENALTY_GROWTH = 4
-_STALL_PASSES = 200
 Limits = tuple[np.ndarray, np.ndarray]
 
 
@@ -29,9 +22,10 @@ class Benders:
     def __init__(
         self, search: Search, gap: float, limits: Limits | None = None, bound: float = -np.inf
     ) -> None:
-        self._search, self._gap, self._limits = search, gap, limits
+        self._search, self._gap, self._limits, self._options = search, gap, limits, search.options.benders
         self._lower, self._upper = limits or (search.problem.plan_lower, search.problem.plan_upper)
-        self._region = TrustRegion(search.problem.typical_size, search.second_stage.is_master_only)
+        size, is_free = search.problem.typical_size, search.second_stage.is_master_only
+        self._region = TrustRegion(size, is_free, search.options.trust_region)
         self._bound = max(bound, search.lower_bound)
         self._passes = self._last_progress = 0
         # A centre from elsewhere may break the plan's own rows, and so may be cheaper than any real plan.
@@ -60,7 +54,7 @@ class Benders:
 
     @property
     def _should_go_on(self) -> bool:
-        has_stalled = self._passes - self._last_progress >= _STALL_PASSES
+        has_stalled = self._passes - self._last_progress >= self._options.stall_passes
         return not (self.is_closed or self.is_infeasible or has_stalled or self._search.clock.expired)
 
     @property
@@ -72,7 +66,8 @@ class Benders:
         master, centre = self._search.master(), self._search.centre
         boxed = master.solve(*self._region.limits(centre.plan, self._lower, self._upper)) if centre else None
         predicted = relative_gap(boxed.value, self._merit) if boxed else 0.0
-        if predicted > _BOUND_WHEN_PREDICTED_UNDER * self._gap and self._passes % _BOUND_EVERY:
+        is_far = predicted > self._options.bound_when_predicted_under * self._gap
+        if is_far and self._passes % self._options.bound_every:
             return boxed
         unboxed = self._raise_bound()
         if predicted <= self._gap / 10 and relative_gap(self._bound, self._merit) > self._gap:
@@ -102,7 +97,8 @@ class Benders:
                 if predicted <= self._gap or self._merit - proposal.value < (self._merit - centre.cost) / 4:
                     self._raise_penalty(centre.violation > 0)
             elif predicted > self._gap / 10:
-                plan, step = centre.plan + _IN_OUT_STEP * (plan - centre.plan), _IN_OUT_STEP
+                step = self._options.in_out_step
+                plan = centre.plan + step * (plan - centre.plan)
 
         trial = search.attempt(plan)
         self._passes += 1
@@ -120,7 +116,8 @@ class Benders:
 
     def _raise_penalty(self, is_violated: np.ndarray) -> None:
         search, penalty = self._search, self._search.elastic_penalty
-        penalty[is_violated] = np.minimum(_PENALTY_GROWTH * penalty[is_violated], 1e6 * search.max_cost)
+        raised = self._options.penalty_growth * penalty[is_violated]
+        penalty[is_violated] = np.minimum(raised, 1e6 * search.max_cost)
         if penalty[is_violated].max() > 100 * search.max_cost and not self._is_known_feasible:
             self._is_known_feasible = True
             if self._without_costs().run().is_infeasible:
@@ -131,7 +128,7 @@ class Benders:
         search, problem = self._search, self._search.problem
         costless = replace(problem, offset=0.0, cost=0 * problem.cost, plan_cost=0 * problem.plan_cost)
         separation = replace(search.separation, problem=costless)
-        inner = Search(separation, search.cores, search.clock, Checkpoint(None, costless), lambda *_: None)
+        inner = Search(separation, replace(search.resources, checkpoint=None), search.clock, is_silent=True)
         benders = Benders(inner, 1e-4, self._limits)
         benders._is_known_feasible = True
         return benders

@@ -11,14 +11,12 @@ from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.sparse import scaled
 from gtep.solve.benders.subproblem import Cut
+from gtep.solve.options import BendersOptions
 from gtep.solve.presolve.two_stage import TwoStage
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import no_plan_exists, no_plan_in_time
 
 _COST_UNIT_PER_SIZE = 100
-_ITERATIONS_OVER_SIZE, _LEAST_ITERATIONS, _LEAST_SECONDS = 2, 1000, 1.0
-_IDLE_SOLVES = 30
-"""A cut that has been slack for this many solves is dropped."""
 
 _BRANCHING_ONLY = {
     "mip_heuristic_effort": 0.0,
@@ -51,9 +49,9 @@ class IntegerProposal:
 class Master:
     """Works in units of the problem's typical size, in which its numbers are near 1."""
 
-    def __init__(self, problem: TwoStage, blocks: int, clock: Clock) -> None:
+    def __init__(self, problem: TwoStage, blocks: int, clock: Clock, options: BendersOptions) -> None:
         self._problem, self._blocks, self._first_row = problem, blocks, problem.hourly_rows
-        self._clock = clock
+        self._clock, self._options = clock, options
         self._unit = problem.typical_size
         self._cost_unit = self._unit * _COST_UNIT_PER_SIZE
         self._own_rows = len(problem.row_hour) - self._first_row
@@ -112,10 +110,9 @@ class Master:
     def _run(self) -> Any:
         """Among nearly equal cuts the simplex method can cycle."""
         size = self._own_rows + len(self.cuts) + self._plans + self._blocks
-        highs.set_options(
-            self._solver, simplex_iteration_limit=_ITERATIONS_OVER_SIZE * size + _LEAST_ITERATIONS
-        )
-        status = highs.run(self._solver, max(self._clock.remaining_s, _LEAST_SECONDS))
+        most = self._options.master_iterations_over_size * size + self._options.min_master_iterations
+        highs.set_options(self._solver, simplex_iteration_limit=most)
+        status = highs.run(self._solver, max(self._clock.remaining_s, self._options.min_master_s))
         if status == highs.Status.kTimeLimit:
             raise no_plan_in_time()
         return status
@@ -137,7 +134,7 @@ class Master:
 
     def drop_idle_cuts(self) -> None:
         """Call only after progress, or the same cuts could come and go for ever."""
-        is_idle = self._idle >= _IDLE_SOLVES
+        is_idle = self._idle >= self._options.idle_solves
         rows = (self._own_rows + np.flatnonzero(is_idle)).astype(np.int32)
         self._solver.deleteRows(len(rows), rows)
         self.cuts = [cut for cut, drop in zip(self.cuts, is_idle, strict=True) if not drop]
@@ -166,9 +163,7 @@ class Master:
             solver.addRow(1.0 - is_on.sum(), np.inf, len(whole), whole, 1.0 - 2 * is_on)
         if start is not None:
             chosen = (start / unit)[whole].round()
-            if (
-                most_changes
-            ):  # Local branching (Fischetti and Lodi 2003), over the columns that are at a bound.
+            if most_changes:  # Local branching (Fischetti and Lodi 2003), over the columns at a bound.
                 sign = 1.0 * (chosen == 0) - (chosen + 0.5 > (self._problem.plan_upper / unit)[whole])
                 solver.addRow(-np.inf, most_changes + sign @ chosen, len(whole), whole, sign)
             solver.setSolution(len(whole), whole, chosen)
@@ -178,7 +173,7 @@ class Master:
         step = self._problem.plan_step
         solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.expired))
 
-        status = highs.run(solver, max(clock.remaining_s / 2, _LEAST_SECONDS))
+        status = highs.run(solver, max(clock.remaining_s / 2, self._options.min_master_s))
         if status in highs.INFEASIBLE:
             raise no_plan_exists()
         if status != highs.Status.kOptimal and status not in highs.STOPPED:

@@ -5,8 +5,6 @@ import numpy as np
 from gtep.solve.benders.search import Search
 from gtep.solve.solution import relative_gap
 
-_NEAR_BOUND = 1e-3
-
 
 def round_to_bounds(search: Search, gap: float) -> None:
     """In-out steps leave traces of abandoned candidates in the plan. Remove them if the gap still holds."""
@@ -15,7 +13,7 @@ def round_to_bounds(search: Search, gap: float) -> None:
         return
     lower, upper = problem.plan_lower, problem.plan_upper
     is_free = search.second_stage.is_master_only
-    largest = _NEAR_BOUND * np.minimum(problem.typical_size, upper - lower)
+    largest = search.options.benders.near_bound * np.minimum(problem.typical_size, upper - lower)
     nearest = np.where(incumbent.plan - lower < upper - incumbent.plan, lower, upper)
     distance = np.abs(incumbent.plan - nearest)
     is_near = (distance < largest) & (problem.plan_cost != 0) & ~is_free

@@ -1,6 +1,6 @@
 """The state of a decomposition: its cut pool, incumbent, stability centre and lower bound."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -12,11 +12,10 @@ from gtep.solve.benders.master import Master
 from gtep.solve.benders.second_stage import SecondStage, Trial
 from gtep.solve.benders.separate import Separation
 from gtep.solve.benders.subproblem import Cut, Subproblem
+from gtep.solve.resources import Resources
 from gtep.solve.runtime.checkpoint import Arrays, Checkpoint
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import relative_gap
-
-_LINK_PENALTY_OVER_MEDIAN_COST = 10
 
 
 class PlanLimits(NamedTuple):
@@ -27,27 +26,23 @@ class PlanLimits(NamedTuple):
 
 class Search:
     def __init__(
-        self,
-        separation: Separation,
-        cores: int,
-        clock: Clock,
-        checkpoint: Checkpoint,
-        report: Callable[[str, float, float], None],
+        self, separation: Separation, resources: Resources, clock: Clock, is_silent: bool = False
     ) -> None:
-        self.separation = separation
+        self.separation, self.clock, self._is_silent = separation, clock, is_silent
+        self.resources, self.options = resources, resources.options
         self.problem = replace(separation.problem, plan_upper=separation.problem.plan_upper.copy())
         """Its plan's limits come down as `limit_plan` rules plans out"""
         self._bound_ruled_out = np.inf
-        self.cores, self.clock, self.checkpoint, self._report = cores, clock, checkpoint, report
-        self.second_stage = SecondStage(separation, cores)
+        self.checkpoint = Checkpoint(resources, separation.problem)
+        self.second_stage = SecondStage(separation, resources.cores, self.options.benders)
         self.is_integer = self.problem.plan_step > 0
 
-        # Links start cheap to violate, which keeps early cuts gentle, and grow as expensive as they must.
         costs = np.abs(self.problem.cost[self.problem.cost != 0])
         median, self.max_cost = (float(np.median(costs)), float(costs.max())) if len(costs) else (1.0, 1.0)
         self.max_cost = max(self.max_cost, self._highest_yearly_price())
         is_link = separation.is_link[: self.problem.hourly_rows]
-        self.elastic_penalty = np.where(is_link, _LINK_PENALTY_OVER_MEDIAN_COST * median, 10 * self.max_cost)
+        link_penalty = self.options.benders.link_penalty_over_median_cost * median
+        self.elastic_penalty = np.where(is_link, link_penalty, 10 * self.max_cost)
 
         self.incumbent: Trial | None = None
         self.centre: Trial | None = None
@@ -81,7 +76,7 @@ class Search:
 
     @cached_property
     def _master(self) -> Master:
-        return Master(self.problem, len(self.second_stage.members), self.clock)
+        return Master(self.problem, len(self.second_stage.members), self.clock, self.options.benders)
 
     def master(self) -> Master:
         """The master, with every cut so far. Built on first use, as a good barrier solution needs none."""
@@ -91,7 +86,8 @@ class Search:
         return self._master
 
     def report(self, phase: str = "improving the plan") -> None:
-        self._report(phase, self.lower_bound, self.upper_bound)
+        if not self._is_silent:
+            self.clock.report(phase, self.lower_bound, self.upper_bound)
 
     def raise_bound(self, bound: float, duals: np.ndarray | None = None) -> None:
         """`bound` need only hold within the plan's present limits."""

@@ -8,9 +8,9 @@ import numpy as np
 from gtep.lp import highs
 from gtep.solve.benders.separate import Separation
 from gtep.solve.benders.subproblem import Cut, Dispatch, Subproblem
+from gtep.solve.options import BendersOptions
 from gtep.solve.runtime.threads import thread_pool
 
-_MOST_COLUMNS_KEPT_LOADED = 2_000_000
 _REPAIR_TOLERANCE = 1e-6
 
 
@@ -27,12 +27,17 @@ class Trial:
 
 
 class SecondStage:
-    def __init__(self, separation: Separation, cores: int) -> None:
+    def __init__(self, separation: Separation, cores: int, options: BendersOptions) -> None:
         self._separation, self._cores, self._has_run = separation, cores, False
         problem = separation.problem
-        rows = problem.hourly_rows
+        rows, self._may_keep_loaded = (
+            problem.hourly_rows,
+            len(problem.cost) <= options.max_columns_kept_loaded,
+        )
         count = int(max(problem.hour.max(initial=0), problem.row_hour.max(initial=0))) + 1
-        self.members = [Subproblem(problem, number, separation.is_link, rows) for number in range(count)]
+        self.members = [
+            Subproblem(problem, number, separation.is_link, rows, options) for number in range(count)
+        ]
 
         self.is_master_only = problem.plan_step == 0
         for member in self.members:
@@ -47,7 +52,7 @@ class SecondStage:
     ) -> tuple[Trial, list[Cut]] | None:
         """None if time ran out. Blocks share nothing, so the answer does not depend on the threads."""
         # After a barrier solve, the first pass is usually the last.
-        keeps_loaded = self._has_run and len(self._separation.problem.cost) <= _MOST_COLUMNS_KEPT_LOADED
+        keeps_loaded = self._has_run and self._may_keep_loaded
         self._has_run = True
 
         def solve(member: Subproblem) -> tuple[Dispatch, Cut] | None:

@@ -11,12 +11,11 @@ from scipy import sparse
 from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.lp.sparse import selector
+from gtep.solve.options import BendersOptions
 from gtep.solve.presolve.two_stage import TwoStage, span_of, usable_duals
 
 _MEDIAN_COST = 30.0
 _LARGEST_COST = 1e9
-_MOST_ITERATIONS_OVER_ROWS = 2
-"""From an interior point's basis, the simplex method needs far fewer unless it is cycling."""
 _ENDED = (highs.Status.kOptimal, highs.Status.kTimeLimit, highs.Status.kModelEmpty)
 _RETRIES: tuple[dict[str, Any], ...] = ({}, {"simplex_scale_strategy": 2, "presolve": "on"})
 """With every row elastic, and then for entries that lie too far apart for the unscaled simplex method."""
@@ -47,11 +46,13 @@ class Subproblem:
     At first only rows that link blocks are elastic. The others become so if that proves too few.
     """
 
-    def __init__(self, problem: TwoStage, number: int, is_link: np.ndarray, hourly_rows: int) -> None:
+    def __init__(
+        self, problem: TwoStage, number: int, is_link: np.ndarray, hourly_rows: int, options: BendersOptions
+    ) -> None:
         self.number = number
         self.columns = span_of(problem.hour, number)
         self.rows = span_of(problem.row_hour[:hourly_rows], number)
-        self._problem = problem
+        self._problem, self._options = problem, options
         readers = problem.matrix_by_plan[self.rows], problem.upper_by_plan[self.columns]
         self.plan_columns = np.union1d(*(matrix.indices for matrix in readers))
         self._cost, self._upper = problem.cost[self.columns], problem.upper[self.columns]
@@ -122,8 +123,8 @@ class Subproblem:
     ) -> tuple[np.ndarray, np.ndarray] | None:
         """Values and duals, unless time runs out."""
         (self._update if self._solver else self._load)(upper, lhs, rhs, penalty)
-        most = _MOST_ITERATIONS_OVER_ROWS * (len(lhs) + 100) if self._interior else highs.NO_LIMIT
-        highs.set_options(self._solver, simplex_iteration_limit=most)
+        most = self._options.subproblem_iterations_over_rows * (len(lhs) + 100)
+        highs.set_options(self._solver, simplex_iteration_limit=most if self._interior else highs.NO_LIMIT)
         status = highs.run(self._solver, seconds)
         for retry in _RETRIES if self._interior is None else ():
             if status in _ENDED:

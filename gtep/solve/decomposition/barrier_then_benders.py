@@ -14,21 +14,13 @@ from gtep.solve.benders.loop import Benders
 from gtep.solve.benders.rounding import round_to_bounds
 from gtep.solve.benders.search import Search
 from gtep.solve.integers.dive import rounded_up
-from gtep.solve.integers.integer_search import LOOSEST_GAP, IntegerSearch
+from gtep.solve.integers.integer_search import IntegerSearch
 from gtep.solve.integers.relaxation import Relaxation
 from gtep.solve.resources import Start
 from gtep.solve.solution import DEFAULT_GAP, OutOfTimeError, no_plan_exists
 
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
-
-_BARRIER_MARGIN = 10
-"""The barrier aims this much closer than the gap. Its last steps are quick, and clean the prices."""
-_RELAXATION_GAP_OVER_GAP = 10
-_NEAR_WHOLE = 0.01
-_MANY_INTEGERS = 200
-_MOST_PASSES_FOR_A_CHOICE = 10
-"""They cost about as much as a barrier solve."""
 
 
 @dataclass
@@ -42,9 +34,10 @@ class BarrierThenBenders:
     """Whether the LP that each integer choice leaves needs a barrier solve too. Slow cuts turn it on"""
 
     def run(self, gap: float, start: Start | None) -> None:
-        search = self.search
+        search, options = self.search, self.search.options.integers
         has_integers, is_resumed = bool(search.is_integer.any()), search.resume()
-        lp_gap = min(gap * _RELAXATION_GAP_OVER_GAP, max(gap, LOOSEST_GAP)) if has_integers else gap
+        rough_gap = min(gap * options.relaxation_gap_over_gap, max(gap, options.loosest_gap))
+        lp_gap = rough_gap if has_integers else gap
         point = None
         with suppress(OutOfTimeError):  # Within a solve of the master.
             if start and not is_resumed and (has_integers or self.barrier is None):
@@ -64,20 +57,22 @@ class BarrierThenBenders:
             secure_plan(search, point)
 
     def _search_integers(self, gap: float) -> None:
-        search, is_integer = self.search, self.search.is_integer
+        search, is_integer, options = self.search, self.search.is_integer, self.search.options.integers
         if search.centre and search.incumbent is None:  # Rounding up gives a first plan at once.
-            rounded = rounded_up(search.centre.plan, search.problem.plan_step, _NEAR_WHOLE)
-            self._evaluate(rounded, max(gap, LOOSEST_GAP), is_integer)
-        evaluate, relaxed_gap = partial(self._evaluate, is_fixed=is_integer), min(gap, LOOSEST_GAP)
+            rounded = rounded_up(search.centre.plan, search.problem.plan_step, options.near_whole)
+            self._evaluate(rounded, max(gap, options.loosest_gap), is_integer)
+        evaluate, relaxed_gap = partial(self._evaluate, is_fixed=is_integer), min(gap, options.loosest_gap)
         relax: Callable[[], object] = partial(self._relax_by_cuts, relaxed_gap)
         dives = None
         if self.barrier_for_dive:
-            relaxation = Relaxation(search, self.barrier_for_dive, relaxed_gap / _BARRIER_MARGIN)
+            relaxation = Relaxation(search, self.barrier_for_dive, self._barrier_gap(relaxed_gap))
             dives = partial(relaxation.dives, gap, partial(evaluate, gap=gap / 2), self.barrier is None)
             relax = relaxation.solve if self.barrier and self.barrier_for_choices else relax
-        IntegerSearch(search, gap, evaluate, relax, dives).run(
-            is_hard=bool(is_integer.sum() > _MANY_INTEGERS)
-        )
+        is_hard = bool(is_integer.sum() > options.many_integers)
+        IntegerSearch(search, gap, evaluate, relax, dives).run(is_hard)
+
+    def _barrier_gap(self, gap: float) -> float:
+        return gap / self.search.options.method.barrier_margin
 
     def _relax_by_cuts(self, gap: float) -> None:
         search = self.search
@@ -97,7 +92,7 @@ class BarrierThenBenders:
         left_out = start.is_unpromising if start else None
         settles_prices = gap <= DEFAULT_GAP and not search.is_integer.any()
         found = barrier.solve(
-            gap / _BARRIER_MARGIN, search.cost_bound, search.checkpoint, on_bound, left_out, settles_prices
+            self._barrier_gap(gap), search.cost_bound, search.checkpoint, on_bound, left_out, settles_prices
         )
         if not search.clock.is_nearly_out:
             search.barrier_gap = gap
@@ -124,7 +119,7 @@ class BarrierThenBenders:
             try:
                 search.centre = None if np.isnan(plan).any() else search.attempt(plan)
                 cuts = Benders(search, gap, (lower, upper))
-                cuts.run(_MOST_PASSES_FOR_A_CHOICE if self.barrier else np.inf)
+                cuts.run(search.options.integers.max_passes_for_a_choice if self.barrier else np.inf)
                 if not self.barrier or cuts.is_closed or cuts.is_infeasible or search.clock.expired:
                     return not cuts.is_infeasible
             except SolveError as error:
@@ -134,7 +129,7 @@ class BarrierThenBenders:
 
         search.centre, separation = None, search.separation
         cutoff = min(search.cost_bound, search.upper_bound + 0.02 * abs(search.upper_bound))
-        found = self.barrier.solve_fixed(np.where(is_fixed, plan, np.nan), gap / _BARRIER_MARGIN, cutoff)
+        found = self.barrier.solve_fixed(np.where(is_fixed, plan, np.nan), self._barrier_gap(gap), cutoff)
         if found:
             search.add_cuts_from(duals := separation.separated_duals(found.duals))
             if found.is_near and found.bound <= cutoff:

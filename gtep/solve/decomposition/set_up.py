@@ -10,6 +10,7 @@ from gtep.lp.program import Program
 from gtep.solve.benders.search import Search
 from gtep.solve.benders.separate import separate
 from gtep.solve.decomposition.barrier_then_benders import BarrierThenBenders
+from gtep.solve.options import BendersOptions, MethodOptions
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.tighten import with_tight_bounds
 from gtep.solve.presolve.two_stage import Hours, TwoStage
@@ -22,51 +23,35 @@ from gtep.solve.solution import Solution, no_plan_in_time, relative_gap, status_
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier
 
-_ROWS_PER_BLOCK = 3000
-_HOURS_PER_DAY, _MOST_DAYS_PER_BLOCK = 24, 7
-_LEAST_DAYS_UNCUT = 0.25
-_MANY_LINKS = 300
-_FLOPS_PER_COLUMN, _TRIFLING_FLOPS = 1e5, 1e9
-_CHOICES_TRIED = 50
-"""About as many as a search over integers tries. Each needs a barrier solve afresh, but reuses the cuts."""
+_HOURS_PER_DAY = 24
 
 
 def solve_decomposed(
-    program: Program,
-    gap: float,
-    clock: Clock,
-    resources: Resources,
-    start: Start | None = None,
-    *,
-    use_barrier: bool | None = None,
+    program: Program, gap: float, clock: Clock, resources: Resources, start: Start | None = None
 ) -> Solution:
-    """`start` is a plan to go on from. `use_barrier` overrides the choice made by size."""
-    problem, reduction = reduce(program)
-    hours, unit = _hours(program, problem), reduction.cost_unit
-    problem = with_tight_bounds(problem)
+    """`start` is a plan to go on from."""
+    options, (problem, reduction) = resources.options, reduce(program)
+    hours, unit = _hours(program, problem, options.benders), reduction.cost_unit
+    problem = with_tight_bounds(problem, options.presolve)
     separation = separate(problem, hours.subproblem)
-    back_by_files(separation)
-    back_by_files(reduction)
+    back_by_files(separation, options.runtime)
+    back_by_files(reduction, options.runtime)
     links = len(separation.problem.plan_cost) - len(problem.plan_cost)
 
-    def report(phase: str, lower_bound: float, upper_bound: float) -> None:
-        clock.report(phase, lower_bound * unit, upper_bound * unit)
-
-    search = Search(
-        separation, resources.cores, clock, Checkpoint(resources.checkpoint, separation.problem), report
-    )
-    barrier = _barrier(problem, hours, links, clock, resources, use_barrier)
-    is_expensive = (
-        barrier
-        and search.is_integer.any()
-        and not (use_barrier or _pays(barrier, problem, links, _CHOICES_TRIED))
-    )
+    search = Search(separation, resources, clock)
+    barrier = _barrier(problem, hours, links, clock, resources)
+    solves = options.method.expected_choices if search.is_integer.any() else 1
+    pays = barrier and _pays(barrier, problem, links, solves, options.method)
     del problem  # Memory peaks in the barrier, which has a form of its own.
     findings: tuple[Finding, ...] = ()
     try:
-        BarrierThenBenders(
-            search, None if is_expensive else barrier, barrier, barrier_for_choices=links > _MANY_LINKS
-        ).run(gap, start and reduction.start(start, links))
+        with clock.costs_in(unit):
+            BarrierThenBenders(
+                search,
+                barrier if pays else None,
+                barrier,
+                barrier_for_choices=links > options.method.many_links,
+            ).run(gap, start and reduction.start(start, links))
     except SolveError as error:
         if search.incumbent is None:
             raise
@@ -93,20 +78,21 @@ def barrier_bounds(
 ) -> tuple[float, float]:
     """Bounds on the LP relaxation, if the barrier can give them cheaply. The lower one stops at `enough`."""
     problem, reduction = reduce(program)
-    unit = reduction.cost_unit
-    barrier = _barrier(problem, _hours(program, problem), _MANY_LINKS, clock, resources)
+    unit, hours = reduction.cost_unit, _hours(program, problem, resources.options.benders)
+    barrier = _barrier(problem, hours, resources.options.method.many_links, clock, resources)
     if barrier is None:
         return -np.inf, np.inf
-    lower, upper = barrier.bounds(gap, enough / unit, Checkpoint(resources.checkpoint, problem))
+    with clock.costs_in(unit):
+        lower, upper = barrier.bounds(gap, enough / unit, Checkpoint(resources, problem))
     return lower * unit, upper * unit
 
 
-def _hours(program: Program, problem: TwoStage) -> Hours:
+def _hours(program: Program, problem: TwoStage, options: BendersOptions) -> Hours:
     """A subproblem is as much of a period as the simplex method solves quickly: whole days, if it can be."""
-    hours = len(program.hour_period)
-    days = _ROWS_PER_BLOCK * hours / max(problem.hourly_rows, 1) / _HOURS_PER_DAY
-    length = _HOURS_PER_DAY * int(np.clip(round(days), 1, _MOST_DAYS_PER_BLOCK))
-    if days < _LEAST_DAYS_UNCUT:
+    hours, (least_days, most_days) = len(program.hour_period), options.subproblem_days
+    days = options.subproblem_rows * hours / max(problem.hourly_rows, 1) / _HOURS_PER_DAY
+    length = _HOURS_PER_DAY * int(np.clip(round(days), 1, most_days))
+    if days < least_days:
         length = max(1, round(days * _HOURS_PER_DAY))
     starts_period = np.diff(program.hour_period, prepend=-1) != 0
     into_period = np.arange(hours) - np.flatnonzero(starts_period)[np.cumsum(starts_period) - 1]
@@ -116,22 +102,20 @@ def _hours(program: Program, problem: TwoStage) -> Hours:
 
 
 def _barrier(
-    problem: TwoStage,
-    hours: Hours,
-    links: int,
-    clock: Clock,
-    resources: Resources,
-    is_wanted: bool | None = None,
+    problem: TwoStage, hours: Hours, links: int, clock: Clock, resources: Resources
 ) -> "Barrier | None":
-    if is_wanted is False or not (is_wanted or problem.hourly_rows):
+    options = resources.options.method
+    if options.use_barrier is False or not (options.use_barrier or problem.hourly_rows):
         return None
     from gtep.solve.ipm.barrier import Barrier  # Loading Numba takes longer than solving a small model.
 
-    barrier = Barrier(problem, hours, clock, resources.cores)
-    return barrier if is_wanted or _pays(barrier, problem, links, solves=1) else None
+    barrier = Barrier(problem, hours, clock, resources)
+    return barrier if _pays(barrier, problem, links, 1, options) else None
 
 
-def _pays(barrier: "Barrier", problem: TwoStage, links: int, solves: int) -> bool:
+def _pays(barrier: "Barrier", problem: TwoStage, links: int, solves: int, options: MethodOptions) -> bool:
     """Its steps grow expensive with the size of the plan; cutting planes, with the number of links."""
-    affordable = _FLOPS_PER_COLUMN * len(problem.cost) * (1 + (links / _MANY_LINKS) ** 2) / solves
-    return barrier.step_flops < max(affordable, _TRIFLING_FLOPS)
+    affordable = (
+        options.barrier_flops_per_column * len(problem.cost) * (1 + (links / options.many_links) ** 2)
+    )
+    return options.use_barrier or barrier.step_flops < max(affordable / solves, options.negligible_flops)

@@ -10,11 +10,6 @@ from gtep.solve.benders.search import Search
 from gtep.solve.integers.probing import raise_bound_by_probing, rule_out_expensive_steps
 from gtep.solve.runtime.threads import thread_pool
 
-LOOSEST_GAP = 0.01
-_DIVE_ABOVE_GAP, _MOST_POOR_CHOICES = 0.05, 15
-_FIRST_NODE_LIMIT, _NEARBY_NODE_LIMIT = 500, 100
-_NEARBY_CHOICES, _NEARBY_CHANGES = 2, 4
-
 
 class IntegerSearch:
     """`evaluate(plan, gap)` optimises all but a plan's integer columns, and says if they allow any plan.
@@ -34,7 +29,8 @@ class IntegerSearch:
     ) -> None:
         self._search, self._gap, self._evaluate, self._relax = search, gap, evaluate, relax
         self._new_dives, self._dives = dives, iter(list[None]())
-        self._inner_gap, self._most_nodes = gap / 2, _FIRST_NODE_LIMIT
+        self._options = search.options.integers
+        self._inner_gap, self._most_nodes = gap / 2, self._options.first_node_limit
         self._seen: set[bytes] = set()
         self._excluded: list[np.ndarray] = []
         problem, whole = search.problem, search.is_integer
@@ -44,18 +40,18 @@ class IntegerSearch:
 
     def run(self, is_hard: bool) -> None:
         """`is_hard` says so from the start, as where the integer columns are many."""
-        search, has_dived = self._search, False
+        search, options, has_dived = self._search, self._options, False
         while self._is_open and self._inner_gap > 1e-4 * self._gap:
-            if is_hard and not has_dived and search.gap > _DIVE_ABOVE_GAP:
+            if is_hard and not has_dived and search.gap > options.dive_above_gap:
                 self._bound_and_dive()
                 has_dived = True
                 continue
-            master_gap = max(self._inner_gap / 2, min(search.gap / 10, LOOSEST_GAP))
+            master_gap = max(self._inner_gap / 2, min(search.gap / 10, options.loosest_gap))
             start = search.incumbent.plan if search.incumbent else None
             solve = search.master().integer_problem(master_gap, self._most_nodes, start, self._excluded)
             with thread_pool(1) as pool:
                 running = pool.submit(solve, search.clock)
-                if search.cores == 1:
+                if search.resources.cores == 1:
                     running.exception()
                 if is_hard and self._is_open:
                     next(self._dives, None)
@@ -73,7 +69,7 @@ class IntegerSearch:
                 self._inner_gap /= 2
             self._try(choice)
             self._probe()
-            is_hard |= len(self._seen) >= _MOST_POOR_CHOICES and search.gap > _DIVE_ABOVE_GAP
+            is_hard |= len(self._seen) >= options.max_poor_choices and search.gap > options.dive_above_gap
 
     def _probe(self) -> None:
         search, allowed = self._search, self._gap * abs(self._search.upper_bound)
@@ -112,19 +108,13 @@ class IntegerSearch:
                 self._excluded.append(choice.plan)
 
     def _try_nearby(self) -> None:
-        search = self._search
-        for _ in range(_NEARBY_CHOICES):
+        search, options = self._search, self._options
+        for _ in range(options.nearby_choices):
             if search.incumbent is None or not self._is_open:
                 return
-            limits = (
-                self._gap / 10,
-                _NEARBY_NODE_LIMIT,
-                search.incumbent.plan,
-                self._excluded,
-                _NEARBY_CHANGES,
-            )
+            limits = self._gap / 10, options.nearby_node_limit, search.incumbent.plan, self._excluded
             try:
-                choice = search.master().integer_problem(*limits)(search.clock)
+                choice = search.master().integer_problem(*limits, options.nearby_changes)(search.clock)
             except InfeasibleError:
                 return
             if not self._is_new(choice):

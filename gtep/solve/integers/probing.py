@@ -7,15 +7,13 @@ import numpy as np
 from gtep.solve.benders.search import PlanLimits, Search
 
 _WHOLE = 1e-6
-_MOST_FAILURES = 5
-_MOST_TARGETS = 5
 
 
 def rule_out_expensive_steps(search: Search, cutoff: float, spared: np.ndarray) -> float:
     """Lower the plan's limits, but not below `spared`, where all beyond them costs at least `cutoff`.
 
-    Returns the rise in the master's relaxation. A further step adds at most its own cost, so the most expensive
-    are tried first, until a few in a row have failed.
+    Returns the rise in the master's relaxation. A further step adds at most its own cost, so the most
+    expensive are tried first, until a few in a row have failed.
     """
     problem, master = search.problem, search.master()
     lower, upper = problem.plan_lower, problem.plan_upper
@@ -45,7 +43,7 @@ def rule_out_expensive_steps(search: Search, cutoff: float, spared: np.ndarray) 
                 failures, ruled_out = 0, ruled_out + 1
             else:
                 failures, has_failed[place] = failures + 1, True
-            if failures == _MOST_FAILURES or search.clock.expired:
+            if failures == search.options.integers.max_probing_failures or search.clock.expired:
                 break
         if not ruled_out:
             break
@@ -64,7 +62,7 @@ def raise_bound_by_probing(search: Search, gap: float, relax: Callable[[], objec
     """
     allowed, best = gap * abs(search.upper_bound), search.limits
     closing = too_high = search.upper_bound - 0.99 * allowed
-    for _ in range(_MOST_TARGETS if search.incumbent else 0):
+    for _ in range(search.options.integers.max_probing_targets if search.incumbent else 0):
         before = search.lower_bound
         is_within_reach = too_high == closing and closing - before < allowed / 2
         if before >= closing or (too_high - before < allowed / 4 and not is_within_reach):

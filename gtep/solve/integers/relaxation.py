@@ -13,9 +13,6 @@ from gtep.solve.integers.dive import Relaxed, dive, rounded_up
 if TYPE_CHECKING:
     from gtep.solve.ipm.barrier import Barrier, BarrierSolution
 
-_HELD_ABOVE = (0.5, 0.05)
-"""Reduced cost over cost, beyond which a costly dive leaves a column out: if integer, and if not."""
-
 
 @dataclass(frozen=True)
 class Relaxation:
@@ -37,8 +34,9 @@ class Relaxation:
         lower, step, cost = (
             of[: len(held)] for of in (problem.plan_lower, problem.plan_step, problem.plan_cost)
         )
+        options = search.options.dive
         if are_steps_expensive:
-            is_far = root.plan_reduced_cost > np.where(step > 0, *_HELD_ABOVE) * np.abs(cost)
+            is_far = root.plan_reduced_cost > np.where(step > 0, *options.held_above) * np.abs(cost)
             np.copyto(held, lower, where=is_far & (root.plan == lower))
         point = root_point = self._try_rounded_up(root)
 
@@ -53,7 +51,7 @@ class Relaxation:
 
         for seed in count():
             point, shuffle = root_point, np.random.default_rng(seed) if seed else None
-            whole = dive(Relaxed(root.bound, root.plan), step, cost, gap, is_done, relax, shuffle)
+            whole = dive(Relaxed(root.bound, root.plan), step, cost, gap, is_done, relax, options, shuffle)
             if whole is not None and not is_done():
                 evaluate(np.append(whole, point[len(held) :]))
             yield
@@ -77,7 +75,7 @@ class Relaxation:
         """Returns its point among the search's columns, as it was before rounding."""
         search, problem = self.search, self.search.problem
         point = search.separation.separated_plan(found.plan, found.dispatch)
-        whole = rounded_up(point, problem.plan_step)
+        whole = rounded_up(point, problem.plan_step, search.options.dive.whole)
         if found.bound + problem.plan_cost @ (whole - point) < search.upper_bound:
             search.attempt(whole, is_final=True)
         search.report("choosing whole projects")

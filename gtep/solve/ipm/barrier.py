@@ -15,6 +15,7 @@ from gtep.solve.ipm.predictor_corrector import narrowed, starting_point
 from gtep.solve.ipm.standard_form import standard_form
 from gtep.solve.ipm.working_set import WorkingSet
 from gtep.solve.presolve.two_stage import Hours, TwoStage
+from gtep.solve.resources import Resources
 from gtep.solve.runtime.checkpoint import Checkpoint
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import relative_gap
@@ -22,8 +23,6 @@ from gtep.solve.solution import relative_gap
 _NEAR = 1e-2
 """Within this gap the duals are good enough to tell which plan columns belong on a bound."""
 _MOST_SIZE_OVER_FLOW = 20
-_EXPENSIVE_FLOPS_PER_COLUMN = 5000
-"""From here on, most of a step is dense arithmetic."""
 
 
 @dataclass(frozen=True)
@@ -41,12 +40,13 @@ class BarrierSolution:
 class Barrier:
     """Each solve gives up once its bound passes `cutoff`, and is None if there was no time for a step."""
 
-    def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, cores: int) -> None:
-        self._path, self._size = CentralPath(clock, cores, problem.tolerance), problem.typical_size
+    def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, resources: Resources) -> None:
+        self._path, self._size = CentralPath(clock, resources, problem.tolerance), problem.typical_size
+        self._options = resources.options
         # Rows are measured from the lower bounds, and loose ones would make real projects look like traces.
         self._rounding_size = min(self._size, _MOST_SIZE_OVER_FLOW * problem.typical_flow)
         self._lower, self._upper = problem.plan_lower, problem.plan_upper
-        self._form, self._is_dispatch, self._rows = standard_form(problem, hours)
+        self._form, self._is_dispatch, self._rows = standard_form(problem, hours, self._options.factor)
 
     @property
     def step_flops(self) -> float:
@@ -57,7 +57,7 @@ class Barrier:
     def bounds(self, gap: float, cutoff: float, checkpoint: Checkpoint) -> tuple[float, float]:
         """On the relaxed optimum, with no thought for a plan. The upper one is a feasible iterate's cost."""
         best, clock, stored = -np.inf, self._path.clock, checkpoint.load("bounds")
-        point = Iterate(**stored) if stored else starting_point(self._form, self._size)
+        point = Iterate(**stored) if stored else starting_point(self._form, self._size, self._options.step)
         for at in self._path.follow(self._form, point, gap, cutoff):
             best = max(best, at.bound)
             checkpoint.save("bounds", point._asdict, now=clock.is_nearly_out)
@@ -85,16 +85,14 @@ class Barrier:
         form, clock, stored = self._form, self._path.clock, checkpoint.load("barrier")
         given = np.zeros(len(self._lower), bool) if is_unpromising is None else is_unpromising
         is_left_out = stored.pop("left_out", given[: len(self._lower)])
-        may_narrow = not is_left_out.any() and self.step_flops > _EXPENSIVE_FLOPS_PER_COLUMN * len(form.cost)
-        columns = WorkingSet(form, is_left_out, may_narrow)
+        least_flops = self._options.working_set.min_flops_per_column * len(form.cost)
+        may_narrow = not is_left_out.any() and self.step_flops > least_flops
+        columns = WorkingSet(form, is_left_out, may_narrow, self._options.working_set)
         start = Iterate(**stored) if stored else None
 
         def watch(point: Iterate, at: Residuals, duals: np.ndarray, gap_left: float) -> bool:
-            checkpoint.save(
-                "barrier",
-                lambda: point._asdict() | {"left_out": columns.is_left_out},
-                now=clock.is_nearly_out,
-            )
+            state = point._asdict() | {"left_out": columns.is_left_out}
+            checkpoint.save("barrier", lambda: state, now=clock.is_nearly_out)
             forgone = columns.forgone(duals)
             on_bound(at.bound - forgone, duals[self._rows])
             if clock.is_nearly_out:
@@ -130,7 +128,7 @@ class Barrier:
             self._path.release()
         form, kept, rows = (whole, slice(None), slice(None)) if is_whole else whole.with_fixed(fixed)
         bound, best_duals, is_wanted = -np.inf, np.zeros(len(whole.rhs)), True
-        point = start or starting_point(form, self._size)
+        point = start or starting_point(form, self._size, self._options.step)
         if len(point.slack) > len(form.cost):
             point = narrowed(point, form, kept, rows)
         iterates = self._path.follow(form, point, gap, cutoff, settles_prices)

@@ -10,6 +10,7 @@ from gtep.solve.ipm.newton import Iterate, Partition, Residuals
 from gtep.solve.ipm.predictor_corrector import Kind, narrowed, newton_step
 from gtep.solve.ipm.price_watch import PriceWatch
 from gtep.solve.ipm.standard_form import StandardForm
+from gtep.solve.resources import Resources
 from gtep.solve.runtime.memory import back_by_files, release_idle_memory
 from gtep.solve.runtime.time_limit import Clock
 
@@ -32,7 +33,7 @@ class CentralPath:
     """Steps end at the gap, at a stall, or when the clock has only the time left to make a plan."""
 
     clock: Clock
-    cores: int
+    resources: Resources
     tolerance: float
     """By how much a feasible point may miss a row"""
     _latest: Partition | None = None
@@ -41,9 +42,10 @@ class CentralPath:
         """Only the latest is kept, as each holds a factor."""
         if self._latest is None or self._latest.form is not form:
             self._latest = None
-            back_by_files(form)
+            back_by_files(form, self.resources.options.runtime)
             release_idle_memory()
-            self._latest = Partition(form, self.cores if len(form.cost) >= _FEWEST_COLUMNS_FOR_THREADS else 1)
+            cores = self.resources.cores if len(form.cost) >= _FEWEST_COLUMNS_FOR_THREADS else 1
+            self._latest = Partition(form, cores, self.resources.options.factor)
         return self._latest
 
     def release(self) -> None:
@@ -152,7 +154,7 @@ class CentralPath:
                 return
             try:
                 with np.errstate(all="ignore"):
-                    newton_step(parts, point, at, kind())
+                    newton_step(parts, point, at, kind(), self.resources.options.step)
                     at = parts.residuals(point)
             except np.linalg.LinAlgError:
                 return

@@ -12,6 +12,7 @@ from gtep.solve.ipm.diagonal_block import DUAL_REG, DiagonalBlock
 from gtep.solve.ipm.ordering import Orders
 from gtep.solve.ipm.schur import SchurPattern
 from gtep.solve.ipm.standard_form import StandardForm
+from gtep.solve.options import FactorOptions
 from gtep.solve.runtime.threads import thread_pool
 
 T = TypeVar("T")
@@ -48,7 +49,7 @@ class Residuals:
 class Partition:
     """The form's columns in parts that threads can take one each: the diagonal blocks, then the plan."""
 
-    def __init__(self, form: StandardForm, cores: int) -> None:
+    def __init__(self, form: StandardForm, cores: int, options: FactorOptions) -> None:
         self.form, self._pool = form, thread_pool(cores) if cores > 1 else None
         orders: Orders = {}
         numbers = np.unique(form.column_block)
@@ -63,7 +64,7 @@ class Partition:
             [[DUAL_REG * sparse.eye_array(by_plan.shape[0]), by_plan], [by_plan.T, None]], format="csr"
         )
         borders = [block.border for block in self.blocks if not block.is_diagonal]
-        self.schur = SchurPattern(constant, borders, rows=by_plan.shape[0])
+        self.schur = SchurPattern(constant, borders, by_plan.shape[0], options)
 
     def each(self, function: Callable[..., T], *arguments: Iterable[Any]) -> list[T]:
         def quietly(*values: Any) -> T:

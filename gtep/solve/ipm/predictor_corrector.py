@@ -13,26 +13,18 @@ from gtep.solve.ipm import complementarity
 from gtep.solve.ipm.complementarity import BINS, LONGEST, STEP_FRACTION
 from gtep.solve.ipm.newton import Iterate, NewtonSystem, Partition, Residuals
 from gtep.solve.ipm.standard_form import StandardForm
+from gtep.solve.options import StepOptions
 
-_OVERSHOOTING, _MOST_GAIN = 2.0, 10.0
-"""How many pairs a step may take past a bound, over the root of their number; and how much longer it gets."""
-_START_SIZE, _START_PRICE = 10, 10
-_SIGMA_RANGE = (1e-3, 0.5)
-"""Of the centring parameter. A few columns can block the predictor and make it too timid."""
-_SIGMA_PER_DUAL_ERROR = 0.3
-"""Complementarity that runs ahead of the dual residual leaves the pairs too stiff to clear it."""
-_REFINE_ABOVE = 1e-7
-_SHORTEST_CLOSING_STEP = 0.3
 Kind = Literal["long", "closing", "feasible", "restoring"]
 """A feasible step projects no slack, which would unbalance its rows. Nor does a closing one, unless it would
 then be short. A restoring one only clears the rows' residuals, by primal affine scaling (Dikin 1967).
 Clearing the dual ones too would cut it short."""
 
 
-def starting_point(form: StandardForm, typical_size: float) -> Iterate:
+def starting_point(form: StandardForm, typical_size: float, options: StepOptions) -> Iterate:
     """A generously sized, central point."""
-    size, cost = _START_SIZE * typical_size, form.running_cost()
-    mu = _START_PRICE * size * max(np.abs(cost).sum() / max(len(cost), 1), 1e-3)
+    size, cost = options.start_size * typical_size, form.running_cost()
+    mu = options.start_price * size * max(np.abs(cost).sum() / max(len(cost), 1), 1e-3)
     columns = np.zeros(len(form.cost))
     columns[form.plan] = np.minimum(form.upper[form.plan] / 2, 2 * size)
     half = np.minimum(form.upper_slack(columns)[form.dispatch] / 2, size)
@@ -57,7 +49,7 @@ def narrowed(
     return Iterate(slack, point.multiplier[kept], point.duals[rows], point.weight[kept])
 
 
-def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> None:
+def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind, options: StepOptions) -> None:
     """Move the point, in place. It stays as it is if rounding error has taken over, which raises."""
     system, weight, (centring, step) = NewtonSystem(parts, point), point.weight, parts.direction
     parts.each(
@@ -78,10 +70,10 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
             lambda own, bins: complementarity.ratio_test(*pairs(own), bins), parts.columns, counts
         )
         first = 1 / np.max(falls, axis=0)
-        few = _OVERSHOOTING * np.sqrt(step.size)
+        few = options.overshooting * np.sqrt(step.size)
         passed = (counts.sum(axis=0).reshape(2, BINS).cumsum(axis=1) <= few).sum(axis=1)
-        length = np.clip(passed * LONGEST / BINS, first, _MOST_GAIN * first)
-        is_feasible = kind == "feasible" or (kind == "closing" and first[0] > _SHORTEST_CLOSING_STEP)
+        length = np.clip(passed * LONGEST / BINS, first, options.max_gain * first)
+        is_feasible = kind == "feasible" or (kind == "closing" and first[0] > options.shortest_closing_step)
         return np.array([first[0] if is_feasible else length[0], length[1]])
 
     column_residual = np.zeros(len(step)) if kind == "restoring" else at.column_residual
@@ -89,12 +81,12 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind) -> 
     if kind != "restoring":  # That was the affine-scaling predictor.
         length = np.minimum(lengths(), 1)
         predicted = sum(over_pairs(complementarity.product_after, (), *length))
-        sigma = np.clip((predicted / at.complementarity) ** 2, *_SIGMA_RANGE)
-        sigma = np.clip(_SIGMA_PER_DUAL_ERROR * at.dual_error / at.complementarity, sigma, 1)
+        sigma = np.clip((predicted / at.complementarity) ** 2, *options.sigma_range)
+        sigma = np.clip(options.sigma_per_dual_error * at.dual_error / at.complementarity, sigma, 1)
         over_pairs(complementarity.correct, (weight,), sigma * at.complementarity / weight.sum(dtype=float))
         duals, missed = system.solve(at.row_residual, at.column_residual, centring, step)
     # Near the end, rounding error makes a step miss the rows. One round of iterative refinement mends that.
-    if np.abs(missed).max(initial=0) > max(_REFINE_ABOVE, at.infeasibility / 10):
+    if np.abs(missed).max(initial=0) > max(options.refine_above, at.infeasibility / 10):
         duals += system.solve(missed, np.zeros(len(step)), np.zeros(step.shape), step, adds=True)[0]
 
     primal, dual = np.minimum(1, STEP_FRACTION * lengths())

@@ -13,12 +13,9 @@ from scipy.linalg import blas, lapack
 
 from gtep.lp.sparse import entry_rows, largest_entries, scaled
 from gtep.solve.ipm.compiled import kernel
+from gtep.solve.options import FactorOptions
 
 Solve = Callable[[np.ndarray], np.ndarray]
-_LARGEST_DENSE = 1500
-_FEWEST_PIVOTS = 200
-"""Fewer are not worth a front, or a Cholesky factor, of their own."""
-_MOST_ENTRIES_OF_SHORT_ROW = 8
 _RUIZ_ROUNDS = 3
 
 
@@ -34,22 +31,24 @@ class _Front(NamedTuple):
 class SchurPattern:
     """Of `constant`, and of terms at these `borders`. The first `rows` positions are rows, the rest plan."""
 
-    def __init__(self, constant: sparse.csr_array, borders: Sequence[np.ndarray], rows: int) -> None:
+    def __init__(
+        self, constant: sparse.csr_array, borders: Sequence[np.ndarray], rows: int, options: FactorOptions
+    ) -> None:
         self._constant, self._borders, size = constant, borders, constant.shape[0]
         last_term = np.full(size, -1)
         for number, border in enumerate(borders):
             last_term[border] = number
         self._is_definite = (last_term >= 0) & (np.arange(size) >= rows)
         self._is_short = np.zeros(size, dtype=bool)
-        if size > _LARGEST_DENSE:  # Rows that join a few plan columns, as from year to year, go first.
-            is_short = (last_term < 0) & (np.diff(constant.indptr) <= _MOST_ENTRIES_OF_SHORT_ROW + 1)
+        if size > options.largest_dense:  # Rows that join a few plan columns, as across years, go first.
+            is_short = (last_term < 0) & (np.diff(constant.indptr) <= options.max_entries_of_short_row + 1)
             self._is_short[:rows] = is_short[:rows]
         self._short = constant[self._is_short].multiply(~self._is_short).tocsr()
         self._short.eliminate_zeros()
         self._kept = scaled(constant, 1.0 - self._is_short, 1.0 - self._is_short)
-        self.fronts = self._plan_fronts(last_term)
+        self.fronts = self._plan_fronts(last_term, options)
         loosest = max((np.count_nonzero(last_term[f.indices] < 0) for f in self.fronts), default=0)
-        self._is_sparse = loosest > _LARGEST_DENSE
+        self._is_sparse = loosest > options.largest_dense
 
     @property
     def flops(self) -> float:
@@ -57,7 +56,7 @@ class SchurPattern:
             return sum(len(border) ** 3 for border in self._borders)
         return sum(float(front.pivots) * len(front.indices) ** 2 for front in self.fronts)
 
-    def _plan_fronts(self, last_term: np.ndarray) -> list[_Front]:
+    def _plan_fronts(self, last_term: np.ndarray, options: FactorOptions) -> list[_Front]:
         graph = (abs(self._kept) + abs(self._short.T) @ abs(self._short)).tocsr()
         graph.eliminate_zeros()
         due, last, rows = last_term.copy(), max(len(self._borders), 1) - 1, entry_rows(graph)
@@ -71,12 +70,12 @@ class SchurPattern:
             if self._borders:
                 is_held[self._borders[number]] = True
             is_due = is_left & (due <= number)
-            is_worth_it = is_due.sum() >= max(_FEWEST_PIVOTS, (is_held & is_left).sum() / 2)
-            if is_due.any() and (number == last or (is_worth_it and len(due) > _LARGEST_DENSE)):
+            is_worth_it = is_due.sum() >= max(options.min_pivots, (is_held & is_left).sum() / 2)
+            if is_due.any() and (number == last or (is_worth_it and len(due) > options.largest_dense)):
                 is_left &= ~is_due
                 is_held[graph[is_due].indices] = True
                 is_definite = is_due & self._is_definite
-                is_definite &= is_definite.sum() >= _FEWEST_PIVOTS
+                is_definite &= is_definite.sum() >= options.min_pivots
                 groups = [
                     np.flatnonzero(mask) for mask in (is_definite, is_due & ~is_definite, is_held & is_left)
                 ]

@@ -9,10 +9,8 @@ from scipy import sparse
 
 from gtep.lp.program import NO_HOUR
 from gtep.lp.sparse import entry_rows, selector
+from gtep.solve.options import FactorOptions
 from gtep.solve.presolve.two_stage import Hours, TwoStage
-
-_COLUMNS_PER_BLOCK, _MOST_BLOCKS = 25_000, 8
-_MOST_LOCAL_PLAN_COLUMNS = 100
 
 
 @dataclass(frozen=True)
@@ -140,9 +138,11 @@ def _linking_rows(problem: TwoStage, block_of_hour: np.ndarray) -> np.ndarray:
     return is_linking
 
 
-def standard_form(problem: TwoStage, hours: Hours) -> tuple[StandardForm, np.ndarray, np.ndarray]:
+def standard_form(
+    problem: TwoStage, hours: Hours, options: FactorOptions
+) -> tuple[StandardForm, np.ndarray, np.ndarray]:
     """Return the form, whose plan starts from 0, which of y are not slacks, and where each row went."""
-    block_of_hour = _diagonal_blocks(problem, hours)
+    block_of_hour = _diagonal_blocks(problem, hours, options)
     is_linking = _linking_rows(problem, block_of_hour)
     rows = np.argsort(is_linking, kind="stable")
 
@@ -174,12 +174,12 @@ def standard_form(problem: TwoStage, hours: Hours) -> tuple[StandardForm, np.nda
     return form, columns < len(problem.cost), np.argsort(rows, kind="stable").astype(np.int32)
 
 
-def _diagonal_blocks(problem: TwoStage, hours: Hours) -> np.ndarray:
-    """Runs of one part's subproblems: enough to share among cores, but few, as a cut adds to the border."""
+def _diagonal_blocks(problem: TwoStage, hours: Hours, options: FactorOptions) -> np.ndarray:
+    """Runs of one part's subproblems."""
     parts = hours.part[-1] + 1
-    if _local_plan_columns(problem, parts) > _MOST_LOCAL_PLAN_COLUMNS:
+    if _local_plan_columns(problem, parts) > options.max_local_plan_columns:
         return hours.subproblem
-    wanted = max(1, 2 * round(min(len(problem.cost) / _COLUMNS_PER_BLOCK, _MOST_BLOCKS) / 2))
+    wanted = max(1, 2 * round(min(len(problem.cost) / options.columns_per_block, options.max_blocks) / 2))
     first = hours.subproblem[np.searchsorted(hours.part, np.arange(parts))]
     count = np.diff(first, append=hours.subproblem[-1] + 1)[hours.part]
     each = -(-wanted // parts)

@@ -4,16 +4,7 @@ import numpy as np
 
 from gtep.solve.ipm.newton import Iterate, Residuals
 from gtep.solve.ipm.standard_form import StandardForm
-
-_FAR_FROM_PAYING = 0.1
-"""A column's reduced cost over its cost. Those that are nearer go back in with any that would pay."""
-_EARLY, _SETTLED = 0.1, 0.02
-"""Complementarity over cost, at the two points whose reduced costs tell what to leave out."""
-_STEADY = 0.8
-"""As complementarity falls, an unbuilt column keeps its reduced cost, while a built one loses it."""
-_MOST_ENTRIES_OF_TIE = 3
-_MOST_TRIES = 2
-"""With columns left out on the way. After that, or after a stall, they all go back in."""
+from gtep.solve.options import WorkingSetOptions
 
 
 class WorkingSet:
@@ -22,11 +13,13 @@ class WorkingSet:
     `is_closed` says that the solve may rightly end at this iterate; one that ends elsewhere has stalled.
     """
 
-    def __init__(self, form: StandardForm, is_left_out: np.ndarray, may_narrow: bool) -> None:
+    def __init__(
+        self, form: StandardForm, is_left_out: np.ndarray, may_narrow: bool, options: WorkingSetOptions
+    ) -> None:
         self.whole_point: Iterate | None = None
         """The last iterate that had all columns, from which each later solve starts"""
-        self._form, self._may_narrow = form, may_narrow
-        self._margin = _FAR_FROM_PAYING * np.abs(form.cost[form.plan])
+        self._form, self._may_narrow, self._options = form, may_narrow, options
+        self._margin = options.far_from_paying * np.abs(form.cost[form.plan])
         self._earlier_reduced_cost: np.ndarray | None = None
         self._has_changed, self._is_closed, self._tries = False, False, 0
         self._leave_out(is_left_out)
@@ -39,7 +32,7 @@ class WorkingSet:
     def follow(self, point: Iterate, at: Residuals, duals: np.ndarray, is_closed: bool) -> bool:
         """Narrow the set, once, when the reduced costs have settled. True if that changed it."""
         self._is_closed, earlier = is_closed, self._earlier_reduced_cost
-        threshold = _EARLY if earlier is None else _SETTLED
+        threshold = self._options.early if earlier is None else self._options.settled
         if not (self._may_narrow and at.complementarity < threshold * abs(at.objective)):
             return False
         if earlier is None:
@@ -64,17 +57,17 @@ class WorkingSet:
         if not has_changed and self._is_closed:
             return False
         self._tries += 1
-        if self._tries > _MOST_TRIES or not has_changed:
+        if self._tries > self._options.max_tries or not has_changed:
             self._put_all_back()
         return True
 
     def _narrow(self, duals: np.ndarray, reduced_cost: np.ndarray, earlier_reduced_cost: np.ndarray) -> bool:
         """Leave out what is far from paying, if that is most of the plan."""
-        is_far = reduced_cost > np.maximum(self._margin, _STEADY * earlier_reduced_cost)
+        is_far = reduced_cost > np.maximum(self._margin, self._options.steady * earlier_reduced_cost)
         # A short row may tie a column to others, as from year to year. Alone, it would have no true price.
         linking = self._form.matrix_by_plan[self._form.linking]
         has_slack_at_most = np.diff(self._form.matrix.indptr)[self._form.linking] <= 1
-        is_short = np.diff(linking.indptr) <= _MOST_ENTRIES_OF_TIE
+        is_short = np.diff(linking.indptr) <= self._options.max_entries_of_tie
         is_far[linking[is_short & (np.diff(linking.indptr) > 1) & has_slack_at_most].indices] = False
         if is_far.mean() > 0.5:
             # A storage unit cannot be priced without its own rows, which would go with it.

@@ -16,15 +16,15 @@ from gtep.solve.runtime.checkpoint import Arrays, Checkpoint
 from gtep.solve.solution import DEFAULT_GAP, OutOfTimeError, Solution, status_at
 from gtep.solve.verify import with_checked_bound
 
-_MOST_SOLVES_AT_ONE_CAP = 4
 _PHASE = "finding the least shortfall"
 
 
 class CappedSolve:
     def __init__(self, program: Program, gap: float, methods: Methods, start: Start | None) -> None:
         self._program, self._gap, self._methods, self._start = program, gap, methods, start
-        self._clock, self._checkpoint = methods.clock, Checkpoint(methods.resources.checkpoint, program)
-        self._known = Certificate.empty(Penalties.of(program), gap)
+        self._clock, self._checkpoint = methods.clock, Checkpoint(methods.resources, program)
+        self._options = methods.resources.options
+        self._known = Certificate.empty(Penalties.of(program, self._options.penalties), gap)
         self._plans: list[np.ndarray] = []
         """The best at the capped prices, then any that may be better at the true ones"""
         self._duals: np.ndarray | None = None
@@ -56,7 +56,7 @@ class CappedSolve:
 
     def _search(self) -> None:
         known, solves = self._known, 0
-        while solves < _MOST_SOLVES_AT_ONE_CAP:
+        while solves < self._options.penalties.max_solves_at_one_cap:
             lacks_duals = self._duals is None and not self._program.is_integer.any()
             if not self._plans or lacks_duals or not known.closes_capped_gap(self._plans[0]):
                 is_finished, solves = self._solve_capped(), solves + 1
@@ -89,9 +89,8 @@ class CappedSolve:
         bound = max(known.capped_bound, found.lower_bound + offset)
         if found.status != "optimal" and bound > found.lower_bound + offset:
             found = replace(found, duals=self._duals)  # Prices are the duals that prove the bound.
-        found = with_checked_bound(
-            capped, replace(found, objective=found.objective + offset, lower_bound=bound)
-        )
+        found = replace(found, objective=found.objective + offset, lower_bound=bound)
+        found = with_checked_bound(capped, found, self._options.checks)
 
         self._plans.insert(0, known.penalties.without_rounding_error(found.values + origin))
         self._plans.sort(key=capped.cost.__matmul__)
@@ -149,11 +148,8 @@ class CappedSolve:
         if stored := self._checkpoint.load("solve"):
             penalties = replace(self._known.penalties, markup=stored["markup"])
             self._known = Certificate(penalties, self._gap, float(stored["capped_bound"]), *stored["levels"])
-            self._plans, self._origin, self._method = (
-                list(stored["plans"]),
-                stored["origin"],
-                str(stored["method"]),
-            )
+            self._plans, self._origin = list(stored["plans"]), stored["origin"]
+            self._method = str(stored["method"])
             self._duals = stored["duals"] if len(stored["duals"]) else None
             found = self._solution(self._plans[-1])
             self._clock.report("resuming", found.lower_bound, found.objective)

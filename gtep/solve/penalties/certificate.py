@@ -7,8 +7,6 @@ import numpy as np
 from gtep.solve.penalties.tiers import Penalties
 from gtep.solve.solution import EXACT_GAP, Unavoidable
 
-_LEAST_WITHIN = 1e-7
-"""No solver can prove a level to be the least to a smaller share of itself."""
 _SUM_ROUNDING = 1e-13
 
 
@@ -60,7 +58,8 @@ class Certificate:
         """What may be left unproven of each level: little beside it, its own tier and the other costs."""
         levels, own = self.penalties.levels(values), self.penalties.paid(values)
         by_gap = self.gap * np.minimum(levels, 2 * self._scale(values))
-        return np.minimum(by_gap, np.where(own > 0, own / 2, np.inf)) + _LEAST_WITHIN * levels
+        unprovable = self.penalties.options.level_tolerance * levels
+        return np.minimum(by_gap, np.where(own > 0, own / 2, np.inf)) + unprovable
 
     def is_least(self, values: np.ndarray) -> np.ndarray:
         return self.penalties.levels(values) - self.level_lower <= self.tolerances(values)
@@ -90,7 +89,8 @@ class Certificate:
             bound = -np.inf  # The gap may seem met only because the penalties swell the cost.
         # A least level vouches for the tiers in it, unless a higher one is open or they are lost in rounding.
         is_below_open = np.cumsum((~is_least & (surcharge > 0))[::-1])[::-1] > 0
-        is_visible = (penalties.markup > 1) | (penalties.paid(values) > 2 * _LEAST_WITHIN * levels)
+        is_visible = penalties.paid(values) > 2 * penalties.options.level_tolerance * levels
+        is_visible |= penalties.markup > 1
         blocks = penalties.blocks_paid(values, (np.cumsum(is_least & ~is_below_open) > 0) & is_visible)
         return Unavoidable(float(capped + surcharge @ proven), float(cost), float(bound), blocks)
 

@@ -15,11 +15,8 @@ from functools import cached_property
 import numpy as np
 
 from gtep.lp.program import NO_HOUR, Program
+from gtep.solve.options import PenaltyOptions
 
-_FIRST_CAP_OVER_HOURLY_COST = 10
-_HOURLY_COST_RANGE = (1e3, 1e6)
-"""An hourly penalty, such as the value of lost load, counts toward the cap only as far as the upper end."""
-_CAP_GROWTH = 100
 _ROUNDING_ERROR, _ROUNDING_SHARE = 1e-6, 1e-11
 """A shortfall below this amount, or this share of the largest possible, is a solver's tolerance."""
 
@@ -27,6 +24,7 @@ _ROUNDING_ERROR, _ROUNDING_SHARE = 1e-6, 1e-11
 @dataclass(frozen=True)
 class Penalties:
     program: Program
+    options: PenaltyOptions
     columns: np.ndarray
     tier: np.ndarray
     """Of each of those columns"""
@@ -36,18 +34,18 @@ class Penalties:
     """Each tier's true price over its capped one. It is at least 1, and does not fall from tier to tier"""
 
     @classmethod
-    def of(cls, program: Program) -> "Penalties":
+    def of(cls, program: Program, options: PenaltyOptions) -> "Penalties":
         hours, weight = program.column_hours(), program.column_weights()
         unit_cost = np.abs(program.cost) / np.where(weight > 0, weight, np.inf)
-        least, most = _HOURLY_COST_RANGE
+        least, most = options.hourly_cost_range
         hourly = np.where(program.is_penalty, np.minimum(unit_cost, most), unit_cost)[hours != NO_HOUR]
-        cap = _FIRST_CAP_OVER_HOURLY_COST * hourly.max(initial=least)
+        cap = options.first_cap_over_hourly_cost * hourly.max(initial=least)
 
         columns = np.flatnonzero(program.is_penalty & (program.cost > 0) & (weight > 0))
         # In single precision, prices that differ only by the rounding of their weights are the same.
         _, first, tier = np.unique(unit_cost[columns].astype(np.float32), True, True)
         price = unit_cost[columns[first]]
-        return cls(program, columns, tier, price, np.maximum(price / cap, 1))
+        return cls(program, options, columns, tier, price, np.maximum(price / cap, 1))
 
     @property
     def surcharge(self) -> np.ndarray:
@@ -87,7 +85,7 @@ class Penalties:
     def raised(self, tier: int) -> tuple["Penalties", float]:
         """With the caps from this tier up multiplied by a factor, and that factor."""
         below = self.markup[tier - 1] if tier else 1.0
-        factor = min(_CAP_GROWTH, self.markup[tier] / below)
+        factor = min(self.options.cap_growth, self.markup[tier] / below)
         markup = np.concatenate([self.markup[:tier], np.maximum(self.markup[tier:] / factor, below)])
         return replace(self, markup=np.where(np.isclose(markup, below), below, markup)), float(factor)
 

@@ -11,14 +11,11 @@ from scipy import sparse
 
 from gtep.lp.program import NO_HOUR
 from gtep.lp.sparse import entry_rows, extremes, scaled, selector
+from gtep.solve.options import PresolveOptions
 from gtep.solve.presolve.two_stage import TwoStage
 
-_MOST_KEPT = 0.75
-"""Of a bound. A row that would take off less is not worth its time."""
-_MOST_ROWS_OVER_ROWS = 0.2
 
-
-def with_tight_bounds(problem: TwoStage) -> TwoStage:
+def with_tight_bounds(problem: TwoStage, options: PresolveOptions) -> TwoStage:
     """For y ≤ c + Σ u x over binary x, and a row by which y ≤ b + Σ k x, add
 
         y ≤ c + Σ min(u, b − c) x + Σ min(k, e) x,    e = Σ max(u − (b − c), 0)
@@ -41,21 +38,20 @@ def with_tight_bounds(problem: TwoStage) -> TwoStage:
     kept = (room + own) / largest[columns]
     order = np.argsort(kept, kind="stable")
     order = order[np.sort(np.unique(columns[order], return_index=True)[1])]
-    order = order[kept[order] < _MOST_KEPT][: int(_MOST_ROWS_OVER_ROWS * problem.hourly_rows)]
+    most = int(options.max_tightening_rows * problem.hourly_rows)
+    order = order[kept[order] < options.tighten_below][:most]
     columns, room, helpers = columns[order], room[order], helpers[order]
 
     sizes = sizes[columns]
     reduced = _capped(sizes, room, is_binary)
-    by_plan = reduced + _capped(helpers, (sizes - reduced).sum(axis=1), is_binary)
+    by_plan = scaled(reduced + _capped(helpers, (sizes - reduced).sum(axis=1), is_binary), columns=-1 / unit)
     hour = np.concatenate([problem.row_hour, problem.hour[columns]])
     rows, count = np.lexsort((hour, hour == NO_HOUR)), len(columns)
     picks = selector(np.arange(count), columns, 1.0, (count, len(problem.cost)))
     return replace(
         problem,
         matrix=sparse.vstack([problem.matrix, picks], format="csr")[rows],
-        matrix_by_plan=sparse.vstack([problem.matrix_by_plan, scaled(by_plan, columns=-1 / unit)], "csr")[
-            rows
-        ],
+        matrix_by_plan=sparse.vstack([problem.matrix_by_plan, by_plan], format="csr")[rows],
         row_lower=np.append(problem.row_lower, np.full(count, -np.inf))[rows],
         row_upper=np.append(problem.row_upper, problem.upper[columns])[rows],
         row_hour=hour[rows],

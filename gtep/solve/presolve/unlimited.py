@@ -6,11 +6,10 @@ import numpy as np
 
 from gtep.lp import highs
 from gtep.lp.program import NO_HOUR, Program
+from gtep.solve.options import PresolveOptions
 from gtep.solve.solution import Solution
 from gtep.solve.verify import reduced_costs
 
-_LARGEST, _LARGEST_GIVEN_PLAN = 1e9, 1e13
-"""In a scaled program, where a typical flow is at most 1e6."""
 _LEAST_SAVING = 1e-7
 """Along a ray, over the size of its cost's terms."""
 
@@ -40,12 +39,12 @@ def unbounded_column(program: Program) -> int | None:
     )
 
 
-def with_stand_ins(program: Program, factor: float = 1.0) -> Program:
+def with_stand_ins(program: Program, options: PresolveOptions, factor: float = 1.0) -> Program:
     """Cuts need finite bounds of a moderate size. The program itself if it has those."""
-    if program.upper.max(initial=0) <= _LARGEST:
+    if program.upper.max(initial=0) <= options.stand_in_bound:
         return program
     is_given_plan = (program.column_hours() == NO_HOUR) & np.isfinite(program.upper)
-    room = factor * np.where(is_given_plan, _LARGEST_GIVEN_PLAN, _LARGEST)
+    room = factor * np.where(is_given_plan, options.stand_in_plan_bound, options.stand_in_bound)
     upper = np.minimum(program.upper, np.maximum(program.lower, 0) + room)
     return replace(program, upper=upper) if (upper < program.upper).any() else program
 

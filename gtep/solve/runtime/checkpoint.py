@@ -6,25 +6,23 @@ import time
 import zipfile
 from collections.abc import Callable
 from functools import cached_property
-from pathlib import Path
 
 import numpy as np
 
 from gtep.files import atomic_file
 from gtep.lp.program import Program
 from gtep.solve.presolve.two_stage import TwoStage
+from gtep.solve.resources import Resources
 
 Arrays = dict[str, np.ndarray]
-_LEAST_INTERVAL_S = 10.0
-_INTERVAL_OVER_WRITE_TIME = 50
 
 
 class Checkpoint:
     """One problem's part of a checkpoint file. What other problems stored there is kept and never used."""
 
-    def __init__(self, path: Path | None, problem: Program | TwoStage) -> None:
-        self._path, self._problem = path, problem
-        self._due = time.monotonic() + _LEAST_INTERVAL_S
+    def __init__(self, resources: Resources, problem: Program | TwoStage) -> None:
+        self._path, self._options, self._problem = resources.checkpoint, resources.options.runtime, problem
+        self._due = time.monotonic() + self._options.min_checkpoint_interval_s
 
     def load(self, section: str) -> Arrays:
         stored = self._read()
@@ -41,8 +39,8 @@ class Checkpoint:
         stored |= {prefix + name: array for name, array in arrays().items()}
         with atomic_file(self._path) as scratch, scratch.open("wb") as file:
             np.savez(file, allow_pickle=False, **stored)
-        ended = time.monotonic()
-        self._due = ended + max(_LEAST_INTERVAL_S, _INTERVAL_OVER_WRITE_TIME * (ended - started))
+        interval_s = self._options.checkpoint_interval_over_write_time * (time.monotonic() - started)
+        self._due = time.monotonic() + max(self._options.min_checkpoint_interval_s, interval_s)
 
     def _read(self) -> Arrays:
         if self._path is None:

@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-_FEWEST_BYTES = 12_000_000
+from gtep.solve.options import RuntimeOptions
+
 _maps: "weakref.WeakSet[mmap.mmap]" = weakref.WeakSet()
 
 
-def back_by_files(record: Any) -> None:
+def back_by_files(record: Any, options: RuntimeOptions) -> None:
     """Swap each large array within a dataclass for an equal one that maps a nameless temporary file.
 
     It stays in memory if there is no room for the file.
@@ -26,8 +27,8 @@ def back_by_files(record: Any) -> None:
     for name in names:
         value = getattr(record, name)
         if not isinstance(value, np.ndarray):
-            back_by_files(value)
-        elif value.nbytes >= _FEWEST_BYTES and not _is_mapped(value):
+            back_by_files(value, options)
+        elif value.nbytes >= options.min_bytes_in_file and not _is_mapped(value):
             with suppress(OSError):
                 object.__setattr__(record, name, _mapped(value))
 

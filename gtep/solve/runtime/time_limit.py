@@ -50,7 +50,7 @@ class Clock:
         self._offset, self._unit = 0.0, 1.0
         self._start = SOLVING_TIME.now_s()
         self._limit = np.inf if time_limit is None else time_limit
-        self._resources = resources
+        self._resources, self._options = resources, resources.options.runtime
         self._history: list[Progress] = []
         self._shown: tuple[str, float, float] | None = None
 
@@ -68,12 +68,13 @@ class Clock:
 
     @property
     def is_nearly_out(self) -> bool:
-        return self.remaining_s <= max(0.1 * self.elapsed_s, min(self.finishing_s, self._limit / 4))
+        needed_s = min(self.finishing_s, self._options.max_finishing_share * self._limit)
+        return self.remaining_s <= max(self._options.finishing_share * self.elapsed_s, needed_s)
 
     @property
     def overtime_s(self) -> float:
         """What is left for finishing a plan, which may pass the limit a little. Ctrl-C waits for that."""
-        return max(0.0, 1.05 * self._limit - self.elapsed_s)
+        return max(0.0, (1 + self._options.overtime_share) * self._limit - self.elapsed_s)
 
     def report(self, phase: str, lower_bound: float, upper_bound: float) -> None:
         phase, lower_bound, upper_bound = self._shown or (
@@ -106,11 +107,11 @@ class Clock:
     @contextmanager
     def costs_in(self, unit: float) -> Iterator[None]:
         """Multiply the bounds of a scaled problem by this."""
-        self._unit = unit
+        before, self._unit = self._unit, self._unit * unit
         try:
             yield
         finally:
-            self._unit = 1.0
+            self._unit = before
 
     def history(self) -> pd.DataFrame:
         return pd.DataFrame(self._history, columns=Progress._fields)

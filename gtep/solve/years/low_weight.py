@@ -11,17 +11,19 @@ from gtep.findings import Finding
 from gtep.lp import highs
 from gtep.lp.extend import numbers
 from gtep.lp.program import Part, Program
+from gtep.solve.options import MethodOptions
 from gtep.solve.solution import EXACT_GAP, Solution, moved_to
-
-_WEIGHT_OVER_GAP, _WEIGHT_RANGE = 100, (1e-4, 1e-2)
-"""A part's weight is low, beside the largest, if the gap that is left could be 1% of its cost."""
 
 
 def with_low_weights_solved(
-    program: Program, found: Solution, gap: float, solve: Callable[[Program], Solution]
+    program: Program,
+    found: Solution,
+    gap: float,
+    solve: Callable[[Program], Solution],
+    options: MethodOptions,
 ) -> Solution:
     """What the other parts decide stays as it is. The bound of the whole still holds."""
-    least = np.clip(_WEIGHT_OVER_GAP * found.avoidable_gap, *_WEIGHT_RANGE)
+    least = np.clip(options.low_weight_over_gap * found.avoidable_gap, *options.low_weight_range)
     least *= max((part.weight for part in program.parts), default=0)
     low = [part for part in program.parts if 0 < part.weight < least]
     if found.status != "optimal" or not low:

@@ -52,7 +52,7 @@ def solve_in_myopic_steps(
             except OutOfTimeError:
                 if shares == 1 or clock.expired:
                     raise _unfinished(done, len(steps), resources.should_stop()) from None
-        values[columns] = _with_options_kept(program, own, columns, solution)
+        values[columns] = _with_later_steps_freest(program, own, columns, solution, resources)
         if solution.duals is not None:
             duals[numbers(program.constraints, own.constraints)] = solution.duals
         shown = solution.history
@@ -106,7 +106,9 @@ def _step_program(program: Program, step: int) -> Program:
     return replace(own, parts=tuple(replace(p, first_hour=p.first_hour - hours.start) for p in parts))
 
 
-def _with_options_kept(program: Program, own: Program, columns: np.ndarray, solution: Solution) -> np.ndarray:
+def _with_later_steps_freest(
+    program: Program, own: Program, columns: np.ndarray, solution: Solution, resources: Resources
+) -> np.ndarray:
     """Move each column that costs a step nothing the way that loosens all the later rows that read it.
 
     Otherwise a later step would pay for a solver's arbitrary choice, such as a retirement for nothing.
@@ -126,7 +128,7 @@ def _with_options_kept(program: Program, own: Program, columns: np.ndarray, solu
     moves = (rise_tightens != fall_tightens) & (target != solution.values[free])
     if not moves.any():
         return solution.values
-    ties = Ties(own, solution)
+    ties = Ties(own, solution, resources.options)
     ties.move_toward(free[moves], target[moves], own.is_integer[free[moves]])
     return ties.values
 

@@ -18,6 +18,6 @@ from gtep.solve.runtime.time_limit import Clock
 def test_restoring_goes_on_for_as_long_as_it_makes_headway(infeasibilities, steps, least, monkeypatch):
     points = (SimpleNamespace(infeasibility=value) for value in infeasibilities)
     monkeypatch.setattr(CentralPath, "_steps", lambda *_: points)
-    path = CentralPath(Clock(None, Resources()), cores=1, tolerance=1e-6)
+    path = CentralPath(Clock(None, Resources()), Resources(), tolerance=1e-6)
     assert path.restore(None, SimpleNamespace(columns=np.zeros(1)))[1] == least
     assert len(infeasibilities) - len(list(points)) == steps

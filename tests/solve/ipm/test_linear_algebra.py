@@ -11,6 +11,7 @@ from gtep.solve.ipm.columns import PRIMAL_REG
 from gtep.solve.ipm.diagonal_block import DUAL_REG, compressed
 from gtep.solve.ipm.newton import Iterate, NewtonSystem, Partition
 from gtep.solve.ipm.ordering import elimination_order
+from gtep.solve.options import FactorOptions
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.two_stage import Hours
 from tests.cases import generator, line, make_tables, store
@@ -84,11 +85,8 @@ def test_the_order_keeps_a_ring_of_zones_with_stores_far_sparser_than_a_band():
     [(1500, 200, 1), (1500, 5, 1), (20, 5, 3), (20, 25, 3), (2, 5, None)],
     ids=["one front", "cholesky", "a front a year", "without cholesky", "sparse"],
 )
-def test_a_badly_scaled_schur_complement_of_three_years_is_solved(
-    largest_dense, fewest_pivots, fronts, monkeypatch
-):
-    monkeypatch.setattr(schur, "_LARGEST_DENSE", largest_dense)
-    monkeypatch.setattr(schur, "_FEWEST_PIVOTS", fewest_pivots)
+def test_a_badly_scaled_schur_complement_of_three_years_is_solved(largest_dense, fewest_pivots, fronts):
+    options = FactorOptions(largest_dense=largest_dense, min_pivots=fewest_pivots)
     # Each year has 10 rows and 20 plan columns in its terms. 40 short rows join the years, and a long one
     # also reads 5 columns that no term has.
     rng, rows, size = np.random.default_rng(0), 71, 136
@@ -107,7 +105,7 @@ def test_a_badly_scaled_schur_complement_of_three_years_is_solved(
 
     borders = list(np.repeat(borders, 2, axis=0))
     pattern = schur.SchurPattern(
-        sparse.csr_array((by_plan + by_plan.T) * np.outer(scale, scale)), borders, rows
+        sparse.csr_array((by_plan + by_plan.T) * np.outer(scale, scale)), borders, rows, options
     )
     assert pattern._is_sparse if fronts is None else len(pattern.fronts) == fronts
     terms = [np.triu(term) * np.outer(scale[at], scale[at]) for at, term in zip(borders, terms, strict=True)]
@@ -117,10 +115,8 @@ def test_a_badly_scaled_schur_complement_of_three_years_is_solved(
 
 @pytest.mark.parametrize("is_sparse", [False, True])
 @pytest.mark.parametrize("weights", [None, [200, 165]], ids=["year", "days"])
-def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse, monkeypatch):
-    monkeypatch.setattr(standard_form, "_COLUMNS_PER_BLOCK", 100)
-    if is_sparse:
-        monkeypatch.setattr(schur, "_LARGEST_DENSE", -1)
+def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse):
+    options = FactorOptions(columns_per_block=100, largest_dense=-1 if is_sparse else 1500)
     tables = make_tables(
         {"A": np.linspace(50, 100, 48), "B": 30},
         [generator("A", 80, 40), generator("B", 90, 1, invest=100, Flag_RPS=1)],
@@ -131,9 +127,9 @@ def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse, 
     )
     program, _ = paper_problem(tables, clean_energy_policy=1)
     day = np.arange(len(program.hour_period)) // 24
-    form, _, _ = standard_form.standard_form(reduce(program)[0], Hours(day, 0 * day))
+    form, _, _ = standard_form.standard_form(reduce(program)[0], Hours(day, 0 * day), options)
     parts, rng, columns, rows = (
-        Partition(form, 1),
+        Partition(form, 1, options),
         np.random.default_rng(0),
         len(form.cost),
         len(form.rhs),

@@ -7,6 +7,7 @@ import numpy as np
 from gtep.solve.ipm.newton import Partition
 from gtep.solve.ipm.predictor_corrector import newton_step, starting_point
 from gtep.solve.ipm.standard_form import standard_form
+from gtep.solve.options import DEFAULTS
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.two_stage import Hours
 from tests.cases import generator, line, make_tables, store
@@ -22,11 +23,14 @@ def test_a_closing_step_projects_slacks_only_where_a_feasible_one_is_short():
         lines=[line("A", "B", 400, 300, invest=1e5)],
     )
     problem = reduce(paper_problem(tables)[0])[0]
-    form = standard_form(problem, Hours(day, 0 * day))[0]
-    parts, point = Partition(form, 1), starting_point(form, problem.typical_size)
+    form = standard_form(problem, Hours(day, 0 * day), DEFAULTS.factor)[0]
+    parts, point = (
+        Partition(form, 1, DEFAULTS.factor),
+        starting_point(form, problem.typical_size, DEFAULTS.step),
+    )
 
     def residual_after(kind, at):
-        newton_step(parts, moved := deepcopy(point), at, kind)
+        newton_step(parts, moved := deepcopy(point), at, kind, DEFAULTS.step)
         return form.row_residual(moved.columns)
 
     def share_left(after, at):
@@ -39,7 +43,7 @@ def test_a_closing_step_projects_slacks_only_where_a_feasible_one_is_short():
         at = parts.residuals(point)
         if at.infeasibility > 1e-2:
             steps.append([share_left(residual_after(kind, at), at) for kind in ("feasible", "closing")])
-        newton_step(parts, point, at, "long")
+        newton_step(parts, point, at, "long", DEFAULTS.step)
     assert all(feasible is not None for feasible, _ in steps)
     assert {closing is None for feasible, closing in steps if feasible > 0.85} == {True}
     assert {closing is None for feasible, closing in steps if feasible < 0.5} == {False}

@@ -7,11 +7,11 @@ from scipy import sparse
 from gtep.lp.extend import with_constraints
 from gtep.lp.program import Block
 from gtep.solve.backends.direct import dual_bound
-from gtep.solve.ipm import barrier, working_set
+from gtep.solve.ipm import barrier
 from gtep.solve.ipm.working_set import WorkingSet
 from tests.cases import generator, make_tables, store
 from tests.model.solving import paper_problem
-from tests.solve.problems import assert_brackets, decompose
+from tests.solve.problems import assert_brackets, decompose, options_with
 
 EXPENSIVE = [generator("A", 500, 61 + number, invest=2000 + 100 * number) for number in range(12)]
 PEAKER = generator("A", 500, 60, invest=900)
@@ -19,8 +19,7 @@ PEAKER = generator("A", 500, 60, invest=900)
 
 @pytest.fixture
 def left_out(monkeypatch):
-    """How many columns each change to the working set leaves out. Steps count as expensive, however small."""
-    monkeypatch.setattr(barrier, "_EXPENSIVE_FLOPS_PER_COLUMN", 0)
+    """How many columns each change to the working set leaves out."""
     counts = []
 
     def counting(method):
@@ -42,8 +41,10 @@ def peak_of(extra_mw, units, **tables):
     return paper_problem(make_tables({"A": load_mw}, [generator("A", 100, 20), *units], **tables))[0]
 
 
-def assert_optimum(program, extra_mw):
-    found = decompose(program, 1e-7, "barrier")
+def assert_optimum(program, extra_mw, **changes):
+    """Steps count as expensive, however small."""
+    options = options_with(working_set={"min_flops_per_column": 0, **changes})
+    found = decompose(program, 1e-7, "barrier", options=options)
     assert_brackets(program, found, (71 * 80 + 100) * 20 + extra_mw * (900 + 60), 1e-7)
     assert dual_bound(program, found.duals) == pytest.approx(found.lower_bound, rel=1e-7)
 
@@ -62,14 +63,13 @@ def test_a_candidate_of_which_little_is_needed_is_left_out_wrongly_and_put_back(
 
 
 def test_all_candidates_go_back_in_once_leaving_them_out_has_failed_too_often(left_out, monkeypatch):
-    monkeypatch.setattr(working_set, "_MOST_TRIES", 1)
     sizes, solve = [], barrier.Barrier._solve
     monkeypatch.setattr(
         barrier.Barrier,
         "_solve",
         lambda own, fixed, *rest: sizes.append((fixed == 0).sum()) or solve(own, fixed, *rest),
     )
-    assert_optimum(peak_of(0.001, [PEAKER, *EXPENSIVE]), 0.001)
+    assert_optimum(peak_of(0.001, [PEAKER, *EXPENSIVE]), 0.001, max_tries=1)
     assert sizes == [0, len(EXPENSIVE) + 1, 0]
 
 
