@@ -10,6 +10,7 @@ from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.optimise import solve
 from gtep.solve.resources import Resources
+from gtep.solve.runtime.memory import move_to_files
 from gtep.solve.solution import DEFAULT_GAP, Solution, moved_to, target_gap
 from gtep.solve.verify import with_checked_bound
 
@@ -31,6 +32,7 @@ def recover_prices(
     # Prices need a finished solve, so the limit that applied to the search does not apply here.
     tight = settings.model_copy(update={"gap": min(gap, DEFAULT_GAP) / 100, "time_limit": None})
     resources = replace(resources or Resources(), checkpoint=None)
+    move_to_files(fixed, resources.options.runtime)
     try:
         priced = solve(fixed, tight, resources)
         why = "stalled" if priced.status == "stalled" else "was stopped"

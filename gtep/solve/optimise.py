@@ -1,5 +1,7 @@
 """The way into the solver."""
 
+from dataclasses import replace
+
 import scipy.linalg  # noqa: F401  A limit on threads reaches only the libraries that are loaded.
 from threadpoolctl import threadpool_limits
 
@@ -8,7 +10,7 @@ from gtep.settings import SolveSettings
 from gtep.solve.choose_method import Methods
 from gtep.solve.penalties.capped_solve import CappedSolve
 from gtep.solve.resources import Resources, Start
-from gtep.solve.runtime.memory import back_by_files
+from gtep.solve.runtime.memory import move_to_files
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import EXACT_GAP, Solution, target_gap
 from gtep.solve.years.low_weight import with_low_weights_solved
@@ -18,14 +20,18 @@ from gtep.solve.years.myopic import solve_in_myopic_steps
 def solve(
     program: Program, settings: SolveSettings, resources: Resources | None = None, start: Start | None = None
 ) -> Solution:
-    """Return the best plan found, and a bound. Only a finished solve has duals."""
+    """Return the best plan found, and a bound. Only a finished solve has duals.
+
+    The owner of a large program saves memory by calling `move_to_files` on it first.
+    """
     return solve_in_myopic_steps(program, settings, resources or Resources(), start, _solve_at_once)
 
 
 def _solve_at_once(
     program: Program, settings: SolveSettings, resources: Resources, start: Start | None
 ) -> Solution:
-    back_by_files(program, resources.options.runtime)
+    program = replace(program)  # The caller's stays as it is.
+    move_to_files(program, resources.options.runtime)
     methods = Methods(settings, resources, Clock(settings.time_limit, resources))
     gap = max(target_gap(settings, bool(program.is_integer.any())), EXACT_GAP)
 

@@ -1,4 +1,4 @@
-"""Find the plan, and say so if Ctrl-C cut that short."""
+"""Find the plan and its prices, and say so if Ctrl-C cut that short."""
 
 from dataclasses import replace
 
@@ -7,12 +7,15 @@ from gtep.findings import Finding
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
+from gtep.solve.integer_prices import recover_prices
 from gtep.solve.resources import Resources
+from gtep.solve.runtime.memory import move_to_files
 from gtep.solve.solution import Solution
 from gtep.solve.years.myopic import UnfinishedYearsError
 
 
 def solve(program: Program, settings: SolveSettings, resources: Resources) -> Solution:
+    move_to_files(program, resources.options.runtime)  # The pipeline owns it.
     try:
         solution = solve_or_explain(program, settings, resources)
     except SolveError as error:
@@ -24,3 +27,8 @@ def solve(program: Program, settings: SolveSettings, resources: Resources) -> So
     warning = f"Ctrl-C stopped the solve at a gap of {solution.avoidable_gap:.3%}."
     stopped = Finding.saying("interrupted", warning)
     return replace(solution, findings=(stopped, *solution.findings))
+
+
+def price(program: Program, solution: Solution, settings: SolveSettings, resources: Resources) -> Solution:
+    move_to_files(program, resources.options.runtime)
+    return recover_prices(program, solution, settings, resources)

@@ -16,7 +16,7 @@ from gtep.solve.presolve.tighten import with_tight_bounds
 from gtep.solve.presolve.two_stage import Hours, TwoStage
 from gtep.solve.resources import Resources, Start
 from gtep.solve.runtime.checkpoint import Checkpoint
-from gtep.solve.runtime.memory import back_by_files, release_idle_memory
+from gtep.solve.runtime.memory import move_to_files, release_idle_memory
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import Solution, no_plan_in_time, relative_gap, status_at
 
@@ -34,8 +34,8 @@ def solve_decomposed(
     hours, unit = _hours(program, problem, options.benders), reduction.cost_unit
     problem = with_tight_bounds(problem, options.presolve)
     separation = separate(problem, hours.subproblem)
-    back_by_files(separation, options.runtime)
-    back_by_files(reduction, options.runtime)
+    move_to_files(separation, options.runtime)
+    move_to_files(reduction, options.runtime)
     links = len(separation.problem.plan_cost) - len(problem.plan_cost)
 
     search = Search(separation, resources, clock)

@@ -11,7 +11,7 @@ from gtep.solve.ipm.predictor_corrector import Kind, narrowed, newton_step
 from gtep.solve.ipm.price_watch import PriceWatch
 from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.resources import Resources
-from gtep.solve.runtime.memory import back_by_files, release_idle_memory
+from gtep.solve.runtime.memory import move_to_files, release_idle_memory
 from gtep.solve.runtime.time_limit import Clock
 
 _MOST_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 6, 25
@@ -42,7 +42,7 @@ class CentralPath:
         """Only the latest is kept, as each holds a factor."""
         if self._latest is None or self._latest.form is not form:
             self._latest = None
-            back_by_files(form, self.resources.options.runtime)
+            move_to_files(form, self.resources.options.runtime)
             release_idle_memory()
             cores = self.resources.cores if len(form.cost) >= _FEWEST_COLUMNS_FOR_THREADS else 1
             self._latest = Partition(form, cores, self.resources.options.factor)

@@ -6,6 +6,7 @@ import mmap
 import tempfile
 import weakref
 from contextlib import suppress
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -16,18 +17,21 @@ from gtep.solve.options import RuntimeOptions
 _maps: "weakref.WeakSet[mmap.mmap]" = weakref.WeakSet()
 
 
-def back_by_files(record: Any, options: RuntimeOptions) -> None:
+def move_to_files(record: Any, options: RuntimeOptions) -> None:
     """Swap each large array within a dataclass for an equal one that maps a nameless temporary file.
 
-    It stays in memory if there is no room for the file.
+    This is done in place, since a new record would free nothing while the old one is held. So only the owner
+    of a record calls it: a solve leaves its caller's program as it is. If there is no room, an array stays.
     """
     names = ["data", "indices", "indptr"] if sparse.issparse(record) else []
     if dataclasses.is_dataclass(record):
         names = [field.name for field in dataclasses.fields(record)]
     for name in names:
         value = getattr(record, name)
+        if sparse.issparse(value):  # Another record may share it.
+            object.__setattr__(record, name, value := copy(value))
         if not isinstance(value, np.ndarray):
-            back_by_files(value, options)
+            move_to_files(value, options)
         elif value.nbytes >= options.min_bytes_in_file and not _is_mapped(value):
             with suppress(OSError):
                 object.__setattr__(record, name, _mapped(value))

@@ -11,6 +11,7 @@ from gtep.lp.parts import selected
 from gtep.lp.program import NO_HOUR, Program
 from gtep.settings import SolveSettings
 from gtep.solve.resources import Progress, Resources, Start
+from gtep.solve.runtime.memory import move_to_files
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import OutOfTimeError, Solution, Unavoidable
 from gtep.solve.ties import Ties
@@ -38,6 +39,7 @@ def solve_in_myopic_steps(
         earlier = values[columns]
         lower, upper = (np.where(np.isnan(earlier), end, earlier) for end in (own.lower, own.upper))
         own = replace(own, lower=lower, upper=upper, is_integer=own.is_integer & np.isnan(earlier))
+        move_to_files(own, resources.options.runtime)
 
         own_start = start and Start(start.values[columns], start.is_unpromising[columns])
         phase = f", step {done + 1} of {len(steps)}"
