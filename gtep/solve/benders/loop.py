@@ -6,6 +6,7 @@ import numpy as np
 
 from gtep.solve.benders.master import Proposal
 from gtep.solve.benders.search import Search
+from gtep.solve.benders.second_stage import Trial
 from gtep.solve.benders.trust_region import TrustRegion
 from gtep.solve.solution import relative_gap
 
@@ -34,23 +35,36 @@ class Benders:
 
     @property
     def is_closed(self) -> bool:
-        search = self._search
-        is_relaxation = self._limits is None and search.is_integer.any()
-        upper_bound = min(search.upper_bound, self._merit if is_relaxation else np.inf)
-        return relative_gap(self._bound, upper_bound) <= self._gap
+        return relative_gap(self._bound, self._upper_bound) <= self._gap
 
     @property
     def is_infeasible(self) -> bool:
         return self._bound > self._search.cost_bound
 
     def run(self, most_passes: float = np.inf) -> "Benders":
+        self._log(self._search.centre)
         while self._should_go_on and self._passes < most_passes:
             proposal = self._propose()
             if proposal and self._should_go_on:
-                self._try(proposal)
+                self._log(self._try(proposal))
                 self._search.save()
+            else:
+                self._log(None)
         self._search.report()
         return self
+
+    @property
+    def _upper_bound(self) -> float:
+        is_relaxation = self._limits is None and self._search.is_integer.any()
+        return min(self._search.upper_bound, self._merit if is_relaxation else np.inf)
+
+    def _log(self, trial: Trial | None) -> None:
+        name = "feasibility" if self._search.is_silent else "benders"
+        figures = {
+            "violation": trial.violation.max(initial=0) if trial else np.nan,
+            "radius": self._region.radius,
+        }
+        self._search.clock.log(f"{name} {self._passes}", self._bound, self._upper_bound, **figures)
 
     @property
     def _should_go_on(self) -> bool:
@@ -88,7 +102,7 @@ class Benders:
         self._bound = max(self._bound, proven)
         return unboxed
 
-    def _try(self, proposal: Proposal) -> None:
+    def _try(self, proposal: Proposal) -> Trial | None:
         search, centre = self._search, self._search.centre if self._is_trusted else None
         plan, step = proposal.plan, 1.0
         if centre:
@@ -103,7 +117,7 @@ class Benders:
         trial = search.attempt(plan)
         self._passes += 1
         if trial is None:
-            return
+            return None
         decrease = self._merit - trial.merit(search.elastic_penalty)
         if centre:
             self._region.update(centre.plan, proposal.plan, decrease, step * (self._merit - proposal.value))
@@ -113,6 +127,7 @@ class Benders:
             self._last_progress = self._passes
             if not search.is_integer.any():  # An integer master needs the cuts of every choice it tried.
                 search.master().drop_idle_cuts()
+        return trial
 
     def _raise_penalty(self, is_violated: np.ndarray) -> None:
         search, penalty = self._search, self._search.elastic_penalty

@@ -28,7 +28,7 @@ class Search:
     def __init__(
         self, separation: Separation, resources: Resources, clock: Clock, is_silent: bool = False
     ) -> None:
-        self.separation, self.clock, self._is_silent = separation, clock, is_silent
+        self.separation, self.clock, self.is_silent = separation, clock, is_silent
         self.resources, self.options = resources, resources.options
         self.problem = replace(separation.problem, plan_upper=separation.problem.plan_upper.copy())
         """Its plan's limits come down as `limit_plan` rules plans out"""
@@ -86,7 +86,7 @@ class Search:
         return self._master
 
     def report(self, phase: str = "improving the plan") -> None:
-        if not self._is_silent:
+        if not self.is_silent:
             self.clock.report(phase, self.lower_bound, self.upper_bound)
 
     def raise_bound(self, bound: float, duals: np.ndarray | None = None) -> None:

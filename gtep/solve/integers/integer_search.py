@@ -41,9 +41,11 @@ class IntegerSearch:
     def run(self, is_hard: bool) -> None:
         """`is_hard` says so from the start, as where the integer columns are many."""
         search, options, has_dived = self._search, self._options, False
+        self._log("start")
         while self._is_open and self._inner_gap > 1e-4 * self._gap:
             if is_hard and not has_dived and search.gap > options.dive_above_gap:
                 self._bound_and_dive()
+                self._log("dive")
                 has_dived = True
                 continue
             master_gap = max(self._inner_gap / 2, min(search.gap / 10, options.loosest_gap))
@@ -58,6 +60,7 @@ class IntegerSearch:
                     self._try_nearby()
                 if isinstance(running.exception(), InfeasibleError) and search.limits.bound_beyond < np.inf:
                     search.raise_bound(np.inf)  # Every plan is among those that probing ruled out.
+                    self._log("ruled out")
                     return
                 choice = running.result()
             search.raise_bound(choice.bound)
@@ -69,7 +72,12 @@ class IntegerSearch:
                 self._inner_gap /= 2
             self._try(choice)
             self._probe()
+            self._log("new" if is_new else "repeated")
             is_hard |= len(self._seen) >= options.max_poor_choices and search.gap > options.dive_above_gap
+
+    def _log(self, event: str) -> None:
+        search = self._search
+        search.clock.log(f"choice {len(self._seen)} {event}", search.lower_bound, search.upper_bound)
 
     def _probe(self) -> None:
         search, allowed = self._search, self._gap * abs(self._search.upper_bound)

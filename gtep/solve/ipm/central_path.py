@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -59,7 +58,7 @@ class CentralPath:
         kind: Kind = "long"
         prices = PriceWatch(form) if settles_prices else None
         steps = self._steps(form, point, lambda: kind)
-        for count, at in enumerate(islice(steps, _MOST_STEPS)):
+        for count, at in enumerate(steps):
             if not count:
                 began_s = self.clock.elapsed_s
             self.clock.finishing_s = _STEPS_TO_FINISH * (self.clock.elapsed_s - began_s) / max(count, 1)
@@ -125,7 +124,7 @@ class CentralPath:
     ) -> tuple[np.ndarray, float]:
         """The columns after steps that only clear the residuals, and the largest that is left."""
         best, least, history, cuts = point.columns, np.inf, [np.inf], 0
-        for step, at in enumerate(islice(self._steps(form, point, lambda: "restoring"), _MOST_STEPS)):
+        for step, at in enumerate(self._steps(form, point, lambda: "restoring")):
             if at.infeasibility < least:
                 best, least = point.columns.copy(), at.infeasibility
             is_slow = at.infeasibility > history[-1] / 2
@@ -148,15 +147,25 @@ class CentralPath:
         parts = self.partition(form)
         at = parts.residuals(point)
         release_idle_memory()
-        while True:
+        taken, lengths = "start", (0.0, 0.0)
+        for number in range(_MOST_STEPS):
+            self._log(f"barrier {number} {taken}", at, *lengths)
             yield at
-            if not len(form.cost):
+            if not len(form.cost) or number + 1 == _MOST_STEPS:
                 return
             try:
                 with np.errstate(all="ignore"):
-                    newton_step(parts, point, at, kind(), self.resources.options.step)
+                    lengths = newton_step(parts, point, at, taken := kind(), self.resources.options.step)
                     at = parts.residuals(point)
             except np.linalg.LinAlgError:
                 return
             if not np.isfinite(at.objective + at.bound + at.complementarity):
                 return
+
+    def _log(self, iteration: str, at: Residuals, primal_step: float, dual_step: float) -> None:
+        cost = max(abs(at.objective), 1)
+        figures = {"primal_residual": at.infeasibility, "dual_residual": at.dual_error / cost}
+        figures |= {"complementarity": at.complementarity / cost}
+        self.clock.log(
+            iteration, at.bound, at.objective, **figures, primal_step=primal_step, dual_step=dual_step
+        )

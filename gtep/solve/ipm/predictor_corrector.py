@@ -49,8 +49,13 @@ def narrowed(
     return Iterate(slack, point.multiplier[kept], point.duals[rows], point.weight[kept])
 
 
-def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind, options: StepOptions) -> None:
-    """Move the point, in place. It stays as it is if rounding error has taken over, which raises."""
+def newton_step(
+    parts: Partition, point: Iterate, at: Residuals, kind: Kind, options: StepOptions
+) -> tuple[float, float]:
+    """Move the point in place, and return the primal and dual step lengths.
+
+    It stays as it is if rounding error has taken over, which raises.
+    """
     system, weight, (centring, step) = NewtonSystem(parts, point), point.weight, parts.direction
     parts.each(
         lambda own: np.multiply(point.multiplier[own], -float(kind != "restoring"), out=centring[own]),
@@ -106,3 +111,4 @@ def newton_step(parts: Partition, point: Iterate, at: Residuals, kind: Kind, opt
     projection = point.columns[plan] - unprojected
     parts.each(lambda block: advance(block.columns, block.upper_rise(projection)), parts.blocks)
     point.duals[:] += dual * duals
+    return primal, dual

@@ -1,5 +1,6 @@
 """The time limit of a solve, and the record of its progress."""
 
+import logging
 import threading
 import time
 from collections.abc import Iterator
@@ -10,6 +11,8 @@ import pandas as pd
 
 from gtep.solve.resources import Progress, Resources
 from gtep.solve.solution import relative_gap
+
+_LOG = logging.getLogger("gtep.solve")
 
 
 class PausableTimer:
@@ -77,14 +80,21 @@ class Clock:
         return max(0.0, (1 + self._options.overtime_share) * self._limit - self.elapsed_s)
 
     def report(self, phase: str, lower_bound: float, upper_bound: float) -> None:
-        phase, lower_bound, upper_bound = self._shown or (
-            phase,
-            lower_bound * self._unit + self._offset,
-            upper_bound * self._unit + self._offset,
-        )
+        phase, lower_bound, upper_bound = self._shown or (phase, *self._unscaled(lower_bound, upper_bound))
         gap = relative_gap(lower_bound, upper_bound)
         self._history.append(Progress(phase, self.elapsed_s, float(lower_bound), float(upper_bound), gap))
         self._resources.on_progress(self._history[-1])
+
+    def log(self, iteration: str, bound: float, objective: float, **figures: float) -> None:
+        """One line of the iteration log (docs/solver.md#the-iteration-log)."""
+        bound, objective = self._unscaled(bound, objective)
+        figures = {"gap": relative_gap(bound, objective), **figures}
+        shown = " ".join(f"{name}={value:.1e}" for name, value in figures.items())
+        line = "%-21s objective=%.7e bound=%.7e %s seconds=%.2f"
+        _LOG.debug(line, iteration, objective, bound, shown, self.elapsed_s)
+
+    def _unscaled(self, *costs: float) -> list[float]:
+        return [cost * self._unit + self._offset for cost in costs]
 
     @contextmanager
     def aside(self, phase: str, lower_bound: float, upper_bound: float) -> Iterator[None]:
