@@ -31,6 +31,7 @@ class IntegerSearch:
         self._new_dives, self._dives = dives, iter(list[None]())
         self._options = search.options.integers
         self._inner_gap, self._most_nodes = gap / 2, self._options.first_node_limit
+        self._choices = 0
         self._seen: set[bytes] = set()
         self._excluded: list[np.ndarray] = []
         problem, whole = search.problem, search.is_integer
@@ -48,6 +49,7 @@ class IntegerSearch:
                 self._log("dive")
                 has_dived = True
                 continue
+            self._choices += 1
             master_gap = max(self._inner_gap / 2, min(search.gap / 10, options.loosest_gap))
             start = search.incumbent.plan if search.incumbent else None
             solve = search.master().integer_problem(master_gap, self._most_nodes, start, self._excluded)
@@ -77,7 +79,7 @@ class IntegerSearch:
 
     def _log(self, event: str) -> None:
         search = self._search
-        search.clock.log(f"choice {len(self._seen)} {event}", search.lower_bound, search.upper_bound)
+        search.clock.log(f"choice {self._choices} {event}", search.lower_bound, search.upper_bound)
 
     def _probe(self) -> None:
         search, allowed = self._search, self._gap * abs(self._search.upper_bound)
