@@ -53,6 +53,16 @@ def with_constraints(
     )
 
 
+def with_columns_fixed(program: Program, is_fixed: np.ndarray, values: np.ndarray) -> Program:
+    lower, upper = (np.where(is_fixed, values, end) for end in (program.lower, program.upper))
+    return replace(program, lower=lower, upper=upper, is_integer=program.is_integer & ~is_fixed)
+
+
+def with_rows_freed(program: Program, is_freed: np.ndarray) -> Program:
+    lower = np.where(is_freed, -np.inf, program.row_lower)
+    return replace(program, row_lower=lower, row_upper=np.where(is_freed, np.inf, program.row_upper))
+
+
 def measured_from(program: Program, origin: np.ndarray) -> Program:
     """The program in x - origin. Its objective leaves out the cost of `origin`, penalties included."""
     activity = program.matrix @ origin

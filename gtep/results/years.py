@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from gtep.case.horizon import Horizon
 from gtep.errors import SolveError
 from gtep.findings import Finding
+from gtep.lp.extend import with_rows_freed
 from gtep.lp.parts import part_program
 from gtep.lp.program import Program
 from gtep.model.horizon import pathway_to, with_plan_held, year_weights
@@ -54,11 +53,7 @@ def _dispatched_again(
     """At least cost, given the plan. The plan's own rules keep the prices that the whole gave them."""
     held = with_plan_held(program, found.values, pathway)
     is_of_plan = abs(held.matrix) @ (held.lower < held.upper) == 0
-    held = replace(
-        held,
-        row_lower=np.where(is_of_plan, -np.inf, held.row_lower),
-        row_upper=np.where(is_of_plan, np.inf, held.row_upper),
-    )
+    held = with_rows_freed(held, is_of_plan)
     resources = replace(resources or Resources(), checkpoint=None)
     try:
         again = recover_prices(held, solve(held, settings, resources), settings, resources)

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from gtep.errors import SolveError
 from gtep.findings import Finding
+from gtep.lp.extend import with_columns_fixed
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.optimise import solve
@@ -23,12 +22,7 @@ def recover_prices(
     is_integer, gap = program.is_integer, target_gap(settings, has_integers=True)
     if solution.duals is not None or not settings.write_shadow_prices or not is_integer.any():
         return solution
-    fixed = replace(
-        program,
-        lower=np.where(is_integer, solution.values, program.lower),
-        upper=np.where(is_integer, solution.values, program.upper),
-        is_integer=np.zeros_like(is_integer),
-    )
+    fixed = with_columns_fixed(program, is_integer, solution.values)
     # Prices need a finished solve, so the limit that applied to the search does not apply here.
     tight = settings.model_copy(update={"gap": min(gap, DEFAULT_GAP) / 100, "time_limit": None})
     resources = replace(resources or Resources(), checkpoint=None)

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from gtep.errors import SolveError
 from gtep.lp import highs
-from gtep.lp.extend import name_at, reach
+from gtep.lp.extend import name_at, reach, with_rows_freed
 from gtep.lp.program import NO_HOUR, Program
 from gtep.lp.sparse import entry_rows, scaled
 from gtep.solve.resources import Resources
@@ -95,12 +95,7 @@ def _without_huge_idle_rows(program: Program) -> Program:
         return program
     least, most = reach(program)
     is_idle = (least >= program.row_lower) & (most <= program.row_upper)
-    return replace(
-        program,
-        matrix=scaled(program.matrix, rows=1.0 - is_idle),
-        row_lower=np.where(is_idle, -np.inf, program.row_lower),
-        row_upper=np.where(is_idle, np.inf, program.row_upper),
-    )
+    return replace(with_rows_freed(program, is_idle), matrix=scaled(program.matrix, rows=1.0 - is_idle))
 
 
 def _require_modest_coefficients(program: Program, matrix: sparse.csr_array) -> None:

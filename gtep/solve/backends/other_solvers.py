@@ -18,7 +18,7 @@ from pyomo.common.log import LoggingIntercept
 
 from gtep.errors import InputError, SolveError
 from gtep.findings import Finding
-from gtep.lp.extend import reach
+from gtep.lp.extend import reach, with_rows_freed
 from gtep.lp.program import Program
 from gtep.lp.pyomo.model import to_pyomo_with_positions
 from gtep.solve.backends.direct import solve_direct
@@ -106,11 +106,7 @@ def _without_idle_limits(program: Program) -> Program:
     ).any():
         raise no_plan_exists()
     is_idle = (least > program.row_lower) & (most < program.row_upper) | (np.diff(program.matrix.indptr) == 0)
-    return replace(
-        program,
-        row_lower=np.where(is_idle, -np.inf, program.row_lower),
-        row_upper=np.where(is_idle, np.inf, program.row_upper),
-    )
+    return with_rows_freed(program, is_idle)
 
 
 def _ask(

@@ -9,7 +9,7 @@ import numpy as np
 from gtep.errors import SolveError
 from gtep.findings import Finding
 from gtep.lp import highs
-from gtep.lp.extend import numbers
+from gtep.lp.extend import numbers, with_columns_fixed, with_rows_freed
 from gtep.lp.program import Part, Program
 from gtep.solve.options import MethodOptions
 from gtep.solve.solution import EXACT_GAP, Solution, moved_to
@@ -39,18 +39,9 @@ def with_low_weights_solved(
         program.cost if found.duals is None else program.cost - (found.duals * is_joint_row) @ program.matrix
     )
     unit = max(part.weight for part in low)
-    rest = replace(
-        program,
-        cost=np.where(is_held, 0, cost / unit),
-        lower=np.where(is_held, found.values, program.lower),
-        upper=np.where(is_held, found.values, program.upper),
-        is_integer=program.is_integer & ~is_held,
-        row_lower=np.where(is_held_row, -np.inf, program.row_lower),
-        row_upper=np.where(is_held_row, np.inf, program.row_upper),
-        parts=tuple(
-            replace(part, weight=part.weight / unit * (part.weight < least)) for part in program.parts
-        ),
-    )
+    parts = tuple(replace(part, weight=part.weight / unit * (part.weight < least)) for part in program.parts)
+    rest = with_rows_freed(with_columns_fixed(program, is_held, found.values), is_held_row)
+    rest = replace(rest, cost=np.where(is_held, 0, cost / unit), parts=parts)
     with suppress(SolveError):
         again = solve(rest)
         values = _with_joint_columns_solved(program, again.values, is_joint_column, is_joint_row)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gtep.lp.extend import numbers
+from gtep.lp.extend import numbers, with_columns_fixed
 from gtep.lp.parts import selected
 from gtep.lp.program import NO_HOUR, Program
 from gtep.settings import SolveSettings
@@ -36,9 +36,7 @@ def solve_in_myopic_steps(
     for done, step in enumerate(steps):
         own = _step_program(program, step)
         columns = numbers(program.variables, own.variables)
-        earlier = values[columns]
-        lower, upper = (np.where(np.isnan(earlier), end, earlier) for end in (own.lower, own.upper))
-        own = replace(own, lower=lower, upper=upper, is_integer=own.is_integer & np.isnan(earlier))
+        own = with_columns_fixed(own, ~np.isnan(values[columns]), values[columns])
         move_to_files(own, resources.options.runtime)
 
         own_start = start and Start(start.values[columns], start.is_unpromising[columns])
