@@ -12,9 +12,10 @@ from pydantic import BaseModel
 from gtep.case import schema, technologies
 from gtep.case.formats import limits
 from gtep.case.headers import declared, split_unit
-from gtep.case.read import defaults
 from gtep.case.read.setting_values import IGNORED_KEYS, OLDER_KEYS
 from gtep.case.switches import condition
+from gtep.case.tables.declaration import TIME_COLUMNS
+from gtep.components.storage.inputs import FIRM_CREDIT, FIRM_HOURS
 from gtep.settings import Settings
 
 PAGES = [Path(__file__).with_name(name) for name in ("inputs.md", "settings.md")]
@@ -45,7 +46,7 @@ def tables() -> str:
         sections += [f"### {table.name}", " ".join(facts)]
         if table.hourly:
             sections.append(f"It has the [time columns](#time-columns). {table.hourly}")
-        own = [column for column in table.columns if column.meaning and column not in schema.TIME_COLUMNS]
+        own = [column for column in table.columns if column.meaning and column not in TIME_COLUMNS]
         if existing := _EXISTING.get(table.name):
             headers = {column.header for column in own}
             lacking = [column.header for column in existing.columns if column.header not in headers]
@@ -56,7 +57,7 @@ def tables() -> str:
             own = [column for column in own if column not in existing.columns]
         if own:
             sections.append(_columns(own))
-    rows = [(_codes([c.header, *c.aliases]), c.meaning) for c in schema.TIME_COLUMNS]
+    rows = [(_codes([c.header, *c.aliases]), c.meaning) for c in TIME_COLUMNS]
     return "\n\n".join([*sections, "### Time columns", _markdown(("Column", "Meaning"), rows)])
 
 
@@ -77,8 +78,8 @@ def types() -> str:
     others = ", ".join(technologies.OTHER_WORDS.split()).replace("+", " + ")
     return (
         f"{table}\n\nThe first row that fits is taken. A Type that names two sources, as `Solar + storage`, "
-        f"has no defaults, nor has one with any of: {others}. A store's `CC` is "
-        f"{defaults.FIRM_STORE_CREDIT:g} from {defaults.FIRM_STORE_HOURS} hours of duration, "
+        f"has no defaults, nor has one with any of: {others}. A storage unit's `CC` is "
+        f"{FIRM_CREDIT:g} from {FIRM_HOURS} hours of duration, "
         "and in proportion below that."
     )
 
@@ -92,6 +93,7 @@ def size_limits() -> str:
         ("Rows of text above a header", f"{limits.ROWS_ABOVE_HEADER}"),
         ("Size of a workbook, unpacked", f"{limits.WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE:,} MB"),
         ("Cells of a sheet, from A1 to its last row and column", f"{limits.SHEET_CELLS:,}"),
+        *((f"Rows of `{t.name}`", f"{t.most_rows:,}") for t in schema.TABLES if t.most_rows < math.inf),
         ("Planning years", f"{limits.PLANNING_YEARS}"),
         ("Futures times planning years", f"{limits.OPERATING_YEARS:,}"),
         ("Size of a YAML file", f"{limits.YAML_BYTES // limits.MEGABYTE:,} MB"),
@@ -135,6 +137,7 @@ def _columns(columns: Iterable[schema.Column]) -> str:
             values = f"share, {values}"
         if column.default is None:
             default = "required, or the overnight cost" if column.instead else "required"
+            default += f", or a column in `{column.or_series}`" if column.or_series else ""
         elif column.assumed:
             default = column.assumed
         elif isinstance(column.default, str) or math.isnan(column.default):

@@ -1,28 +1,49 @@
-"""From costs as people have them, with fuels and overnight costs, to those of the model."""
-
-from dataclasses import replace
+"""From costs as people have them, such as overnight costs, to those of the model."""
 
 import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import Case
+from gtep.case.data import Case, with_frames
 from gtep.case.extensions import cleared, is_given
+from gtep.case.read.part import Reading
 from gtep.case.switches import idle_switches
+from gtep.components.registry import parts
 
 
 def with_model_costs(case: Case, discount_rate: float) -> Case:
-    """Fuel is part of the variable cost and emissions, and every investment cost is a yearly one."""
+    """Every investment cost is a yearly one, and each component's inputs are in the model's terms."""
     idle = idle_switches(case)
     tables = {name: cleared(getattr(case, name), idle) for name in schema.ASSET_TABLES}
     tables["storage"] = _with_whole_costs_per_mw(tables["storage"])
     for name, costs in schema.YEARLY_COSTS.items():
         for cost in costs:
             tables[name] = _with_annuities(tables[name], cost, discount_rate)
-    if len(case.fuels):
-        tables["generators"] = _with_fuel(tables["generators"], case.fuels)
-        tables["fuels"] = case.fuels.iloc[:0]
-    return replace(case, **tables)
+    case = with_frames(case, tables | _without_replaced_prices(case))
+    for part in parts(Reading):
+        case = part.for_model(case)
+    return case
+
+
+def with_mean_prices(case: Case) -> Case:
+    """The case with the mean of each price series in its place, to judge the size of costs."""
+    frames = {}
+    for series in schema.COMPONENT_SERIES:
+        if series.of and series.replaced and (hourly := getattr(case, series.field)).shape[1]:
+            rows, name = getattr(case, series.of.field), series.replaced.name
+            means = rows[series.of.columns[0].name].map(hourly.mean()).fillna(rows[name])
+            frames |= {series.of.field: rows.assign(**{name: means}), series.field: hourly.iloc[:, :0]}
+    return with_frames(case, frames)
+
+
+def _without_replaced_prices(case: Case) -> dict[str, pd.DataFrame]:
+    frames = {}
+    for series in schema.COMPONENT_SERIES:
+        if series.of and series.replaced and (hourly := getattr(case, series.field)).shape[1]:
+            rows, name = getattr(case, series.of.field), series.replaced.name
+            is_hourly = rows[series.of.columns[0].name].isin(hourly.columns)
+            frames[series.of.field] = rows.assign(**{name: rows[name].mask(is_hourly)})
+    return frames
 
 
 def capital_recovery_factor(rate: np.ndarray, years: np.ndarray) -> np.ndarray:
@@ -53,14 +74,3 @@ def _with_annuities(assets: pd.DataFrame, cost: schema.Column, discount_rate: fl
     rate = assets["wacc"].fillna(discount_rate).to_numpy(float)
     annuity = assets[cost.instead] * capital_recovery_factor(rate, assets["lifetime_years"].to_numpy(float))
     return assets.assign(**{cost.name: assets[cost.name].mask(is_overnight, annuity)})
-
-
-def _with_fuel(units: pd.DataFrame, fuels: pd.DataFrame) -> pd.DataFrame:
-    burnt = fuels.drop_duplicates("fuel").set_index("fuel").reindex(units["fuel"]).set_axis(units.index)
-    heat_rate = units["heat_rate_mmbtu_per_mwh"]
-    co2_t_per_mwh = (heat_rate * burnt["co2_t_per_mmbtu"]).fillna(0)
-    captured_t_per_mwh = co2_t_per_mwh.clip(lower=0) * units["capture_share"].fillna(0)
-    return units.assign(
-        cost_per_mwh=units["cost_per_mwh"] + (heat_rate * burnt["price_per_mmbtu"]).fillna(0),
-        emission_t_per_mwh=units["emission_t_per_mwh"] + co2_t_per_mwh - captured_t_per_mwh,
-    )

@@ -1,7 +1,8 @@
 """A case in gtep's own terms, after reading and before any modelling."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from gtep.case import schema
 from gtep.case.extensions import completed
 from gtep.case.problems import Problem
 
+T = TypeVar("T")
 HOURS_PER_DAY = 24
 WIND_TECHNOLOGIES = ("WindOn", "WindOff")
 SOLAR_TECHNOLOGIES = ("SolarPV",)
@@ -33,7 +35,21 @@ class Source:
     """In a table with a row for each year or future: by `key [tag]`, the row of the file"""
 
 
+def _with_frames(*names: str) -> Callable[[type[T]], type[T]]:
+    """Give a dataclass a keyword field for each of these tables that it does not list itself."""
+
+    def extend(kind: type[T]) -> type[T]:
+        for name in names:
+            if name not in kind.__annotations__:
+                kind.__annotations__[name] = pd.DataFrame
+                setattr(kind, name, field(default_factory=pd.DataFrame, kw_only=True))
+        return kind
+
+    return extend
+
+
 @dataclass(frozen=True)
+@_with_frames(*schema.SERIES_FIELDS)
 class LaterSeries:
     """All the series as they are from a year on, when some are given again. Fields are as in a Case."""
 
@@ -41,14 +57,11 @@ class LaterSeries:
     hours: pd.DataFrame
     load_share: pd.DataFrame
     profiles: pd.DataFrame
-    demand_response_share: pd.DataFrame
-    storage_inflow_mw: pd.DataFrame
     followers: pd.DataFrame
     """name, profile: the generators that follow one of these `profiles`"""
     sources: dict[str, Source] = field(default_factory=dict)
 
 
-SERIES_FIELDS = ("load_share", "profiles", "demand_response_share", "storage_inflow_mw")
 TAG_COLUMNS = {"table": "str", "key": "str", "column": "str", "year": float, "future": "str", "value": float}
 
 
@@ -58,6 +71,7 @@ def tag_table(rows: Iterable[tuple[str, str, str, float, str, float]] = ()) -> p
 
 
 @dataclass(frozen=True)
+@_with_frames(*schema.CASE_TABLES, *schema.DERIVED_TABLES, *schema.SERIES_FIELDS)
 class Case:
     """The tables of a case. Each has a plain row index and all its columns, even with no rows.
 
@@ -65,6 +79,7 @@ class Case:
     Generators, lines and storage also have the columns that `schema` marks as extensions, in which NaN or ""
     means not given. A table that lacks them is given them.
     Series have one row for each row of `hours`.
+    Each further table or series that a component declares is a field too, as `markets` is.
     """
 
     zones: pd.DataFrame
@@ -108,7 +123,7 @@ class Case:
     missing_tables: tuple[str, ...] = ()
     """The input tables that the case's folder lacks, and that a switch may need"""
     fuels: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """fuel, price_per_mmbtu, co2_t_per_mmbtu"""
+    """fuel, price_per_mmbtu (NaN: a series gives it), co2_t_per_mmbtu, price_factor"""
     capacity_targets: pd.DataFrame = field(default_factory=pd.DataFrame)
     """name, technology (Types joined by +), state, zone ("": any), min_mw, max_mw, max_build_mw_per_yr"""
     planning_years: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -116,23 +131,33 @@ class Case:
     futures: pd.DataFrame = field(default_factory=pd.DataFrame)
     """name, probability, weather_year (NaN: the series as they are)"""
     storage_inflow_mw: pd.DataFrame = field(default_factory=pd.DataFrame)
-    """A column for each existing store that has inflow, under its name"""
+    """A column for each existing storage unit that has inflow, under its name"""
     tagged_values: pd.DataFrame = field(default_factory=tag_table)
     """table, key (of the row, as in Source), column, year (NaN: the first), future ("": all), value"""
     later_series: tuple[LaterSeries, ...] = ()
     """In the order of their years"""
 
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> pd.DataFrame: ...
+
     def __post_init__(self) -> None:
         """Tables that a program makes need not have the columns that gtep gained after it was written."""
         for name in (*schema.ASSET_TABLES, *schema.EXTENSION_TABLES):
             object.__setattr__(self, name, completed(name, getattr(self, name)))
-        if not self.storage_inflow_mw.shape[1] and len(self.storage_inflow_mw) != len(self.hours):
-            object.__setattr__(self, "storage_inflow_mw", pd.DataFrame(index=pd.RangeIndex(len(self.hours))))
+        for series in schema.COMPONENT_SERIES:
+            if not (frame := getattr(self, series.field)).shape[1] and len(frame) != len(self.hours):
+                object.__setattr__(self, series.field, pd.DataFrame(index=pd.RangeIndex(len(self.hours))))
 
     @property
     def load_mw(self) -> np.ndarray:
-        """Load by zone and hour."""
-        return self.load_share.to_numpy(float).T * self.zones["demand_mw"].to_numpy(float)[:, None]
+        """Load by zone and hour, with the flat loads."""
+        load_mw = self.load_share.to_numpy(float).T * self.zones["demand_mw"].to_numpy(float)[:, None]
+        for table in schema.TABLES:
+            if table.load_column and len(rows := getattr(self, table.field)):
+                flat_mw = rows.groupby("zone")[table.load_column].sum()
+                load_mw += flat_mw.reindex(self.zones["zone"], fill_value=0).to_numpy(float)[:, None]
+        return load_mw
 
     @property
     def net_import_mw(self) -> np.ndarray:
@@ -157,8 +182,13 @@ class Case:
         return pd.Index(self.zones["zone"]).get_indexer(zones)
 
 
+def with_frames(case: Case, frames: Mapping[str, Any]) -> Case:
+    """`dataclasses.replace`, for fields that are named at run time."""
+    return replace(case, **frames) if frames else case
+
+
 def full_size_mw(assets: pd.DataFrame) -> np.ndarray:
-    """Of generators, of stores, or of lines by their larger rating."""
+    """Of generators, of storage units, or of lines by their larger rating."""
     sizes = assets.filter(["capacity_mw", "power_mw", "forward_mw", "reverse_mw"])
     return sizes.to_numpy(float).max(axis=1)
 

@@ -30,11 +30,13 @@ class Heading(NamedTuple):
     """As written, if the header is none of the declared spellings"""
     span_hours: Fraction | None = None
     """The time for which a share is given, if the unit says so, as %/day does"""
+    whole: np.ndarray | None = None
+    """By row: if the header gives an amount for a column of shares, what they are shares of"""
 
     def convert(self, values: Any) -> Any:
         if self.factor != 1:
             values = values * self.factor.numerator / self.factor.denominator
-        return self.per_hour(values)
+        return self.per_hour(values) if self.whole is None else np.minimum(values / self.whole, 1)
 
     def per_hour(self, shares: Any) -> Any:
         """From shares in `span_hours` to shares in an hour."""

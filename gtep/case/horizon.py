@@ -23,7 +23,7 @@ class OperatingYear:
     probability: float
     """Those of a planning year add up to 1"""
     fleet: Fleet
-    """Its case has no tags, years, futures or fuels left. Every asset is listed, in service or not"""
+    """Its case has no tags, years or futures left. Every asset is listed, in service or not"""
     series: int
     """Which distinct set of series it has, from 0"""
     untagged_year: int | None = None

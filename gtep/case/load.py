@@ -19,15 +19,19 @@ from gtep.case.formats.raw_table import RawTable, check_size
 from gtep.case.formats.text_table import read_text_table
 from gtep.case.formats.workbook import Workbook, plain_cell
 from gtep.case.problems import Problem, raise_errors, refusal, shown
-from gtep.case.read import assets, locate, planning, policies
+from gtep.case.read import locate
 from gtep.case.read.hourly import SeriesAgain, read_series
-from gtep.case.read.inputs import Inputs, Opener
+from gtep.case.read.inputs import Added, Inputs, Opener
 from gtep.case.read.parameters import parameters_of
-from gtep.case.read.planning import Added
-from gtep.case.read.reservoirs import question_assumed_pumping
+from gtep.case.read.part import Reading
+from gtep.case.read.planning import read_declared, read_period_weights, read_years_and_futures
+from gtep.case.read.zones import read_zones
 from gtep.case.spelling import nearest, suggestion
-from gtep.case.tags import SHORT_NAMES, Scope, series_of_year
+from gtep.case.tables.declaration import Series
+from gtep.case.tags import Scope, series_of_year
+from gtep.components.registry import parts
 from gtep.errors import InputError
+from gtep.settings import Settings
 
 _OTHER_TABLE_FORMATS = (".xlsx", ".xls", ".ods", ".tsv", ".txt", ".csv", ".gz", ".zip", ".parquet")
 
@@ -84,7 +88,7 @@ def read_leniently(
     """Read all that can be read. After errors, the Case is only fit for finding more of them.
 
     `instead` has tables to read in place of the folder's own, or None for one to leave out.
-    `added` has further rows for the tables of years, futures, fuels and targets.
+    `added` has further rows for the tables that are not HOPE's.
     """
     data = locate.data_folder(folder)
     problems = []
@@ -130,7 +134,8 @@ def read_leniently(
             problems.append(_stray_problem(name, label, missing, suffix))
     problems += [Problem("unused", "the workbook takes its place", name) for name in passed_over]
     if locate.settings_folder(folder) is None:  # Then nobody has asked for a policy that has no table.
-        missing = tuple(name for name in missing if name not in (schema.CARBON.name, schema.RPS.name))
+        policies = {t.name for t in schema.TABLES if t.switch and Settings.model_fields[t.switch].default}
+        missing = tuple(name for name in missing if name not in policies)
     openers = {name: opener for name, opener in {**openers, **(instead or {})}.items() if opener}
     again = [one for one in again if one.table.name not in (instead or {})]
     return replace(_assemble(openers, labels, problems, again, added or {}), missing_tables=missing)
@@ -141,12 +146,11 @@ def _misplaced_tag(name: str) -> str:
     found = re.fullmatch(r"(.+?) ?(\[.*|[ _(]\d{1,3}(?<=.{31}))", name)
     if not (found and (table := schema.find_table(found[1]))):
         return ""
-    if not table.hourly:
+    if not isinstance(table, Series):
         return " Only series are given again whole. Tag this table's columns, as in Demand (MW) [2040]."
-    short = next(word for word, series in SHORT_NAMES.items() if series is table)
     return (
-        f" A series is given again for a year only, as {table.name} [2040].csv or the sheet {short} 2040."
-        " Futures differ in their Weather year."
+        f" A series is given again for a year only, as {table.name} [2040].csv or the sheet "
+        f"{table.short_name} 2040. Futures differ in their Weather year."
     )
 
 
@@ -169,33 +173,26 @@ def _assemble(
     added: Added,
 ) -> Case:
     inputs = Inputs(openers, labels)
-    inputs.problems += problems
+    inputs.added, inputs.problems = added, [*problems]
 
     tables = {}
-    tables["planning_years"], tables["futures"] = planning.read_years_and_futures(inputs, added)
+    tables["planning_years"], tables["futures"] = read_years_and_futures(inputs)
     inputs.scope = inputs.scope._replace(years=tuple(tables["planning_years"]["year"].dropna()))
-    zones = tables["zones"] = assets.read_zones(inputs)
-    zone_names, states = zones["zone"].tolist(), set(zones["state"]) - {""}
-    fuels = planning.read_fuels(inputs, added)
-    tables["fuels"] = fuels.fillna({"co2_t_per_mmbtu": 0})
-    tables["generators"], tables["generator_extras"] = assets.read_generators(inputs, zone_names, fuels)
-    tables["lines"] = assets.read_lines(inputs, zone_names)
-    tables["storage"] = assets.read_storage(inputs, zone_names)
-    tables["demand_response"] = assets.read_demand_response(inputs, zone_names)
-    tables["carbon_limits"] = policies.read_carbon_limits(inputs, states)
-    tables["rps_targets"], tables["rps_trades"] = policies.read_rps(inputs, states)
-    technologies = {*tables["generators"]["technology"], *tables["storage"]["technology"]}
-    tables["capacity_targets"] = planning.read_targets(inputs, zones, technologies, added)
-    tables["period_weights"] = policies.read_period_weights(inputs)
-    fields = tables | read_series(inputs, tables, again)
-    inflows = [
-        fields["storage_inflow_mw"],
-        *(one.storage_inflow_mw for one in fields.get("later_series", ())),
-    ]
-    question_assumed_pumping(inputs, {name for inflow_mw in inflows for name in inflow_mw})
+    tables["zones"] = read_zones(inputs)
+    readers = {name: read for part in parts(Reading) for name, read in part.tables.items()}
+    for name, (table, *_) in schema.CASE_TABLES.items():
+        if name in readers:
+            tables |= readers[name](inputs, tables)
+        elif table is schema.WEIGHTS:
+            tables[name] = read_period_weights(inputs)
+        elif name not in tables:
+            tables[name] = read_declared(inputs, table, tables["zones"]["zone"])
+    case = Case(**tables | read_series(inputs, tables, again))
+    for part in parts(Reading):
+        case = part.finish(inputs, case)
     problems = list(dict.fromkeys(inputs.problems))
-    return Case(
-        **fields,
+    return replace(
+        case,
         tagged_values=tag_table(inputs.tags),
         notes=tuple(str(p) for p in under_own_headers(inputs.sources, problems) if p.severity == "note"),
         problems=tuple(problem for problem in problems if problem.severity != "note" or problem.switch),

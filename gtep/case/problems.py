@@ -24,6 +24,8 @@ class Problem:
     column: str = ""
     switch: str = ""
     """If set, the finding only matters while this setting is on"""
+    code: str = "input"
+    """Its kind, for code to tell findings apart"""
 
     def __str__(self) -> str:
         row = "" if self.row is None else f"row {self.row}"

@@ -3,12 +3,12 @@
 from gtep.case import schema
 from gtep.case.data import Case
 from gtep.case.extensions import is_given, is_set
+from gtep.case.tables.shared_columns import ANNUITIES
 from gtep.settings import Settings
 
 _CONDITIONS = {
-    "fuels": "with a fuels table",
-    "planning_years": "with a planning_years table",
-    schema.ANNUITIES: "with an overnight cost or a planning_years table",
+    **{name: f"with a {name} table" for name in schema.EXTENSION_TABLES},
+    ANNUITIES: "with an overnight cost or a planning_years table",
     "power_flow": "if power_flow is dc",
 }
 
@@ -22,13 +22,13 @@ def is_on(switch: str, case: Case, settings: Settings) -> bool:
 
 def idle_switches(case: Case) -> list[str]:
     """The switches that are no settings, and that the case gives nothing to turn on."""
-    idle = [name for name in ("fuels", "planning_years") if not len(getattr(case, name))]
+    idle = [name for name in schema.EXTENSION_TABLES if not len(getattr(case, name))]
     overnight = (
         is_given(getattr(case, name), cost.instead).any()
         for name, costs in schema.YEARLY_COSTS.items()
         for cost in costs
     )
-    return [*idle, schema.ANNUITIES] if "planning_years" in idle and not any(overnight) else idle
+    return [*idle, ANNUITIES] if "planning_years" in idle and not any(overnight) else idle
 
 
 def condition(switch: str) -> str:

@@ -84,8 +84,9 @@ class TaggedValues:
         for name, column in self._cells:
             table = tables.get(name, getattr(self._case, name))
             tables[name] = table.assign(**{column: self.column_in(name, column, year, future)})
-        if "carbon_limits" in tables:  # A limit may begin in a later year.
-            tables["carbon_limits"] = tables["carbon_limits"].dropna(ignore_index=True)
+        for name, table in tables.items():
+            if schema.CASE_TABLES[name][0].shared_key == "summed":  # A limit may begin in a later year.
+                tables[name] = table.dropna(ignore_index=True)
         return replace(self._case, tagged_values=tag_table(), **tables)
 
 

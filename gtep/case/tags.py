@@ -8,20 +8,13 @@ from typing import NamedTuple
 from gtep.case import schema
 from gtep.case.problems import shown, some
 from gtep.case.spelling import header_key, respell, suggestion, tidy
+from gtep.case.tables.declaration import Series
 from gtep.case.units import parse_unit
 
 _TAGGED = re.compile(r"(.+?) ?\[([^\[\]]*)\]((?: ?\(.*\))?)")
 _YEAR = r"([12]\d{3})"
 _LONGEST_HEADER = 300
-SHORT_NAMES = {
-    "load": schema.LOAD,
-    "availability": schema.AVAILABILITY,
-    "wind": schema.WIND,
-    "solar": schema.SOLAR,
-    "dr": schema.RESPONSE_SHARE,
-    "inflow": schema.INFLOW,
-}
-"""For series by year, as the name of a sheet has 31 characters at most."""
+_SHORT_NAMES = {header_key(series.short_name): series for series in schema.SERIES}
 YEAR_HEADERS = ("Year", "Planning year", "Model year", "Target year")
 PERIOD_HEADERS = ("Period", "Investment period", "Time Period")
 """These give a row's year only if every cell is one"""
@@ -76,7 +69,7 @@ def has_rows_by_tag(headers: Collection[str]) -> bool:
 
 def column_fault(column: schema.Column, tag: Tag) -> str:
     """Why a column cannot have this tag, if it cannot."""
-    if column is schema.ROUND_TRIP:
+    if column.name == "round_trip":
         return "a round trip cannot be tagged. Tag Charging efficiency and Discharging efficiency."
     if not column.is_amount or column.varies == "never":
         return (
@@ -102,9 +95,9 @@ def future_fault(tag: Tag, futures: Collection[str]) -> str:
     )
 
 
-def series_of_year(name: str) -> tuple[schema.Table, int] | None:
+def series_of_year(name: str) -> tuple[Series, int] | None:
     """The series and year of a file stem or sheet, as `load_timeseries_regional [2040]` or `load 2040`."""
     if not (found := re.fullmatch(rf"(\D+?)[\[(]?{_YEAR}[\])]?", header_key(name))):
         return None
-    table = schema.find_table(found[1]) or SHORT_NAMES.get(found[1])
-    return (table, int(found[2])) if table and table.hourly else None
+    table = schema.find_table(found[1]) or _SHORT_NAMES.get(found[1])
+    return (table, int(found[2])) if isinstance(table, Series) else None

@@ -8,11 +8,12 @@ from typing import Any
 from gtep.case import schema
 from gtep.case.aggregate.groups import aggregation_problems
 from gtep.case.checks.every_year import yearly_problems
-from gtep.case.checks.fleet import idle_inputs, switch_problems
 from gtep.case.checks.horizon import horizon_problems, horizon_setting_problems
+from gtep.case.checks.part import Checks
 from gtep.case.checks.places import Places, under_own_headers
-from gtep.case.checks.planning import tag_problems
+from gtep.case.checks.prices import replaced_price_problems
 from gtep.case.checks.shape import shape_problems
+from gtep.case.checks.switched import idle_inputs, missing_table_problems
 from gtep.case.checks.values import with_value_problems
 from gtep.case.data import Case, as_formulated
 from gtep.case.load import read_leniently
@@ -22,7 +23,9 @@ from gtep.case.read.setting_values import conflicts
 from gtep.case.read.settings import gather_settings
 from gtep.case.spelling import header_key
 from gtep.case.switches import condition, is_on
+from gtep.components.registry import parts
 from gtep.errors import InputError
+from gtep.findings import Finding
 from gtep.settings import Settings
 
 
@@ -59,10 +62,15 @@ class CheckReport:
 
 def require_valid(case: Case, settings: Settings) -> list[str]:
     """Raise an InputError that lists every error, or return the warnings."""
+    return list(map(str, findings_of(case, settings)))
+
+
+def findings_of(case: Case, settings: Settings) -> list[Finding]:
+    """As `require_valid`, with the warnings as data."""
     raise_errors(shape_problems(case))
     problems = [problem for problem in _all_problems(case, settings) if is_on(problem.switch, case, settings)]
     raise_errors(problems)
-    return [str(problem) for problem in problems if problem.severity == "warning"]
+    return [Finding.saying(p.code, str(p)) for p in problems if p.severity == "warning"]
 
 
 def reading_notes(case: Case, settings: Settings) -> list[str]:
@@ -113,8 +121,9 @@ def _all_problems(case: Case, settings: Settings) -> list[Problem]:
     is_sound = not any(problem.severity == "error" and problem.file.startswith(files) for problem in problems)
     problems += [
         *yearly_problems(case, settings, is_sound),
-        *tag_problems(case),
-        *switch_problems(case, settings),
+        *missing_table_problems(case, settings),
+        *(problem for part in parts(Checks) for problem in part.once(case, settings)),
+        *replaced_price_problems(case),
         *horizon_setting_problems(case, settings),
     ]
     if not any(problem.severity == "error" and not problem.switch for problem in case.problems):
@@ -169,10 +178,13 @@ def _unused(folder: Path, case: Case, settings: Settings) -> list[Problem]:
 
 
 def _contents(case: Case) -> str:
-    parts = [counted(len(case.zones), "zone")]
-    for noun, assets in (("generator", case.generators), ("line", case.lines), ("store", case.storage)):
-        candidates = int(assets["is_candidate"].sum())
-        parts.append(counted(len(assets), noun) + (f" ({candidates:,} to choose from)" if candidates else ""))
-    for noun, table in (("planning year", case.planning_years), ("future", case.futures)):
-        parts += [counted(len(table), noun)] if len(table) else []
-    return f"Read {', '.join(parts)} and {counted(len(case.hours), 'hour')}."
+    held = [counted(len(case.zones), "zone")]
+    for name in dict.fromkeys([*schema.ASSET_TABLES, *schema.CASE_TABLES]):
+        table, rows = schema.CASE_TABLES[name][0], getattr(case, name)
+        is_listed = table.noun and ("zone" in rows or table in (schema.YEARS, schema.FUTURES))
+        if name in schema.ASSET_TABLES or (is_listed and len(rows)):
+            candidates = int(sum(rows.get("is_candidate", ())))
+            held.append(
+                counted(len(rows), table.noun) + f" ({candidates:,} to choose from)" * bool(candidates)
+            )
+    return f"Read {', '.join(held)} and {counted(len(case.hours), 'hour')}."

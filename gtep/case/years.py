@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import SERIES_FIELDS, Case, LaterSeries
+from gtep.case.data import Case, LaterSeries
+from gtep.case.schema import SERIES_FIELDS
+from gtep.case.tables.declaration import Series
 
 
 class Slot(NamedTuple):
@@ -105,3 +107,8 @@ def with_each_series(case: Case, change: Callable[[Case, float], Case]) -> Case:
         frames = {name: getattr(new, name) for name in ("hours", *SERIES_FIELDS)}
         later.append(replace(series, followers=new.generators[["name", "profile"]], **frames))
     return replace(change(case, nan), later_series=tuple(later))
+
+
+def with_a_column(case: Case, series: Series) -> set[str]:
+    """The columns that a series has in any year."""
+    return {name for one in (case, *case.later_series) for name in getattr(one, series.field)}

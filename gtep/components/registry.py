@@ -19,6 +19,7 @@ COMPONENTS = (
     "lines",
     "storage",
     "demand_response",
+    "markets",
     "reserves",
     "adequacy",
     "targets",

@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY, SERIES_FIELDS, Case
+from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.schema import SERIES_FIELDS
 from gtep.periods.rescale import with_real_energy
 
 DAYS_PER_YEAR = 365

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gtep.case.data import Case
-from gtep.periods.signals import Signals, by_day, ramp
+from gtep.periods.signals import Signals, by_day, component_series, ramp
 from gtep.settings import PeriodSettings, PlanningFeature
 
 ROUNDING_NOISE = 1e-9
@@ -15,9 +15,12 @@ ROUNDING_NOISE = 1e-9
 def feature_series(case: Case, signals: Signals, settings: PeriodSettings) -> list[np.ndarray]:
     """The series that describe a day, each by day and hour."""
     net_import_mw = by_day(case.hours["net_import_mw"].to_numpy(float))
-    inflow_mw = by_day(case.storage_inflow_mw.to_numpy(float).sum(axis=1))
+    totals_mw = [by_day(frame.to_numpy(float).sum(axis=1)) for _, frame in component_series(case, "power")]
+    totals_mw = [total_mw for total_mw in totals_mw if total_mw.any()]
+    # Each over its own mean size, so that its unit does not decide its say.
+    prices = [daily / np.abs(daily).mean() for daily in signals.prices.values() if daily.any()]
     if settings.feature_mode == "joint_daily":
-        series = [inflow_mw / (case.zones["demand_mw"].sum() or 1.0)] if inflow_mw.any() else []
+        series = [total_mw / (case.zones["demand_mw"].sum() or 1.0) for total_mw in totals_mw]
         if settings.include_load:
             series += list(by_day(case.load_share.to_numpy(float).T)[case.zones["demand_mw"] > 0])
             series.append(net_import_mw / (case.zones["demand_mw"].sum() or 1.0))
@@ -25,9 +28,10 @@ def feature_series(case: Case, signals: Signals, settings: PeriodSettings) -> li
             profiles = by_day(case.profiles.to_numpy(float).T)
             is_followed = case.profiles.columns.isin(case.generators["profile"])
             series += [profiles[column] for column in np.flatnonzero(is_followed)]
-        if settings.include_dr:
-            series += list(by_day(case.demand_response_share.to_numpy(float).T))
-        return series
+        for declared, frame in component_series(case, "share"):
+            if getattr(settings, declared.clustered_if, True):
+                series += list(by_day(frame.to_numpy(float).T))
+        return series + prices
 
     planning: dict[PlanningFeature, Callable[[], np.ndarray]] = {
         "zonal_load": lambda: signals.load_mw,
@@ -43,7 +47,7 @@ def feature_series(case: Case, signals: Signals, settings: PeriodSettings) -> li
     series = [
         one for name, make in planning.items() if name in settings.planning_feature_set for one in make()
     ]
-    return [*series, inflow_mw] if inflow_mw.any() else series
+    return [*series, *totals_mw, *(price * signals.system_load_mw.mean() for price in prices)]
 
 
 def day_points(series: list[np.ndarray], days: np.ndarray, *, normalize: bool) -> np.ndarray:

@@ -22,11 +22,12 @@ def _series(signals: Signals) -> dict[str, np.ndarray]:
         "wind": signals.system_wind_share,
         "solar": signals.system_solar_share,
         "net_load": signals.system_net_load_mw,
+        **signals.prices,
     }
 
 
 def _errors(real: np.ndarray, rebuilt: np.ndarray) -> dict[str, float]:
-    # Net load may add up to nothing, so errors are set against absolute values.
+    # Net load and prices may add up to nothing, so errors are set against absolute values.
     size = np.abs(real)
     duration_gap = np.sort(rebuilt, axis=None) - np.sort(real, axis=None)
     return {

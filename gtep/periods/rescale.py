@@ -2,14 +2,17 @@
 
 The method is tsam's `preserve_column_means`, but for what a limit cuts off. tsam spreads that over every
 hour, which gives solar output at night. Here the factor grows further, so a zero stays zero.
+A price is shifted instead, which keeps its yearly mean and the spreads between its hours.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.schema import COMPONENT_SERIES
 
 _MOST_GROWTH = 10
 """A series that needs a larger factor is all but absent from the days, which then say nothing of its shape"""
@@ -20,23 +23,32 @@ _MOST_STEPS = 100
 def with_real_energy(days: Case, real: Case, period_of_day: np.ndarray) -> Case:
     """`days` has the modelled hours of `real`. `period_of_day` counts periods from 0."""
 
-    def rescaled(sample: pd.DataFrame, whole: pd.DataFrame, mw: np.ndarray | None = None) -> pd.DataFrame:
-        values = _rescaled(sample.to_numpy(float), whole.to_numpy(float), period_of_day, mw)
+    def rescaled(sample: pd.DataFrame, whole: pd.DataFrame, **options: Any) -> pd.DataFrame:
+        values = _rescaled(sample.to_numpy(float), whole.to_numpy(float), period_of_day, **options)
         return pd.DataFrame(values, columns=sample.columns)
 
+    others: dict[str, Any] = {
+        one.field: rescaled(getattr(days, one.field), getattr(real, one.field), shifts=one.measure == "price")
+        for one in COMPONENT_SERIES
+    }
     imports = rescaled(days.hours[["net_import_mw"]], real.hours[["net_import_mw"]])
     return replace(
         days,
         hours=days.hours.assign(net_import_mw=imports["net_import_mw"]),
-        load_share=rescaled(days.load_share, real.load_share, real.zones["demand_mw"].to_numpy(float)),
+        load_share=rescaled(
+            days.load_share, real.load_share, demand_mw=real.zones["demand_mw"].to_numpy(float)
+        ),
         profiles=rescaled(days.profiles.clip(0, 1), real.profiles.clip(0, 1)),
-        demand_response_share=rescaled(days.demand_response_share, real.demand_response_share),
-        storage_inflow_mw=rescaled(days.storage_inflow_mw, real.storage_inflow_mw),
+        **others,
     )
 
 
 def _rescaled(
-    sample: np.ndarray, real: np.ndarray, period_of_day: np.ndarray, demand_mw: np.ndarray | None
+    sample: np.ndarray,
+    real: np.ndarray,
+    period_of_day: np.ndarray,
+    demand_mw: np.ndarray | None = None,
+    shifts: bool = False,
 ) -> np.ndarray:
     """Both are by hour and series. With `demand_mw` they are shares of it, whose sum has a peak too."""
     weight = np.bincount(period_of_day).repeat(HOURS_PER_DAY)
@@ -49,7 +61,7 @@ def _rescaled(
         is_held |= room <= _TOLERANCE
 
     # Newton's method on a sum that is piecewise linear in the factor. It never overshoots.
-    size, target = np.abs(sample) * ~is_held, real.sum(axis=0)
+    size, target = (np.abs(real).mean(axis=0) if shifts else np.abs(sample)) * ~is_held, real.sum(axis=0)
     allowed = _TOLERANCE * np.abs(real).sum(axis=0)
     values, growth = sample, np.zeros(sample.shape[1])
     for _ in range(_MOST_STEPS):

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gtep.case import schema
 from gtep.case.data import FALLBACK, HOURS_PER_DAY, SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, Case
+from gtep.case.tables.declaration import Series
 from gtep.case.technologies import source_of
 
 _PROFILES_AT_ONCE = 64
@@ -23,6 +25,8 @@ class Signals:
     solar_share: np.ndarray
     system_wind_share: np.ndarray
     system_solar_share: np.ndarray
+    prices: dict[str, np.ndarray]
+    """Each price series by day and hour, under a name such as `market price: PJM`"""
 
     @property
     def system_load_mw(self) -> np.ndarray:
@@ -51,7 +55,16 @@ def measure_signals(case: Case) -> Signals:
         solar_share=by_day(solar_share),
         system_wind_share=by_day(system_wind_share),
         system_solar_share=by_day(system_solar_share),
+        prices={
+            f"{series.short_name}: {name}": by_day(values.to_numpy(float))
+            for series, frame in component_series(case, "price")
+            for name, values in frame.items()
+        },
     )
+
+
+def component_series(case: Case, measure: str) -> list[tuple[Series, pd.DataFrame]]:
+    return [(one, getattr(case, one.field)) for one in schema.COMPONENT_SERIES if one.measure == measure]
 
 
 def by_day(hourly: np.ndarray) -> np.ndarray:

@@ -9,14 +9,16 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.aggregate.spread import spread_problems
 from gtep.case.checks.horizon import horizon_problems
-from gtep.case.costs import with_model_costs
+from gtep.case.costs import with_mean_prices, with_model_costs
 from gtep.case.data import Case
 from gtep.case.extensions import is_given
 from gtep.case.headers import plain_name
 from gtep.case.problems import Problem, counted, shown, some
+from gtep.case.read.part import Reading
 from gtep.case.spelling import header_key, respell, suggestion
 from gtep.case.tagged_values import TaggedValues
 from gtep.case.years import slots
+from gtep.components.registry import parts
 from gtep.settings import AggregationSettings, Settings
 
 _EFFECT_OF_MIXING = {
@@ -35,6 +37,9 @@ def group_numbers(cases: Sequence[Case], settings: Settings) -> np.ndarray:
     case = cases[0]
     keys = [_keyed_groups(case, settings), *_years_in_service(case)]
     keys += [key for one in cases for key in _operating_limits(one.generators, settings)]
+    keys += [
+        key for one in cases for part in parts(Reading) for key in part.merge_keys(one) if len(set(key)) > 1
+    ]
     groups = np.unique(np.nan_to_num(np.column_stack(keys), nan=-1), axis=0, return_inverse=True)[1]
     if settings.aggregation_method == "feature_based" and settings.clustering_target_cluster_size:
         groups = groups * len(groups) + _clusters_within(groups, _features(case, settings), settings)
@@ -56,8 +61,9 @@ def aggregation_problems(case: Case, settings: Settings) -> list[Problem]:
         return problems
     values, tagged = TaggedValues(case), set(case.tagged_values["future"])
     labels = {(slot.year, slot.future if slot.future in tagged else ""): None for slot in slots(case)[0]}
-    cases = [with_model_costs(values.case_in(*label), settings.discount_rate) for label in labels]
-    return problems + spread_problems(cases, group_numbers(cases, settings))
+    cases, rate = [values.case_in(*label) for label in labels], settings.discount_rate
+    groups = group_numbers([with_model_costs(one, rate) for one in cases], settings)
+    return problems + spread_problems([with_model_costs(with_mean_prices(c), rate) for c in cases], groups)
 
 
 def grouping_problems(case: Case, settings: AggregationSettings) -> list[Problem]:

@@ -3,21 +3,21 @@
 import re
 from dataclasses import replace
 
+from gtep.case import schema
 from gtep.case.checks.calendar import time_problems
 from gtep.case.checks.clock import clock_problems
-from gtep.case.checks.credit import credit_problems
-from gtep.case.checks.fleet import fleet_problems
 from gtep.case.checks.magnitudes import magnitude_problems
+from gtep.case.checks.part import Checks
 from gtep.case.checks.planning import planning_problems
-from gtep.case.checks.reactances import reactance_problems
-from gtep.case.checks.reservoirs import reservoir_problems
+from gtep.case.checks.prices import missing_price_problems
 from gtep.case.checks.series import series_problems
-from gtep.case.costs import with_model_costs
-from gtep.case.data import Case
+from gtep.case.costs import with_mean_prices, with_model_costs
+from gtep.case.data import Case, with_frames
 from gtep.case.problems import Problem, some
 from gtep.case.tagged_values import TaggedValues, settings_in, untagged_year
 from gtep.case.tags import Tag
 from gtep.case.years import SeriesChoice, Slot, combined, slots, with_series
+from gtep.components.registry import parts
 from gtep.settings import Settings
 
 
@@ -46,17 +46,18 @@ def yearly_problems(case: Case, settings: Settings, has_sound_horizon: bool) -> 
             one = combined(values.case_in(year, future), whole[later])
             found[key] = _problems_of_one(one, settings_in(settings, first_year, year, future))
         by_slot.append((f"[{Tag(slot.year, slot.future)}]", found[key]))
-    return problems + _once(by_slot) + reactance_problems(case, settings)
+    return problems + _once(by_slot)
 
 
 def _problems_of_one(case: Case, settings: Settings) -> list[Problem]:
-    costed = replace(with_model_costs(case, settings.discount_rate), fuels=case.fuels)
+    costed = with_model_costs(with_mean_prices(case), settings.discount_rate)
+    costed = with_frames(case, {name: getattr(costed, name) for name in schema.ASSET_TABLES})
+    own = [problem for part in parts(Checks) for problem in part.each_year(case, settings)]
     return [
         *magnitude_problems(costed, settings),
-        *fleet_problems(case, settings),
-        *credit_problems(case, settings),
+        *own,
         *planning_problems(case),
-        *reservoir_problems(case, settings),
+        *missing_price_problems(case),
     ]
 
 

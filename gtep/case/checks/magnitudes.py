@@ -20,8 +20,7 @@ from gtep.settings import Settings
 Range = tuple[float | np.ndarray, float | np.ndarray]
 _LEAST_FUEL_COST_PER_MWH = 0.5
 _LINE_COST_PER_MW_YR = (30, 4e6)
-_LEAST_STORE_HOURS, _MOST_BATTERY_HOURS, _MOST_STORE_HOURS = 0.05, 900, 5000
-_LEAST_ALLOWANCE_T_PER_MWH = 0.001
+_LEAST_STORAGE_HOURS, _MOST_BATTERY_HOURS, _MOST_STORAGE_HOURS = 0.05, 900, 5000
 _FAR_FROM_PEAK = 200
 _SMALL_MW = {"generators": 25, "storage": 5, "lines": 10}
 _MOST_IMPORTS_OVER_PEAK = 10
@@ -31,8 +30,8 @@ _LEAST_BUDGET_PER_YR = 1e5
 
 def magnitude_problems(case: Case, settings: Settings) -> list[Problem]:
     """A warning for each column that holds such amounts, with the unit in which they would be usual."""
-    peak_mw = float(case.load_mw.sum(axis=0).max(initial=0)) if _has_sound_load(case) else np.nan
-    problems = [*_costs(case), *_sizes(case, peak_mw), *_allowances(case, settings)]
+    peak_mw = float(case.load_mw.sum(axis=0).max(initial=0)) if has_sound_load(case) else np.nan
+    problems = [*_costs(case), *_sizes(case, peak_mw)]
     imports_mw = float(np.abs(case.hours["net_import_mw"].to_numpy(float)).max(initial=0))
     if imports_mw > peak_mw * _MOST_IMPORTS_OVER_PEAK > 0:
         message = f"net imports reach {imports_mw:,.0f} MW, and load only {peak_mw:,.0f} MW. Are they in kW?"
@@ -40,7 +39,7 @@ def magnitude_problems(case: Case, settings: Settings) -> list[Problem]:
     return problems + list(_parameters(case, settings))
 
 
-def _has_sound_load(case: Case) -> bool:
+def has_sound_load(case: Case) -> bool:
     """Load in the wrong unit is reported elsewhere."""
     if not len(case.hours) or len(case.load_share.columns) != len(case.zones):
         return False
@@ -48,8 +47,8 @@ def _has_sound_load(case: Case) -> bool:
 
 
 def _costs(case: Case) -> Iterator[Problem]:
-    for name in ("generators", "storage", "fuels"):
-        for places, assets in asset_places(case, name):
+    for name in schema.CASE_TABLES:
+        for places, assets in asset_places(case, name) if len(getattr(case, name)) else ():
             for column in places.table.columns:
                 if column.slips and column.usual_high < inf:
                     low: float | np.ndarray = column.usual_low
@@ -59,13 +58,13 @@ def _costs(case: Case) -> Iterator[Problem]:
                             * (assets["technology"].map(source_of) == "fuel").to_numpy()
                         )
                     amounts = assets[column.name].mask(is_given(assets, column.instead))
-                    yield from _outside(places, column, amounts, (low, column.usual_high), column.unit)
+                    yield from unusual_amounts(places, column, amounts, (low, column.usual_high), column.unit)
     places, lines = list(asset_places(case, "lines"))[1]
     cost_per_mw = lines["invest_per_yr"] / lines[["forward_mw", "reverse_mw"]].max(axis=1)
     is_overnight = is_given(lines, "overnight_usd")
     for name, rows in (("invest_per_yr", ~is_overnight), ("overnight_usd", is_overnight)):
         column = places.table.column(name)
-        yield from _outside(places, column, cost_per_mw.where(rows), _LINE_COST_PER_MW_YR, "$/MW/yr")
+        yield from unusual_amounts(places, column, cost_per_mw.where(rows), _LINE_COST_PER_MW_YR, "$/MW/yr")
 
 
 def _sizes(case: Case, peak_mw: float) -> Iterator[Problem]:
@@ -88,33 +87,17 @@ def _sizes(case: Case, peak_mw: float) -> Iterator[Problem]:
                 f"Are {slip}? If so, put that unit in the header."
             )
             yield Problem("warning", message, places.file, column=places.table.column(size).header)
-    for places, stores in asset_places(case, "storage"):
-        kinds = [family(technology, is_store=True) for technology in stores["technology"]]
+    for places, units in asset_places(case, "storage"):
+        kinds = [family(technology, is_store=True) for technology in units["technology"]]
         most = np.where(
-            [bool(k and k.name == "battery") for k in kinds], _MOST_BATTERY_HOURS, _MOST_STORE_HOURS
+            [bool(k and k.name == "battery") for k in kinds], _MOST_BATTERY_HOURS, _MOST_STORAGE_HOURS
         )
         usual = (
-            _LEAST_STORE_HOURS,
-            np.where(stores["charge_rate"] > 0, most, inf),
+            _LEAST_STORAGE_HOURS,
+            np.where(units["charge_rate"] > 0, most, inf),
         )  # A reservoir may hold years.
-        hours = stores["energy_mwh"] / stores["power_mw"]
-        yield from _outside(places, places.table.column("energy_mwh"), hours, usual, "h at full power")
-
-
-def _allowances(case: Case, settings: Settings) -> Iterator[Problem]:
-    if case.carbon_limits.empty or not _has_sound_load(case):
-        return
-    hours = 8760 if settings.external_rep_day else min(len(case.hours), 8760)
-    load_mwh = pd.Series(case.load_mw.mean(axis=1) * hours).groupby(case.zones["state"].to_numpy()).sum()
-    limits = case.carbon_limits
-    yield from _outside(
-        Places(case, schema.CARBON, limits["state"]),
-        schema.CARBON.column("limit_t"),
-        limits["limit_t"] / limits["state"].map(load_mwh),
-        (_LEAST_ALLOWANCE_T_PER_MWH, inf),
-        "t for each MWh of the state's load",
-        typical=0.2,
-    )
+        hours = units["energy_mwh"] / units["power_mw"]
+        yield from unusual_amounts(places, places.table.column("energy_mwh"), hours, usual, "h at full power")
 
 
 def _parameters(case: Case, settings: Settings) -> Iterator[Problem]:
@@ -131,7 +114,7 @@ def _parameters(case: Case, settings: Settings) -> Iterator[Problem]:
             yield Problem("warning", f"{message} If so, give it as {key} (M$).")
 
 
-def _outside(
+def unusual_amounts(
     places: Places, column: Column, amounts: pd.Series, usual: Range, unit: str, typical: float = 0
 ) -> Iterator[Problem]:
     """`amounts` are the column's values, or in proportion to them."""

@@ -18,6 +18,7 @@ class Places:
 
     def __init__(self, case: Case, table: Table, keys: Iterable[object]) -> None:
         self.table, self._source, self._keys = table, case.sources.get(table.name), keys
+        self._tags = case.tagged_values
         self.file = self._source.file if self._source else table.name
 
     @cached_property
@@ -47,6 +48,11 @@ class Places:
             return []
         others = f" Likewise {self.describe(positions[1:])}." if len(positions) > 1 else ""
         return [self.problem(severity, message + others, self.table.column(name), positions[0])]
+
+    def is_tagged(self, *names: str) -> np.ndarray:
+        """Which rows have a value for some year or future in any of these columns."""
+        tags = self._tags[(self._tags["table"] == self.table.field) & self._tags["column"].isin(names)]
+        return pd.Index(self.keys).isin(tags["key"])
 
     def header(self, column: Column) -> str:
         """A column's header, as the file has it."""

@@ -8,6 +8,8 @@ from gtep.case.data import Case
 from gtep.case.problems import Problem, Severity, counted, shown
 from gtep.case.read.profiles import profile_origin
 from gtep.case.schema import Table
+from gtep.case.tables.declaration import Series
+from gtep.case.tables.shared_columns import MOST_AVAILABILITY
 
 _LEAST_AVAILABILITY = -0.1
 """Metered wind and solar dip a little below zero, and are clipped."""
@@ -30,12 +32,9 @@ def series_problems(case: Case) -> list[Problem]:
         message = f"availability is clipped to between 0 and 1 in {counted(int((~inside).sum()), 'profile')}."
         check.problems.append(Problem("note", message))
 
-    for zone, values in case.demand_response_share.items():
-        check.share(schema.RESPONSE_SHARE, zone, values.to_numpy(float), "Max Power (MW)", 0)
-    for name, values in case.storage_inflow_mw.items():
-        inflow_mw = values.to_numpy(float)
-        check.flag_gaps(schema.INFLOW, name, inflow_mw)
-        check.flag("error", schema.INFLOW, name, inflow_mw, inflow_mw < 0, "is negative. Give 0 or more.")
+    for series in schema.COMPONENT_SERIES:
+        for name, values in getattr(case, series.field).items():
+            check.declared(series, name, values.to_numpy(float))
     return check.problems
 
 
@@ -66,11 +65,27 @@ class _SeriesCheck:
             message = "times the zone's Demand (MW) is an unusual load. Check that it is meant."
             self.flag("warning", schema.LOAD, zone, values, values > schema.USUAL_LOAD_SHARE, message)
 
+    def declared(self, series: Series, name: str, values: np.ndarray) -> None:
+        if series.measure == "share":
+            self.share(series, name, values, series.share_of, 0)
+            return
+        self.flag_gaps(series, name, values)
+        if series.measure == "power":
+            self.flag("error", series, name, values, values < 0, "is negative. Give 0 or more.")
+        elif (usual := series.replaced) and len(values):
+            size = np.abs(values).mean()  # Single hours may well spike, or pass through 0.
+            if 0 < size < usual.usual_low or usual.usual_high < size < np.inf:
+                message = (
+                    f"the values average {size:.4g} {usual.unit} in size, which is unusual. "
+                    "If they are in another unit, put that in the header."
+                )
+                self.problems.append(hour_problem(self.case, "warning", message, series, name))
+
     def share(self, table: Table, column: str, values: np.ndarray, whole: str, least: float) -> None:
         self.flag_gaps(table, column, values)
         self.flag("error", table, column, values, values < least, f"is negative. Give a share of {whole}.")
         message = f"is too large for a share of {whole}. Give 0 to 1, or put the unit in the header."
-        self.flag("error", table, column, values, values > schema.MOST_AVAILABILITY, message)
+        self.flag("error", table, column, values, values > MOST_AVAILABILITY, message)
 
     def flag_gaps(self, table: Table, column: str, values: np.ndarray) -> None:
         source = self.case.sources.get(table.name)

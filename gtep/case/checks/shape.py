@@ -1,13 +1,18 @@
 """Checks that a Case which was changed in Python still has the form that reading gives it."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import HOURS_PER_DAY, SERIES_FIELDS, TAG_COLUMNS, Case
+from gtep.case.checks.part import Checks
+from gtep.case.checks.places import asset_places
+from gtep.case.data import HOURS_PER_DAY, TAG_COLUMNS, Case
 from gtep.case.problems import Problem, some
+from gtep.case.schema import SERIES_FIELDS
 from gtep.case.tags import Tag, column_fault
+from gtep.components.registry import parts
 
-_FOLDED_IN_READING = ("both_ways_mw", "buyer")
 _DTYPE_KINDS = {"number": "iuf", "share": "iuf", "flag": "b", "text": "O", "zone": "O"}
 _KIND_NAMES = {"iuf": "numbers", "b": "True and False", "O": "text"}
 
@@ -31,14 +36,14 @@ def _column_kinds() -> dict[str, dict[str, str]]:
             column.name: _DTYPE_KINDS[column.kind]
             for table in tables
             for column in table.columns
-            if column.name not in _FOLDED_IN_READING
+            if not column.is_folded
         }
         | ({"is_candidate": "b"} if len(tables) > 1 else {})
         for name, tables in schema.CASE_TABLES.items()
     }
     kinds["generators"]["profile"] = "O"
     kinds["tagged_values"] = {name: "O" if kind == "str" else "iuf" for name, kind in TAG_COLUMNS.items()}
-    kinds["rps_trades"] = {"seller": "O", "buyer": "O"}
+    kinds |= {name: dict.fromkeys(columns, "O") for name, columns in schema.DERIVED_TABLES.items()}
     kinds["hours"] = dict.fromkeys(["period", "month", "day", "hour", "net_import_mw"], "iuf")
     return kinds
 
@@ -73,8 +78,12 @@ def _misfits(case: Case) -> list[tuple[str, str]]:
         misfits.append(
             ("profiles", f"generators follow {some(sorted(unknown))}, but there is no such column.")
         )
-    if unknown := set(case.storage_inflow_mw) - set(case.storage.loc[~case.storage["is_candidate"], "name"]):
-        misfits.append(("storage_inflow_mw", f"{some(sorted(unknown))} is no existing store. Remove it."))
+    for one in schema.COMPONENT_SERIES:
+        if one.of:
+            keys = next(asset_places(case, one.of.field))[0].keys
+            noun = "existing " * (one.of.field in schema.ASSET_TABLES) + one.of.noun
+            if unknown := set(getattr(case, one.field)) - set(keys):
+                misfits.append((one.field, f"{some(sorted(unknown))} is no {noun}. Remove it."))
     for series in case.later_series:
         if list(series.load_share.columns) != list(case.load_share.columns):
             misfits.append(
@@ -84,12 +93,11 @@ def _misfits(case: Case) -> list[tuple[str, str]]:
         column = schema.CASE_COLUMNS.get(table, {}).get(name)
         if not column or column_fault(column, Tag()):
             misfits.append(("tagged_values", f"{name} of {table} cannot be tagged. Remove those rows."))
-    states = set(case.zones["state"])
-    for name, columns in (
-        ("carbon_limits", ["state"]),
-        ("rps_targets", ["state"]),
-        ("rps_trades", ["seller", "buyer"]),
-    ):
-        if unknown := set(getattr(case, name)[columns].to_numpy().ravel()) - states:
-            misfits.append((name, f"no zone is in {some(sorted(unknown))}. Remove those rows."))
-    return misfits
+    return misfits + [misfit for part in parts(Checks) for misfit in part.misfits(case)]
+
+
+def unknown_states(case: Case, **columns: list[str]) -> Iterator[tuple[str, str]]:
+    """Misfits in these columns of states, by table."""
+    for name, own in columns.items():
+        if unknown := set(getattr(case, name)[own].to_numpy().ravel()) - set(case.zones["state"]):
+            yield name, f"no zone is in {some(sorted(unknown))}. Remove those rows."

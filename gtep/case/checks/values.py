@@ -10,7 +10,7 @@ from gtep.case.checks.places import Places, asset_places
 from gtep.case.data import Case
 from gtep.case.extensions import is_given
 from gtep.case.headers import declared
-from gtep.case.problems import Problem, Severity, shown, some
+from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.schema import Column, key_column
 from gtep.case.spelling import suggestion
 from gtep.case.tags import Tag
@@ -24,6 +24,9 @@ def with_value_problems(case: Case) -> list[Problem]:
     for name in schema.CASE_TABLES:
         key, seen = key_column(name), set()
         for places, part in asset_places(case, name):
+            if len(part) > (most := places.table.most_rows):
+                message = f"there are {counted(len(part), places.table.noun)}, and the limit is {most:,}."
+                found.append(Problem("error", f"{message} Combine those of one zone.", places.file))
             for position, text in enumerate(places.keys):
                 if text and text in seen:
                     message = f"{shown(text)} appears twice. Rename or remove the duplicate."
@@ -47,11 +50,9 @@ def _check_with_tags(case: Case, places: Places, column: Column, rows: pd.DataFr
     tags, problems = case.tagged_values, []
     is_excused = is_given(rows, column.instead) | is_given(rows, column.or_instead)
     if len(tags):
-        tags = tags[
-            (tags["table"] == schema.CASE_TABLE_OF[places.table.name]) & (tags["column"] == column.name)
-        ]
+        tags = tags[(tags["table"] == places.table.field) & (tags["column"] == column.name)]
         keys = pd.Series(places.keys, dtype="str")
-        if places.table is schema.CARBON:
+        if places.table.shared_key == "summed":
             is_excused = keys.isin(tags["key"]).to_numpy()
         for tag, cells in tags.groupby(["year", "future"], dropna=False, sort=False):
             values = keys.map(cells.drop_duplicates("key").set_index("key")["value"]).astype(float)

@@ -8,21 +8,23 @@ from typing import Any
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import Case, tag_table
+from gtep.case.data import Case
 from gtep.case.edits.data import Cell, Rows
+from gtep.case.edits.part import Editing
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.formats.workbook import plain_cell
 from gtep.case.load import read_case, read_leniently
 from gtep.case.problems import Problem, raise_errors, refusal, shown, some
 from gtep.case.spelling import header_key, respell, suggestion
-from gtep.case.tagged_values import Points, summed, untagged_year
 from gtep.case.years import with_each_series, with_later_series
+from gtep.components.registry import parts
 
-_ASSETS = ("generators", "lines", "storage", "demand_response")
+_ASSETS = tuple(name for name, (table, *_) in schema.CASE_TABLES.items() if table.is_asset)
 _OPEN = {
     table.name: name
-    for name in (*_ASSETS, "carbon_limits", "rps_targets", *schema.EXTENSION_TABLES)
-    for table in schema.CASE_TABLES[name]
+    for name, tables in schema.CASE_TABLES.items()
+    for table in tables
+    if table not in (schema.ZONES, schema.WEIGHTS)
 }
 """The input tables that take added rows, and the table of a Case that each goes into."""
 _PROFILE_OF = "Profile of"
@@ -39,13 +41,14 @@ def read_with_rows(folder: Path, added: Rows) -> Case:
             raise refusal("add", f"rows cannot be added to {shown(name)}.{remedy}")
         rows.setdefault(table.name, []).extend(given)
 
-    # Other tables refer to years, futures and fuels, so those rows are there when the files are read.
+    # Other tables may refer to the rows of an extension, so those are there when the files are read.
     openers = {name: partial(_raw_table, name, given) for name, given in rows.items() if given}
-    referred = {name: openers.pop(name) for name in schema.EXTENSION_TABLES if name in openers}
+    referred = {name: openers.pop(name) for name in list(openers) if _OPEN[name] in schema.EXTENSION_TABLES}
     case = read_case(folder, referred)
     if not rows:
         return case
-    left_out = [*(name for name in _OPEN if name not in schema.EXTENSION_TABLES), schema.INFLOW.name]
+    left_out = [name for name in _OPEN if _OPEN[name] not in schema.EXTENSION_TABLES]
+    left_out += [series.name for series in schema.SERIES if series.of]
     instead: dict[str, Any] = dict.fromkeys([*left_out, schema.AVAILABILITY.name]) | openers
     more = read_leniently(folder, instead, referred)
     weather_year = schema.FUTURES.column("weather_year").header  # It may be in a series that was left out.
@@ -63,7 +66,9 @@ def read_with_rows(folder: Path, added: Rows) -> Case:
             one = _with_borrowed_profile(one, row)
         return one
 
-    case = with_each_series(_with_policies(case, more), with_units)
+    for part in parts(Editing):
+        case = part.with_added(case, more)
+    case = with_each_series(case, with_units)
     return replace(
         case,
         notes=tuple(dict.fromkeys([*case.notes, *(note for note in more.notes if note.startswith("add "))])),
@@ -95,59 +100,22 @@ def _no_slip(problem: Problem, case: Case) -> Problem:
     return replace(problem, severity="error", message="the table has no such column. Check its spelling.")
 
 
-def _joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+def joined(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([first, second], ignore_index=True) if len(second) else first
 
 
 def _with_assets(case: Case, more: Case) -> Case:
     tables = {
-        name: _joined(getattr(case, name), getattr(more, name)) for name in (*_ASSETS, "generator_extras")
+        name: joined(getattr(case, name), getattr(more, name)) for name in (*_ASSETS, "generator_extras")
     }
-    for name in ("generators", "lines", "storage"):
+    for name in schema.ASSET_TABLES:
         tables[name] = tables[name].sort_values("is_candidate", kind="stable", ignore_index=True)
-    for name in ("profiles", "demand_response_share"):
+    for name in ("profiles", *(series.field for series in schema.COMPONENT_SERIES if not series.of)):
         known, new = getattr(case, name), getattr(more, name)
         tables[name] = known.join(new.drop(columns=known.columns, errors="ignore"))
     tags = more.tagged_values
     return replace(
-        case, tagged_values=_joined(case.tagged_values, tags[tags["table"].isin(_ASSETS)]), **tables
-    )
-
-
-def _with_policies(case: Case, more: Case) -> Case:
-    limits = _joined(case.carbon_limits, more.carbon_limits)
-    targets = _joined(case.rps_targets, more.rps_targets).drop_duplicates(ignore_index=True)
-    if clash := targets["state"][targets.duplicated("state")].tolist():
-        message = f"{shown(clash[0])} already has another target. Give the same one here, and edit it."
-        raise refusal(f"add {schema.RPS.name}", message)
-    return replace(
-        case,
-        carbon_limits=limits.groupby("state", sort=False, as_index=False)[["limit_t"]].sum(min_count=1),
-        tagged_values=_with_policy_tags(case, more),
-        rps_targets=targets,
-        rps_trades=_joined(case.rps_trades, more.rps_trades).drop_duplicates(ignore_index=True),
-    )
-
-
-def _with_policy_tags(case: Case, more: Case) -> pd.DataFrame:
-    tags, new = case.tagged_values, more.tagged_values
-    parts: dict[str, list[tuple[float, Points]]] = {}
-    for one in (case, more):
-        own = one.tagged_values[one.tagged_values["table"] == "carbon_limits"]
-        for state, tons in one.carbon_limits[["state", "limit_t"]].itertuples(index=False):
-            points = own.loc[own["key"] == state, ["year", "future", "value"]].itertuples(
-                index=False, name=None
-            )
-            parts.setdefault(state, []).append((tons, list(points)))
-    first_year = untagged_year(case.planning_years)
-    limits = tag_table(
-        ("carbon_limits", state, "limit_t", *point)
-        for state in parts
-        for point in summed(parts[state], first_year)
-    )
-    return pd.concat(
-        [tags[tags["table"] != "carbon_limits"], new[new["table"] == "rps_targets"], limits],
-        ignore_index=True,
+        case, tagged_values=joined(case.tagged_values, tags[tags["table"].isin(_ASSETS)]), **tables
     )
 
 

@@ -9,27 +9,25 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import Case
+from gtep.case.data import Case, with_frames
 from gtep.case.edits.cells import find_column, finite_number, offer, require_heading
 from gtep.case.edits.data import Edit
 from gtep.case.edits.match import Match
+from gtep.case.edits.part import Editing
 from gtep.case.edits.values import changed, edit_column, edit_tagged, without_tags
 from gtep.case.formats.cells import CellError
 from gtep.case.headers import Heading
 from gtep.case.problems import shown, some
 from gtep.case.schema import Column, Table
 from gtep.case.spelling import respell, suggestion
+from gtep.case.tables.declaration import Series
 from gtep.case.tagged_values import untagged_year
-from gtep.case.tags import series_of_year, split_tag
-from gtep.case.targets import known_types, target_types
-from gtep.case.years import with_each_series
+from gtep.case.tags import Tag, series_of_year, split_tag
+from gtep.case.years import with_a_column, with_each_series
+from gtep.components.registry import parts
 from gtep.errors import InputError
 
-_SERIES = {
-    schema.LOAD.name: "load_share",
-    schema.RESPONSE_SHARE.name: "demand_response_share",
-    schema.INFLOW.name: "storage_inflow_mw",
-}
+_SERIES = (schema.LOAD, *schema.COMPONENT_SERIES)
 
 
 def apply_edits(case: Case, edits: Iterable[Edit]) -> Case:
@@ -53,7 +51,7 @@ def _tables(edit: Edit) -> list[Table]:
         if (table := schema.find_table(name.removesuffix(".csv"))) is None:
             if later := series_of_year(name.removesuffix(".csv")):
                 raise CellError(f"an edit of {later[0].name} reaches every year. Name it without one.")
-            known = [*schema.CASE_TABLE_OF, *_SERIES]
+            known = [one.name for one in schema.TABLES if one in _SERIES or (one.field and not one.hourly)]
             raise CellError(f"there is no such table.{suggestion(name, known) or f' Try {some(known)}.'}")
         if table in tables:
             raise CellError(f"{table.name} is listed twice. Keep one.")
@@ -64,23 +62,18 @@ def _tables(edit: Edit) -> list[Table]:
 def _apply(case: Case, table: Table, edit: Edit, match: Match) -> Case:
     if table is schema.PARAMETERS:
         raise CellError("its columns are settings. Give them under `settings:`.")
-    if table.name in _SERIES:
+    if isinstance(table, Series) and table in _SERIES:
         return with_each_series(
             case, lambda one, _: _edit_series(one, table, edit, match.rows(one.hours, table))
         )
-    if table.name not in schema.CASE_TABLE_OF:
+    if table.hourly:
         raise CellError("to change availability, edit the column AF of gendata or gendata_candidate.")
-    if table is schema.RPS and any(
-        find_column(table, header) is table.column("buyer") for header in edit.where
-    ):
-        if not edit.drop:
-            raise CellError("a target belongs to its From_state. To_state only chooses trades to drop.")
-        chosen = match.rows(case.rps_trades.rename(columns={"seller": "state"}), table)
-        return replace(case, rps_trades=_without(case.rps_trades, chosen))
+    for part in parts(Editing):
+        if edited := part.apply(case, table, edit, match):
+            return edited
 
-    name = schema.CASE_TABLE_OF[table.name]
-    frame = getattr(case, name)
-    rows = frame
+    name = table.field
+    rows = frame = getattr(case, name)
     if "is_candidate" in frame:
         rows = frame[frame["is_candidate"] == (table is not schema.CASE_TABLES[name][0])]
     if table is schema.GENERATORS:
@@ -88,13 +81,28 @@ def _apply(case: Case, table: Table, edit: Edit, match: Match) -> Case:
         rows = rows.join(extras.drop(columns=rows.columns, errors="ignore"))
     chosen = frame.index.isin(rows.index[match.rows(rows, table)])
     if edit.drop:
-        return _drop(case, name, chosen)
+        return drop_rows(case, name, chosen)
 
     header, tag = split_tag(str(edit.column), case.futures["name"].tolist()) or (str(edit.column), None)
-    heading = require_heading(table, header)
-    column = heading.column
+    restated = [heading for part in parts(Editing) for heading in part.headings(case, table, header)]
+    for heading in restated or [require_heading(table, header)]:
+        case = _edit_amounts(case, table, chosen, heading, tag, edit)
+    return case
+
+
+def _edit_amounts(
+    case: Case, table: Table, chosen: np.ndarray, heading: Heading, tag: Tag | None, edit: Edit
+) -> Case:
+    name, column = table.field, heading.column
     if column.kind in ("text", "zone") or column.name in ("period", "year", "weather_year"):
         raise CellError(f"{column.header} says what a row is. Only amounts and flags can be edited.")
+    if series := next((one for one in _SERIES if one.name == column.or_series), None):
+        if not tag:
+            return _edit_price(case, series, chosen, heading, edit)
+        if hourly := with_a_column(case, series) & set(getattr(case, name)[schema.key_column(name)][chosen]):
+            raise CellError(
+                f"{series.name} gives the price of {some(sorted(hourly))}. Edit Price factor [{tag}]."
+            )
     if tag:
         return edit_tagged(case, name, chosen, heading, tag, edit)
     case = edit_column(case, name, chosen, heading, edit)
@@ -106,29 +114,29 @@ def _apply(case: Case, table: Table, edit: Edit, match: Match) -> Case:
     return case
 
 
-def _edit_series(case: Case, table: Table, edit: Edit, chosen: np.ndarray) -> Case:
+def _edit_series(case: Case, table: Series, edit: Edit, chosen: np.ndarray) -> Case:
     if edit.drop:
         raise CellError("hours cannot be dropped.")
     header = str(edit.column)
     if find_column(table, header) is schema.NET_IMPORTS:
         imports = changed(case.hours["net_import_mw"], chosen, require_heading(table, header), edit)
         return replace(case, hours=case.hours.assign(net_import_mw=imports))
-    name = _SERIES[table.name]
+    name = table.field
     series = getattr(case, name).copy()
-    (zone,) = respell([header], series.columns)
-    if zone not in series:
+    (key,) = respell([header], series.columns)
+    if key not in series:
         raise CellError(f"there is no column {shown(header)}.{offer(header, series.columns)}")
-    column = Column(zone, zone, "number" if table is schema.INFLOW else "share", "")
-    series[zone] = changed(series[zone], chosen, Heading(column), edit)
+    column = table.column_for(key) if table.measure else Column(key, key, "share", "")
+    series[key] = changed(series[key], chosen, Heading(column), edit)
     return replace(case, **{name: series})
 
 
-def _drop(case: Case, name: str, chosen: np.ndarray) -> Case:
+def drop_rows(case: Case, name: str, chosen: np.ndarray) -> Case:
     if name in ("zones", "period_weights"):
         raise CellError("other tables depend on these rows, so they cannot be dropped.")
     frame = getattr(case, name)
     changes: dict[str, Any] = {
-        name: _without(frame, chosen),
+        name: without(frame, chosen),
         "tagged_values": without_tags(case, name, chosen),
     }
     if name == "planning_years":
@@ -140,42 +148,43 @@ def _drop(case: Case, name: str, chosen: np.ndarray) -> Case:
             raise CellError("the futures choose the weather years, so one must be left.")
     if name == "generators":
         extras = case.generator_extras
-        changes["generator_extras"] = _without(extras, extras["name"].isin(frame["name"][chosen]))
-    if name == "rps_targets":
-        changes["rps_trades"] = _without(
-            case.rps_trades, case.rps_trades["seller"].isin(frame["state"][chosen])
-        )
-    case = replace(case, **changes)
-    if name in ("generators", "storage"):
-        case = _without_lost_types(case, set(frame["technology"][chosen]))
-    if name == "storage":
-        names = frame["name"][chosen]
-        return with_each_series(case, lambda one, _: _without_inflow(one, names))
+        changes["generator_extras"] = without(extras, extras["name"].isin(frame["name"][chosen]))
+    case = _without_series(with_frames(case, changes), name, frame[chosen])
+    for part in parts(Editing):
+        case = part.after_drop(case, name, frame[chosen])
     return case
 
 
-def _without_inflow(case: Case, names: pd.Series) -> Case:
-    return replace(case, storage_inflow_mw=case.storage_inflow_mw.drop(columns=names, errors="ignore"))
+def _without_series(case: Case, name: str, rows: pd.DataFrame, column: Column | None = None) -> Case:
+    """Without these rows' columns in all series, or in the one that stands in for `column`."""
+    keys = rows[schema.key_column(name)]
+    fields = [s.field for s in _SERIES if s.of and s.of.field == name and column in (None, s.replaced)]
+
+    def change(one: Case, _: float) -> Case:
+        return with_frames(one, {f: getattr(one, f).drop(columns=keys, errors="ignore") for f in fields})
+
+    return with_each_series(case, change) if fields else case
 
 
-def _without_lost_types(case: Case, dropped: set[str]) -> Case:
-    """A target goes on counting the Types that are left. With none left, only a minimum still matters."""
-    lost = dropped - known_types(case)
-    targets, tags = case.capacity_targets, case.tagged_values
-    if not (lost and len(targets)):
-        return case
-    before = known_types(case) | lost
-    left = targets["technology"].map(
-        lambda joined: "+".join(name for name in target_types(joined, before) if name not in lost)
-    )
-    has_minimum = (targets["min_mw"] > 0) | targets["name"].isin(tags["key"][tags["column"] == "min_mw"])
-    targets = targets.assign(technology=left.where(left != "", targets["technology"]))
-    return _drop(
-        replace(case, capacity_targets=targets), "capacity_targets", ((left == "") & ~has_minimum).to_numpy()
-    )
+def _edit_price(case: Case, series: Series, chosen: np.ndarray, heading: Heading, edit: Edit) -> Case:
+    """A series overrides a price, so an edit of the price scales the series too, or takes its place."""
+    assert series.of
+    name, column = series.of.field, heading.column
+    rows = getattr(case, name)
+    keys = rows[schema.key_column(name)]
+    if edit.scale is None:
+        return _without_series(edit_column(case, name, chosen, heading, edit), name, rows[chosen], column)
+    is_hourly = (keys.isin(with_a_column(case, series)) & rows[column.name].isna()).to_numpy()
+
+    def scale(one: Case, _: float) -> Case:
+        hourly = getattr(one, series.field)
+        factor = np.where(hourly.columns.isin(keys[chosen]), finite_number(edit.scale), 1)
+        return with_frames(one, {series.field: hourly * factor})
+
+    return with_each_series(edit_column(case, name, chosen & ~is_hourly, heading, edit), scale)
 
 
-def _without(frame: pd.DataFrame, chosen: Any) -> pd.DataFrame:
+def without(frame: pd.DataFrame, chosen: Any) -> pd.DataFrame:
     return frame[~chosen].reset_index(drop=True)
 
 

@@ -12,10 +12,14 @@ from gtep.case.problems import Problem, counted, some
 from gtep.case.read import series
 from gtep.case.read.inputs import Inputs, Opener
 from gtep.case.read.own_years import OwnYears
+from gtep.case.read.part import Reading
 from gtep.case.read.profiles import read_profiles
 from gtep.case.read.timeline import Timeline
 from gtep.case.read.weather import WeatherYears
+from gtep.case.tables.declaration import Series
+from gtep.case.tables.shared_columns import LAST_YEAR
 from gtep.case.tagged_values import value_in
+from gtep.components.registry import parts
 
 _AVAILABILITY = {table.name for table in (schema.AVAILABILITY, schema.WIND, schema.SOLAR)}
 
@@ -69,7 +73,7 @@ def _is_used(inputs: Inputs, one: SeriesAgain, again: list[SeriesAgain], years: 
 
 def _whole_years(years: pd.Series) -> list[int]:
     """The others are errors, which the checks report."""
-    return sorted(set(years[(years % 1 == 0) & years.between(0, schema.LAST_YEAR)].astype(int).tolist()))
+    return sorted(set(years[(years % 1 == 0) & years.between(0, LAST_YEAR)].astype(int).tolist()))
 
 
 class _SeriesReader:
@@ -93,7 +97,8 @@ class _SeriesReader:
         self.zones = self.zones.assign(demand_mw=given.fillna(zones["demand_mw"]))
         self.generators, profiles = read_profiles(inputs, self.generators, self._names, self._timeline)
         followers = self.generators[["name", "profile"]]
-        first = LaterSeries(0, hours, load_share, profiles, self._response(), self._inflow(), followers)
+        others: dict[str, Any] = {one.field: self._read(one) for one in schema.COMPONENT_SERIES}
+        first = LaterSeries(0, hours, load_share, profiles, followers, **others)
         self._report_weather_years(has_hours=len(hours) > 0)
         return first
 
@@ -117,12 +122,9 @@ class _SeriesReader:
                 changed = {table.name for table in schema.SERIES}
         if changed & _AVAILABILITY:
             new["followers"], new["profiles"] = self._later_profiles(earlier, label)
-        if schema.RESPONSE_SHARE.name in changed:
-            new["demand_response_share"] = self._response()
-        if schema.INFLOW.name in changed:
-            inflow_mw, kept = self._inflow(), earlier.storage_inflow_mw
-            kept = kept.drop(columns=inflow_mw.columns, errors="ignore")
-            new["storage_inflow_mw"] = inflow_mw.join(kept)
+        for one in (one for one in schema.COMPONENT_SERIES if one.name in changed):
+            own, kept = self._read(one), getattr(earlier, one.field)
+            new[one.field] = own.join(kept.drop(columns=own.columns, errors="ignore"))
         self._report_weather_years(has_hours=False)
         return replace(earlier, year=year, sources=earlier.sources | inputs.sources, **new)
 
@@ -166,12 +168,11 @@ class _SeriesReader:
             self._inputs.problems.append(Problem("note", f"{message}, so earlier profiles hold.", label))
         return units[["name", "profile"]], profiles
 
-    def _response(self) -> pd.DataFrame:
-        response = self._tables["demand_response"]
-        return series.read_response_share(self._latest, response, self._names, self._timeline)
-
-    def _inflow(self) -> pd.DataFrame:
-        return series.read_inflow(self._latest, self._tables["storage"], self._timeline)
+    def _read(self, one: Series) -> pd.DataFrame:
+        if one.of:
+            return series.read_by_row(self._latest, one, self._tables[one.of.field], self._timeline)
+        read = next(part.series[one.field] for part in parts(Reading) if one.field in part.series)
+        return read(self._latest, self._tables, self._timeline)
 
     def _demand_mw(self, year: float) -> pd.Series:
         """In no future in particular."""

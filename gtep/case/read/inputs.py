@@ -10,10 +10,13 @@ from gtep.case.formats.raw_table import RawTable
 from gtep.case.problems import Problem, ProblemsError
 from gtep.case.read.parse import TableParser
 from gtep.case.read.tagged import Scope, TaggedParser
-from gtep.case.schema import CASE_TABLE_OF, Column, Table, header_keys
+from gtep.case.schema import Column, Table
+from gtep.case.tables.declaration import header_keys
 
 Opener = Callable[[Collection[str], Collection[str]], RawTable]
 """Reads one table, given the keys of the headers to look for, and names that it may hold."""
+Added = Mapping[str, Opener]
+"""Rows that a scenario adds, by table."""
 
 
 class Inputs:
@@ -21,6 +24,7 @@ class Inputs:
 
     def __init__(self, openers: Mapping[str, Opener], labels: Mapping[str, str]) -> None:
         self._openers, self._labels = openers, labels
+        self.added: Added = {}
         self.scope = Scope()
         self.tags: list[tuple[str, str, str, float, str, float]] = []
         """The rows of Case.tagged_values"""
@@ -66,8 +70,7 @@ class Inputs:
 
     def keep_tags(self, parser: TaggedParser, keys: Sequence[str]) -> None:
         """Keep the tagged values of a table whose records have these keys."""
-        name = CASE_TABLE_OF[parser.table.name]
-        self.tags += [(name, keys[cell[0]], *cell[1:]) for cell in parser.cells_with_tags()]
+        self.tags += [(parser.table.field, keys[cell[0]], *cell[1:]) for cell in parser.cells_with_tags()]
 
     def remember(
         self, parser: TableParser, keys: Iterable[object] = (), order: np.ndarray | None = None

@@ -11,8 +11,9 @@ from gtep.case.data import HOURS_PER_DAY
 from gtep.case.problems import shown, some
 from gtep.case.read.parse import TableParser
 from gtep.case.read.records import keep_records
-from gtep.case.schema import TIME_COLUMNS, Column
+from gtep.case.schema import Column
 from gtep.case.spelling import header_key
+from gtep.case.tables.declaration import TIME_COLUMNS
 
 _WITHIN_HOUR = set(map(header_key, ("Minute", "Minutes", "Interval", "Delivery Interval")))
 _ENERGY_HEADER = re.compile(r"(?<![a-z])[kmgt]wh\W*$", re.IGNORECASE)
@@ -86,7 +87,7 @@ def _average(parser: TableParser, records: np.ndarray) -> None:
         if not parser.has_error(column):  # An hour that is all empty is judged as in an hourly series.
             parser.report_empty(column, records[is_empty & ~is_empty.all(axis=1, keepdims=True)].tolist())
         mean = np.nansum(values, axis=1) / np.where(is_empty.all(axis=1), np.nan, (~is_empty).sum(axis=1))
-        if column.unit and _ENERGY_HEADER.search(parser.header(column)):
+        if column.unit == "MW" and _ENERGY_HEADER.search(parser.header(column)):
             mean *= records.shape[1]
             summed.append(parser.header(column))
         hourly[parser.positions[column]] = mean

@@ -6,6 +6,7 @@ from gtep.case import schema
 from gtep.case.formats.yaml_file import read_yaml
 from gtep.case.problems import refusal, shown, some
 from gtep.case.spelling import header_key, nearest, suggestion
+from gtep.case.tables.declaration import Series
 from gtep.case.tags import series_of_year
 from gtep.errors import InputError
 
@@ -48,7 +49,7 @@ def table_files(data: Path) -> dict[str, Path]:
     return found
 
 
-def series_by_year(data: Path) -> dict[Path, tuple[schema.Table, int]]:
+def series_by_year(data: Path) -> dict[Path, tuple[Series, int]]:
     """The CSV files that give a series again, with their table and year."""
     csv_files = (path for path in entries(data) if header_key(path.suffix) == ".csv")
     return {path: later for path in csv_files if (later := series_of_year(path.stem))}

@@ -17,11 +17,11 @@ from gtep.case.problems import counted, shown, some
 from gtep.case.read.parse import TableParser
 from gtep.case.schema import Column
 from gtep.case.spelling import header_key, respell, suggestion
+from gtep.case.tables.shared_columns import FIRST_YEAR
 from gtep.case.tags import PERIOD_HEADERS, YEAR_HEADERS, Scope, Tag, column_fault, has_rows_by_tag
 
 _LAST_YEAR_OF_A_TAG = 2999
 _MOST_FAULTS = 20
-_LIMITS = (schema.CARBON, schema.TARGETS)
 _FIRST = 0.0
 """Stands for the one year of a case without planning years"""
 
@@ -64,9 +64,7 @@ class _LongTable:
     def __post_init__(self) -> None:
         parser = self.parser
         self._first = _FIRST if isnan(self.scope.first_year) else self.scope.first_year
-        self._is_asset = any(
-            column.header == "Name" and column.default == "" for column in parser.table.columns
-        )
+        self._is_asset = parser.table.is_asset
         self._year_at = self._find(YEAR_HEADERS)
         if self._year_at is None:
             self._year_at = self._find(PERIOD_HEADERS, r"(19|20|21)\d\d([.,]0{1,2})?")
@@ -89,7 +87,7 @@ class _LongTable:
             seen[key, slot] += 1
         for position in positions:
             self.parser.spare.pop(position, None)
-        if self.parser.table in (schema.CARBON, schema.RPS):
+        if self.parser.table.shared_key:
             self._complete_states(list(things.values()))
         self._report_gaps(list(things.values()))
         return self._rewrite(list(things.values()))
@@ -138,7 +136,7 @@ class _LongTable:
         """What the rows of one thing share: its name or, without one, all that cannot vary."""
         table, names = self.parser.table, self._names()
         fixed = [self._reading(c) for c in self.parser.positions if column_fault(c, Tag())]
-        if table is schema.RPS or self._is_asset:
+        if table.shared_key == "repeated" or self._is_asset:
             return [
                 name if name and self._is_asset else tuple(cells[record] for cells in fixed)
                 for record, name in enumerate(names)
@@ -170,7 +168,7 @@ class _LongTable:
             return [self._first] * len(keys)
         place = self._place(self._year_at)
         years, faults = self.parser.try_numbers(self.parser.raw.columns[self._year_at], "number")
-        is_year = (years >= schema.FIRST_YEAR) & (years <= _LAST_YEAR_OF_A_TAG) & (years % 1 == 0)
+        is_year = (years >= FIRST_YEAR) & (years <= _LAST_YEAR_OF_A_TAG) & (years % 1 == 0)
         texts = self._texts(self._year_at)
         if self._first == _FIRST:
             if not self._is_one_for_each(keys, texts, place, schema.YEARS):
@@ -229,13 +227,13 @@ class _LongTable:
         for rows in things:
             first = min(rows.values())
             lacking = {slot: record for slot, record in of_state[names[first]].items() if slot not in rows}
-            if self.parser.table is schema.CARBON:  # The parts are summed, so one that is absent is 0.
+            if self.parser.table.shared_key == "summed":  # A part that is absent is 0.
                 rows.update(dict.fromkeys(lacking, _ZERO))
                 continue
-            buyer = schema.RPS.column("buyer")
-            if lacking and self.parser.has(buyer) and self._reading(buyer)[first] not in ("", names[first]):
-                message = "who may buy credits does not vary, so this holds in every year and future."
-                self.parser.report("warning", f"{message} List it in all of them, or in none.", buyer, first)
+            for other in (column for column in self.parser.positions if column.is_folded):
+                if lacking and self._reading(other)[first] not in ("", names[first]):
+                    message = f"{other.remedy} List it in all of them, or in none."
+                    self.parser.report("warning", message, other, first)
             rows.update(lacking)
 
     def _report_gaps(self, things: list[Rows]) -> None:
@@ -250,17 +248,17 @@ class _LongTable:
             name = shown(names[record]) if names[record] else "this"
             futures = {future for _, future in rows}
             lacking = [future for future in self.scope.futures if future not in futures]
-            if lacking and "" not in futures and table is not schema.TARGETS:
+            if lacking and "" not in futures and (table.shared_key or not table.is_limit):
                 message = (
                     f"{name} has no row for {shown(lacking[0])}. Add one, or one with no future for all."
                 )
                 self._error(message, self._place(self._future_at), record)
-            if table in _LIMITS and self.scope.years and min(own) > max(self.scope.years):
+            if table.is_limit and self.scope.years and min(own) > max(self.scope.years):
                 message = (
                     f"{name} begins after the last planning year, so it has no effect. Add an earlier row."
                 )
                 self.parser.report("warning", message, self._place(self._year_at), record)
-            is_cap = self._gives("max_mw", rows) or self._gives("max_build_mw_per_yr", rows)
+            is_cap = any(self._gives(column.name, rows) for column in table.columns if column.is_cap)
             if is_cap and years and max(own) < max(years) and all(written[at] for at in rows.values()):
                 message = (
                     f"{name} has no row after {max(own):g}, so its last limit goes on. Add one by that Name."

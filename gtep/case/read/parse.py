@@ -23,8 +23,9 @@ from gtep.case.formats.raw_table import RawTable
 from gtep.case.headers import Headers, Heading, UnitError, declared, misspelling
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.read.unused import doubt_about, is_remark
-from gtep.case.schema import ASSET_TABLES, CASE_TABLE_OF, TIME_COLUMNS, Column, Table
+from gtep.case.schema import ASSET_TABLES, Column, Table
 from gtep.case.spelling import header_key
+from gtep.case.tables.declaration import TIME_COLUMNS
 
 _MOST_FAULTS_IN_A_COLUMN = 20
 _MOST_UNUSED_COLUMNS = 200
@@ -121,9 +122,9 @@ class TableParser:
         return values == 1 if column.kind == "flag" else values
 
     def default_of(self, column: Column) -> float | str | None:
-        """A required column may be empty beside the one that stands in for it."""
+        """A required column may be empty beside the column or series that stands in for it."""
         has_stand_in = any(self.offers(self.table.column(name)) for name in column.stand_ins)
-        return np.nan if has_stand_in else column.default
+        return np.nan if has_stand_in or column.or_series else column.default
 
     def numbers(self, column: Column, default: Any = None) -> np.ndarray:
         """A column that is present, in its declared unit. Without a default, an empty cell is an error."""
@@ -188,7 +189,7 @@ class TableParser:
 
     def report_spare(self) -> None:
         """Name the columns that were not used, and warn of any that looks as if it matters."""
-        absent = [c for c in self._declared if not self.has(c) and c.default is not None]
+        absent = [c for c in self._declared if not self.has(c) and (c.default is not None or c.or_series)]
         absent = [column for column in absent if column not in TIME_COLUMNS]
         found = {column.name for column in self.positions}
         filled = (at for at in self.spare if any(map(as_text, self.raw.columns[at])))
@@ -234,7 +235,7 @@ class TableParser:
         """Whether a table that is whole as HOPE's may just carry a column with the name of an extension."""
         columns = self.table.columns
         return (
-            CASE_TABLE_OF.get(self.table.name) in ASSET_TABLES
+            self.table.field in ASSET_TABLES
             and column.is_extension
             and not column.switch
             and all(self.has(other) for other in columns if other.default is None)

@@ -1,4 +1,4 @@
-"""From the hourly tables of load and demand response to the series of a Case."""
+"""From the hourly tables of load and of the components to the series of a Case."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -16,9 +16,10 @@ from gtep.case.read.timeline import Timeline
 from gtep.case.read.weather import WeatherYears
 from gtep.case.schema import Column, Table
 from gtep.case.spelling import header_key, respell, suggestion
+from gtep.case.tables.declaration import TIME_COLUMNS, Series
 
 _MOST_PERCENT = 100 * schema.USUAL_LOAD_SHARE
-_MOST_UNKNOWN_STORES = 20
+_MOST_UNKNOWN_COLUMNS = 20
 
 
 class SeriesColumn(NamedTuple):
@@ -58,7 +59,7 @@ def read_load(
     table, net_imports = schema.LOAD, schema.NET_IMPORTS
     if has_zone_ni := header_key(net_imports.header) in map(header_key, columns):
         net_imports = replace(net_imports, header=net_imports.aliases[0])
-        table = replace(table, columns=(*schema.TIME_COLUMNS, net_imports))
+        table = replace(table, columns=(*TIME_COLUMNS, net_imports))
     parser = inputs.parser(table, [form for column in columns.values() for form in column])
     if has_zone_ni and not parser.has(net_imports):
         parser.report(
@@ -128,49 +129,33 @@ def _load_shares(
     return demand_mw, loads
 
 
-def read_response_share(
-    inputs: Inputs, response: pd.DataFrame, zones: list[str], timeline: Timeline
-) -> pd.DataFrame:
-    """Case.demand_response_share."""
-    shares = {zone: np.zeros(len(timeline.hours)) for zone in response["zone"]}
-    if shares and inputs.has(schema.RESPONSE_SHARE):
-        columns = zone_columns([*zones, *shares])
-        forms = [form for column in columns.values() for form in column]
-        parser, order = open_series(inputs, schema.RESPONSE_SHARE, forms, timeline)
-        for zone, power_mw in response.groupby("zone", sort=False)["power_mw"].sum().items():
-            if zone and columns[zone].given(parser):
-                values = columns[zone].shares(parser, power_mw)
-                shares[zone] = shares[zone] if order is None else np.nan_to_num(values[order])
-            elif zone in zones and zone and power_mw > 0 and parser.table.name not in inputs.unreadable:
-                parser.report_absent(columns[zone].share, "Add it, as the zone has a row in flexddata.")
-        parser.report_spare()
-    return as_frame(shares, len(timeline.hours))
-
-
-def read_inflow(inputs: Inputs, storage: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
-    """Case.storage_inflow_mw."""
-    inflow_mw = {}
-    if inputs.has(schema.INFLOW):
-        names = storage.loc[~storage["is_candidate"], "name"].tolist()
-        columns = [Column(name, name, "number", "", "MW", aliases=(f"{name} (MWh)",)) for name in names]
-        parser, order = open_series(inputs, schema.INFLOW, columns, timeline)
-        given = {column.name: parser.numbers(column) for column in columns if parser.has(column)}
-        inflow_mw = {} if order is None else {name: values[order] for name, values in given.items()}
-        unknown = []
-        for position, header in list(parser.spare.items()):
-            values = parser.try_numbers(parser.raw.columns[position])[0]
-            if header and 2 * np.isnan(values).sum() < len(values):  # Others hold remarks.
-                unknown.append(parser.spare.pop(position))
-        parser.report_spare()
-        if len(parser) and not (given or unknown):
-            parser.report("warning", "no store has a column. Head each with a Name from storagedata.")
-        for header in [] if schema.STORAGE.name in inputs.unreadable else unknown[:_MOST_UNKNOWN_STORES]:
-            hint = suggestion(header, names) or f" Those are {some(names) or 'none'}."
-            if respell([header], storage["name"])[0] in set(storage["name"]):
-                hint = " It is a candidate, and only existing stores have inflow."
-            message = f"{shown(header)} is not the Name of a store in storagedata.{hint} Rename or remove it."
-            parser.report("error", message, Column(header, header, "number", ""))
-    return as_frame(inflow_mw, len(timeline.hours))
+def read_by_row(inputs: Inputs, series: Series, rows: pd.DataFrame, timeline: Timeline) -> pd.DataFrame:
+    """A series with a column for any of `rows` that is no candidate."""
+    if not (series.of and inputs.has(series)):
+        return as_frame({}, len(timeline.hours))
+    table, key = series.of, series.of.columns[0]
+    existing = rows[~rows["is_candidate"]] if "is_candidate" in rows else rows
+    names = list(filter(None, dict.fromkeys(existing[key.name])))
+    columns = [series.column_for(name) for name in names]
+    parser, order = open_series(inputs, series, columns, timeline)
+    given = {column.name: parser.numbers(column) for column in columns if parser.has(column)}
+    unknown = []
+    for position, header in list(parser.spare.items()):
+        values = parser.try_numbers(parser.raw.columns[position])[0]
+        if header and 2 * np.isnan(values).sum() < len(values):  # Others hold remarks.
+            unknown.append(parser.spare.pop(position))
+    parser.report_spare()
+    if len(parser) and not (given or unknown):
+        message = f"no {table.noun} has a column. Head each with a {key.header} from {table.name}."
+        parser.report("warning", message)
+    for header in [] if table.name in inputs.unreadable else unknown[:_MOST_UNKNOWN_COLUMNS]:
+        hint = suggestion(header, names) or f" Those are {some(names) or 'none'}."
+        if respell([header], rows[key.name])[0] in set(rows[key.name]):
+            hint = f" It is a candidate, and only existing {table.noun}s have {series.short_name}."
+        message = f"{shown(header)} is not the {key.header} of a {table.noun} in {table.name}.{hint}"
+        parser.report("error", f"{message} Rename or remove it.", Column(header, header, "number", ""))
+    hourly = {} if order is None else {name: values[order] for name, values in given.items()}
+    return as_frame(hourly, len(timeline.hours))
 
 
 def open_series(

@@ -19,8 +19,6 @@ from gtep.case.schema import Column, Table
 from gtep.case.tagged_values import Points, value_in
 from gtep.case.tags import Scope, Tag, column_fault, future_fault, split_tag
 
-__all__ = ["Scope", "Tagged", "TaggedParser"]
-
 
 class Tagged(NamedTuple):
     """A tagged column. `column` is the declared one under the tagged header."""
@@ -105,7 +103,7 @@ class TaggedParser(TableParser):
             return super().values(column)
         values = np.array(self.numbers(column, nan) if self.has(column) else np.full(len(self), nan))
         first, is_required = self._scope.first_year, self.default_of(column) is None
-        lacking, late = [], []
+        lacking, late, is_summed = [], [], self.table.shared_key == "summed"
         for record in np.flatnonzero(np.isnan(values) & stands_in).tolist():
             by_year = sorted(tag for tag in self.tags_of(column.name, record) if not tag[1])
             values[record] = value_in(nan, by_year, first, first, "")
@@ -113,11 +111,11 @@ class TaggedParser(TableParser):
                 lacking.append(record)
             elif isnan(values[record]) and (needs_value or self._needs_first_row(record)):
                 late.append(record)
-                values[record] = nan if self.table is schema.CARBON else by_year[0][2]
+                values[record] = nan if is_summed else by_year[0][2]
         if late:
             # A limit, or the cost of a candidate, may well begin later. A price or an efficiency cannot.
-            is_usual = self.table is schema.CARBON or column.varies == "by year"
-            effect = "the limit begins later" if self.table is schema.CARBON else "the first by year holds"
+            is_usual = is_summed or column.varies == "by year"
+            effect = "the limit begins later" if is_summed else "the first by year holds"
             others = f" Likewise in {counted(len(late) - 1, 'other row')}." if len(late) > 1 else ""
             message = f"there is no value for {first:g}, so {effect}.{others}"
             self.report("note" if is_usual else "warning", message, column, late[0])
@@ -130,7 +128,7 @@ class TaggedParser(TableParser):
         return values
 
     def _needs_first_row(self, record: int) -> bool:
-        return self.folded.lacks_first_year[record] and self.table is not schema.TARGETS
+        return self.folded.lacks_first_year[record] and bool(self.table.shared_key or not self.table.is_limit)
 
     def _claim_tagged(self, position: int, plain: str, tag: Tag, tags: dict[Column, Tag]) -> None:
         header, scope = self.spare[position], self._scope

@@ -21,9 +21,8 @@ from gtep.case.problems import some
 from gtep.case.read.daylight_saving import without_clock_changes
 from gtep.case.read.intervals import hours_of_numbered_intervals, hours_of_timestamps
 from gtep.case.read.parse import TableParser
-from gtep.case.read.policies import period_numbers
-from gtep.case.schema import TIME_COLUMNS
 from gtep.case.spelling import header_key
+from gtep.case.tables.declaration import TIME_COLUMNS, Series
 
 PERIOD, YEAR, MONTH, DAY, HOUR, TIMESTAMP = TIME_COLUMNS
 WHEN = ["month", "day", "hour"]
@@ -168,14 +167,42 @@ def _from_numbers(parser: TableParser) -> pd.DataFrame | None:
         for column in absent:
             parser.report_absent(column, "Give Month, Day and Hours, or a Timestamp column.")
         return None
+    columns = _dates(parser) | {"hour": _hours_of_day(parser)}
+    return None if any(values is None for values in columns.values()) else pd.DataFrame(columns)
+
+
+def _dates(parser: TableParser) -> dict[str, np.ndarray | None]:
     if not isinstance(months := parser.cells(MONTH), np.ndarray):
         numbered = {
             cell: float(MONTHS[key]) for cell in set(months) if (key := as_text(cell).lower()) in MONTHS
         }
         parser.raw.columns[parser.positions[MONTH]] = [numbered.get(cell, cell) for cell in months]
-    columns = {c.name: _whole_numbers(parser, c.name) for c in (YEAR, MONTH, DAY) if parser.has(c)}
-    columns["hour"] = _hours_of_day(parser)
-    return None if any(values is None for values in columns.values()) else pd.DataFrame(columns)
+    return {c.name: _whole_numbers(parser, c.name) for c in (YEAR, MONTH, DAY) if parser.has(c)}
+
+
+def is_monthly(parser: TableParser) -> bool:
+    """Whether it is a price series with a Month and no finer time."""
+    is_price = isinstance(parser.table, Series) and parser.table.measure == "price"
+    return is_price and parser.has(MONTH) and not any(map(parser.has, (DAY, HOUR, TIMESTAMP)))
+
+
+def read_months(parser: TableParser) -> pd.DataFrame | None:
+    """The first hour of each record of a monthly series. None after an error."""
+    columns = _dates(parser)
+    if any(values is None for values in columns.values()):
+        return None
+    times = pd.DataFrame(columns).assign(day=1, hour=1)
+    remedy = "Give one row for each Month from 1 to 12, with a Year if there are several years."
+    for record in np.flatnonzero(~times["month"].between(1, 12) | times.duplicated())[:1].tolist():
+        fault = "is given twice" if 1 <= times["month"][record] <= 12 else "is no month"
+        parser.report("error", f"{times['month'][record]} {fault}. {remedy}", MONTH, record)
+        return None
+    for year, months in times["month"].groupby(times.get("year", np.zeros(len(times)))):
+        if lacking := sorted(set(range(1, 13)) - set(months)):
+            of_year = f" of {year}" if year else ""
+            parser.report("error", f"there is no row for month {some(lacking)}{of_year}. {remedy}", MONTH)
+            return None
+    return times
 
 
 def _whole_numbers(parser: TableParser, name: str) -> np.ndarray | None:
@@ -278,3 +305,12 @@ def _explain_step(parser: TableParser, hours: pd.DataFrame, at: int) -> None:
 def when(hours: pd.DataFrame, position: int) -> str:
     month, day, hour = hours[WHEN].iloc[position]
     return f"month {month} day {day} hour {hour}"
+
+
+def period_numbers(parser: TableParser, values: np.ndarray) -> np.ndarray:
+    """A Time Period column as integers, with 0 where it cannot be read."""
+    whole = (values == np.round(values)) & (np.abs(values) < 1e15)
+    for record in np.flatnonzero(~whole & ~np.isnan(values))[:3]:
+        message = f"{values[record]:g} is not a whole number. Number the periods 1, 2, 3 and so on."
+        parser.report("error", message, parser.table.column("period"), record)
+    return np.where(whole, values, 0).astype(int)

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.data import HOURS_PER_DAY
+from gtep.case.problems import some
 from gtep.case.read import time_axis
 from gtep.case.read.own_years import OwnYears
 from gtep.case.read.parse import TableParser
-from gtep.case.read.time_axis import ONE_HOUR, PERIOD, TIMESTAMP, WHEN, Stamps, clock_name, when
+from gtep.case.read.time_axis import MONTH, ONE_HOUR, PERIOD, TIMESTAMP, WHEN, YEAR, Stamps, clock_name, when
 from gtep.case.read.weather import WeatherYears, holds_several_years, records_by_date
 from gtep.case.schema import LOAD
 
@@ -41,6 +42,8 @@ class Timeline:
 
     def line_up(self, parser: TableParser) -> np.ndarray | None:
         """The record of a series for each hour. None after an error."""
+        if len(parser) and time_axis.is_monthly(parser):
+            return self._by_month(parser)
         times = self._read(parser) if len(parser) else pd.DataFrame(columns=WHEN)
         if times is None:
             return None
@@ -76,6 +79,30 @@ class Timeline:
                 f"{LOAD.name} states no offset, so it is assumed to be in {clock_name(times.offset)} too."
             )
             parser.report("note", message, TIMESTAMP)
+
+    def _by_month(self, parser: TableParser) -> np.ndarray | None:
+        if (months := time_axis.read_months(parser)) is None:
+            return None
+        if not self._is_dated and len(self.hours) < 365 * HOURS_PER_DAY:
+            message = f"the series is by month, but {LOAD.name} has no dates. Give that a Month and a Day."
+            parser.report("error", message, MONTH)
+            return None
+        own = self._own_years.select(parser, months, None)
+        assert isinstance(own, pd.DataFrame)
+        by_year = self._weather.has_own_years(parser, own) if self._weather else len(own) > 12
+        if by_year and not ("year" in self.hours and set(self.hours["year"]) <= set(own["year"])):
+            if not self._weather:  # A weather year that it lacks is reported at its future.
+                message = (
+                    f"the series holds {some(own['year'].unique())}, which are neither the planning years "
+                    f"nor the years of {LOAD.name}. Keep 12 rows, or give the rows those years."
+                )
+                parser.report("error", message, YEAR)
+            return None
+        if self.hours["month"].nunique() == 1:
+            message = f"all of {LOAD.name} is in month {self.hours['month'].iloc[0]}, so no other is used."
+            parser.report("warning", f"{message} Check its dates.", MONTH)
+        keys = ["year", "month"] if by_year else ["month"]
+        return pd.MultiIndex.from_frame(own[keys]).get_indexer(pd.MultiIndex.from_frame(self.hours[keys]))
 
     def _by_date(self, parser: TableParser, times: Stamps | pd.DataFrame) -> pd.DataFrame | None:
         """Match month, day and hour, in whatever year."""

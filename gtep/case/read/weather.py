@@ -34,7 +34,7 @@ class WeatherYears:
 
     def of_load(self, parser: TableParser, hours: pd.DataFrame) -> pd.DataFrame | None:
         """The load's hours in each weather year, indexed by record. None after an error."""
-        if self._has_own_years(parser, hours):
+        if self.has_own_years(parser, hours):
             return hours[hours["year"].isin(self.wanted)]
         if pd.Index(_keys(hours)).has_duplicates:
             parser.report("error", _NO_YEARS)
@@ -43,12 +43,12 @@ class WeatherYears:
 
     def records(self, parser: TableParser, own: pd.DataFrame, hours: pd.DataFrame) -> np.ndarray | None:
         """The record of a series for each of the case's hours. None after an error."""
-        by_year = self._has_own_years(parser, own)
+        by_year = self.has_own_years(parser, own)
         if by_year and not set(hours["year"]) <= set(own["year"]):
             return None
         return records_by_date(parser, own, hours, by_year)
 
-    def _has_own_years(self, parser: TableParser, hours: pd.DataFrame) -> bool:
+    def has_own_years(self, parser: TableParser, hours: pd.DataFrame) -> bool:
         years = sorted(hours["year"].unique().tolist()) if "year" in hours else []
         if holds_several_years(hours) or (len(years) > 1 and set(self.wanted) <= set(years)):
             self._found.update(years)

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gtep.case.data import Case, tag_table
+from gtep.case import schema
+from gtep.case.data import Case, tag_table, with_frames
 
 _CLUSTERED_ZONE_COLUMNS = ["zone", "demand_mw"]
 _CLUSTERED_GENERATOR_COLUMNS = [
@@ -19,17 +20,6 @@ _CLUSTERED_GENERATOR_COLUMNS = [
     "outage_rate",
     "profile",
 ]
-_UNCLUSTERED_TABLES = (
-    "generator_extras",
-    "lines",
-    "storage",
-    "demand_response",
-    "carbon_limits",
-    "rps_targets",
-    "rps_trades",
-    "fuels",
-    "capacity_targets",
-)
 
 
 def data_view(case: Case) -> Case:
@@ -41,15 +31,19 @@ def data_view(case: Case) -> Case:
 def clustering_view(case: Case) -> Case:
     """What the choice of days depends on: no cost or policy, and of years and futures their series."""
     weather = case.futures.drop_duplicates("weather_year", ignore_index=True).assign(name="", probability=1.0)
-    return replace(
-        data_view(case),
-        zones=case.zones[_CLUSTERED_ZONE_COLUMNS],
-        generators=case.generators[_CLUSTERED_GENERATOR_COLUMNS + ["name"] * bool(case.later_series)],
-        planning_years=case.planning_years if case.later_series else pd.DataFrame(),
-        futures=weather if weather["weather_year"].notna().any() else pd.DataFrame(),
-        tagged_values=tag_table(),
-        **dict.fromkeys(_UNCLUSTERED_TABLES, pd.DataFrame()),
-    )
+    tables = dict.fromkeys([*schema.CASE_TABLES, *schema.DERIVED_TABLES, "generator_extras"], pd.DataFrame())
+    tables |= {
+        t.field: getattr(case, t.field)[["zone", t.load_column]] for t in schema.TABLES if t.load_column
+    }
+    tables |= {
+        "zones": case.zones[_CLUSTERED_ZONE_COLUMNS],
+        "generators": case.generators[_CLUSTERED_GENERATOR_COLUMNS + ["name"] * bool(case.later_series)],
+        "period_weights": case.period_weights,
+        "planning_years": case.planning_years if case.later_series else pd.DataFrame(),
+        "futures": weather if weather["weather_year"].notna().any() else pd.DataFrame(),
+        "tagged_values": tag_table(),
+    }
+    return with_frames(data_view(case), tables)
 
 
 class TableDigests:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gtep.case import schema
 from gtep.case.checks.places import Places, asset_places, hour_problem
 from gtep.case.data import HOURS_PER_DAY, Case
 from gtep.case.problems import Problem
+from gtep.components.storage.schema import INFLOW
 from gtep.settings import Settings
 
 _MOST_SHARE_IN_A_FLOOD = 5.0
@@ -31,7 +31,7 @@ def reservoir_problems(case: Case, settings: Settings) -> list[Problem]:
 def _idle_credit_flags(case: Case, places: Places, units: pd.DataFrame) -> list[Problem]:
     message = (
         "the storage unit has no inflow, so it earns no credits: it only returns what it was charged with. "
-        f"Give it a column in {schema.INFLOW.name}, or set this to 0."
+        f"Give it a column in {INFLOW.name}, or set this to 0."
     )
     is_idle = units["earns_credits"] & ~units["name"].isin(case.storage_inflow_mw.columns)
     return places.first_of("warning", message, "earns_credits", is_idle)
@@ -40,7 +40,7 @@ def _idle_credit_flags(case: Case, places: Places, units: pd.DataFrame) -> list[
 def _inflow_as_a_share(case: Case, units: pd.DataFrame, inflow_mw: np.ndarray) -> Iterator[Problem]:
     mean_mw, most_mw, power_mw = inflow_mw.mean(axis=1), inflow_mw.max(axis=1), units["power_mw"].to_numpy()
     is_like_a_share = (mean_mw > 0) & (mean_mw <= 1) & (most_mw <= _MOST_SHARE_IN_A_FLOOD)
-    source = case.sources.get(schema.INFLOW.name)
+    source = case.sources.get(INFLOW.name)
     for at in np.flatnonzero(is_like_a_share & (mean_mw < _LEAST_INFLOW_OVER_POWER * power_mw)):
         name = units["name"].iloc[at]
         if not (source and name in source.headers):  # A header that gives the unit leaves no doubt.
@@ -48,7 +48,7 @@ def _inflow_as_a_share(case: Case, units: pd.DataFrame, inflow_mw: np.ndarray) -
                 f"the inflow is at most {most_mw[at]:.3g} MW, against a Max Power (MW) of {power_mw[at]:g}, "
                 f"so it looks like a share. Multiply it into MW, or head it {name} (MW) if it is in MW."
             )
-            yield hour_problem(case, "warning", message, schema.INFLOW, name, int(inflow_mw[at].argmax()))
+            yield hour_problem(case, "warning", message, INFLOW, name, int(inflow_mw[at].argmax()))
 
 
 def _water_lost_between_given_days(

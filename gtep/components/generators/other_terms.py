@@ -6,7 +6,7 @@ from math import nan
 import numpy as np
 
 from gtep.case import schema
-from gtep.case.problems import Severity, counted
+from gtep.case.read.assets import report_first
 from gtep.case.read.tagged import TaggedParser
 from gtep.case.schema import Column
 from gtep.case.spelling import respell
@@ -43,8 +43,6 @@ EFFICIENCY = Column(
     may_be_empty=True,
     is_extension=True,
 )
-LIFETIME = replace(schema.CANDIDATE_GENERATORS.column("lifetime_years"), switch="planning_years")
-"""Of an existing asset"""
 
 
 def heat_rates(parser: TaggedParser, fuels: list[str]) -> None:
@@ -57,11 +55,11 @@ def heat_rates(parser: TaggedParser, fuels: list[str]) -> None:
     def convert(column: Column, shares: np.ndarray) -> np.ndarray:
         is_sound = (shares > 0) & (shares <= 1)
         message = "this is out of range. Give a share above 0, such as 0.55 or 55%."
-        _report(parser, "error", message, column, burns & np.isnan(own) & ~is_sound & ~np.isnan(shares))
+        report_first(parser, "error", message, column, burns & np.isnan(own) & ~is_sound & ~np.isnan(shares))
         rates = float(MMBTU_PER_MWH) / np.where(burns & is_sound, shares, nan)
         if column is EFFICIENCY:
             message = "this is not used, and does not agree with the row's heat rate. Keep one of the two."
-            _report(parser, "warning", message, column, abs(rates / own - 1) > _MOST_HEAT_RATE_MISMATCH)
+            report_first(parser, "warning", message, column, abs(rates / own - 1) > _MOST_HEAT_RATE_MISMATCH)
         return rates
 
     with np.errstate(divide="ignore"):
@@ -72,7 +70,7 @@ def ramps(parser: TaggedParser) -> None:
     """A ramp may be given in MW for a span of time, and once for both directions."""
 
     def convert(column: Column, values: np.ndarray) -> np.ndarray:
-        _report(parser, "error", "this is negative: it must be 0 or more.", column, values < 0)
+        report_first(parser, "error", "this is negative: it must be 0 or more.", column, values < 0)
         values = np.where(values < 0, nan, values)
         if column.kind == "share":
             return values
@@ -81,35 +79,9 @@ def ramps(parser: TaggedParser) -> None:
                 "this is taken as the ramp of the candidate's whole Pmax (MW), so a part of that ramps in "
                 "proportion. Give it in %/min or %/h to leave no doubt."
             )
-            _report(parser, "warning", message, column, values > 0)
+            report_first(parser, "warning", message, column, values > 0)
         capacity_mw = parser.values(parser.table.column("capacity_mw"))
         return np.minimum(values / np.where(capacity_mw > 0, capacity_mw, nan), 1)
 
     for source, targets in RAMPS.items():
         parser.restate(source, targets, convert)
-
-
-def retirements(parser: TaggedParser) -> None:
-    """An existing asset with no Retirement year retires at its First year plus its Lifetime."""
-    first_year, retirement = map(parser.table.column, ("first_year", "retirement_year"))
-
-    def convert(column: Column, years: np.ndarray) -> np.ndarray:
-        first, is_needed = parser.values(first_year), np.isnan(parser.values(retirement))
-        _report(parser, "error", f"this must be above 0. {column.remedy}", column, is_needed & (years <= 0))
-        ends = is_needed & (years > 0) & np.isfinite(years)
-        message = (
-            "this is not used without a First year, so the asset stays in service. "
-            "Give a Retirement year instead, or add the First year."
-        )
-        _report(parser, "warning", message, column, ends & np.isnan(first))
-        return np.where(ends, np.minimum(first + years, schema.LAST_YEAR), nan)
-
-    parser.restate(LIFETIME, [retirement], convert)
-
-
-def _report(
-    parser: TaggedParser, severity: Severity, message: str, column: Column, wrong: np.ndarray
-) -> None:
-    if records := np.flatnonzero(wrong).tolist():
-        others = f" Likewise in {counted(len(records) - 1, 'other row')}." if len(records) > 1 else ""
-        parser.report(severity, message + others, column, records[0])

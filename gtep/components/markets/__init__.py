@@ -1,0 +1,1 @@
+"""Markets outside the system, at which a zone buys and sells."""
