@@ -23,6 +23,8 @@ def compare(scenarios: list[dict[str, Any]], job: Job) -> Comparison:
 
     job.staged.mkdir()
     for name, table in tables.items():
+        if name == "findings":
+            continue
         write_csv(table, job.staged / f"{name}.csv")
         with (job.staged / f"{name}.parquet").open("wb") as sink:
             table.to_parquet(sink)

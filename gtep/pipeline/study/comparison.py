@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from gtep.findings import findings_of
 from gtep.full_year.plan_failures import full_year_failures
 from gtep.full_year.ranking import days_error
 from gtep.pipeline.study.definition import COMPARISON_COLUMNS
@@ -48,7 +49,10 @@ class Comparison:
 
 
 def compare_scenarios(scenarios: list[Finished]) -> Tables:
-    """A scenario with no plan has a row in `scenarios`, and none in the other tables."""
+    """A scenario with no plan has a row in `scenarios`, and none in the other tables.
+
+    `findings` has the codes of each scenario's findings, for the report. It is not published.
+    """
     swept = pd.DataFrame({"scenario": [scenario.name for scenario in scenarios]})
     for name in scenarios[0].swept:
         swept[name] = _one_type([scenario.swept[name] for scenario in scenarios])
@@ -69,7 +73,8 @@ def compare_scenarios(scenarios: list[Finished]) -> Tables:
         compared[table] = swept.merge(values, on="scenario")
     if not has_years and not any(compared["operating_years"]["future"]):
         del compared["operating_years"]
-    return compared
+    found = [(name, code) for name, own in parts.items() for code in own.get("findings", {}).get("code", ())]
+    return compared | {"findings": pd.DataFrame(found, columns=["scenario", "code"], dtype="str")}
 
 
 def _one_type(values: list[Any]) -> pd.Series:
@@ -102,6 +107,7 @@ def _tables(scenario: Finished) -> Tables:
     return {
         "scenarios": pd.DataFrame([row | {"audit_passed": all(audits), "error": ""}]),
         "costs": _expected(tables["costs"], years, ["component"], ["cost_usd"]),
+        "findings": pd.DataFrame({"code": [finding.code for finding in findings_of(summary)]}),
         "builds": _builds(tables, years),
         "emissions": _expected(tables["carbon"], years, ["state"], ["emissions_t"]),
         "prices": _expected(tables["zones"], years, ["zone"], ["mean_price_per_mwh"]),
