@@ -5,6 +5,7 @@ with `PART = ...`, an instance of that stage's class (docs/architecture.md#compo
 only when its stage runs, so reading a case never waits for the solver or the charts.
 """
 
+from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -26,6 +27,7 @@ COMPONENTS = (
     "rps",
     "carbon",
     "user_constraints",
+    "candidates",
 )
 """Assets come before the policies that count them. Columns, rows, costs and checks follow this order."""
 
@@ -38,11 +40,19 @@ class Part(Protocol):
 
 
 P = TypeVar("P", bound=Part)
+T = TypeVar("T")
 
 
 def parts(kind: type[P]) -> tuple[P, ...]:
     """The part of this kind of every component that has one."""
     return _parts(kind.MODULE)
+
+
+def by_rank(ranked: Iterable[Mapping[int, T]]) -> list[T]:
+    """What several parts give under a rank each: the lowest first, and then in the registry's order."""
+    return [
+        own for _, own in sorted((pair for each in ranked for pair in each.items()), key=lambda pair: pair[0])
+    ]
 
 
 @cache

@@ -1,6 +1,6 @@
 """Say why a program has no feasible point, by solving copies in which requirements may be missed."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from gtep.errors import InfeasibleError, SolveError
-from gtep.infeasibility.requirements import Miss, Rows, all_rows, largest_misses, slack_costs
-from gtep.infeasibility.words import BUDGETS, LIMITS, REQUIREMENTS, describe
+from gtep.infeasibility.missed_rows import Miss, Rows, all_rows
+from gtep.infeasibility.words import describe, rule_of
 from gtep.lp.extend import part_of, with_variables
-from gtep.lp.program import NO_HOUR, USER_PREFIX, Program
+from gtep.lp.program import NO_HOUR, USER, Program
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.data import Clock, Resources, Solution, Start
@@ -50,11 +50,11 @@ def _solve_stage(
 def solve_missing_least(
     program: Program, settings: SolveSettings, resources: Resources
 ) -> tuple[Program, Solution]:
-    """Solve one operating year. If the user's constraints cannot hold, they give way as little as they can.
+    """Solve one operating year. If the user's constraints cannot hold, they are relaxed by the least amount.
 
     The program that is returned has their limits as they were then.
     """
-    own = [rows for rows in all_rows(program) if rows.kind.startswith(USER_PREFIX)]
+    own = [rows for rows in all_rows(program) if rows.block.owner == USER]
     if own:
         with suppress(InfeasibleError):
             return program, solve(program, settings, resources)
@@ -85,7 +85,7 @@ def user_misses(program: Program, values: np.ndarray) -> list[Miss]:
     """The user's constraints that these values miss by more than a rounding error of each row's size."""
     misses = []
     for rows in all_rows(program):
-        if rows.kind.startswith(USER_PREFIX):
+        if rows.block.owner == USER:
             span = rows.block.span
             activity = program.matrix[span] @ values
             amount = np.clip(activity, program.row_lower[span], program.row_upper[span]) - activity
@@ -120,11 +120,11 @@ def explain_infeasibility(program: Program, solve_relaxed: Solve) -> str:
 def _explain(program: Program, stated: list[Rows], solve: Solve) -> list[str]:
     blocks = [replace(rows, program=program) for rows in stated if rows.name in program.constraints]
 
-    def among(kinds: Collection[str]) -> list[Rows]:
-        return [rows for rows in blocks if rows.kind in kinds]
+    def among(group: str) -> list[Rows]:
+        return [rows for rows in blocks if (rule := rule_of(rows)) and rule.group == group]
 
-    own = [rows for rows in blocks if rows.kind.startswith(USER_PREFIX)]
-    required = among({*REQUIREMENTS, *(rows.kind for rows in own)})
+    own = [rows for rows in blocks if rows.block.owner == USER]
+    required = among("requirement")
     misses = _first_that_works(program, solve, own, required)
     if not misses:
         return []
@@ -132,7 +132,7 @@ def _explain(program: Program, stated: list[Rows], solve: Solve) -> list[str]:
     others = [rows for rows in required if rows.kind not in missed]
     opening = "They could be met if these gave way instead:"
     with suppress(SolveError):
-        for choices in ([among(BUDGETS), others], [among(LIMITS)]):
+        for choices in ([among("budget"), others], [among("limit")]):
             if instead := _first_that_works(program, solve, *choices):
                 lines += [opening, *describe(instead)]
                 opening = "Or if these did:"
@@ -162,15 +162,21 @@ def _elastic(program: Program, blocks: list[Rows]) -> Program:
     free = np.zeros_like(program.cost)
     elastic = replace(program, cost=free, is_penalty=np.zeros_like(program.is_penalty))
     for rows in blocks:
-        numbers = rows.block.numbers().ravel()
-        for (side, sign), largest in zip(_SIDES.items(), largest_misses(rows), strict=True):
+        numbers, rule = rows.block.numbers().ravel(), rule_of(rows)
+        assert rule
+        for (side, sign), largest in zip(_SIDES.items(), rule.largest_misses(rows), strict=True):
             if largest.any():
                 position = (numbers, np.arange(len(numbers), dtype=np.int32))
                 shape = (len(program.row_lower), len(numbers))
                 entries = sparse.csr_array((np.full(len(numbers), sign), position), shape)
-                cost = slack_costs(rows, largest)
+                cost = np.broadcast_to(rule.cost(rows, largest), rows.block.shape).ravel()
                 elastic = with_variables(
-                    elastic, f"{side}_{rows.name}", rows.block, entries, upper=largest, cost=cost
+                    elastic,
+                    f"{side}_{rows.name}",
+                    rows.block,
+                    entries,
+                    upper=largest,
+                    cost=cost * program.hour_weight.mean(),
                 )
     return elastic
 

@@ -1,6 +1,7 @@
 """A sparse linear program whose columns and rows come in named, labelled blocks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -143,6 +144,17 @@ class Builder:
         self._columns: list[list[np.ndarray]] = []
         self._row_bounds: dict[str, list[np.ndarray]] = {}
         self._entries: list[list[np.ndarray]] = []
+        self._owner = self._role = ""
+
+    @contextmanager
+    def declaring(self, role: str, owner: str | None = None) -> Iterator[None]:
+        """Give this role, and owner, to the blocks that are added within it."""
+        before = self._role, self._owner
+        self._role, self._owner = role, self._owner if owner is None else owner
+        try:
+            yield
+        finally:
+            self._role, self._owner = before
 
     def variables(
         self,
@@ -158,7 +170,7 @@ class Builder:
         is_penalty: bool = False,
     ) -> np.ndarray:
         """Add a block of columns, and return their numbers."""
-        block = _append(self._variables, name, labels, axis, steps)
+        block = self._append(self._variables, name, labels, axis, steps, self._role)
         self._columns.append(_spread(block, cost, lower, upper, is_integer, is_penalty))
         return block.numbers()
 
@@ -173,9 +185,10 @@ class Builder:
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
         equals: ArrayLike | None = None,
+        role: str = "",
     ) -> None:
         """Add a block of rows: lower <= the sum of the terms <= upper."""
-        block = _append(self._constraints, name, labels, axis, steps)
+        block = self._append(self._constraints, name, labels, axis, steps, role or self._role)
         self._row_bounds[name] = _spread(block, *((lower, upper) if equals is None else (equals, equals)))
         rows = block.numbers()
         self._entries += [term.entries(rows) for term in terms]
@@ -208,14 +221,20 @@ class Builder:
             hour_weight=self._hour_weight,
         )
 
-
-def _append(
-    blocks: dict[str, Block], name: str, labels: Iterable[str], axis: Axis, steps: np.ndarray | None
-) -> Block:
-    if name in blocks:
-        raise ValueError(f"block {name!r} is stated twice")
-    blocks[name] = Block(total_size(blocks), tuple(labels), None if steps is None else axis, steps)
-    return blocks[name]
+    def _append(
+        self,
+        blocks: dict[str, Block],
+        name: str,
+        labels: Iterable[str],
+        axis: Axis,
+        steps: np.ndarray | None,
+        role: str,
+    ) -> Block:
+        if name in blocks:
+            raise ValueError(f"block {name!r} is stated twice")
+        own_axis = None if steps is None else axis
+        blocks[name] = Block(total_size(blocks), tuple(labels), own_axis, steps, self._owner, role)
+        return blocks[name]
 
 
 def packed(blocks: dict[str, Block], start: int = 0) -> dict[str, Block]:

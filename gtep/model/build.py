@@ -1,26 +1,16 @@
-"""Assemble the blocks that the settings switch on."""
+"""Assemble one operating year from the components' equations."""
 
 from gtep.case.data import Case
+from gtep.components.registry import parts
 from gtep.lp.program import Builder, Program
-from gtep.model.adequacy import add_adequacy
-from gtep.model.balance import add_balance, add_load_shed
-from gtep.model.carbon import add_carbon
+from gtep.model import roles
 from gtep.model.context import Context
-from gtep.model.demand_response import add_demand_response
+from gtep.model.equations_part import Equations
 from gtep.model.formulation import Corrections
-from gtep.model.generators import add_generators
-from gtep.model.investment import add_investment
-from gtep.model.lines import add_lines
-from gtep.model.rps import add_rps
 from gtep.model.size import require_memory_for
-from gtep.model.storage import add_storage
-from gtep.model.targets import add_targets
 from gtep.model.vintages import ONE_YEAR, Pathway, SharesInService
 from gtep.periods.data import Periods, modelled_hours
 from gtep.settings import Settings
-
-FIRST_ROWS = ("generator_budget", "line_budget", "storage_budget", "power_balance", "spinning_reserve")
-"""The order of rows sways which of several equally cheap solutions a solver returns, so it stays fixed."""
 
 
 def build_model(
@@ -34,21 +24,15 @@ def build_model(
     modelled = modelled_hours(case, periods)
     require_memory_for(modelled, settings, is_plan_fixed=plan is not None)
     builder = Builder(modelled.hours["period"].to_numpy(), modelled.hours["weight"].to_numpy(float))
-    model = Context(builder, modelled, periods, settings, Corrections.of(settings.formulation))
+    model = Context(
+        builder, modelled, periods, settings, Corrections.of(settings.formulation), case, pathway, plan
+    )
 
-    assets = add_investment(model, plan, pathway)
-    shed = add_load_shed(model)
-    output, generation = add_generators(model, assets.generators)
-    supplies = [shed, generation, add_lines(model, assets.lines), add_storage(model, assets)]
-    if settings.flexible_demand:
-        supplies.append(add_demand_response(model))
-    add_balance(model, supplies)
-    if settings.planning_reserve_mode and plan is None:
-        add_adequacy(model, assets, case, pathway.year)
-    if plan is None:
-        add_targets(model, assets, pathway.length_years)
-    if settings.clean_energy_policy:
-        add_rps(model, supplies)
-    if settings.carbon_policy:
-        add_carbon(model, output)
-    return builder.finish(first=FIRST_ROWS)
+    supplies = []
+    for part in parts(Equations):
+        with builder.declaring(roles.OPERATION, part.owner):
+            supplies.append(part.supply(model))
+    for part in parts(Equations):
+        with builder.declaring("", part.owner):
+            part.require(model, supplies)
+    return builder.finish(first=[name for part in parts(Equations) for name in part.first_rows])

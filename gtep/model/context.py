@@ -1,14 +1,16 @@
-"""What every block of the model is written against."""
+"""What every component's equations are written against."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from gtep.case.data import Case
 from gtep.lp.program import Builder, Term
 from gtep.model.formulation import Corrections
+from gtep.model.vintages import Pathway, SharesInService
 from gtep.periods.data import Periods
 from gtep.settings import Settings
 
@@ -34,6 +36,23 @@ class Context:
     periods: Periods
     settings: Settings
     corrections: Corrections
+    whole_year: Case
+    pathway: Pathway
+    given_plan: SharesInService | None
+    """If there is one, only dispatch is decided, and no budget, margin or target applies"""
+    in_service: dict[str, Service] = field(default_factory=dict)
+    """For each kind of capacity. A storage unit's energy and charge have the columns of its power, unless
+    they are sized apart"""
+    built_mw: dict[str, Term] = field(default_factory=dict)
+    """For each kind, what is new in this planning year, by asset and year of the share"""
+
+    @property
+    def nodes(self) -> pd.Series:
+        """The places that have a balance. Today those are the zones."""
+        return self.case.zones["zone"]
+
+    def node_numbers(self, zones: pd.Series) -> np.ndarray:
+        return self.case.zone_numbers(zones)
 
     @property
     def hours(self) -> np.ndarray:

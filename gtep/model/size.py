@@ -1,11 +1,11 @@
 """Refuse a model that cannot fit in memory before trying to build it."""
 
-import numpy as np
-
 from gtep.case.data import HOURS_PER_DAY, Case
 from gtep.case.horizon import Horizon
+from gtep.components.registry import parts
 from gtep.errors import InputError
 from gtep.machine import available_memory
+from gtep.model.equations_part import Equations
 from gtep.periods.data import HorizonPeriods
 from gtep.settings import Settings
 
@@ -39,15 +39,7 @@ def require_memory_for_horizon(horizon: Horizon, periods: HorizonPeriods, settin
 
 
 def _size_per_hour(case: Case, settings: Settings, is_plan_fixed: bool = False) -> int:
-    """Rows and columns. An asset whose size is decided has rows where any other has bounds."""
-    generators, lines, storage = case.generators, case.lines, case.storage
-    committed = int(generators["is_committed"].sum()) * settings.commitment
-    columns = len(case.zones) + len(generators) + len(lines) + 3 * (len(storage) + committed)
-    rows = len(case.zones) + len(storage) + 3 * committed
-    if not is_plan_fixed:
-        rows += int(np.logical_or(generators["is_candidate"], generators["can_retire"]).sum())
-        rows += 2 * int(lines["is_candidate"].sum()) + 3 * int(storage["is_candidate"].sum())
-    return columns + rows
+    return sum(part.size_per_hour(case, settings, is_plan_fixed) for part in parts(Equations))
 
 
 def _require(size: int, solved_at_once: int, subject: str, remedy: str) -> None:

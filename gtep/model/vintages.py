@@ -16,6 +16,8 @@ TABLES = {
     "storage_charge": "storage",
 }
 """Each kind of capacity that a plan sets, and the table of its assets"""
+ASSET_TABLES = {"generator": "generators", "line": "lines", "storage": "storage"}
+"""Those that are a kind of asset"""
 SIZED_APART = {"storage_energy": "energy_per_mwh_yr", "storage_charge": "charge_per_mw_yr"}
 """Kinds that follow a store's power, unless it is a candidate with this cost"""
 

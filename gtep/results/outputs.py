@@ -35,6 +35,17 @@ class Injection:
 
 
 @dataclass(frozen=True)
+class Emitter:
+    """Assets whose table has zone, emission_t_per_mwh and emissions_t, and the hourly MW that emit."""
+
+    table: str
+    hourly_table: str
+    column: str
+    counted_column: str = ""
+    """Says which of them carbon limits and the carbon price count, unless all"""
+
+
+@dataclass(frozen=True)
 class Total:
     """A key of the summary that is the sum of a column, and its own column in `operating_years`."""
 
@@ -74,6 +85,7 @@ class Outputs:
     MODULE: ClassVar[str] = "outputs"
     costs: tuple[Cost, ...] = ()
     injections: tuple[Injection, ...] = ()
+    emitters: tuple[Emitter, ...] = ()
     totals: tuple[Total, ...] = ()
     shortfalls: tuple[Shortfall, ...] = ()
     attainments: tuple[Attainment, ...] = ()
@@ -91,6 +103,10 @@ def cost_names(kind: CostKind) -> tuple[str, ...]:
 
 def injections() -> list[Injection]:
     return [injection for part in parts(Outputs) for injection in part.injections]
+
+
+def emitters() -> list[Emitter]:
+    return [emitter for part in parts(Outputs) for emitter in part.emitters]
 
 
 def totals() -> list[Total]:

@@ -4,38 +4,23 @@ from typing import Any
 
 import pandas as pd
 
-from gtep.results.data import FORMAT_VERSION, Tables, as_json
-from gtep.results.tables.solved import Solved
+from gtep.results import outputs
+from gtep.results.outputs import Attainment
+from gtep.results.record import FORMAT_VERSION, Tables, as_json
+from gtep.results.solved import Solved
 
-FIXED_COSTS = ("generator_investment", "storage_investment", "line_investment", "fixed_om")
-PENALTIES = ("unserved_energy", "rps_penalty", "carbon_penalty")
-_COMPONENTS = {
-    "generator_investment": [("generators", "investment_usd")],
-    "storage_investment": [("storage", "investment_usd")],
-    "line_investment": [("lines", "investment_usd")],
-    "fixed_om": [("generators", "fixed_om_usd"), ("storage", "fixed_om_usd")],
-    "generator_operation": [("generators", "operation_usd")],
-    "start_up": [("generators", "start_up_usd")],
-    "carbon_price": [("generators", "carbon_usd")],
-    "storage_operation": [("storage", "operation_usd")],
-    "demand_response": [("demand_response", "operation_usd")],
-    "unserved_energy": [("zones", "unserved_usd")],
-    "rps_penalty": [("rps", "penalty_usd")],
-    "carbon_penalty": [("carbon", "penalty_usd")],
-}
+FIXED_COSTS, PENALTIES = outputs.cost_names("fixed"), outputs.cost_names("penalty")  # SHIM
 
 
 def cost_table(tables: Tables) -> pd.DataFrame:
-    """A component whose columns the tables lack is not in use."""
-    totals = {
-        component: sum(float(tables[table][name].sum()) for table, name in parts)
-        for component, parts in _COMPONENTS.items()
-        if all(name in tables[table] for table, name in parts)
-    }
-    return pd.DataFrame({"component": list(totals), "cost_usd": list(totals.values())})
+    usd: dict[str, float] = {}
+    for cost in outputs.costs():
+        if cost.column in tables.get(cost.table, ()):
+            usd[cost.name] = usd.get(cost.name, 0) + float(tables[cost.table][cost.column].sum())
+    return pd.DataFrame({"component": list(usd), "cost_usd": list(usd.values())})
 
 
-def summarise(solved: Solved, tables: Tables, plan_is_fixed: bool) -> dict[str, Any]:
+def summarise(solved: Solved, tables: Tables) -> dict[str, Any]:
     """All of the summary but the audit and the warnings."""
     solution = solved.solution
     costs = dict(zip(tables["costs"]["component"], tables["costs"]["cost_usd"], strict=True))
@@ -43,7 +28,11 @@ def summarise(solved: Solved, tables: Tables, plan_is_fixed: bool) -> dict[str, 
     def total(table: str, name: str) -> float:
         return float(tables[table][name].sum())
 
-    target_mwh, shortfall_mwh = total("rps", "target_mwh"), total("rps", "shortfall_mwh")
+    def attained(of: Attainment) -> float | None:
+        target = total(of.table, of.target_column)
+        return max(0.0, 1 - total(of.table, of.shortfall_column) / target) if target > 0 else None
+
+    penalties = outputs.cost_names("penalty")
     summary: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "status": solution.status,
@@ -56,19 +45,14 @@ def summarise(solved: Solved, tables: Tables, plan_is_fixed: bool) -> dict[str, 
         "avoidable_gap": solution.avoidable_gap,
         "warnings": [],
         "costs": costs,
-        "penalties": sum(costs[name] for name in PENALTIES),
-        "cost_without_penalties": sum(usd for name, usd in costs.items() if name not in PENALTIES),
+        "penalties": sum(costs.get(name, 0.0) for name in penalties),
+        "cost_without_penalties": sum(usd for name, usd in costs.items() if name not in penalties),
         "built_mw": {name: total(name, "built_mw") for name in ("generators", "storage", "lines")},
         "retired_mw": total("generators", "retired_mw"),
-        "load_mwh": total("zones", "load_mwh"),
-        "unserved_mwh": total("zones", "unserved_mwh"),
-        "curtailed_mwh": total("zones", "curtailed_mwh"),
-        "emissions_tons": total("zones", "emissions_t"),
-        "carbon_excess_tons": total("carbon", "excess_t"),
-        "rps_shortfall_mwh": shortfall_mwh,
-        "rps_attainment": max(0.0, 1 - shortfall_mwh / target_mwh) if target_mwh > 0 else None,
+        **{each.key: total(each.table, each.column) for each in outputs.totals() if each.table in tables},
+        **{each.key: attained(each) for each in outputs.attainments() if each.table in tables},
         "has_prices": solution.duals is not None,
-        "plan_is_fixed": plan_is_fixed,
+        "plan_is_fixed": solved.plan_is_fixed,
         "time_structure": solved.periods.kind,
         "method": solution.method,
         "seconds": {"solve": max(solution.history.get("seconds", ()), default=0.0)},

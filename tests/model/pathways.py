@@ -12,9 +12,9 @@ from gtep.lp.program import Program
 from gtep.model.horizon import build_horizon, build_year, year_weights
 from gtep.periods.data import HorizonPeriods
 from gtep.periods.select import select_horizon_periods
-from gtep.results.audit.horizon import horizon_checks
+from gtep.results.audit.across_years import horizon_checks
 from gtep.results.collect import collect_year
-from gtep.results.risk import risk_figures
+from gtep.results.horizon.risk_figures import risk_figures
 from gtep.results.years import year_solutions
 from gtep.settings import Settings
 from gtep.solve.prices import recover_prices

@@ -10,8 +10,8 @@ from pytest import approx
 from gtep.case.load import case_from_tables
 from gtep.case.read.settings import make_settings
 from gtep.case.validate import require_valid
+from gtep.components.lines.network import Network
 from gtep.model.build import build_model
-from gtep.model.network import Network
 from gtep.model.vintages import SharesInService
 from gtep.periods.data import full_year
 from gtep.results.audit.rules import audit

@@ -14,8 +14,8 @@ from gtep.lp.program import Program
 from gtep.model.build import build_model
 from gtep.periods.data import Periods
 from gtep.periods.select import select_periods
+from gtep.results.arrays import hourly
 from gtep.results.collect import collect_results
-from gtep.results.data import hourly
 from gtep.settings import Settings
 from gtep.solve.data import Solution
 from gtep.solve.prices import recover_prices

@@ -14,9 +14,9 @@ from gtep.model.horizon import build_horizon
 from gtep.model.vintages import SharesInService
 from gtep.periods.data import full_year
 from gtep.periods.select import select_horizon_periods
+from gtep.results.arrays import hourly
 from gtep.results.audit.rules import audit
 from gtep.results.collect import collect_results, collect_year
-from gtep.results.data import hourly
 from gtep.results.years import year_solutions
 from gtep.solve.data import Resources
 from gtep.solve.run import solve

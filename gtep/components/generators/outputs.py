@@ -1,6 +1,6 @@
 """What its result tables add to the sums over all components."""
 
-from gtep.results.outputs import Cost, Injection, Outputs
+from gtep.results.outputs import Cost, Emitter, Injection, Outputs
 
 PART = Outputs(
     costs=(
@@ -10,4 +10,5 @@ PART = Outputs(
         Cost("carbon_price", "Carbon price", "generators", "carbon_usd"),
     ),
     injections=(Injection("generators", "generator_hours", "output_mw"),),
+    emitters=(Emitter("generators", "generator_hours", "output_mw", "is_thermal"),),
 )

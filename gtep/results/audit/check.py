@@ -1,14 +1,21 @@
 """One check of the audit: how far the tables are from a rule, and where they are farthest."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from gtep.results.arrays import hour_weights, hourly
+from gtep.results.record import Tables
+
 ABSOLUTE_TOLERANCE = 1e-3
 RELATIVE_TOLERANCE = 1e-6
+Summary = dict[str, Any]
+LIMITS, OPERATION, YEARLY, COSTS, PLAN = 10, 20, 30, 40, 50
+"""Ranks of checks."""
 
 
 class Check(NamedTuple):
@@ -18,6 +25,17 @@ class Check(NamedTuple):
     tolerance: float
     unit: str
     where: str
+
+
+@dataclass(frozen=True)
+class Audit:
+    """A component's checks read its result tables alone, and never its equations."""
+
+    MODULE: ClassVar[str] = "audit"
+    checks: Mapping[int, Callable[[Tables, Summary], Iterable[Check]]] = field(default_factory=dict)
+    """By rank"""
+    costs_due: Callable[[Tables, Summary], Mapping[str, float]] = lambda tables, summary: {}
+    """Its costs by name, priced again from the dispatch"""
 
 
 def at_most_zero(
@@ -70,3 +88,8 @@ def within(
 def optional(table: pd.DataFrame, name: str, default: float) -> np.ndarray:
     """A column that results have only where it is used, shaped to broadcast over hours."""
     return table.reindex(columns=[name]).astype(float).fillna(default).to_numpy()
+
+
+def yearly_mwh(tables: Tables, table: str, *names: str) -> np.ndarray:
+    """By asset, the weighted sum of these hourly columns."""
+    return np.sum([hourly(tables, table, name) @ hour_weights(tables) for name in names], axis=0)

@@ -1,1 +1,1 @@
-"""From a solution to tidy tables."""
+"""SHIM"""

@@ -5,8 +5,8 @@ from functools import cache
 
 import pytest
 
-from gtep.results.audit.horizon import horizon_checks
-from gtep.results.audit.plan import plan_checks
+from gtep.results.audit.across_years import horizon_checks
+from gtep.results.audit.rules import audit
 from tests.cases import generator, make_tables, store
 from tests.model.pathways import plan, with_horizon
 
@@ -49,5 +49,5 @@ def test_a_wrong_cell_fails_its_check(table, row, column, value, check):
     wrong = parts[2].tables[table].copy()
     wrong.loc[row, column] = value
     parts[2] = replace(parts[2], tables=parts[2].tables | {table: wrong})
-    checks = [*plan_checks(parts[2].tables, parts[2].summary), *horizon_checks(parts)]
+    checks = [*audit(parts[2].tables, parts[2].summary).itertuples(), *horizon_checks(parts)]
     assert check in [found.check for found in checks if not found.passed]

@@ -9,10 +9,11 @@ from pytest import approx
 
 from gtep.case.load import case_from_tables
 from gtep.case.read.settings import make_settings
-from gtep.model.investment import SharesInService
+from gtep.findings import Finding
 from gtep.model.user_constraints import add_user_constraints
+from gtep.model.vintages import SharesInService
+from gtep.results.arrays import hourly
 from gtep.results.collect import collect_results
-from gtep.results.data import hourly
 from tests.cases import POLICIES_OFF, generator, line, make_tables, store
 from tests.results.runs import EXACT, random_results, results_of, solve_case, solve_tables
 
@@ -191,7 +192,9 @@ def test_unserved_energy_is_the_first_warning_and_says_where_and_when():
     load_mw = np.full(48, 80.0)
     load_mw[[41, 42]] = 110, 130
     stages = solve_tables(make_tables({"North": load_mw}, [generator("North", 100, 10)]))
-    first, *others = collect_results(*stages, warnings=["From the reader."]).summary["warnings"]
+    first, *others = collect_results(*stages, findings=[Finding.saying("read", "From the reader.")]).summary[
+        "warnings"
+    ]
     assert all(part in first for part in ("40 MWh", "in 2 h", "North", "30 MW, in hour 19 of 2 January"))
     assert others == ["From the reader."]
 

@@ -1,0 +1,43 @@
+"""Read the blocks that are stated for some assets only, or not at all."""
+
+import numpy as np
+import pandas as pd
+
+from gtep.lp.program import USER, Block, Program
+from gtep.results.solved import Solved
+
+
+def hourly_values(solved: Solved, name: str, labels: pd.Series) -> np.ndarray:
+    """By label and hour, with zeros for the labels that the block lacks."""
+    values = np.zeros((len(labels), len(solved.weight)))
+    if block := solved.program.variables.get(name):
+        values[positions(block, labels)] = solved.value(name)
+    return values
+
+
+def yearly_savings(solved: Solved, name: str, labels: pd.Series) -> np.ndarray:
+    """What a year's cost falls by if all of a label's upper limits rise by one."""
+    savings = np.full(len(labels), np.nan if solved.solution.duals is None else 0.0)
+    if block := solved.program.constraints.get(name):
+        savings[positions(block, labels)] -= solved.dual(name).reshape(len(block.labels), -1).sum(axis=1)
+    return savings
+
+
+def positions(block: Block, labels: pd.Series) -> np.ndarray:
+    return pd.Index(labels).get_indexer(pd.Index(block.labels))
+
+
+def payments(solved: Solved, *paying_roles: str, with_users_rows: bool = False) -> np.ndarray:
+    """What the rows that have these roles pay for one unit of each column."""
+    program, paid = solved.program, np.zeros(len(solved.program.cost))
+    for name, block in program.constraints.items():
+        if block.role in paying_roles or (with_users_rows and block.owner == USER):
+            paid += solved.dual(name).ravel() @ program.matrix[block.span]
+    return paid
+
+
+def is_in_user_rows(program: Program, *variables: str) -> bool:
+    """Whether a user's constraint has a term in any of these blocks."""
+    columns = [program.variables[name].span for name in variables if name in program.variables]
+    rows = (block.span for block in program.constraints.values() if block.owner == USER)
+    return any(program.matrix[own][:, span].nnz for own in rows for span in columns)
