@@ -1,10 +1,12 @@
 """The report of one run: of its one year, or of its whole horizon and then of any operating year."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gtep.case.data import HOURS_PER_DAY
-from gtep.case.horizon import label_text
+from gtep.findings import Finding, as_record, errors_first, findings_of, label_text
 from gtep.components.registry import parts
 from gtep.report.drawing.plotly_figures import MOST_NAMED_ZONES
 from gtep.report.page import render, write_page
@@ -22,14 +24,14 @@ from gtep.report.sections.modelled_days import calendar_content
 from gtep.report.sections.pathway_charts import pathway_content
 from gtep.report.sections.weekly_rent import week_content
 from gtep.report.year_details import pack_details
-from gtep.results.horizon import Label, has_horizon, operating_year, operating_years
-from gtep.results.plan_warnings import plan_warnings
+from gtep.results.horizon.operating_years import Label, has_horizon, operating_year, operating_years
+from gtep.results.year_findings import year_findings
 from gtep.results.record import NEGLIGIBLE_MW, Results
 
 
 def write_report(results: Results, path: Path) -> None:
     """Write one offline HTML file. After a refinement it describes the refined plan."""
-    content = _answer(results)
+    content = _opening(results)
     plan, real = content["dispatches"][0], content["dispatches"][-1]
     content |= {
         "warnings": _warnings(results, content["is_refined"]),
@@ -37,27 +39,25 @@ def write_report(results: Results, path: Path) -> None:
         "futures": future_content(real),
         "reliability": reliability_content(real),
     }
-    if not has_horizon(results):
-        write_page("run.html", path, **content | _year_content(results, content))
-        return
-
-    def detail(label: Label, count: int) -> str:
-        own = operating_year(results, *label)
-        answer = _answer(own, label_text(*label)) | {"warnings": _own_warnings(own)}
-        return render("run_detail.html", **answer | _year_content(own, answer, count))
-
-    write_page(
-        "run.html",
-        path,
-        **content,
-        pathway=pathway_content(plan.tables) if content["years"] else None,
-        weeks=week_content(plan),
-        value=value_content(results),
-        details=pack_details(real, detail),
-    )
+    if has_horizon(results):
+        content |= {
+            "pathway": pathway_content(plan.tables) if content["years"] else None,
+            "weeks": week_content(plan),
+            "value": value_content(results),
+            "details": pack_details(real, partial(_detail, results)),
+        }
+    else:
+        content |= _year_content(operating_year(results), content)
+    write_page("run.html", path, **content)
 
 
-def _answer(results: Results, label: str = "") -> dict[str, Any]:
+def _detail(results: Results, label: Label, years_on_page: int) -> str:
+    own = operating_year(results, *label)
+    opening = _opening(own, label_text(*label)) | {"warnings": list(map(str, _operating_year_findings(own)))}
+    return render("run_detail.html", **opening | _year_content(own, opening, years_on_page))
+
+
+def _opening(results: Results, label: str = "") -> dict[str, Any]:
     """What a report opens with. `dispatches` has the plan that it describes, and then any check of it."""
     year, year_summary = results.full_year, results.summary.get("full_year")
     is_refined = year is not None and year.summary.get("mode") == "refine"
@@ -93,9 +93,9 @@ def _answer(results: Results, label: str = "") -> dict[str, Any]:
     }
 
 
-def _year_content(results: Results, answer: dict[str, Any], years_on_page: int = 0) -> dict[str, Any]:
+def _year_content(results: Results, opening: dict[str, Any], years_on_page: int = 0) -> dict[str, Any]:
     """The sections on one operating year."""
-    dispatches = answer["dispatches"]
+    dispatches = opening["dispatches"]
     plan, unserved = dispatches[0], unserved_content(dispatches[-1])
     return {
         "changes": change_table(dispatches[-1]),
@@ -104,7 +104,7 @@ def _year_content(results: Results, answer: dict[str, Any], years_on_page: int =
         "fleet": fleet_content(plan.tables),
         "operation": sections_at("operation", plan.tables),
         "system": sections_at("system", plan.tables),
-        "has_many_zones": len(answer["zones"]) > MOST_NAMED_ZONES,
+        "has_many_zones": len(opening["zones"]) > MOST_NAMED_ZONES,
         "views": [hourly_view(dispatch, years_on_page) for dispatch in dispatches],
         "zone_prices": [zone_price_chart(dispatch.tables) for dispatch in dispatches],
         "candidates": candidate_content(plan, is_one_of_many=bool(years_on_page)),
@@ -123,21 +123,20 @@ def _shortfalls_are_in_doubt(summary: dict[str, Any]) -> bool:
 def _warnings(results: Results, is_refined: bool) -> list[str]:
     """After a refinement, what was wrong with the first plan is marked as such and goes last."""
     first_plan = (operating_year(results, *label) for label in operating_years(results) if is_refined)
-    superseded = {text for own in first_plan for text in plan_warnings(own.tables, own.summary)}
+    of_plan = [finding for own in first_plan for finding in year_findings(own.tables, own.summary)]
+    # The results of an earlier release have no findings of their own.
+    findings = findings_of({"findings": list(map(as_record, of_plan))} | results.summary)
 
-    def is_superseded(text: str) -> bool:
-        return not text.startswith("Refined plan") and any(old in text for old in superseded)
+    def is_superseded(finding: Finding) -> bool:
+        return not finding.run and any(finding.code == own.code for own in of_plan)
 
-    ordered = sorted(
-        results.summary["warnings"], key=lambda text: ("AUDIT FAILED" not in text, is_superseded(text))
-    )
-    return [f"First plan, since refined: {text}" if is_superseded(text) else text for text in ordered]
+    ordered = errors_first(sorted(findings, key=is_superseded))
+    return [f"First plan, since refined: {own}" if is_superseded(own) else str(own) for own in ordered]
 
 
-def _own_warnings(own: Results) -> list[str]:
-    """Those of an operating year, and of its check."""
-    checked = own.full_year.summary if own.full_year else {"warnings": []}
-    if checked.get("mode") == "refine":
-        return list(checked["warnings"])
-    texts = [*own.summary["warnings"], *(f"On the full year: {text}" for text in checked["warnings"])]
-    return sorted(texts, key=lambda text: "AUDIT FAILED" not in text)
+def _operating_year_findings(own: Results) -> list[Finding]:
+    """The findings of an operating year and of its check, or else of its refinement alone."""
+    later = findings_of(own.full_year.summary) if own.full_year else []
+    if own.full_year and own.full_year.summary.get("mode") == "refine":
+        return later
+    return errors_first([*findings_of(own.summary), *(replace(each, run="full_year") for each in later)])

@@ -78,6 +78,19 @@ def test_after_a_refinement_it_leads_with_the_refined_plan(report):
     assert "When load is shed" not in text
 
 
+@pytest.mark.parametrize("dropped", ["", "findings"], ids=["today", "earlier release"])
+def test_after_a_refinement_the_first_plans_warnings_are_marked(report, dropped):
+    """The first plan's warning is its own shortfall: no unit may be built beyond 90 MW."""
+    settings = {"endogenous_rep_day": 1, "time_periods": WHOLE_YEAR_SEASON, "full_year": "refine"}
+    settings |= {"representative_days_per_period": 1, "clustering_method": "hierarchical"}
+    tables = make_tables({"A": np.repeat([100, 100, 120], 24)}, [generator("A", 90, 10, invest=1)])
+    results = gtep.from_tables(tables, **POLICIES_OFF, **settings).solve(cores=1)
+    summary = {key: value for key, value in results.summary.items() if key != dropped}
+    text = text_of(report(replace(results, summary=summary)))
+    assert text.index("Refined plan, full year: Unserved") < text.index("First plan, since refined: Unserved")
+    assert text.count("First plan, since refined") == 1
+
+
 @pytest.mark.parametrize(("status", "told"), [("infeasible", "cannot be run"), ("failed", "did not finish")])
 def test_a_full_year_without_a_solution_is_said(report, status, told):
     results = random_results(2)
