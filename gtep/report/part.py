@@ -11,9 +11,9 @@ from gtep.components.registry import parts
 from gtep.results.outputs import Injection
 from gtep.results.record import Results, Tables
 
-Place = Literal["operation", "system", "policies", "pathway"]
-"""The first three are in the page of an operating year: under the limits of operation, ahead of the hourly
-charts with a heading of its own, or under the policies. The last gets the stacked tables of all years."""
+Place = Literal["operation", "system", "earnings", "policies", "pathway"]
+"""In the page of an operating year: under the limits of operation, before or after the hourly charts with a
+heading of its own, or under the policies. A section of the pathway gets the stacked tables of all years."""
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from gtep.case.data import HOURS_PER_DAY
-from gtep.findings import Finding, as_record, errors_first, findings_of, label_text
 from gtep.components.registry import parts
+from gtep.findings import Finding, errors_first, findings_of, label_text
 from gtep.report.drawing.plotly_figures import MOST_NAMED_ZONES
 from gtep.report.page import render, write_page
 from gtep.report.part import ReportPart, notes_at, sections_at
 from gtep.report.sections.builds_and_retirements import headline, plan_content
-from gtep.report.sections.candidate_earnings import candidate_content
 from gtep.report.sections.capacity_and_energy import fleet_content
 from gtep.report.sections.convergence_and_audit import convergence_content
 from gtep.report.sections.cost_breakdown import cost_table
@@ -25,8 +24,8 @@ from gtep.report.sections.pathway_charts import pathway_content
 from gtep.report.sections.weekly_rent import week_content
 from gtep.report.year_details import pack_details
 from gtep.results.horizon.operating_years import Label, has_horizon, operating_year, operating_years
-from gtep.results.year_findings import year_findings
 from gtep.results.record import NEGLIGIBLE_MW, Results
+from gtep.results.year_findings import year_findings
 
 
 def write_report(results: Results, path: Path) -> None:
@@ -107,7 +106,7 @@ def _year_content(results: Results, opening: dict[str, Any], years_on_page: int 
         "has_many_zones": len(opening["zones"]) > MOST_NAMED_ZONES,
         "views": [hourly_view(dispatch, years_on_page) for dispatch in dispatches],
         "zone_prices": [zone_price_chart(dispatch.tables) for dispatch in dispatches],
-        "candidates": candidate_content(plan, is_one_of_many=bool(years_on_page)),
+        "earnings": sections_at("earnings", plan.tables),
         "policies": sections_at("policies", plan.tables),
         "policy_notes": notes_at("policies", plan),
         "calendar": calendar_content(results),
@@ -123,14 +122,12 @@ def _shortfalls_are_in_doubt(summary: dict[str, Any]) -> bool:
 def _warnings(results: Results, is_refined: bool) -> list[str]:
     """After a refinement, what was wrong with the first plan is marked as such and goes last."""
     first_plan = (operating_year(results, *label) for label in operating_years(results) if is_refined)
-    of_plan = [finding for own in first_plan for finding in year_findings(own.tables, own.summary)]
-    # The results of an earlier release have no findings of their own.
-    findings = findings_of({"findings": list(map(as_record, of_plan))} | results.summary)
+    codes = {finding.code for own in first_plan for finding in year_findings(own.tables, own.summary)}
 
     def is_superseded(finding: Finding) -> bool:
-        return not finding.run and any(finding.code == own.code for own in of_plan)
+        return not finding.run and finding.code in codes
 
-    ordered = errors_first(sorted(findings, key=is_superseded))
+    ordered = errors_first(sorted(findings_of(results.summary), key=is_superseded))
     return [f"First plan, since refined: {own}" if is_superseded(own) else str(own) for own in ordered]
 
 

@@ -50,7 +50,7 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         unavoidable_count=int((given["unavoidable_penalties"] > 0).sum()),
         failing_count=int((given["full_year_failures"] != "").sum()),
         warnings=[
-            *_warnings(given, outcomes, tables.get("findings")),
+            *_warnings(given, outcomes, tables["findings"]),
             *(f"In every plan: {text}" for text in common),
         ],
         audit_failed=(given["audit_passed"] == 0).any(),
@@ -99,7 +99,7 @@ def _outcomes(tables: Tables, scenarios: pd.DataFrame) -> pd.DataFrame:
     return outcomes.astype(float).where(scenarios["objective"].notna(), axis=0)
 
 
-def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame, findings: pd.DataFrame | None) -> list[str]:
+def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame, findings: pd.DataFrame) -> list[str]:
     warnings = [
         f"{row.scenario} has no plan ({row.status}). {row.error if isinstance(row.error, str) else ''}"
         for row in scenarios[scenarios["objective"].isna()].itertuples()
@@ -108,7 +108,7 @@ def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame, findings: pd.Data
         warnings.insert(0, f"AUDIT FAILED in {', '.join(failed)}. Do not use those plans.")
     # A miss that is within the solve's tolerance has no finding. An earlier release's findings have no codes.
     codes, names = [UNCLASSIFIED, *(own.code for own in shortfalls())], scenarios["scenario"]
-    is_warned = findings is None or names.isin(findings["scenario"][findings["code"].isin(codes)])
+    is_warned = names.isin(findings["scenario"][findings["code"].isin(codes)])
     for applies, what in (
         (scenarios["status"] == "time_limit", "Stopped before meeting the gap"),
         (scenarios["status"] == "stalled", "The solve stalled short of the gap"),

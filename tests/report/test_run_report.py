@@ -11,6 +11,7 @@ from pytest import approx
 
 import gtep
 from gtep.case.horizon import make_horizon
+from gtep.components.candidates.report import candidate_content
 from gtep.components.lines.report import network_content
 from gtep.components.lines.zone_positions import place_zones
 from gtep.full_year.check_or_refine import run_full_year
@@ -18,7 +19,6 @@ from gtep.model.vintages import SharesInService
 from gtep.report.drawing.colours import colour_of
 from gtep.report.drawing.numbers import money, percent, quantity
 from gtep.report.sections import hourly_charts
-from gtep.report.sections.candidate_earnings import candidate_content
 from gtep.results.collect import collect_results
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, generator, line, make_tables, store
 from tests.report.pages import (
@@ -78,17 +78,19 @@ def test_after_a_refinement_it_leads_with_the_refined_plan(report):
     assert "When load is shed" not in text
 
 
-@pytest.mark.parametrize("dropped", ["", "findings"], ids=["today", "earlier release"])
-def test_after_a_refinement_the_first_plans_warnings_are_marked(report, dropped):
-    """The first plan's warning is its own shortfall: no unit may be built beyond 90 MW."""
+def test_after_a_refinement_the_first_plans_warnings_are_marked(report):
+    """Both plans shed load. The warnings on the inputs hold for both."""
     settings = {"endogenous_rep_day": 1, "time_periods": WHOLE_YEAR_SEASON, "full_year": "refine"}
     settings |= {"representative_days_per_period": 1, "clustering_method": "hierarchical"}
     tables = make_tables({"A": np.repeat([100, 100, 120], 24)}, [generator("A", 90, 10, invest=1)])
     results = gtep.from_tables(tables, **POLICIES_OFF, **settings).solve(cores=1)
-    summary = {key: value for key, value in results.summary.items() if key != dropped}
-    text = text_of(report(replace(results, summary=summary)))
+    text = text_of(report(results))
     assert text.index("Refined plan, full year: Unserved") < text.index("First plan, since refined: Unserved")
     assert text.count("First plan, since refined") == 1
+
+    earlier_release = {key: value for key, value in results.summary.items() if key != "findings"}
+    text = text_of(report(replace(results, summary=earlier_release)))
+    assert all(warning in text for warning in results.summary["warnings"])
 
 
 @pytest.mark.parametrize(("status", "told"), [("infeasible", "cannot be run"), ("failed", "did not finish")])
@@ -294,7 +296,7 @@ def test_a_whole_project_that_goes_against_the_prices_has_its_reason(report):
     results = results_of(tables, inv_dcs_bin=1, planning_reserve_mode=1)
 
     def reasons(**summary):
-        table = candidate_content(replace(results, summary=results.summary | summary))["table"]
+        table = candidate_content(results.tables, results.summary | summary)["table"]
         return {row[0]: (row[-2], row[-1]) for row in table.rows}
 
     why = {"Link": ("0", "System saving"), "Peaker": ("0", "Reserve margin"), "Dam": ("240", "Too large")}

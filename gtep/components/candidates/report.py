@@ -1,5 +1,6 @@
 """Why each candidate was built, or how far it was from it."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,9 @@ from gtep.report.drawing.colours import INK, colour_of, in_stack_order
 from gtep.report.drawing.numbers import VISIBLE_MW, number
 from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, named_axis, points
 from gtep.report.drawing.table import make_table, text_columns
-from gtep.report.part import Reason, ReportPart
+from gtep.report.part import Reason, ReportPart, Section
 from gtep.results.arrays import ratio
-from gtep.results.record import Results
+from gtep.results.record import Tables
 
 _CHART_RANGE_PERCENT = (0, 200)
 _SAVES_MORE, _TOO_LARGE = "System saving", "Too large"
@@ -24,10 +25,12 @@ _EXPLANATIONS = {
 }
 
 
-def candidate_content(results: Results, is_one_of_many: bool = False) -> dict[str, Any]:
+def candidate_content(
+    tables: Tables, summary: dict[str, Any], is_one_of_many: bool = False
+) -> dict[str, Any]:
     """The prices of one operating year among many are not the reason for any decision."""
     given, declared = (
-        results.tables["candidates"],
+        tables["candidates"],
         [own for part in parts(ReportPart) for own in part.reasons],
     )
     built_header = "In service (MW)" if "in_service_mw" in given else "Built (MW)"
@@ -36,7 +39,7 @@ def candidate_content(results: Results, is_one_of_many: bool = False) -> dict[st
         where=given["zone"].where(given["to_zone"].isna(), given["zone"] + " \u2013 " + given["to_zone"]),
         is_built=given["built_mw"] > VISIBLE_MW,
         shown_mw=given["built_mw"].where(given["built_mw"] > VISIBLE_MW, 0.0),
-        reason="" if is_one_of_many else _reasons(results, declared),
+        reason="" if is_one_of_many else _reasons(tables, summary, declared),
         covered=100 * ratio(given["revenue_per_mw_yr"], given["cost_per_mw_yr"], otherwise=np.nan),
     ).sort_values(["shown_mw", "covered"], ascending=False)
     per_kw = {
@@ -67,15 +70,15 @@ def candidate_content(results: Results, is_one_of_many: bool = False) -> dict[st
     }
 
 
-def _reasons(results: Results, declared: list[Reason]) -> np.ndarray:
+def _reasons(tables: Tables, summary: dict[str, Any], declared: list[Reason]) -> np.ndarray:
     """Why a choice of whole projects goes against the prices, where it does."""
-    candidates, summary = results.tables["candidates"], results.summary
+    candidates = tables["candidates"]
     is_chosen = bool(summary["settings"]["inv_dcs_bin"]) and not summary["plan_is_fixed"]
     is_proven = is_chosen and summary["status"] == "optimal"
     is_built, profit = candidates["built_mw"] > VISIBLE_MW, candidates["profit_per_mw_yr"].round()
     reasons = {
         "No new lines": candidates["kind"].eq("line") & (not summary["settings"]["transmission_expansion"]),
-        **{reason.name: is_chosen & (profit < 0) & reason.applies(results.tables) for reason in declared},
+        **{reason.name: is_chosen & (profit < 0) & reason.applies(tables) for reason in declared},
         _SAVES_MORE: is_proven & (profit < 0) & is_built,
         _TOO_LARGE: is_proven & (profit > 0) & ~is_built,
     }
@@ -126,3 +129,14 @@ def _chart(candidates: pd.DataFrame, declared: list[Reason]) -> Figure:
         shapes=[break_even | {"line": {"color": INK, "width": 1, "dash": "dash"}}],
         height=130 + (48 if len(candidates) > 60 else 32) * len(technologies),
     )
+
+
+_SECTION = Section(
+    "earnings",
+    "candidates",
+    "Why each candidate was built, or not",
+    "candidates",
+    lambda tables: partial(candidate_content, tables),  # The template gives it the page's summary.
+    template="candidates/report.html",
+)
+PART = ReportPart(sections=(_SECTION,))
