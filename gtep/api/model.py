@@ -27,7 +27,7 @@ from gtep.machine import available_cores
 from gtep.pipeline.in_process import make
 from gtep.results.record import Results
 from gtep.settings import Settings
-from gtep.solve.data import Progress, Resources
+from gtep.solve.resources import Progress, Resources
 
 PathName = str | PathLike[str]
 Constraints = Callable[[Any, Case], Any]

@@ -20,8 +20,8 @@ from gtep.results.horizon.operating_years import operating_year
 from gtep.results.horizon.stack import stacked
 from gtep.results.record import AVOIDABLE_KEYS, Results
 from gtep.settings import Settings
-from gtep.solve.data import Resources, Start
-from gtep.solve.prices import recover_prices
+from gtep.solve.integer_prices import recover_prices
+from gtep.solve.resources import Resources, Start
 
 _LEAST_PROMISING_EARNINGS = 0.6
 """Of a candidate's cost, on the clustered days."""

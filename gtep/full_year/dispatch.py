@@ -20,11 +20,12 @@ from gtep.results.horizon.collect_horizon import year_table
 from gtep.results.horizon.merged_findings import merged_findings
 from gtep.results.horizon.operating_years import labels_of
 from gtep.results.horizon.stack import stack
-from gtep.results.horizon.until_findings import with_codes
 from gtep.results.record import Results
 from gtep.settings import Settings
-from gtep.solve.data import Clock, OutOfTimeError, Resources, no_plan_in_time
-from gtep.solve.prices import recover_prices
+from gtep.solve.integer_prices import recover_prices
+from gtep.solve.resources import Resources
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import OutOfTimeError, no_plan_in_time
 
 
 def every_hour(horizon: Horizon) -> HorizonPeriods:
@@ -52,7 +53,7 @@ def dispatch_year(
         was_stopped = isinstance(error, OutOfTimeError) and resources.should_stop()
         why = "Ctrl-C came before the plan had been dispatched." if was_stopped else str(error)
         raise type(error)(f"[{name}] {why}" if name else why) from None
-    results = with_codes(collect_year(horizon, n, periods, settings, solved, solution, plan_is_fixed=True))
+    results = collect_year(horizon, n, periods, settings, solved, solution, plan_is_fixed=True)
     return results if solved is program else _with_misses(results, program, solution.values)
 
 

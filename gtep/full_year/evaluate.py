@@ -18,7 +18,8 @@ from gtep.results.horizon.operating_years import Label
 from gtep.results.horizon.stack import stack
 from gtep.results.record import Results
 from gtep.settings import Settings
-from gtep.solve.data import OutOfTimeError, Resources
+from gtep.solve.resources import Resources
+from gtep.solve.solution import OutOfTimeError
 
 _WITHOUT_LIMITS = {"ramping": 0, "commitment": 0, "power_flow": "transport"}
 

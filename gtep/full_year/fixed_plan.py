@@ -26,8 +26,8 @@ from gtep.model.vintages import (
     scheduled_share,
 )
 from gtep.results.horizon.operating_years import operating_years
+from gtep.results.plan_columns import SIZE_COLUMNS
 from gtep.results.record import Results
-from gtep.results.tables.plan import SIZE_COLUMNS
 from gtep.results.writers.folder import read_results
 from gtep.results.writers.plan_csv import KINDS, PLAN_TABLES
 

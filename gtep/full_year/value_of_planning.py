@@ -23,7 +23,8 @@ from gtep.results.horizon.present_value import future_totals
 from gtep.results.horizon.risk_figures import risk_figures
 from gtep.results.record import Results, as_json
 from gtep.settings import Settings
-from gtep.solve.data import OutOfTimeError, Resources, Status
+from gtep.solve.resources import Resources
+from gtep.solve.solution import OutOfTimeError, Status
 
 
 @dataclass(frozen=True)

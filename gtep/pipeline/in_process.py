@@ -18,7 +18,7 @@ from gtep.pipeline.functions.finish import finished
 from gtep.pipeline.stages import Request, stages_for
 from gtep.results.record import Results
 from gtep.settings import Settings
-from gtep.solve.data import Resources
+from gtep.solve.resources import Resources
 
 
 def make(

@@ -1,8 +1,4 @@
-"""Telling a missed policy from what a solve leaves within its tolerance.
-
-The interior-point method can stop with a little of a penalty in use, where the optimum has none. The amount
-and its cost stay in the results, but it does not set the policy's price, and is not warned of.
-"""
+"""Which shortfalls are real, and which are within the tolerance that `policy_misses` allows a solve."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -14,11 +10,6 @@ if TYPE_CHECKING:  # The launcher reads summaries, and need not wait for pandas.
 
 ROUNDING_ERROR = 1e-6
 """A smaller miss, in MWh or tons a year, is not in use."""
-SHORTFALL_WARNINGS = {  # SHIM: delete once nothing imports it
-    "unserved_mwh": "Unserved energy",
-    "rps_shortfall_mwh": "RPS shortfall",
-    "carbon_excess_tons": "Carbon limit exceeded",
-}
 _ALWAYS_REAL = "unserved_mwh"
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import gtep
-from gtep.model.investment import SharesInService
+from gtep.model.vintages import SharesInService
 from gtep.results.collect import collect_results
-from gtep.solve.data import Start
+from gtep.solve.resources import Start
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, generator, make_tables, random_tables
 from tests.results.runs import solve_tables
 from tests.solve.problems import assert_brackets, decompose, known

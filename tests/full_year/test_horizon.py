@@ -9,7 +9,7 @@ import gtep
 from gtep.case.horizon import make_horizon
 from gtep.full_year.dispatch import dispatch_horizon, every_hour
 from gtep.full_year.fixed_plan import read_plan
-from gtep.solve.data import Resources
+from gtep.solve.resources import Resources
 from tests.cases import WHOLE_YEAR_SEASON, generator, make_tables, store
 from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables, with_both, with_futures, with_years
 

@@ -7,7 +7,7 @@ import pytest
 from gtep.full_year.plan_failures import full_year_failures
 from gtep.results.collect import collect_results
 from gtep.results.misses import real_shortfalls
-from gtep.solve.data import moved_to
+from gtep.solve.solution import moved_to
 from tests.cases import generator, make_tables
 from tests.results.runs import solve_tables
 

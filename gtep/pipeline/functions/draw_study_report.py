@@ -2,7 +2,7 @@
 
 from gtep.pipeline.jobs.run import Job
 from gtep.pipeline.study.comparison import Comparison
-from gtep.report.study import write_study_report
+from gtep.report.study_page import write_study_report
 
 
 def study_report(comparison: Comparison, swept: list[str], job: Job) -> None:

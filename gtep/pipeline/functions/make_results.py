@@ -17,7 +17,8 @@ from gtep.results.horizon.collect_horizon import collect_horizon
 from gtep.results.horizon.operating_years import Label, flattened
 from gtep.results.record import Results
 from gtep.settings import Settings
-from gtep.solve.data import Resources, Solution
+from gtep.solve.resources import Resources
+from gtep.solve.solution import Solution
 
 
 def collect(

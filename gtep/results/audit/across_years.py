@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from gtep.model.vintages import ASSET_TABLES
 from gtep.results.audit.check import Check, at_most_zero, equal
 from gtep.results.record import Results
-from gtep.results.tables.requirements import ASSET_TABLES
 
 _SIZES = ["in_service_mw", "in_service_mwh", "in_service_charge_mw"]
 

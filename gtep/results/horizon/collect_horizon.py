@@ -12,11 +12,10 @@ from gtep.periods.data import HorizonPeriods
 from gtep.periods.energy import energy_findings
 from gtep.results.collect import collect_year
 from gtep.results.horizon.stack import stack
-from gtep.results.horizon.until_findings import with_codes
 from gtep.results.record import Results
 from gtep.results.years import year_solutions
 from gtep.settings import Settings
-from gtep.solve.data import Solution
+from gtep.solve.solution import Solution
 
 
 def collect_horizon(
@@ -32,7 +31,6 @@ def collect_horizon(
         collect_year(horizon, n, periods.by_series[horizon.years[n].series], settings, *solved)
         for n, solved in enumerate(year_solutions(horizon, settings, program, solution))
     ]
-    parts = [with_codes(part) for part in parts]
     findings = [*energy_findings(horizon, periods), *findings]
     return stack(year_table(horizon, settings), parts, settings, solution, findings)
 

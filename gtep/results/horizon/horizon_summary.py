@@ -14,7 +14,7 @@ from gtep.results.horizon.risk_figures import risk_figures
 from gtep.results.outputs import attainments, cost_names, totals
 from gtep.results.record import HORIZON_FORMAT_VERSION, Results, Tables
 from gtep.settings import Settings
-from gtep.solve.data import Solution, relative_gap
+from gtep.solve.solution import Solution, relative_gap
 
 _STATUSES = ("optimal", "time_limit", "stalled")
 

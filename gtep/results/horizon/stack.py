@@ -14,11 +14,10 @@ from gtep.results.horizon.horizon_summary import horizon_summary, operating_year
 from gtep.results.horizon.merged_findings import merged_findings
 from gtep.results.horizon.operating_years import LABELS, Label, labels_of
 from gtep.results.horizon.reliability import reliability, shortfall_events
-from gtep.results.horizon.until_findings import classified
-from gtep.results.plan_warnings import failed_checks
 from gtep.results.record import Results, Tables, as_json
+from gtep.results.year_findings import failed_checks
 from gtep.settings import Settings
-from gtep.solve.data import Solution
+from gtep.solve.solution import Solution
 
 _ONE_YEAR = {"year": None, "future": "", "length_years": 1, "weight": 1.0, "probability": 1.0}
 
@@ -56,7 +55,7 @@ def stack(
     failed = tables["audit"]["check"][~tables["audit"]["passed"]]
     summary["audit"] = {"passed": failed.empty, "failed": list(failed.unique())}
     merged = merged_findings(labels, [part.summary for part in parts])
-    summary = with_findings(summary, [*map(classified, failures), *merged, *findings])
+    summary = with_findings(summary, [*failures, *merged, *findings])
     summary["operating_years"] = [
         _own_summary(label, part.summary, summary) for label, part in zip(labels, parts, strict=True)
     ]
