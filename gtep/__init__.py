@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from gtep.results.horizon import operating_year
     from gtep.settings import Settings
 
+__version__ = "0.2.0"
 __all__ = [
     "WORKFLOW",
     "Case",

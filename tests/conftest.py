@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-import gtep.cli.fewer_collections  # noqa: F401
+from gtep.cli.processes.memory_use import collect_garbage_rarely
 
 SHARED_CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 
@@ -18,6 +18,10 @@ def shared_case():
         return SHARED_CASES / name
 
     return find
+
+
+def pytest_configure():
+    collect_garbage_rarely()
 
 
 def pytest_addoption(parser):

@@ -1,6 +1,6 @@
 """The commands. Each imports what it needs, so that none pays for the others."""
 
-import os
+import gc
 import shlex
 import sys
 from pathlib import Path
@@ -8,7 +8,8 @@ from typing import Annotated, Any
 
 import typer
 
-from gtep.cli.address_space import fit_address_space, limit_note
+from gtep import __version__
+from gtep.cli.processes.memory_use import collect_garbage_rarely, fit_address_space, limit_note
 from gtep.cli.text import plain, print_error, stdout
 from gtep.errors import GtepError, InputError
 
@@ -32,9 +33,7 @@ Profile = Annotated[
 
 def _show_version(is_asked: bool) -> None:
     if is_asked:
-        from gtep.pipeline.cache.digests import versions
-
-        stdout.print(f"gtep {versions({'gtep'}).get('gtep', '(not installed)')}")
+        stdout.print(f"gtep {__version__}")
         raise typer.Exit
 
 
@@ -50,8 +49,8 @@ def _options(
 @app.command()
 def run(case: CaseFolder, out: OutFolder, assignments: Assignments = None, cores: Cores = None) -> None:
     """Find the least-cost plan for a case. Ctrl-C keeps the best plan so far."""
-    from gtep.cli.launch import launch
-    from gtep.pipeline.study.data import single_run
+    from gtep.cli.commands.launch import launch
+    from gtep.pipeline.study.definition import single_run
 
     raise typer.Exit(launch(single_run(case, _overrides(assignments)), out, cores))
 
@@ -81,15 +80,15 @@ def study(
     assignments: Assignments = None,
 ) -> None:
     """Run every scenario of a study, and compare them."""
-    from gtep.cli.launch import launch
-    from gtep.cli.session import Session
+    from gtep.cli.commands.launch import launch
+    from gtep.cli.workflow.session import Session
     from gtep.pipeline.study.read import read_study
 
     described, out = read_study(file, _overrides(assignments)), out or file.parent / "results"
     if not dry_run:
         raise typer.Exit(launch(described, out, cores, profile))
     session = Session(described, out, (), may_run=False)
-    stdout.print(plain("\n".join(session.make_plan(locks=False).results)))
+    stdout.print(plain("\n".join(session.make_graph(locks=False).results)))
     session.print_notes()
     session.print_pending()
 
@@ -97,7 +96,7 @@ def study(
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
     """Write the example case, its version with planning years, a study, and a Snakefile to extend."""
-    from gtep.cli.init import write_example_study
+    from gtep.cli.commands.example_study import write_example_study
 
     path = write_example_study(folder)
     stdout.print(
@@ -119,8 +118,8 @@ def evaluate(
     profile: Profile = None,
 ) -> None:
     """Dispatch a saved or edited plan over every hour of each year, future or weather year of a case."""
-    from gtep.cli.launch import launch
-    from gtep.pipeline.study.data import single_run
+    from gtep.cli.commands.launch import launch
+    from gtep.pipeline.study.definition import single_run
 
     raise typer.Exit(launch(single_run(case, _overrides(assignments), plan), out, cores, profile))
 
@@ -132,7 +131,7 @@ def export(
     assignments: Assignments = None,
 ) -> None:
     """Write the model for another solver, with readable names."""
-    from gtep.cli.export import export_case
+    from gtep.cli.commands.export_case import export_case
 
     export_case(case, _overrides(assignments), out)
 
@@ -160,8 +159,7 @@ def _overrides(assignments: list[str] | None) -> dict[str, Any]:
 
 
 def main() -> None:
-    import gtep.cli.fewer_collections  # noqa: F401
-
+    collect_garbage_rarely()
     status = 1
     try:
         app(prog_name="gtep")
@@ -173,9 +171,5 @@ def main() -> None:
         print_error(f"gtep ran out of memory.{limit_note()}")
     except OSError as error:
         print_error(f"{error.filename}: {error.strerror}." if error.filename else error)
-    if (processes := sys.modules.get("multiprocessing.util")) is not None:
-        processes._run_finalizers()  # Removes the folder of the warm process's socket.
-    sys.stdout.flush()
-    sys.stderr.flush()
-    # All is written. A normal exit would wait for Snakemake's timers, and unload every library.
-    os._exit(status)
+    gc.freeze()  # Otherwise Python would look for cycles among all the libraries' objects as it exits.
+    sys.exit(status)

@@ -28,7 +28,7 @@ SOLVE = ("run", ROOT / "resources" / "example", *(f"--set={setting}" for setting
 # Holds the real solve at its first plan until it is asked to stop, so that no test depends on timing.
 HOLD = """
 import math, os, pathlib, time
-from gtep.pipeline.jobs.run import Job
+from gtep.pipeline.jobs.run_job import Job
 
 def report(job, progress, report=Job.report):
     report(job, progress)

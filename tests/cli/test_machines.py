@@ -7,7 +7,8 @@ import tomllib
 import pytest
 import yaml
 
-from gtep.cli.profiles import find_profile
+from gtep import __version__
+from gtep.cli.workflow.find_profile import find_profile
 from tests.commands import ROOT, TINY_OBJECTIVE, environment, gtep, summary_of, tiny_case, write_study
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="Needs Linux's limits and folders")
@@ -79,3 +80,9 @@ def test_conda_takes_a_python_that_the_package_allows():
     assert least <= conda[0] < conda[1] <= beyond
     for name in ("README.md", "CONTRIBUTING.md", "Makefile", ".ci/run", "docs/index.md"):
         assert f"Python 3.{least} to 3.{beyond - 1}" in (ROOT / name).read_text("utf-8"), name
+
+
+def test_the_version_is_the_same_everywhere():
+    assert tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["version"] == __version__
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == __version__
+    assert gtep("--version") == f"gtep {__version__}\n"

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gtep.cli.remedy import remedy
-from gtep.pipeline.study.data import Study
+from gtep.cli.closing.remedy import remedy
+from gtep.pipeline.study.definition import Study
 from tests.cases import POLICIES_OFF, generator, make_tables, write_case
 from tests.commands import CLUSTERED, gtep, summary_of, write_study
 from tests.report.pages import text_of

@@ -1,7 +1,9 @@
 """The Snakefile as a Snakemake user runs and extends it."""
 
+import os
 import shutil
 import sys
+import time
 
 import pandas as pd
 import pytest
@@ -123,14 +125,29 @@ def test_a_change_in_the_study_reaches_the_user_s_rule_and_going_back_solves_not
     assert (home / LOW / "built.txt").read_text() == "120"
 
 
+def test_a_stale_file_is_made_again_whatever_its_date_and_with_no_records_of_snakemake_s(home):
+    shutil.rmtree(home / ".snakemake")  # As if the gtep command had made the results.
+    write_home(home, wind_cost=5)
+    summary = f"{LOW}/summary.json"
+    stale = dict.fromkeys({*STAGES, "scenario_file"} - {"clean", "cluster"}, 1)
+    assert count_jobs(snakemake(home, summary, "-n")) == stale
+    os.utime(home / summary, (time.time() + 3600,) * 2)
+    assert count_jobs(snakemake(home, summary)) == stale
+    assert summary_of(home / LOW)["objective"] == pytest.approx(100 * 2400)
+    assert count_jobs(snakemake(home, summary)) == {}
+
+
 def test_the_user_s_rule_keeps_snakemake_s_own_reasons_to_run_again(home):
     assert count_jobs(snakemake(home, f"{LOW}/built.txt", config=["user={digits: 1}"])) == {"built": 1}
     assert (home / LOW / "built.txt").read_text() == "120.0"
 
 
 def test_a_setting_in_the_config_is_used_and_any_other_key_is_refused(home):
-    assert "Did you mean 'VOLL'" in snakemake(home, config=["VOL=10"], status=1)
-    assert "Did you mean 'low'" in snakemake(home, "results/scenarios/lo/summary.json", status=1)
+    unknown_key = snakemake(home, config=["VOL=10"], status=1)
+    unknown_scenario = snakemake(home, "results/scenarios/lo/summary.json", status=1)
+    assert "Did you mean 'VOLL'" in unknown_key
+    assert "Did you mean 'low'" in unknown_scenario.splitlines()[-1]
+    assert "Traceback" not in unknown_key + unknown_scenario
     snakemake(home, f"{LOW}/summary.json", config=["VOLL=10"])
     assert summary_of(home / LOW)["objective"] == pytest.approx(100 * 48 * 10)
 

@@ -10,8 +10,8 @@ from gtep import read_results
 from gtep.pipeline.cache import prune
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.planner import plan_jobs
-from gtep.pipeline.study.data import single_run
-from gtep.pipeline.study.validate import validate_study
+from gtep.pipeline.study.definition import single_run
+from gtep.pipeline.study.validate_study import validate_study
 from tests.commands import (
     CLUSTERED,
     ROOT,

@@ -8,8 +8,8 @@ from pytest import approx
 
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.planner import plan_jobs
-from gtep.pipeline.study.data import Scenario, Study, single_run
-from gtep.pipeline.study.validate import validate_study
+from gtep.pipeline.study.definition import Scenario, Study, single_run
+from gtep.pipeline.study.validate_study import validate_study
 from tests.cases import write_case
 from tests.commands import count_jobs, gtep, summary_of, write_study
 from tests.horizons import SETTINGS, WEIGHTS, cost_of, horizon_tables

@@ -4,7 +4,7 @@ from importlib.metadata import packages_distributions
 
 from gtep.pipeline.cache.digests import LIBRARIES, source_digests
 from gtep.pipeline.jobs import sizing
-from gtep.pipeline.jobs.plan import PlannedJob
+from gtep.pipeline.jobs.graph import PlannedJob
 from gtep.pipeline.stages import STAGES
 from gtep.settings import Settings
 from tests.commands import ROOT

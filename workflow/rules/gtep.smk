@@ -4,11 +4,11 @@
 import signal as _signal
 from functools import partial as _partial
 
-from gtep.cli.snakefile import Rules as _Rules
+from gtep.cli.workflow.snakefile import Rules as _Rules
 from gtep.pipeline.publish import RESULT_FILE as _RESULT_FILE
 from gtep.pipeline.stages import STAGES as _STAGES
 
-_gtep = _Rules(workflow, config, is_module=__name__ not in (None, "snakemake.workflow"))
+_gtep = _Rules(workflow, config, __name__)
 SCENARIOS = _gtep.scenarios
 ALL_RESULTS = _gtep.everything
 

@@ -5,17 +5,17 @@ from typing import Any
 
 from gtep.pipeline.cache.digests import code_digest, digest, solver_identity
 from gtep.pipeline.cache.store import Cache
-from gtep.pipeline.jobs.plan import Plan, PlannedJob, plain_label
+from gtep.pipeline.jobs.graph import JobGraph, PlannedJob, plain_label
 from gtep.pipeline.jobs.provenance import describe
 from gtep.pipeline.stages import STUDY_STAGES, Request, Stage, stages_for
-from gtep.pipeline.study.data import Study, swept_column
-from gtep.pipeline.study.validate import ValidScenario
+from gtep.pipeline.study.definition import Study, swept_column
+from gtep.pipeline.study.validate_study import ValidScenario
 from gtep.settings import Settings
 
 _HOURS_PER_DAY = 24
 
 
-def plan_jobs(study: Study, scenarios: list[ValidScenario], cache: Cache) -> Plan:
+def plan_jobs(study: Study, scenarios: list[ValidScenario], cache: Cache) -> JobGraph:
     jobs: dict[str, PlannedJob] = {}
     results = {valid.scenario.name: _add_scenario(jobs, study, valid) for valid in scenarios}
     targets = list(results.values())
@@ -39,10 +39,10 @@ def plan_jobs(study: Study, scenarios: list[ValidScenario], cache: Cache) -> Pla
     )
     for entry in targets:
         jobs[entry].values["user_files"] = within
-    plan = Plan(jobs, results, targets)
-    plan.label_jobs()
-    plan.find_reusable(cache)
-    return plan
+    graph = JobGraph(jobs, results, targets)
+    graph.label_jobs()
+    graph.find_reusable(cache)
+    return graph
 
 
 def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenario) -> str:

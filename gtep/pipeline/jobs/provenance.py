@@ -6,8 +6,8 @@ from typing import Any
 
 from gtep.pipeline.cache.digests import LIBRARIES, code_digest, solver_identity, versions
 from gtep.pipeline.stages import Stage
-from gtep.pipeline.study.data import Study
-from gtep.pipeline.study.validate import ValidScenario
+from gtep.pipeline.study.definition import Study
+from gtep.pipeline.study.validate_study import ValidScenario
 
 FORMAT_VERSION = 1
 _COMPARED = {"inputs": "The input", "packages": "The version of", "code": "The code of the stage"}

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
-from gtep.pipeline.jobs.plan import PlannedJob
+from gtep.pipeline.jobs.graph import PlannedJob
 from gtep.pipeline.stages import Stage
 
 _COLUMNS_PER_THREAD = 250_000

@@ -1,6 +1,7 @@
-"""Running under `ulimit -v`, which counts memory that is only reserved."""
+"""How a process manages its memory: garbage collection, and running under `ulimit -v`."""
 
 import ctypes
+import gc
 import os
 from contextlib import suppress
 
@@ -14,8 +15,13 @@ _FRUGAL = {"MALLOC_ARENA_MAX": "1", "ARROW_DEFAULT_MEMORY_POOL": "system", "OPEN
 """Otherwise glibc reserves 64 MB for each thread, Arrow 1 GB, and OpenBLAS a buffer for each core."""
 
 
+def collect_garbage_rarely() -> None:
+    """Looking for cycles as often as Python does by default takes a fifth of the time of imports."""
+    gc.set_threshold(200_000)
+
+
 def fit_address_space() -> None:
-    """Call before NumPy or Arrow is imported."""
+    """`ulimit -v` also counts memory that is only reserved. Call before NumPy or Arrow is imported."""
     if (limit := address_space_limit_bytes()) is None:
         return
     if limit < _LEAST_BYTES:

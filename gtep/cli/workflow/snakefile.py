@@ -1,68 +1,73 @@
 """What the rules of workflow/rules/gtep.smk ask of gtep.
 
-The rules' files are named by scenario, but what is up to date is decided by content. So a rule is told
-to run, or to leave its inputs' dates alone, according to the plan of jobs.
+The rules' files are named by scenario. gtep decides by content what is up to date, but Snakemake goes by
+dates. So the inputs of an up-to-date job are `ancient`, and any other job has one that was written just now.
 """
 
 import atexit
 import os
-import re
+import sys
+import time
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NoReturn
 
 from snakemake.io import ancient
-from snakemake.logging import logger
 
 from gtep.case.spelling import suggestion
-from gtep.cli.bare_config import study_of
-from gtep.cli.session import Session
 from gtep.cli.text import print_error
+from gtep.cli.workflow import snakemake_internals as internals
+from gtep.cli.workflow.session import Session
+from gtep.cli.workflow.study_config import study_of
 from gtep.errors import GtepError
+from gtep.files import write_json
 from gtep.pipeline.cache.store import FOLDER_NAME, Cache
 from gtep.pipeline.jobs import sizing
-from gtep.pipeline.jobs.plan import ALL_SCENARIOS, Plan, PlannedJob
+from gtep.pipeline.jobs.graph import ALL_SCENARIOS, JobGraph, PlannedJob
 from gtep.pipeline.publish import RESULT_FILE
 from gtep.pipeline.stages import Stage
 
 LAUNCHED = "launched_by_gtep"
 """In the config when the gtep command has planned the jobs, and has started Snakemake in the cache."""
-_FILE_APPEARED = re.compile(r"Warning: the following output files of rule \w*(scenario|study)_file\w* were")
-"""Snakemake is surprised to find a file that the stage before has published."""
+_MARKER = ".snakemake/gtep/out_of_date"
+"""That input. It is in Snakemake's own folder, as a dry run may write nowhere else. `params` cannot take its
+place: Snakemake compares those with its own records, and has none of what the gtep command made."""
+_COARSEST_CLOCK_S = 2
 
 
 class Rules:
     """Paths are as Snakemake spells them: from the working directory, with forward slashes."""
 
-    def __init__(self, workflow: Any, config: dict[str, Any], is_module: bool = False) -> None:
+    def __init__(self, workflow: Any, config: dict[str, Any], snakefile_name: str | None) -> None:
         self._workflow, self._session = workflow, None
         self.is_launched = LAUNCHED in config
         self._asked: dict[str, None] = {}
+        self._published: set[str] = set()
+        self._is_main = internals.is_main_process(workflow)
         self._rule_of: dict[str, Any] = {}
         if self.is_launched:
             self.out, self.root, self.cache = "..", "", Cache(Path.cwd())
             self.scenarios, self.is_single_run = list[str](), False
             return
         try:
-            study, out, arguments = study_of(config, workflow.config_settings, is_module)
-            self.out, self.root, self.cache = (
-                out.as_posix(),
-                f"{(out / FOLDER_NAME).as_posix()}/",
-                Cache.of(out),
-            )
+            study, out, arguments = study_of(config, workflow, internals.is_module(snakefile_name))
+            self.out, self.cache = out.as_posix(), Cache.of(out)
+            self.root = f"{(out / FOLDER_NAME).as_posix()}/"
             self.scenarios, self.is_single_run = [each.name for each in study.scenarios], study.is_single_run
-            if workflow.is_main_process:
+            if self._is_main:
                 self._session = Session(study, out, arguments)
                 self._session.print_notes()
         except (GtepError, OSError) as error:
-            _refuse(error)
+            self._refuse(error)
 
     def declare(self, stage: Stage, proxy: Any) -> None:
         """Take note of a stage's rule, given as an attribute of the Snakefile's `rules`."""
-        self._rule_of[stage.name] = proxy.rule
-        proxy.rule.docstring = f"{stage.doing.capitalize()}."
+        self._rule_of[stage.name] = proxy
+        internals.describe_rule(proxy, f"{stage.doing.capitalize()}.")
         if Path(proxy.output[0]) != Path(self.folder(stage.name)):
-            _refuse("A module's `prefix` cannot move gtep's results. Give the folder as `out` in its config.")
+            self._refuse(
+                "A module's `prefix` cannot move gtep's results. Give the folder as `out` in its config."
+            )
 
     def folder(self, stage: str, scenario: str = "{scenario}") -> str:
         return f"{self.root}stages/{scenario}/{stage}"
@@ -78,20 +83,27 @@ class Rules:
 
     def everything(self, wildcards: Any) -> list[str]:
         """Not the scenarios' own files, which one that has no plan would lack."""
-        folders = [self._folder_of(self._plan.jobs[entry]) for entry in self._plan.targets]
+        folders = [self._folder_of(self._graph.jobs[entry]) for entry in self._graph.targets]
         is_study = not self.is_launched and not self.is_single_run
         return folders + [self.file("report.html"), self.file("comparison/scenarios.csv")] * is_study
 
     def inputs(self, stage: Stage, wildcards: Any) -> list[str]:
         job = self._job(stage.name, wildcards.scenario)
         self._asked[job.entry] = None
-        entries = self._plan.waits_for(job.entry) if wildcards.scenario == job.label else [job.entry]
-        return self._depend(self.folder(stage.name, wildcards.scenario), job, entries)
+        entries = self._graph.waits_for(job.entry) if wildcards.scenario == job.label else [job.entry]
+        return self._inputs(entries, job.entry in self._graph.reusable)
 
     def writer(self, wildcards: Any) -> list[str]:
         """The input of a published file."""
         job, name = self._writer(wildcards)
-        return self._depend(self.file(name), job, [job.entry])
+        outcome, path = self.cache.outcome(job.entry), Path(self.file(name))
+        is_current = job.entry in self._graph.reusable and not (outcome and outcome.error)
+        self._published.add(path.as_posix())
+        if not is_current and self._will_run and path.exists():
+            written_s = Path(_MARKER).stat().st_mtime
+            if path.stat().st_mtime >= written_s:  # Dated by another clock, it would pass for up to date.
+                os.utime(path, (written_s - _COARSEST_CLOCK_S,) * 2)
+        return self._inputs([job.entry], is_current)
 
     def job(self, stage: Stage, wildcards: Any) -> PlannedJob:
         return self._job(stage.name, wildcards.scenario)
@@ -102,9 +114,10 @@ class Rules:
     def threads(self, stage: Stage, wildcards: Any) -> int:
         if not stage.solves:
             return 1
-        if self._workflow.remote_exec or self._workflow.non_local_exec:
+        executor = self._workflow.executor_plugin
+        if not self._is_main or (executor and executor.common_settings.non_local_exec):
             return sizing.cluster_threads(self.job(stage, wildcards))
-        pending = (self._plan.jobs[entry] for entry in self._asked if entry not in self._plan.reusable)
+        pending = (self._graph.jobs[entry] for entry in self._asked if entry not in self._graph.reusable)
         return sizing.local_threads(stage, pending, self._workflow.cores or 1)
 
     def memory_mb(self, stage: Stage, wildcards: Any, attempt: int) -> int:
@@ -113,24 +126,31 @@ class Rules:
     def runtime_minutes(self, stage: Stage, wildcards: Any, attempt: int) -> int:
         return sizing.runtime_minutes(self.job(stage, wildcards), attempt)
 
+    @property
+    def _will_run(self) -> bool:
+        executor = self._workflow.executor_plugin
+        if self._session is None or executor is None:
+            return False
+        return not (executor.common_settings.dryrun_exec or executor.common_settings.touch_exec)
+
     @cached_property
-    def _plan(self) -> Plan:
+    def _graph(self) -> JobGraph:
         """Made on first use: only while Snakemake works out its jobs is it known whether they will run."""
-        session, workflow = self._session, self._workflow
+        session = self._session
         if session is None:
-            return Plan.load(self.cache)
-        will_run = workflow.executor_plugin is not None and not (workflow.dryrun or workflow.touch)
+            return JobGraph.load(self.cache)
         try:
-            plan = session.make_plan(locks=will_run)
-            plan.force({entry for entry, job in plan.jobs.items() if self._is_forced(job)})
-            if will_run:
+            graph = session.make_graph(locks=self._will_run)
+            graph.force({entry for entry, job in graph.jobs.items() if self._is_forced(job)})
+            write_json(time.time_ns(), Path(_MARKER))  # Snakemake ignores a new date on the same content.
+            if self._will_run:
                 session.prepare_cache()
                 session.begin(is_alone=False)
-                logger.addFilter(lambda record: not _FILE_APPEARED.match(str(record.msg)))
+                internals.expect_early(self._published)
                 atexit.register(self._end)  # A Snakefile has one `onsuccess`, which is the user's.
         except (GtepError, OSError) as error:
-            _refuse(error)
-        return plan
+            self._refuse(error)
+        return graph
 
     def _end(self) -> None:
         """Snakemake has told of any job that died, and some were never to run, as after --until."""
@@ -138,19 +158,14 @@ class Rules:
         self._session.end([entry for entry in self._asked if self.cache.outcome(entry)])
 
     def _is_forced(self, job: PlannedJob) -> bool:
-        dag, name = self._workflow.dag, job.stage.name
-        folders = {self.folder(name, scenario) for scenario in job.names}
-        return self._rule_of[name] in dag.forcerules or not folders.isdisjoint(dag.forcefiles)
+        folders = [self.folder(job.stage.name, scenario) for scenario in job.names]
+        return internals.is_forced(self._workflow, self._rule_of[job.stage.name], folders)
 
-    def _depend(self, output: str, job: PlannedJob, entries: list[str]) -> list[str]:
-        folders = [self._folder_of(self._plan.jobs[entry]) for entry in entries]
-        outcome = self.cache.outcome(job.entry)
-        is_published_file = not output.startswith(f"{self.root}stages/")
-        if job.entry in self._plan.reusable and not (is_published_file and outcome and outcome.error):
-            return list(map(ancient, folders))
-        if self._session and Path(output).exists():
-            self._workflow.dag.forcefiles.add(output)
-        return folders
+    def _inputs(self, entries: list[str], is_current: bool) -> list[str]:
+        """The marker is always among them, as Snakemake runs a job again whose set of inputs has changed."""
+        paths = [self._folder_of(self._graph.jobs[entry]) for entry in entries]
+        paths += [] if self.is_launched else [_MARKER]  # The command has removed all that is out of date.
+        return list(map(ancient, paths)) if is_current else paths
 
     def _folder_of(self, job: PlannedJob) -> str:
         return self.folder(job.stage.name, job.label)
@@ -165,13 +180,13 @@ class Rules:
         return self._job(stage, ALL_SCENARIOS), wildcards.file
 
     def _job(self, stage: str, scenario: str) -> PlannedJob:
-        if job := self._plan.find(stage, scenario):
+        if job := self._graph.find(stage, scenario):
             return job
-        if scenario in self._plan.results:
-            _refuse(f"The scenario {scenario} has no stage {stage} with its settings.")
-        _refuse(f"The study has no scenario {scenario!r}.{suggestion(scenario, self._plan.results)}")
+        if scenario in self._graph.results:
+            self._refuse(f"The scenario {scenario} has no stage {stage} with its settings.")
+        self._refuse(f"The study has no scenario {scenario!r}.{suggestion(scenario, self._graph.results)}")
 
-
-def _refuse(error: object) -> NoReturn:
-    print_error(error)
-    os._exit(1)  # Snakemake would wrap any exception in a traceback of the Snakefile.
+    def _refuse(self, error: object) -> NoReturn:
+        print_error(error)
+        atexit.unregister(self._end)
+        sys.exit(1)  # Snakemake would wrap any other exception in a traceback of the Snakefile.

@@ -6,24 +6,25 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from gtep.case.read.settings import settings_notes
-from gtep.cli import warm_start
 from gtep.cli.closing import print_closing
-from gtep.cli.interrupts import Interrupts
-from gtep.cli.progress import Progress
+from gtep.cli.processes import warm_start
+from gtep.cli.terminal.interrupts import Interrupts
+from gtep.cli.terminal.progress import Progress
 from gtep.cli.text import plain, stderr
+from gtep.cli.workflow.snakemake_internals import run_our_scripts_warm
 from gtep.pipeline.cache import prune
 from gtep.pipeline.cache.store import Cache
-from gtep.pipeline.jobs.plan import Plan
+from gtep.pipeline.jobs.graph import JobGraph
 from gtep.pipeline.jobs.planner import plan_jobs
 from gtep.pipeline.jobs.provenance import differences
-from gtep.pipeline.study.data import Study
-from gtep.pipeline.study.validate import validate_study
+from gtep.pipeline.study.definition import Study
+from gtep.pipeline.study.validate_study import validate_study
 
 
 class Session:
     """Creating one validates every scenario, and writes nothing."""
 
-    plan: Plan
+    graph: JobGraph
     interrupts: Interrupts
 
     def __init__(self, study: Study, out: Path, arguments: Sequence[str], may_run: bool = True) -> None:
@@ -42,46 +43,44 @@ class Session:
         for note in dict.fromkeys(note for part in reversed(notes) for note in part):
             stderr.print(plain(f"Note: {note}", "dim"))
 
-    def make_plan(self, *, locks: bool) -> Plan:
+    def make_graph(self, *, locks: bool) -> JobGraph:
         if locks:
             self._held.enter_context(self.cache.locked())
-        self.plan = plan_jobs(self.study, self._scenarios, self.cache)
-        self.interrupts = Interrupts(self.plan, self.cache)
-        return self.plan
+        self.graph = plan_jobs(self.study, self._scenarios, self.cache)
+        self.interrupts = Interrupts(self.graph, self.cache)
+        return self.graph
 
     def print_pending(self) -> None:
-        stages = Counter(self.plan.jobs[entry].stage.name for entry in self.plan.pending())
+        stages = Counter(self.graph.jobs[entry].stage.name for entry in self.graph.pending())
         listed = ", ".join(stage if count == 1 else f"{stage} x{count}" for stage, count in stages.items())
         stderr.print(plain(f"To run: {listed}." if stages else "Nothing to run: the results are up to date."))
 
     def prepare_cache(self) -> None:
-        """Leave in it only what can be reused, and the plan for jobs that run elsewhere."""
+        """Leave in it only what can be reused, and the graph for jobs that run elsewhere."""
         cache, used = self.cache, {valid.facts_file for valid in self._scenarios}
         prune.clear_leftovers(cache)
         for valid in self._scenarios:
             valid.remember(cache)
-        for entry, job in self.plan.jobs.items():
+        for entry, job in self.graph.jobs.items():
             used |= {
                 entry,
                 job.checkpoint,
                 *(path.relative_to(cache.root).as_posix() for path in job.folders(cache)),
             }
-            if entry in self.plan.reusable:
+            if entry in self.graph.reusable:
                 cache.show(entry, job.folders(cache))
-            elif not (
-                job.is_forced and cache.is_reusable(entry)
-            ):  # Its job may not be among those asked for.
+            elif not (job.is_forced and cache.is_reusable(entry)):  # A forced job may not be asked for.
                 cache.discard(entry, [*job.folders(cache), job.log(cache)])
         prune.remember_run(cache, used)
-        self.plan.save(cache)
+        self.graph.save(cache)
 
     def begin(self, is_alone: bool) -> None:
         """Call before the first job starts."""
-        if self.plan.pending():
+        if self.graph.pending():
             warm_start.warm_up()
-        warm_start.use_for_our_scripts()
+        run_our_scripts_warm()
         self.interrupts.listen()
-        self._progress = Progress(self.plan, self.cache, is_alone)
+        self._progress = Progress(self.graph, self.cache, is_alone)
         self._progress.start()
 
     def end(self, asked: Collection[str] | None = None) -> bool:
@@ -95,7 +94,7 @@ class Session:
             return False
         warnings = []
         if self.study.repeats:
-            (entry,) = self.plan.results.values()
-            warnings = differences(self.study.repeats, self.plan.jobs[entry].values["provenance"])
-        entries = self.plan.targets if asked is None else asked
-        return print_closing(self.plan, self.cache, entries, self.study, warnings, self._arguments)
+            (entry,) = self.graph.results.values()
+            warnings = differences(self.study.repeats, self.graph.jobs[entry].values["provenance"])
+        entries = self.graph.targets if asked is None else asked
+        return print_closing(self.graph, self.cache, entries, self.study, warnings, self._arguments)

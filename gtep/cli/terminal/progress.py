@@ -11,7 +11,7 @@ from rich.text import Text
 from gtep.cli.text import dollars, percent, plain, stderr
 from gtep.files import read_json
 from gtep.pipeline.cache.store import Cache
-from gtep.pipeline.jobs.plan import Plan
+from gtep.pipeline.jobs.graph import JobGraph
 
 _POLL_EVERY_S = 0.2
 _LOG_EVERY_S = 3.0
@@ -21,10 +21,10 @@ _LOG_EVERY_S = 3.0
 class Progress:
     """Prints a line for each job that ends, and keeps a line up to date for each that runs."""
 
-    def __init__(self, plan: Plan, cache: Cache, is_alone: bool) -> None:
+    def __init__(self, graph: JobGraph, cache: Cache, is_alone: bool) -> None:
         """`is_alone` is false where Snakemake prints too, and so already tells which jobs have ended."""
-        self._plan, self._cache, self._is_alone = plan, cache, is_alone
-        self._waiting = plan.pending()
+        self._graph, self._cache, self._is_alone = graph, cache, is_alone
+        self._waiting = graph.pending()
         self._total = len(self._waiting)
         self._started: dict[str, float] = {}
         self._logged: dict[str, float] = {}
@@ -59,8 +59,8 @@ class Progress:
     def _poll(self) -> None:
         running, now = [], time.monotonic()
         for entry in list(self._waiting):
-            stage = self._plan.jobs[entry].stage
-            if not self._plan.jobs[entry].is_forced and (outcome := self._cache.outcome(entry)):
+            stage = self._graph.jobs[entry].stage
+            if not self._graph.jobs[entry].is_forced and (outcome := self._cache.outcome(entry)):
                 self._waiting.remove(entry)
                 if self._is_alone and stage.name in outcome.seconds:
                     ending = "failed" if outcome.error else "done"
@@ -76,10 +76,10 @@ class Progress:
             self._live.update(Group(*running), refresh=True)
 
     def _line(self, entry: str, seconds: float, state: str) -> Text:
-        job, total = self._plan.jobs[entry], self._total
+        job, total = self._graph.jobs[entry], self._total
         count = f"[{total - len(self._waiting):>{len(str(total))}}/{total}] " if self._is_alone else ""
         whose = ""
-        if len(self._plan.results) > 1 and job.scenarios:
+        if len(self._graph.results) > 1 and job.scenarios:
             whose = (
                 f"  {job.scenarios[0]}" if len(job.scenarios) == 1 else f"  {len(job.scenarios)} scenarios"
             )

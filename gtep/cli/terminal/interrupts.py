@@ -3,21 +3,21 @@
 import signal
 from types import FrameType
 
+from gtep.cli.processes.warm_start import kill_jobs
 from gtep.cli.text import plain, stderr
-from gtep.cli.warm_start import kill_jobs
 from gtep.files import write_json
 from gtep.pipeline.cache.store import Cache
-from gtep.pipeline.jobs.plan import Plan
+from gtep.pipeline.jobs.graph import JobGraph
 
 _STOPPING = "Stopping with the best plan so far. Ctrl-C again quits without it."
 _STOPPING_MYOPIC = "Stopping. A myopic plan is kept only if it has reached its last year. Ctrl-C again quits."
 
 
 class Interrupts:
-    def __init__(self, plan: Plan, cache: Cache) -> None:
+    def __init__(self, graph: JobGraph, cache: Cache) -> None:
         self._cache = cache
-        self._stoppable = {entry for entry, job in plan.jobs.items() if job.stage.solves}
-        foresights = {job.values.get("settings", {}).get("foresight") for job in plan.jobs.values()}
+        self._stoppable = {entry for entry, job in graph.jobs.items() if job.stage.solves}
+        foresights = {job.values.get("settings", {}).get("foresight") for job in graph.jobs.values()}
         self._notice = _STOPPING_MYOPIC if "myopic" in foresights else _STOPPING
         self._asked: set[str] = set()
         self.has_given_up = False

@@ -3,18 +3,19 @@
 import os
 import sys
 import tempfile
+import threading
 from contextlib import chdir, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
 
 from platformdirs import user_cache_path
 
-from gtep.cli.failures import record_crashes
-from gtep.cli.profiles import executor_of, find_profile
-from gtep.cli.session import Session
+from gtep.cli.terminal.job_failures import record_crashes
+from gtep.cli.workflow.find_profile import executor_of, find_profile
+from gtep.cli.workflow.session import Session
 from gtep.machine import available_cores
 from gtep.pipeline import bundle
 from gtep.pipeline.cache.store import Cache
-from gtep.pipeline.study.data import Study
+from gtep.pipeline.study.definition import Study
 
 INTERRUPTED = 130
 _OPTIONS = [
@@ -27,13 +28,13 @@ def launch(study: Study, out: Path, cores: int | None, profile: str | None = Non
     """Return the exit status."""
     profile_file = find_profile(profile) if profile else None
     session = Session(study, out, sys.argv[1:])
-    plan = session.make_plan(locks=True)
+    graph = session.make_graph(locks=True)
     session.prepare_cache()
     session.print_notes()
     session.print_pending()
-    if plan.pending():
+    if graph.pending():
         _set_snakemake_environment(session.cache)
-        from gtep.cli.snakefile import LAUNCHED
+        from gtep.cli.workflow.snakefile import LAUNCHED
 
         session.begin(is_alone=True)
         arguments = ["--snakefile", str(bundle.SNAKEFILE), "--config", f"{LAUNCHED}=True", *_OPTIONS]
@@ -43,7 +44,7 @@ def launch(study: Study, out: Path, cores: int | None, profile: str | None = Non
             arguments += ["--cores", str(cores or available_cores())]
         session.cache.launch_log.unlink(missing_ok=True)
         _run_snakemake(arguments, session)
-        if not session.interrupts.has_given_up and record_crashes(plan, session.cache):
+        if not session.interrupts.has_given_up and record_crashes(graph, session.cache):
             _run_snakemake(arguments, session)
     is_complete = session.end()
     return 0 if is_complete else INTERRUPTED if session.interrupts.has_given_up else 1
@@ -58,9 +59,12 @@ def _run_snakemake(arguments: list[str], session: Session) -> None:
         redirect_stderr(log),
         suppress(SystemExit, KeyboardInterrupt),  # The cache tells how each job ended.
     ):
-        from snakemake.cli import main
+        from snakemake.cli import main  # The `snakemake` command. The Python API reads no profiles.
 
         main(arguments)
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer):  # Snakemake leaves some, and Python would wait for them.
+            thread.cancel()
 
 
 def _set_snakemake_environment(cache: Cache) -> None:

@@ -6,30 +6,27 @@ from typing import Any
 
 from gtep.case.read.setting_values import canonical_key, tagged_setting
 from gtep.case.spelling import suggestion
+from gtep.cli.workflow.snakemake_internals import command_line_config
 from gtep.errors import InputError
 from gtep.pipeline import bundle
-from gtep.pipeline.study.data import Study
+from gtep.pipeline.study.definition import Study
 from gtep.pipeline.study.read import read_study
 from gtep.settings import Settings
 
 _OWN_KEYS = ("study", "out", "user")
 
 
-def study_of(config: dict[str, Any], command: Any, is_module: bool = False) -> tuple[Study, Path, list[str]]:
-    """The study, its output folder, and the arguments with which the gtep command would run it.
-
-    `command` is Snakemake's record of --config and --configfile.
-    """
-    given, path = command.overwrite_config, config.get("study", bundle.EXAMPLE_STUDY)
-    is_named = isinstance(
-        given.get("study"), str | int | float
-    )  # A provenance.json has a `study` of another kind.
+def study_of(config: dict[str, Any], workflow: Any, is_module: bool) -> tuple[Study, Path, list[str]]:
+    """The study, its output folder, and the arguments with which the gtep command would run it."""
+    path = config.get("study", bundle.EXAMPLE_STUDY)
+    typed, files, given = command_line_config(workflow) or ({}, [], _only_settings(config))
+    is_named = isinstance(given.get("study"), str | int | float)  # In a provenance.json it is a mapping.
     if is_module and "study" in config:
         # The command line and config files are the parent workflow's, with keys of its own.
-        given = {key: value for key, value in {**config, **given}.items() if _is_setting(key)}
-    elif command.configfiles and not is_named:
-        given, path = command.config, command.configfiles[-1]
-        if len(command.configfiles) > 1:
+        given = _only_settings({**config, **given})
+    elif files and not is_named:
+        given, path = typed, files[-1]
+        if len(files) > 1:
             raise InputError("Several config files are given. Name the study with --config study=FILE.")
     settings = {key: value for key, value in given.items() if key not in _OWN_KEYS}
     for key in settings:
@@ -48,6 +45,10 @@ def study_of(config: dict[str, Any], command: Any, is_module: bool = False) -> t
         )
     assignments = [f"--set={key}={json.dumps(value)}" for key, value in settings.items()]
     return read_study(Path(str(path)), settings), out, ["study", str(path), "--out", str(out), *assignments]
+
+
+def _only_settings(config: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in config.items() if _is_setting(key)}
 
 
 def _is_setting(key: object) -> bool:

@@ -1,0 +1,1 @@
+"""Starting and ending the processes in which jobs run, and fitting them to the machine."""

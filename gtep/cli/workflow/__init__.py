@@ -1,0 +1,1 @@
+"""The link between a study and Snakemake."""
