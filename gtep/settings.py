@@ -131,11 +131,11 @@ class ModelSettings(_Group):
     transmission_loss: Switch = 0
     """1 charges line losses, half to each end."""
     storage_ld_duration_hours: Amount = 12
-    """A store that lasts at least this long carries energy between representative days."""
+    """A storage unit that lasts at least this long carries energy between representative days."""
     link_storage_rep_days: Switch = 1
     """1 links clustered days by predecessor weights, 0 in plain order."""
     storage_linkage: Literal["predecessor", "chronological"] = "predecessor"
-    """`chronological` tracks every store's level through each real day of a clustered year."""
+    """`chronological` tracks every storage unit's level through each real day of a clustered year."""
     ramping: Switch = 0
     """1 limits the hourly change in output to `RU` and `RD`."""
     commitment: Switch = 0
@@ -145,9 +145,9 @@ class ModelSettings(_Group):
     foresight: Literal["perfect", "myopic"] = "perfect"
     """`myopic` plans each planning year in turn, given what stands."""
     risk_weight: Share = 0
-    """Weight of the dearest futures' running cost (CVaR), against the expected one."""
+    """Weight of the most expensive futures' running cost (CVaR), against the expected one."""
     risk_level: float = Field(0.9, ge=0, lt=1)
-    """CVaR is the mean of the dearest `1 - risk_level` of outcomes."""
+    """CVaR is the mean of the most expensive `1 - risk_level` of outcomes."""
     tagged_parameters: dict[str, float] = {}
     """Parameters by year or future. Give each as a column or setting of its own, as `VOLL [2040]`."""
 
@@ -170,11 +170,11 @@ class Parameters(_Group):
     Inv_bugt_storage: Amount = 1e16
     """Most that new storage may cost, $/yr."""
     alpha_storage_anchor: Share = 0.5
-    """How full a short-duration store starts and ends a representative day."""
+    """How full a short-duration storage unit starts and ends a representative day."""
     spin_requirement: Share = 0.03
     """Spinning reserve as a share of system load."""
     delta_spin: Amount = 1 / 6
-    """Hours for which a store must be able to sustain its reserve."""
+    """Hours for which a storage unit must be able to sustain its reserve."""
     carbon_price: Amount = 0
     """Paid on the emissions that carbon limits count, $/t."""
     discount_rate: float = Field(0.05, ge=0, lt=1)

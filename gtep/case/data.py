@@ -33,6 +33,8 @@ class Source:
     """The file's own header for each declared one that it names otherwise, or gives in another unit"""
     rows_by_tag: dict[str, int] = field(default_factory=dict)
     """In a table with a row for each year or future: by `key [tag]`, the row of the file"""
+    unsized: tuple[str, ...] = ()
+    """In a later year's load: the zones with no Demand (MW), which are shares of an earlier peak"""
 
 
 def _with_frames(*names: str) -> Callable[[type[T]], type[T]]:
@@ -117,7 +119,7 @@ class Case:
     notes: tuple[str, ...] = ()
     """How the files were read, for the log"""
     problems: tuple[Problem, ...] = ()
-    """What reading found, for the checks: warnings, unused columns, and all that depends on a switch"""
+    """All that reading found, those notes included, for the checks"""
     sources: dict[str, Source] = field(default_factory=dict)
     """By the name of the input table, so that the checks can name file and row"""
     missing_tables: tuple[str, ...] = ()

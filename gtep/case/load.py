@@ -195,7 +195,7 @@ def _assemble(
         case,
         tagged_values=tag_table(inputs.tags),
         notes=tuple(str(p) for p in under_own_headers(inputs.sources, problems) if p.severity == "note"),
-        problems=tuple(problem for problem in problems if problem.severity != "note" or problem.switch),
+        problems=tuple(problems),
         sources=inputs.sources,
     )
 

@@ -24,8 +24,8 @@ class Problem:
     column: str = ""
     switch: str = ""
     """If set, the finding only matters while this setting is on"""
-    code: str = "input"
-    """Its kind, for code to tell findings apart"""
+    code: str = ""
+    """Its kind. Needed where code looks for it, or where two checks may report at the same place"""
 
     def __str__(self) -> str:
         row = "" if self.row is None else f"row {self.row}"

@@ -70,15 +70,17 @@ def findings_of(case: Case, settings: Settings) -> list[Finding]:
     raise_errors(shape_problems(case))
     problems = [problem for problem in _all_problems(case, settings) if is_on(problem.switch, case, settings)]
     raise_errors(problems)
-    return [Finding.saying(p.code, str(p)) for p in problems if p.severity == "warning"]
+    return [Finding.saying("input", str(p)) for p in problems if p.severity == "warning"]
 
 
 def reading_notes(case: Case, settings: Settings) -> list[str]:
     """How the case was read and what was assumed, as far as that bears on a run with these settings."""
-    idle = {
-        str(p) for p in under_own_headers(case.sources, case.problems) if not is_on(p.switch, case, settings)
-    }
-    return [note for note in case.notes if note not in idle] + list(map(str, idle_inputs(case, settings)))
+    return list(map(str, _notes(case, settings)))
+
+
+def _notes(case: Case, settings: Settings) -> list[Problem]:
+    notes = [p for p in case.problems if p.severity == "note" and is_on(p.switch, case, settings)]
+    return [*under_own_headers(case.sources, notes), *idle_inputs(case, settings)]
 
 
 def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> CheckReport:
@@ -90,8 +92,8 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
         settings, problems = gather_settings(folder, overrides or {})
         case = read_leniently(folder)
         found = _all_problems(case, settings)
-        notes = reading_notes(case, settings)
-        problems += [p for p in found if is_on(p.switch, case, settings) and str(p) not in notes]
+        notes = _notes(case, settings)
+        problems += [p for p in found if is_on(p.switch, case, settings) and p not in notes]
         problems += [
             replace(
                 problem, severity="note", message=f"{problem.message} (Only {condition(problem.switch)}.)"
@@ -99,7 +101,7 @@ def check_folder(folder: Path, overrides: Mapping[str, Any] | None = None) -> Ch
             for problem in found
             if problem.severity == "error" and not is_on(problem.switch, case, settings)
         ]
-        problems += [Problem("note", note) for note in notes]
+        problems += notes
         problems = _with_unused_columns_joined(problems) + _unused(folder, case, settings)
         contents = _contents(case)
     except ProblemsError as error:

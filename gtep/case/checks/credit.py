@@ -14,5 +14,6 @@ def undelivered_credit(
     """The reserve margin takes CC at its word, so a plan would meet it with assets that give nothing."""
     message = f"{fault}, yet it counts toward the planning reserve. {remedy}, or set its CC to 0."
     return [
-        replace(p, switch="planning_reserve_mode") for p in places.first_of(severity, message, name, wrong)
+        replace(p, switch="planning_reserve_mode")
+        for p in places.first_of(severity, message, name, wrong, "undelivered_credit")
     ]

@@ -1,6 +1,5 @@
 """Running the checks of one year in each planning year and future, and saying each thing once."""
 
-import re
 from dataclasses import replace
 
 from gtep.case import schema
@@ -68,8 +67,13 @@ def _once(labelled: list[tuple[str, list[Problem]]], by_row: bool = True) -> lis
     for label, problems in labelled:
         own: dict[object, list[Problem]] = {}
         for problem in problems:
-            wording = re.sub(r"[-\d.,]+| Likewise .*", "", problem.message)
-            place = (problem.severity, problem.file, problem.row if by_row else None, problem.column, wording)
+            place = (
+                problem.severity,
+                problem.file,
+                problem.row if by_row else None,
+                problem.column,
+                problem.code,
+            )
             own.setdefault(place, []).append(problem)
         for key, alike in own.items():
             first.setdefault(key, alike)

@@ -103,7 +103,7 @@ def _sizes(case: Case, peak_mw: float) -> Iterator[Problem]:
 def _parameters(case: Case, settings: Settings) -> Iterator[Problem]:
     if 0 < settings.VOLL < _LEAST_VOLL_PER_MWH:
         message = f"VOLL is {settings.VOLL:g} $/MWh, about the cost of generating. Is it in $/kWh?"
-        yield Problem("warning", f"{message} If so, give it as VOLL ($/kWh).")
+        yield Problem("warning", f"{message} If so, give it as VOLL ($/kWh).", code="VOLL")
     for key, costs in (
         ("Inv_bugt_gen", case.generators["invest_per_mw_yr"] * case.generators["capacity_mw"]),
         ("Inv_bugt_storage", case.storage["invest_per_mw_yr"] * case.storage["power_mw"]),
@@ -111,7 +111,7 @@ def _parameters(case: Case, settings: Settings) -> Iterator[Problem]:
     ):
         if 0 < (budget := getattr(settings, key)) < min(_LEAST_BUDGET_PER_YR, costs.sum() / 1e4):
             message = f"{key} is {budget:g} $/yr, which pays for next to nothing. Is it in M$?"
-            yield Problem("warning", f"{message} If so, give it as {key} (M$).")
+            yield Problem("warning", f"{message} If so, give it as {key} (M$).", code=key)
 
 
 def unusual_amounts(
@@ -138,4 +138,4 @@ def unusual_amounts(
         slip = min(fitting, key=lambda slip: abs(np.log(meant[slip] / typical)))
         message += f" Is it in {slip}? If the whole column is, head it {stem} ({slip})."
     others = f" Likewise {places.describe(wrong[1:])}." if len(wrong) > 1 else ""
-    yield places.problem("warning", message + others, column, at)
+    yield places.problem("warning", message + others, column, at, f"unusually_{side}")

@@ -34,20 +34,24 @@ class Places:
                 saved.setdefault(key, []).append(row)
         return [saved[key].pop(0) if saved.get(key) else None for key in self.keys]
 
-    def problem(self, severity: Severity, message: str, column: Column, position: int) -> Problem:
+    def problem(
+        self, severity: Severity, message: str, column: Column, position: int, code: str = ""
+    ) -> Problem:
         """A finding about one cell. A row that is in no file goes by its key."""
         row = self._rows[position]
         if self._source and (tag := "".join(column.header.partition(" [")[1:])):
             row = self._source.rows_by_tag.get(self.keys[position] + tag, row)
         file = self.file if row is not None else f"{self.file}, {self.keys[position]}"
-        return Problem(severity, message, file, row, column.header, column.switch or self.table.switch)
+        return Problem(severity, message, file, row, column.header, column.switch or self.table.switch, code)
 
-    def first_of(self, severity: Severity, message: str, name: str, wrong: Any) -> list[Problem]:
+    def first_of(
+        self, severity: Severity, message: str, name: str, wrong: Any, code: str = ""
+    ) -> list[Problem]:
         """One finding for all the rows that are `wrong` in a column, or none."""
         if not len(positions := np.flatnonzero(wrong)):
             return []
         others = f" Likewise {self.describe(positions[1:])}." if len(positions) > 1 else ""
-        return [self.problem(severity, message + others, self.table.column(name), positions[0])]
+        return [self.problem(severity, message + others, self.table.column(name), positions[0], code)]
 
     def is_tagged(self, *names: str) -> np.ndarray:
         """Which rows have a value for some year or future in any of these columns."""

@@ -53,8 +53,11 @@ class _SeriesCheck:
         self.flag(
             "warning", schema.LOAD, zone, values, values < 0, "is a negative load. Check that it is meant."
         )
+        if (source := self.case.sources.get(schema.LOAD.name)) and zone in source.unsized:
+            message = "times the peak of the zone's first load is unusual growth. Check the unit."
+            self.flag("warning", schema.LOAD, zone, values, values > schema.MOST_LOAD_SHARE, message)
         # With a Demand (MW) of 1, a series in MW is right.
-        if demand_mw > 1 and (values > schema.MOST_LOAD_SHARE).any():
+        elif demand_mw > 1 and (values > schema.MOST_LOAD_SHARE).any():
             message = (
                 f"is too large for a share of the zone's Demand (MW). "
                 f"If the column is in MW, head it {zone} (MW), with a Demand (MW) near its peak or none; "

@@ -42,7 +42,8 @@ def with_value_problems(case: Case) -> list[Problem]:
         cell, column, row = (problem.row, problem.column), (None, problem.column), (problem.row, "")
         return any((problem.file, *place) in unreadable for place in (cell, column, row))
 
-    return [*case.problems, *(problem for problem in found if not is_known(problem))]
+    read = [problem for problem in case.problems if problem.severity != "note" or problem.switch]
+    return [*read, *(problem for problem in found if not is_known(problem))]
 
 
 def _check_with_tags(case: Case, places: Places, column: Column, rows: pd.DataFrame) -> list[Problem]:

@@ -52,10 +52,11 @@ def read_with_rows(folder: Path, added: Rows) -> Case:
     instead: dict[str, Any] = dict.fromkeys([*left_out, schema.AVAILABILITY.name]) | openers
     more = read_leniently(folder, instead, referred)
     weather_year = schema.FUTURES.column("weather_year").header  # It may be in a series that was left out.
+    labels = {f"add {name}" for name in rows}
     problems = [
         _no_slip(problem, case)
         for problem in more.problems
-        if problem.file.startswith("add ") or (problem.severity == "error" and problem.column != weather_year)
+        if problem.file in labels or (problem.severity == "error" and problem.column != weather_year)
     ]
     raise_errors(problem for problem in problems if not problem.switch)
 
@@ -71,7 +72,7 @@ def read_with_rows(folder: Path, added: Rows) -> Case:
     case = with_each_series(case, with_units)
     return replace(
         case,
-        notes=tuple(dict.fromkeys([*case.notes, *(note for note in more.notes if note.startswith("add "))])),
+        notes=tuple(dict.fromkeys([*case.notes, *(str(p) for p in problems if p.severity == "note")])),
         problems=tuple(dict.fromkeys([*case.problems, *problems])),
         missing_tables=tuple(name for name in case.missing_tables if not rows.get(name)),
     )

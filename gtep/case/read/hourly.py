@@ -138,6 +138,8 @@ class _SeriesReader:
         if schema.LOAD.name in self.own_years.taken:
             self._tag_peaks(zones)
             demand_mw = self._demand_mw(self.own_years.year)
+        sources = self._latest.sources
+        sources[schema.LOAD.name] = replace(sources[schema.LOAD.name], unsized=tuple(sorted(self._unsized)))
         scale = dict(
             zip(self._names, (zones["demand_mw"] / demand_mw.where(demand_mw > 0)).fillna(1), strict=True)
         )

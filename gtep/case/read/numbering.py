@@ -8,7 +8,7 @@ from gtep.case.problems import counted, some
 from gtep.case.read.parse import TableParser
 from gtep.case.technologies import source_of
 
-SLID = "The numbering seems to have slid"
+SLID = "numbering_slid"
 _SHAPES = {"wind": "a wind shape", "sun": "a solar shape"}
 _LONGEST_SLIDE = 50
 
@@ -41,7 +41,8 @@ def report_slide(parser: TableParser, units: pd.DataFrame, profiles: dict[str, n
         change = "added" if rows > 0 else "removed"
         cause = f"as if {counted(abs(rows), 'row')} had been {change} above these units"
     remedy = "Renumber the columns, or head them with the units' Names."
-    parser.report("warning", f"{facts}. {SLID}, {cause}: G1, G2, ... count rows. {remedy}")
+    message = f"{facts}. The numbering seems to have slid, {cause}: G1, G2, ... count rows. {remedy}"
+    parser.report("warning", message, code=SLID)
 
 
 def _slide(shape: np.ndarray, source: np.ndarray, first: int) -> int:

@@ -80,13 +80,18 @@ class TableParser:
         del self.spare[position]
 
     def report(
-        self, severity: Severity, message: str, column: Column | None = None, record: int | None = None
+        self,
+        severity: Severity,
+        message: str,
+        column: Column | None = None,
+        record: int | None = None,
+        code: str = "",
     ) -> None:
         """Add a finding about the table, one of its columns, or one of its records (from 0)."""
         row = None if record is None else self._rows_of(column)[record]
         header, switch = (column.header, column.switch) if column else ("", "")
         self._problems.append(
-            Problem(severity, message, self.raw.file, row, header, switch or self.table.switch)
+            Problem(severity, message, self.raw.file, row, header, switch or self.table.switch, code)
         )
 
     def has_error(self, column: Column) -> bool:

@@ -11,7 +11,9 @@ from gtep.settings import Settings
 def _each_year(case: Case, settings: Settings) -> Iterator[Problem]:
     if settings.planning_reserve_mode and (margin := settings.planning_reserve_margin) > 1:
         message = f"planning_reserve_margin is {margin:g}, which asks for {margin:.0%} above the peak."
-        yield Problem("warning", f"{message} For {margin:g} percent, write {margin / 100:g}.")
+        yield Problem(
+            "warning", f"{message} For {margin:g} percent, write {margin / 100:g}.", code="reserve_margin"
+        )
 
 
 PART = Checks(_each_year)

@@ -74,7 +74,9 @@ def _carbon_capture(fuels: pd.DataFrame, places: Places, units: pd.DataFrame) ->
         "the Type has carbon capture and there is no value, so the unit emits all its fuel's CO2. Give the "
         "share that is captured, such as 0.9, or 0 if the fuel's CO2 already allows for it."
     )
-    yield from places.first_of("warning", message, "capture_share", is_missing & ~is_allowed_for)
+    yield from places.first_of(
+        "warning", message, "capture_share", is_missing & ~is_allowed_for, "no_capture"
+    )
 
 
 PART = Checks(_each_year)

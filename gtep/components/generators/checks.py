@@ -118,7 +118,7 @@ def _missing_profile_problems(case: Case, places: Places, units: pd.DataFrame) -
         not len(flat)
         or case.hours.empty
         or any(p.severity == "error" and not p.switch and p.file in files for p in case.problems)
-        or any(SLID in problem.message for problem in case.problems)
+        or any(problem.code == SLID for problem in case.problems)
     ):
         return []
     if schema.AVAILABILITY.name in case.sources:
