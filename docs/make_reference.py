@@ -9,12 +9,13 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from gtep.case import schema, technologies
+from gtep.case import schema
 from gtep.case.formats import limits
-from gtep.case.headers import declared, split_unit
 from gtep.case.read.setting_values import IGNORED_KEYS, OLDER_KEYS
-from gtep.case.switches import condition
 from gtep.case.tables.declaration import TIME_COLUMNS
+from gtep.case.tables.switches import condition
+from gtep.case.vocabulary import technologies
+from gtep.case.vocabulary.headers import declared, split_unit
 from gtep.components.storage.inputs import FIRM_CREDIT, FIRM_HOURS
 from gtep.settings import Settings
 

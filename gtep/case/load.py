@@ -10,25 +10,25 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
+from gtep.case.case import Case, tag_table
+from gtep.case.checks.hourly_values import series_problems
 from gtep.case.checks.places import under_own_headers
-from gtep.case.checks.series import series_problems
 from gtep.case.checks.values import with_value_problems
-from gtep.case.data import Case, tag_table
 from gtep.case.formats.cells import as_text
 from gtep.case.formats.raw_table import RawTable, check_size
 from gtep.case.formats.text_table import read_text_table
 from gtep.case.formats.workbook import Workbook, plain_cell
 from gtep.case.problems import Problem, raise_errors, refusal, shown
 from gtep.case.read import locate
-from gtep.case.read.hourly import SeriesAgain, read_series
-from gtep.case.read.inputs import Added, Inputs, Opener
+from gtep.case.read.declared_tables import read_declared, read_period_weights, read_years_and_futures
+from gtep.case.read.input_tables import Added, Inputs, Opener
 from gtep.case.read.parameters import parameters_of
-from gtep.case.read.part import Reading
-from gtep.case.read.planning import read_declared, read_period_weights, read_years_and_futures
-from gtep.case.read.zones import read_zones
-from gtep.case.spelling import nearest, suggestion
+from gtep.case.read.reading_part import Reading
+from gtep.case.read.series.all_series import SeriesAgain, read_series
+from gtep.case.read.zone_table import read_zones
 from gtep.case.tables.declaration import Series
-from gtep.case.tags import Scope, series_of_year
+from gtep.case.vocabulary.spelling import nearest, suggestion
+from gtep.case.vocabulary.tags import Scope, series_of_year
 from gtep.components.registry import parts
 from gtep.errors import InputError
 from gtep.settings import Settings

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from math import inf, nan
 
-from gtep.case.spelling import header_key
 from gtep.case.tables.declaration import TIME_COLUMNS, Column, Schema, Series, Table
 from gtep.case.tables.shared_columns import extension, year_column
+from gtep.case.vocabulary.spelling import header_key
 from gtep.components.registry import parts
 
 WORKBOOK = "GTEP_input_total.xlsx"

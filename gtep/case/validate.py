@@ -7,22 +7,22 @@ from typing import Any
 
 from gtep.case import schema
 from gtep.case.aggregate.groups import aggregation_problems
+from gtep.case.case import Case, as_formulated
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.every_year import yearly_problems
-from gtep.case.checks.horizon import horizon_problems, horizon_setting_problems
-from gtep.case.checks.part import Checks
 from gtep.case.checks.places import Places, under_own_headers
-from gtep.case.checks.prices import replaced_price_problems
+from gtep.case.checks.replaced_prices import replaced_price_problems
 from gtep.case.checks.shape import shape_problems
 from gtep.case.checks.switched import idle_inputs, missing_table_problems
 from gtep.case.checks.values import with_value_problems
-from gtep.case.data import Case, as_formulated
+from gtep.case.checks.years_and_futures import horizon_problems, horizon_setting_problems
 from gtep.case.load import read_leniently
 from gtep.case.problems import Problem, ProblemsError, Severity, bullets, counted, raise_errors, some
 from gtep.case.read import locate
 from gtep.case.read.setting_values import conflicts
-from gtep.case.read.settings import gather_settings
-from gtep.case.spelling import header_key
-from gtep.case.switches import condition, is_on
+from gtep.case.read.settings_files import gather_settings
+from gtep.case.tables.switches import condition, is_on
+from gtep.case.vocabulary.spelling import header_key
 from gtep.components.registry import parts
 from gtep.errors import InputError
 from gtep.findings import Finding

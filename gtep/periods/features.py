@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.periods.signals import Signals, by_day, component_series, ramp
 from gtep.settings import PeriodSettings, PlanningFeature
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.case import HOURS_PER_DAY, Case
 from gtep.case.schema import COMPONENT_SERIES
 
 _MOST_GROWTH = 10

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY, Case
-from gtep.case.years import series_cases
-from gtep.periods.audit import clustered_audit, external_audit
-from gtep.periods.data import HorizonPeriods, Periods, full_year, modelled_hours
+from gtep.case.case import HOURS_PER_DAY, Case
+from gtep.case.operating_years.slots import series_cases
 from gtep.periods.features import feature_series
 from gtep.periods.fidelity import fidelity_table
+from gtep.periods.period_tables import clustered_audit, external_audit
+from gtep.periods.periods import HorizonPeriods, Periods, full_year, modelled_hours
 from gtep.periods.seasons import season_days
 from gtep.periods.signals import measure_signals
 from gtep.settings import PeriodSettings

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import FALLBACK, HOURS_PER_DAY, SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, Case
+from gtep.case.case import FALLBACK, HOURS_PER_DAY, SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, Case
 from gtep.case.tables.declaration import Series
-from gtep.case.technologies import source_of
+from gtep.case.vocabulary.technologies import source_of
 
 _PROFILES_AT_ONCE = 64
 

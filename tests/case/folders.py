@@ -12,7 +12,7 @@ import pytest
 import yaml
 
 from gtep.case.load import read_case
-from gtep.case.read.settings import read_settings
+from gtep.case.read.settings_files import read_settings
 from gtep.case.validate import require_valid
 from gtep.errors import InputError
 

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import gtep
-from gtep.case.extensions import without_idle_columns
-from gtep.case.horizon import make_horizon
+from gtep.case.operating_years.make_horizon import make_horizon
+from gtep.case.tables.extensions import without_idle_columns
 from gtep.case.validate import check_folder
-from gtep.periods.data import modelled_hours
+from gtep.periods.periods import modelled_hours
 from gtep.periods.select import select_horizon_periods
 from tests.case.folders import AVAILABILITY, LOAD, drop, headed, put, save, series, write_workbook
 from tests.cases import POLICIES_OFF, generator, make_tables, store

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 from gtep import parquet
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.case.edits.add import read_with_rows
 from gtep.case.edits.apply import apply_edits
-from gtep.case.edits.data import Edit
-from gtep.case.horizon import make_horizon
+from gtep.case.edits.edit import Edit
 from gtep.case.load import case_from_tables, read_case
-from gtep.case.read.settings import make_settings, read_settings
+from gtep.case.operating_years.make_horizon import make_horizon
+from gtep.case.read.settings_files import make_settings, read_settings
 from gtep.case.validate import check_folder, require_valid
 from gtep.components.fuels.inputs import hourly_fuel_cost_per_mwh
 from gtep.components.markets.inputs import hourly_price_per_mwh

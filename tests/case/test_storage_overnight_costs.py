@@ -3,7 +3,7 @@
 import pytest
 
 import gtep
-from gtep.case.horizon import make_horizon
+from gtep.case.operating_years.make_horizon import make_horizon
 from tests.case.folders import as_csv, errors_of, series
 from tests.case.read.test_long_form import UNIT, by_year, case
 

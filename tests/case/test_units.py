@@ -5,11 +5,11 @@ import pytest
 
 import gtep
 from gtep.case import schema
-from gtep.case.headers import UnitError, resolve_header
 from gtep.case.load import case_from_tables, read_case
-from gtep.case.read.settings import read_settings
-from gtep.case.units import conversion, parse_unit
+from gtep.case.read.settings_files import read_settings
 from gtep.case.validate import check_folder
+from gtep.case.vocabulary.headers import UnitError, resolve_header
+from gtep.case.vocabulary.units import conversion, parse_unit
 from tests.case.folders import (
     AVAILABILITY,
     LOAD,

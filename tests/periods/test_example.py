@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from gtep.case.aggregate.merge import aggregate_fleet
-from gtep.case.horizon import make_horizon
 from gtep.case.load import read_case
-from gtep.case.read.settings import read_settings
+from gtep.case.operating_years.make_horizon import make_horizon
+from gtep.case.read.settings_files import read_settings
 from gtep.case.validate import check_folder
 from gtep.full_year.run import run_full_year
 from gtep.model.build import build_model

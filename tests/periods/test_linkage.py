@@ -5,7 +5,7 @@ import pytest
 
 from gtep.case.aggregate.merge import aggregate_fleet
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.model.build import build_model
 from gtep.periods.select import select_periods
 from gtep.results.collect import collect_results

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gtep.periods.data import modelled_hours
+from gtep.periods.periods import modelled_hours
 from tests.periods.years import cluster, clusters, days_case
 
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 import gtep
 from gtep.cli.init import write_example_study
-from gtep.periods.data import modelled_hours
+from gtep.periods.periods import modelled_hours
 from gtep.pipeline import bundle
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, generator, make_tables, store
 from tests.periods.years import cluster, days_case, weather_case

@@ -9,9 +9,9 @@ from threadpoolctl import threadpool_limits
 
 from gtep import parquet
 from gtep.case.load import case_from_tables, read_case
-from gtep.case.read.settings import read_settings
+from gtep.case.read.settings_files import read_settings
 from gtep.errors import InputError
-from gtep.periods.data import Periods, modelled_hours
+from gtep.periods.periods import Periods, modelled_hours
 from gtep.periods.select import select_periods
 from gtep.settings import ExtremeDayMetric, PeriodSettings
 from tests.cases import flexible_load, generator, make_tables

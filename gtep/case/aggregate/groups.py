@@ -8,16 +8,16 @@ import pandas as pd
 
 from gtep.case import schema
 from gtep.case.aggregate.spread import spread_problems
-from gtep.case.checks.horizon import horizon_problems
-from gtep.case.costs import with_mean_prices, with_model_costs
-from gtep.case.data import Case
-from gtep.case.extensions import is_given
-from gtep.case.headers import plain_name
+from gtep.case.case import Case
+from gtep.case.checks.years_and_futures import horizon_problems
+from gtep.case.operating_years.model_costs import with_mean_prices, with_model_costs
+from gtep.case.operating_years.slots import slots
+from gtep.case.operating_years.tagged_values import TaggedValues
 from gtep.case.problems import Problem, counted, shown, some
-from gtep.case.read.part import Reading
-from gtep.case.spelling import header_key, respell, suggestion
-from gtep.case.tagged_values import TaggedValues
-from gtep.case.years import slots
+from gtep.case.read.reading_part import Reading
+from gtep.case.tables.extensions import is_given
+from gtep.case.vocabulary.headers import plain_name
+from gtep.case.vocabulary.spelling import header_key, respell, suggestion
 from gtep.components.registry import parts
 from gtep.settings import AggregationSettings, Settings
 

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gtep.case.aggregate.audit import audit_tables
 from gtep.case.aggregate.groups import group_numbers, grouping_columns, grouping_problems
-from gtep.case.data import Case, Fleet, earns_credits
+from gtep.case.aggregate.membership_tables import audit_tables
+from gtep.case.case import Case, Fleet, earns_credits
 from gtep.case.problems import raise_errors
 from gtep.settings import Settings
 

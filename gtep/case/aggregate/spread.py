@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtep.case import schema
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.case.problems import Problem, some
 
 _MOST_SPREAD = 0.2

@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from gtep.case import schema
+from gtep.case.case import HOURS_PER_DAY, Case
 from gtep.case.checks.places import Places, hour_problem
-from gtep.case.data import HOURS_PER_DAY, Case
 from gtep.case.problems import Problem, counted, some
 from gtep.settings import Settings
 

@@ -3,13 +3,13 @@
 import numpy as np
 
 from gtep.case import schema
+from gtep.case.case import Case
 from gtep.case.checks.places import hour_problem
-from gtep.case.daily_shapes import mean_day, middle_of_day, weather_of
-from gtep.case.data import Case
 from gtep.case.problems import Problem, some
-from gtep.case.read.profiles import profile_origin
+from gtep.case.read.series.availability import profile_origin
+from gtep.case.read.series.daily_shapes import mean_day, middle_of_day, weather_of
 from gtep.case.schema import Table
-from gtep.case.technologies import source_of
+from gtep.case.vocabulary.technologies import source_of
 
 _MOST_HOURS_FROM_NOON = 4.5
 """One clock may serve a continent, so a site's noon can be hours off. That of a whole fleet is less so."""

@@ -3,19 +3,19 @@
 from dataclasses import replace
 
 from gtep.case import schema
+from gtep.case.case import Case, with_frames
 from gtep.case.checks.calendar import time_problems
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.clock import clock_problems
+from gtep.case.checks.hourly_values import series_problems
 from gtep.case.checks.magnitudes import magnitude_problems
-from gtep.case.checks.part import Checks
-from gtep.case.checks.planning import planning_problems
-from gtep.case.checks.prices import missing_price_problems
-from gtep.case.checks.series import series_problems
-from gtep.case.costs import with_mean_prices, with_model_costs
-from gtep.case.data import Case, with_frames
+from gtep.case.checks.planned_assets import planning_problems
+from gtep.case.checks.replaced_prices import missing_price_problems
+from gtep.case.operating_years.model_costs import with_mean_prices, with_model_costs
+from gtep.case.operating_years.slots import SeriesChoice, Slot, combined, slots, with_series
+from gtep.case.operating_years.tagged_values import TaggedValues, settings_in, untagged_year
 from gtep.case.problems import Problem, some
-from gtep.case.tagged_values import TaggedValues, settings_in, untagged_year
-from gtep.case.tags import Tag
-from gtep.case.years import SeriesChoice, Slot, combined, slots, with_series
+from gtep.case.vocabulary.tags import Tag
 from gtep.components.registry import parts
 from gtep.settings import Settings
 

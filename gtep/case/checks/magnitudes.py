@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
+from gtep.case.case import Case
 from gtep.case.checks.places import Places, asset_places, hour_problem
-from gtep.case.data import Case
-from gtep.case.extensions import is_given
-from gtep.case.headers import Heading, resolve_header, split_unit
 from gtep.case.problems import Problem
 from gtep.case.schema import Column
-from gtep.case.technologies import family, source_of
-from gtep.case.units import conversion
+from gtep.case.tables.extensions import is_given
+from gtep.case.vocabulary.headers import Heading, resolve_header, split_unit
+from gtep.case.vocabulary.technologies import family, source_of
+from gtep.case.vocabulary.units import conversion
 from gtep.settings import Settings
 
 Range = tuple[float | np.ndarray, float | np.ndarray]

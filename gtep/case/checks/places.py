@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case, Source
+from gtep.case.case import Case, Source
 from gtep.case.problems import Problem, Severity, some
 from gtep.case.schema import CASE_TABLES, Column, Table, key_column
 

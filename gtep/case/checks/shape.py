@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.checks.part import Checks
+from gtep.case.case import HOURS_PER_DAY, TAG_COLUMNS, Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import asset_places
-from gtep.case.data import HOURS_PER_DAY, TAG_COLUMNS, Case
 from gtep.case.problems import Problem, some
 from gtep.case.schema import SERIES_FIELDS
-from gtep.case.tags import Tag, column_fault
+from gtep.case.vocabulary.tags import Tag, column_fault
 from gtep.components.registry import parts
 
 _DTYPE_KINDS = {"number": "iuf", "share": "iuf", "flag": "b", "text": "O", "zone": "O"}

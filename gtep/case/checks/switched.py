@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from gtep.case import schema
-from gtep.case.checks.part import Checks
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import Places, asset_places
-from gtep.case.data import Case
-from gtep.case.extensions import is_given, is_set
 from gtep.case.problems import Problem
 from gtep.case.schema import Table
-from gtep.case.switches import condition, is_on
+from gtep.case.tables.extensions import is_given, is_set
+from gtep.case.tables.switches import condition, is_on
 from gtep.components.registry import parts
 from gtep.settings import Settings
 

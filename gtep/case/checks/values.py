@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
+from gtep.case.case import Case
 from gtep.case.checks.places import Places, asset_places
-from gtep.case.data import Case
-from gtep.case.extensions import is_given
-from gtep.case.headers import declared
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.schema import Column, key_column
-from gtep.case.spelling import suggestion
-from gtep.case.tags import Tag
+from gtep.case.tables.extensions import is_given
+from gtep.case.vocabulary.headers import declared
+from gtep.case.vocabulary.spelling import suggestion
+from gtep.case.vocabulary.tags import Tag
 
 _MOST_FAULTS_IN_A_COLUMN = 20
 

@@ -8,15 +8,15 @@ from typing import Any
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import Case
-from gtep.case.edits.data import Cell, Rows
-from gtep.case.edits.part import Editing
+from gtep.case.case import Case
+from gtep.case.edits.edit import Cell, Rows
+from gtep.case.edits.editing_part import Editing
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.formats.workbook import plain_cell
 from gtep.case.load import read_case, read_leniently
+from gtep.case.operating_years.slots import with_each_series, with_later_series
 from gtep.case.problems import Problem, raise_errors, refusal, shown, some
-from gtep.case.spelling import header_key, respell, suggestion
-from gtep.case.years import with_each_series, with_later_series
+from gtep.case.vocabulary.spelling import header_key, respell, suggestion
 from gtep.components.registry import parts
 
 _ASSETS = tuple(name for name, (table, *_) in schema.CASE_TABLES.items() if table.is_asset)

@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import Case, with_frames
-from gtep.case.edits.cells import find_column, finite_number, offer, require_heading
-from gtep.case.edits.data import Edit
+from gtep.case.case import Case, with_frames
+from gtep.case.edits.edit import Edit
+from gtep.case.edits.edit_cells import find_column, finite_number, offer, require_heading
+from gtep.case.edits.edit_values import changed, edit_column, edit_tagged, without_tags
+from gtep.case.edits.editing_part import Editing
 from gtep.case.edits.match import Match
-from gtep.case.edits.part import Editing
-from gtep.case.edits.values import changed, edit_column, edit_tagged, without_tags
 from gtep.case.formats.cells import CellError
-from gtep.case.headers import Heading
+from gtep.case.operating_years.slots import with_a_column, with_each_series
+from gtep.case.operating_years.tagged_values import untagged_year
 from gtep.case.problems import shown, some
 from gtep.case.schema import Column, Table
-from gtep.case.spelling import respell, suggestion
 from gtep.case.tables.declaration import Series
-from gtep.case.tagged_values import untagged_year
-from gtep.case.tags import Tag, series_of_year, split_tag
-from gtep.case.years import with_a_column, with_each_series
+from gtep.case.vocabulary.headers import Heading
+from gtep.case.vocabulary.spelling import respell, suggestion
+from gtep.case.vocabulary.tags import Tag, series_of_year, split_tag
 from gtep.components.registry import parts
 from gtep.errors import InputError
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.edits.cells import offer, require_heading, stored_value
-from gtep.case.edits.data import Edit
+from gtep.case.edits.edit import Edit
+from gtep.case.edits.edit_cells import offer, require_heading, stored_value
 from gtep.case.formats.cells import CellError
-from gtep.case.headers import Heading
 from gtep.case.problems import shown
 from gtep.case.schema import Table
-from gtep.case.spelling import respell
+from gtep.case.vocabulary.headers import Heading
+from gtep.case.vocabulary.spelling import respell
 
 
 class Match:

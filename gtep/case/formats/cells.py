@@ -8,7 +8,7 @@ from itertools import islice
 from typing import Any
 
 from gtep.case.problems import shown
-from gtep.case.spelling import tidy
+from gtep.case.vocabulary.spelling import tidy
 
 _MISSING = {"", "na", "n/a", "nan", "null", "none", "missing"}
 _FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "wahr", "vrai", "verdadero", "ja", "oui"], 1.0)

@@ -8,8 +8,8 @@ from typing import Any
 from gtep.case.formats import limits
 from gtep.case.formats.cells import as_text
 from gtep.case.problems import Problem, counted, refusal, shown, some
-from gtep.case.spelling import header_key
-from gtep.case.units import parse_unit
+from gtep.case.vocabulary.spelling import header_key
+from gtep.case.vocabulary.units import parse_unit
 
 
 @dataclass

@@ -10,7 +10,7 @@ from gtep.case.formats import limits
 from gtep.case.formats.decode import decode, read_bytes
 from gtep.case.formats.raw_table import RawTable, check_size, from_rows, header_score
 from gtep.case.problems import Problem, refusal, shown
-from gtep.case.spelling import tidy
+from gtep.case.vocabulary.spelling import tidy
 
 _DELIMITERS = ",;\t|"
 _SMALLEST_FOR_ARROW = 100_000

@@ -7,7 +7,7 @@ import pandas as pd
 
 from gtep.case.problems import counted, shown, some
 from gtep.case.read.parse import TableParser
-from gtep.case.technologies import GENERATOR_FAMILIES, STORE_FAMILIES, Family, family
+from gtep.case.vocabulary.technologies import GENERATOR_FAMILIES, STORE_FAMILIES, Family, family
 
 
 class Assumptions:

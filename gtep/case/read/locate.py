@@ -5,9 +5,9 @@ from pathlib import Path
 from gtep.case import schema
 from gtep.case.formats.yaml_file import read_yaml
 from gtep.case.problems import refusal, shown, some
-from gtep.case.spelling import header_key, nearest, suggestion
 from gtep.case.tables.declaration import Series
-from gtep.case.tags import series_of_year
+from gtep.case.vocabulary.spelling import header_key, nearest, suggestion
+from gtep.case.vocabulary.tags import series_of_year
 from gtep.errors import InputError
 
 MODEL_SETTINGS = "HOPE_model_settings"

@@ -16,9 +16,9 @@ from gtep.case.formats.raw_table import check_size
 from gtep.case.problems import counted, shown, some
 from gtep.case.read.parse import TableParser
 from gtep.case.schema import Column
-from gtep.case.spelling import header_key, respell, suggestion
 from gtep.case.tables.shared_columns import FIRST_YEAR
-from gtep.case.tags import PERIOD_HEADERS, YEAR_HEADERS, Scope, Tag, column_fault, has_rows_by_tag
+from gtep.case.vocabulary.spelling import header_key, respell, suggestion
+from gtep.case.vocabulary.tags import PERIOD_HEADERS, YEAR_HEADERS, Scope, Tag, column_fault, has_rows_by_tag
 
 _LAST_YEAR_OF_A_TAG = 2999
 _MOST_FAULTS = 20

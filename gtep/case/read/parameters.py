@@ -11,8 +11,8 @@ from gtep.case.formats.raw_table import RawTable
 from gtep.case.problems import Problem
 from gtep.case.read.setting_values import SHARES, Given, canonical_key, setting_of, tagged_setting
 from gtep.case.read.unused import doubt_about, is_remark
-from gtep.case.spelling import suggestion
-from gtep.case.tags import Scope, Tag, has_rows_by_tag, split_tag
+from gtep.case.vocabulary.spelling import suggestion
+from gtep.case.vocabulary.tags import Scope, Tag, has_rows_by_tag, split_tag
 from gtep.settings import Parameters, Settings
 
 _OPTIONAL_PARAMETERS = replace(

@@ -20,12 +20,12 @@ from gtep.case.formats.cells import (
     plain_floats,
 )
 from gtep.case.formats.raw_table import RawTable
-from gtep.case.headers import Headers, Heading, UnitError, declared, misspelling
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.read.unused import doubt_about, is_remark
 from gtep.case.schema import ASSET_TABLES, Column, Table
-from gtep.case.spelling import header_key
 from gtep.case.tables.declaration import TIME_COLUMNS
+from gtep.case.vocabulary.headers import Headers, Heading, UnitError, declared, misspelling
+from gtep.case.vocabulary.spelling import header_key
 
 _MOST_FAULTS_IN_A_COLUMN = 20
 _MOST_UNUSED_COLUMNS = 200

@@ -12,10 +12,10 @@ from pydantic import ValidationError
 
 from gtep.case import schema
 from gtep.case.formats.cells import CellError, as_flag, as_number
-from gtep.case.headers import UnitError, resolve_header
 from gtep.case.problems import Problem, shown
-from gtep.case.spelling import header_key, suggestion, tidy
-from gtep.case.tags import split_tag
+from gtep.case.vocabulary.headers import UnitError, resolve_header
+from gtep.case.vocabulary.spelling import header_key, suggestion, tidy
+from gtep.case.vocabulary.tags import split_tag
 from gtep.settings import Parameters, Settings
 
 OLDER_KEYS = {

@@ -11,13 +11,13 @@ import numpy as np
 
 from gtep.case import schema
 from gtep.case.formats.raw_table import RawTable
-from gtep.case.headers import Headers, Heading, UnitError, misspelling
+from gtep.case.operating_years.tagged_values import Points, value_in
 from gtep.case.problems import Problem, counted
 from gtep.case.read.long_form import fold_rows
 from gtep.case.read.parse import TableParser
 from gtep.case.schema import Column, Table
-from gtep.case.tagged_values import Points, value_in
-from gtep.case.tags import Scope, Tag, column_fault, future_fault, split_tag
+from gtep.case.vocabulary.headers import Headers, Heading, UnitError, misspelling
+from gtep.case.vocabulary.tags import Scope, Tag, column_fault, future_fault, split_tag
 
 
 class Tagged(NamedTuple):

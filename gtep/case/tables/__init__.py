@@ -1,1 +1,1 @@
-"""The means by which the core and the components declare their input tables."""
+"""How input tables are declared, and which of their optional columns are in use."""

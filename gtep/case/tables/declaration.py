@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from math import inf, nan
 from typing import ClassVar, Literal
 
-from gtep.case.spelling import header_key
+from gtep.case.vocabulary.spelling import header_key
 
 
 @dataclass(frozen=True)

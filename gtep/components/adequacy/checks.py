@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from gtep.case.checks.part import Checks
-from gtep.case.data import Case
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.problems import Problem
 from gtep.settings import Settings
 

@@ -5,12 +5,12 @@ from math import inf
 
 import pandas as pd
 
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.magnitudes import has_sound_load, unusual_amounts
-from gtep.case.checks.part import Checks
 from gtep.case.checks.places import Places
 from gtep.case.checks.shape import unknown_states
 from gtep.case.checks.switched import without_effect
-from gtep.case.data import Case
 from gtep.case.problems import Problem, some
 from gtep.components.carbon.schema import CARBON
 from gtep.settings import Settings

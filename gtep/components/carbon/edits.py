@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gtep.case.data import Case, tag_table
+from gtep.case.case import Case, tag_table
 from gtep.case.edits.add import joined
-from gtep.case.edits.part import Editing
-from gtep.case.tagged_values import Points, summed, untagged_year
+from gtep.case.edits.editing_part import Editing
+from gtep.case.operating_years.tagged_values import Points, summed, untagged_year
 from gtep.components.carbon.inputs import by_state
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.read.inputs import Inputs
-from gtep.case.read.part import Frames, Reading
-from gtep.case.read.zones import read_states
-from gtep.case.tagged_values import summed
+from gtep.case.operating_years.tagged_values import summed
+from gtep.case.read.input_tables import Inputs
+from gtep.case.read.reading_part import Frames, Reading
+from gtep.case.read.zone_table import read_states
 from gtep.components.carbon.schema import CARBON
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from gtep.case.checks.part import Checks
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import Places
 from gtep.case.checks.switched import without_effect
-from gtep.case.data import Case
 from gtep.case.problems import Problem, some
 from gtep.components.demand_response.schema import DEMAND_RESPONSE, RESPONSE_SHARE
 from gtep.settings import Settings

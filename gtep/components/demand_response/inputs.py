@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.read.assets import join_assets
-from gtep.case.read.inputs import Inputs
-from gtep.case.read.part import Frames, Reading
-from gtep.case.read.series import as_frame, open_series, zone_columns
-from gtep.case.read.timeline import Timeline
+from gtep.case.read.asset_tables import join_assets
+from gtep.case.read.input_tables import Inputs
+from gtep.case.read.reading_part import Frames, Reading
+from gtep.case.read.series.series_columns import as_frame, open_series, zone_columns
+from gtep.case.read.series.timeline import Timeline
 from gtep.components.demand_response.schema import DEMAND_RESPONSE, RESPONSE_SHARE
 
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gtep.case.checks.part import Checks
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import Places, asset_places
-from gtep.case.data import Case
-from gtep.case.extensions import is_given
 from gtep.case.problems import Problem, Severity, shown, some
-from gtep.case.spelling import suggestion
-from gtep.case.technologies import captures_carbon
+from gtep.case.tables.extensions import is_given
+from gtep.case.vocabulary.spelling import suggestion
+from gtep.case.vocabulary.technologies import captures_carbon
 from gtep.components.fuels.schema import FUELS
 from gtep.settings import Settings
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case
-from gtep.case.read.part import Reading
+from gtep.case.case import Case
+from gtep.case.read.reading_part import Reading
 
 
 def hourly_fuel_cost_per_mwh(case: Case, generators: pd.DataFrame) -> np.ndarray | None:

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.credit import undelivered_credit
-from gtep.case.checks.part import Checks
 from gtep.case.checks.places import Places, asset_places
 from gtep.case.checks.switched import lacking_columns
-from gtep.case.data import Case
 from gtep.case.problems import Problem, Severity, counted
-from gtep.case.read.numbering import SLID
-from gtep.case.technologies import source_of
+from gtep.case.read.series.numbering import SLID
+from gtep.case.vocabulary.technologies import source_of
 from gtep.components.generators.schema import GENERATORS
 from gtep.settings import Settings
 

@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from gtep.case.data import Case
-from gtep.case.edits.cells import find_column
-from gtep.case.edits.part import Editing
-from gtep.case.headers import Heading, UnitError, resolve_header
+from gtep.case.case import Case
+from gtep.case.edits.edit_cells import find_column
+from gtep.case.edits.editing_part import Editing
 from gtep.case.tables.declaration import Table
+from gtep.case.vocabulary.headers import Heading, UnitError, resolve_header
 from gtep.components.generators.other_terms import RAMPS
 
 

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES
+from gtep.case.case import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES
 from gtep.case.formats.cells import as_text
 from gtep.case.problems import counted, shown
-from gtep.case.read.assets import asset_parsers, explain_cost_in_millions, join_assets
+from gtep.case.read.asset_tables import asset_parsers, explain_cost_in_millions, join_assets
 from gtep.case.read.defaults import Assumptions
-from gtep.case.read.inputs import Inputs
+from gtep.case.read.input_tables import Inputs
 from gtep.case.read.parse import TableParser
-from gtep.case.read.part import Frames, Reading
-from gtep.case.spelling import respell
-from gtep.case.technologies import is_storage
+from gtep.case.read.reading_part import Frames, Reading
+from gtep.case.vocabulary.spelling import respell
+from gtep.case.vocabulary.technologies import is_storage
 from gtep.components.generators import other_terms
 from gtep.components.storage.schema import CANDIDATE_STORAGE, STORAGE
 

@@ -6,11 +6,11 @@ from math import nan
 import numpy as np
 
 from gtep.case import schema
-from gtep.case.read.assets import report_first
+from gtep.case.read.asset_tables import report_first
 from gtep.case.read.tagged import TaggedParser
 from gtep.case.schema import Column
-from gtep.case.spelling import respell
-from gtep.case.units import MMBTU_PER_MWH
+from gtep.case.vocabulary.spelling import respell
+from gtep.case.vocabulary.units import MMBTU_PER_MWH
 
 _UP, _DOWN, _HEAT_RATE = map(
     schema.GENERATORS.column, ("ramp_up_share", "ramp_down_share", "heat_rate_mmbtu_per_mwh")

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gtep.case.checks.part import Checks
+from gtep.case.case import Case, full_size_mw
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import asset_places
 from gtep.case.checks.switched import lacking_columns
-from gtep.case.data import Case, full_size_mw
-from gtep.case.extensions import is_given
 from gtep.case.problems import Problem, shown
+from gtep.case.tables.extensions import is_given
 from gtep.components.lines.reactances import reactance_problems
 from gtep.components.lines.schema import LINES
 from gtep.settings import Settings

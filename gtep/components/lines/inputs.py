@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.formats.cells import as_text
-from gtep.case.read.assets import asset_parsers, join_assets
-from gtep.case.read.inputs import Inputs
-from gtep.case.read.part import Frames, Reading
+from gtep.case.read.asset_tables import asset_parsers, join_assets
+from gtep.case.read.input_tables import Inputs
+from gtep.case.read.reading_part import Frames, Reading
 from gtep.case.read.tagged import TaggedParser
 from gtep.components.lines.schema import USUAL_LOSS
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from gtep.case.case import Case, build_step_mw, full_size_mw
 from gtep.case.checks.places import asset_places
-from gtep.case.data import Case, build_step_mw, full_size_mw
 from gtep.case.problems import Problem, some
 from gtep.settings import Settings
 

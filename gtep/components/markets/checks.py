@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gtep.case.checks.part import Checks
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import Places
-from gtep.case.data import Case
 from gtep.case.problems import Problem, shown
 from gtep.components.markets.inputs import hourly_price_per_mwh
 from gtep.components.markets.schema import MARKETS

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gtep.case.data import Case
-from gtep.case.read.part import Reading
+from gtep.case.case import Case
+from gtep.case.read.reading_part import Reading
 
 
 def hourly_price_per_mwh(case: Case) -> np.ndarray:

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from gtep.case.checks.part import Checks
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.shape import unknown_states
 from gtep.case.checks.switched import without_effect
-from gtep.case.data import Case
 from gtep.case.problems import Problem
 from gtep.components.rps.schema import RPS
 from gtep.settings import Settings

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.case.edits.add import joined
 from gtep.case.edits.apply import without
-from gtep.case.edits.cells import find_column
-from gtep.case.edits.data import Edit
+from gtep.case.edits.edit import Edit
+from gtep.case.edits.edit_cells import find_column
+from gtep.case.edits.editing_part import Editing
 from gtep.case.edits.match import Match
-from gtep.case.edits.part import Editing
 from gtep.case.formats.cells import CellError
 from gtep.case.problems import refusal, shown
 from gtep.case.tables.declaration import Table

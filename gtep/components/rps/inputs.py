@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.problems import shown
-from gtep.case.read.inputs import Inputs
-from gtep.case.read.part import Frames, Reading
-from gtep.case.read.zones import read_states
+from gtep.case.read.input_tables import Inputs
+from gtep.case.read.reading_part import Frames, Reading
+from gtep.case.read.zone_table import read_states
 from gtep.components.rps.schema import RPS
 
 

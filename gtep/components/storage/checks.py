@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.credit import undelivered_credit
-from gtep.case.checks.part import Checks
 from gtep.case.checks.places import Places, asset_places
-from gtep.case.costs import is_priced_by_energy_alone
-from gtep.case.data import Case
-from gtep.case.extensions import is_given
+from gtep.case.operating_years.model_costs import is_priced_by_energy_alone
 from gtep.case.problems import Problem, Severity
+from gtep.case.tables.extensions import is_given
 from gtep.components.storage.reservoirs import reservoir_problems
 from gtep.components.storage.schema import CANDIDATE_STORAGE, INFLOW
 from gtep.settings import Settings

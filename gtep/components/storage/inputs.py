@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case
+from gtep.case.case import Case
+from gtep.case.operating_years.slots import with_a_column
 from gtep.case.problems import shown, some
-from gtep.case.read.assets import asset_parsers, explain_cost_in_millions, join_assets
+from gtep.case.read.asset_tables import asset_parsers, explain_cost_in_millions, join_assets
 from gtep.case.read.defaults import Assumptions
-from gtep.case.read.inputs import Inputs
+from gtep.case.read.input_tables import Inputs
 from gtep.case.read.parse import TableParser
-from gtep.case.read.part import Frames, Reading
-from gtep.case.technologies import family, is_pumped
-from gtep.case.years import with_a_column
+from gtep.case.read.reading_part import Frames, Reading
+from gtep.case.vocabulary.technologies import family, is_pumped
 from gtep.components.storage.schema import INFLOW, ROUND_TRIP, STORAGE
 
 FIRM_CREDIT = 0.9

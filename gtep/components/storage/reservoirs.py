@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from gtep.case.case import HOURS_PER_DAY, Case
 from gtep.case.checks.places import Places, asset_places, hour_problem
-from gtep.case.data import HOURS_PER_DAY, Case
 from gtep.case.problems import Problem
 from gtep.components.storage.schema import INFLOW
 from gtep.settings import Settings

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from gtep.case.checks.part import Checks
+from gtep.case.case import Case
+from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import Places
-from gtep.case.data import Case
 from gtep.case.problems import Problem, shown, some
-from gtep.case.spelling import suggestion
+from gtep.case.vocabulary.spelling import suggestion
 from gtep.components.targets.counted_assets import counts_toward, known_types, target_types
 from gtep.components.targets.schema import TARGETS
 from gtep.settings import Settings

@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case
-from gtep.case.spelling import respell
+from gtep.case.case import Case
+from gtep.case.vocabulary.spelling import respell
 
 
 def known_types(case: Case) -> set[str]:

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.case.edits.apply import drop_rows
-from gtep.case.edits.part import Editing
+from gtep.case.edits.editing_part import Editing
 from gtep.components.targets.counted_assets import known_types, target_types
 
 

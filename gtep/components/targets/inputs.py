@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from gtep.case.read.inputs import Inputs
-from gtep.case.read.part import Frames, Reading
-from gtep.case.read.planning import read_declared
-from gtep.case.spelling import respell
+from gtep.case.read.declared_tables import read_declared
+from gtep.case.read.input_tables import Inputs
+from gtep.case.read.reading_part import Frames, Reading
+from gtep.case.vocabulary.spelling import respell
 from gtep.components.targets.counted_assets import target_types
 from gtep.components.targets.schema import TARGETS
 

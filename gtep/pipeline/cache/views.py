@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.data import Case, tag_table, with_frames
+from gtep.case.case import Case, tag_table, with_frames
 
 _CLUSTERED_ZONE_COLUMNS = ["zone", "demand_mw"]
 _CLUSTERED_GENERATOR_COLUMNS = [

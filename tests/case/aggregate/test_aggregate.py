@@ -8,7 +8,7 @@ from gtep.case.aggregate.merge import aggregate_fleet
 from gtep.case.load import case_from_tables
 from gtep.errors import InputError
 from gtep.model.build import build_model
-from gtep.periods.data import full_year
+from gtep.periods.periods import full_year
 from gtep.results.collect import collect_results
 from gtep.settings import Settings
 from gtep.solve.run import solve

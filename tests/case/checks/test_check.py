@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.case.validate import check_folder, require_valid
 from gtep.errors import InputError
 from tests.case.folders import AVAILABILITY, LOAD, drop, errors_of, put, rows, save, warnings_of

@@ -5,7 +5,7 @@ import pytest
 
 import gtep
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.case.validate import check_folder, require_valid
 from tests.case.folders import LOAD, put, rows, save, series
 from tests.cases import POLICIES_OFF, generator, line, make_tables

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from gtep.case.edits.apply import apply_edits
-from gtep.case.edits.data import Edit
+from gtep.case.edits.edit import Edit
 from gtep.case.load import case_from_tables
 from gtep.errors import InputError
 from gtep.pipeline.cache.views import TableDigests

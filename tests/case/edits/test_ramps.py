@@ -3,7 +3,7 @@
 import pytest
 
 from gtep.case.edits.apply import apply_edits
-from gtep.case.edits.data import Edit
+from gtep.case.edits.edit import Edit
 
 
 @pytest.mark.parametrize(

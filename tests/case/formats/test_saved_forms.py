@@ -12,7 +12,7 @@ from gtep.case.formats import limits
 from gtep.case.formats.cells import CellError, as_number
 from gtep.case.formats.text_table import read_text_table
 from gtep.case.load import read_case
-from gtep.case.read.settings import read_settings
+from gtep.case.read.settings_files import read_settings
 from gtep.case.validate import check_folder
 from tests.case.folders import (
     AVAILABILITY,

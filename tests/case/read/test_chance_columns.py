@@ -3,7 +3,7 @@
 import pytest
 
 from gtep.case.load import case_from_tables, read_case
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.case.validate import require_valid
 from gtep.errors import InputError
 from tests.cases import POLICIES_OFF, generator, make_tables, store, write_case

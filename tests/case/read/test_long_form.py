@@ -3,9 +3,9 @@
 import pytest
 
 import gtep
-from gtep.case.horizon import make_horizon
 from gtep.case.load import read_case
-from gtep.case.read.settings import read_settings
+from gtep.case.operating_years.make_horizon import make_horizon
+from gtep.case.read.settings_files import read_settings
 from gtep.case.validate import check_folder
 from tests.case.folders import LOAD, errors_of, rows, save, series, warnings_of
 

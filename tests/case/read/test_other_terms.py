@@ -4,7 +4,7 @@ import pytest
 
 import gtep
 from gtep.case.load import read_case
-from gtep.case.read.settings import read_settings, settings_notes
+from gtep.case.read.settings_files import read_settings, settings_notes
 from tests.case.folders import errors_of, warnings_of
 from tests.case.read.test_long_form import UNIT, by_year, case
 

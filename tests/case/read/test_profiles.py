@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gtep
-from gtep.case.technologies import family
+from gtep.case.vocabulary.technologies import family
 from gtep.periods.signals import measure_signals
 from tests import commands
 from tests.case.folders import AVAILABILITY, LOAD

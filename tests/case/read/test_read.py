@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from gtep import parquet
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.case.load import case_from_tables, read_case
 from gtep.case.read.locate import case_files
-from gtep.case.read.settings import make_settings, read_settings
+from gtep.case.read.settings_files import make_settings, read_settings
 from gtep.case.validate import check_folder, require_valid
 from gtep.errors import InputError
 from tests.case.folders import (

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import gtep
-from gtep.case.horizon import make_horizon
+from gtep.case.operating_years.make_horizon import make_horizon
 from tests.case.folders import AVAILABILITY, LOAD
 from tests.cases import POLICIES_OFF, flexible_load, generator, make_tables, store, write_case
 

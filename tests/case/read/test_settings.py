@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from gtep.case.formats.yaml_file import read_yaml
-from gtep.case.read.settings import (
+from gtep.case.read.settings_files import (
     make_settings,
     parse_assignments,
     read_settings,
