@@ -1,0 +1,18 @@
+from gtep.case.case import (  # noqa: F401  SHIM
+    FALLBACK,
+    HOURS_PER_DAY,
+    SOLAR_TECHNOLOGIES,
+    TAG_COLUMNS,
+    WIND_TECHNOLOGIES,
+    Case,
+    Fleet,
+    LaterSeries,
+    Source,
+    as_formulated,
+    build_step_mw,
+    earns_credits,
+    full_size_mw,
+    most_build_steps,
+    tag_table,
+    with_frames,
+)

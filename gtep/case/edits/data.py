@@ -1,0 +1,5 @@
+from gtep.case.edits.edit import (  # noqa: F401  SHIM
+    Cell,
+    Edit,
+    Rows,
+)
