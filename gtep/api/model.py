@@ -12,14 +12,14 @@ import pandas as pd
 from pydantic import ValidationError
 
 from gtep.case import schema
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.case.edits.apply import apply_edits
-from gtep.case.edits.data import Edit
+from gtep.case.edits.edit import Edit
 from gtep.case.load import case_from_tables, parameters_from_table, read_case
-from gtep.case.read.settings import make_settings, read_settings, read_solver_options, settings_warnings
-from gtep.case.spelling import suggestion
-from gtep.case.tags import has_rows_by_tag
-from gtep.case.validate import require_valid
+from gtep.case.read.settings_files import make_settings, read_settings, read_solver_options, settings_warnings
+from gtep.case.validate import findings_of
+from gtep.case.vocabulary.spelling import suggestion
+from gtep.case.vocabulary.tags import has_rows_by_tag
 from gtep.errors import InputError
 from gtep.findings import Finding, as_record
 from gtep.lp.export import export_model
@@ -99,7 +99,7 @@ class Model:
 
     def check(self) -> list[str]:
         """Raise an InputError that lists every mistake in the case, or return the warnings."""
-        return [*self._settings_warnings, *require_valid(self.case, self.settings)]
+        return list(map(str, self._findings()))
 
     def solve(
         self, *, cores: int | None = None, on_progress: Callable[[Progress], None] | None = None
@@ -127,6 +127,10 @@ class Model:
         """Write the model as a .mps or .lp file."""
         export_model(self._make("program"), Path(path))
 
+    def _findings(self) -> list[Finding]:
+        on_settings = [Finding.saying("input", text) for text in self._settings_warnings]
+        return [*on_settings, *findings_of(self.case, self.settings)]
+
     def _make(
         self,
         wanted: str,
@@ -145,7 +149,7 @@ class Model:
             "plan": plan,
             "name": folder.name if folder else None,
         }
-        records = [as_record(Finding.saying("input", text)) for text in self.check()]
+        records = list(map(as_record, self._findings()))
         return make(wanted, self.case, self.settings, records, resources=resources, **given)
 
 

@@ -34,7 +34,7 @@ def comparison_tables(clustered: Results, year: Results, *, is_refined: bool) ->
     return stack_tables(labels, parts) | {"horizon_comparison": whole}
 
 
-def _comparison(clustered: Results, year: Results, prices: tuple[float | None, ...]) -> pd.DataFrame:
+def _comparison(clustered: Results, year: Results, prices: tuple[float | None, float | None]) -> pd.DataFrame:
     rows = [(measure, unit, clustered.summary[key], year.summary[key]) for measure, unit, key in _MEASURES]
     rows.append(("Load-weighted price", "$/MWh", *prices))
     table = pd.DataFrame(rows, columns=["measure", "unit", "clustered", "full_year"])

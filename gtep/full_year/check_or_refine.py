@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.errors import InfeasibleError
 from gtep.findings import Finding, findings_of, with_findings, with_later_run
 from gtep.full_year.against_clustered import comparison_tables

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.errors import SolveError
 from gtep.findings import Finding, errors_first, findings_of, label_text, with_findings
 from gtep.infeasibility.explain import solve_missing_least, user_misses
@@ -14,7 +14,7 @@ from gtep.lp.extend import numbers
 from gtep.lp.program import USER, USER_PREFIX, Program
 from gtep.model.horizon import Extension, build_year
 from gtep.model.vintages import SharesInService
-from gtep.periods.data import HorizonPeriods, Periods, full_year
+from gtep.periods.periods import HorizonPeriods, Periods, full_year
 from gtep.results.collect import collect_year
 from gtep.results.horizon.collect_horizon import year_table
 from gtep.results.horizon.merged_findings import merged_findings

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.case.problems import some
 from gtep.errors import InputError, SolveError
 from gtep.findings import Finding, findings_of, with_added, with_findings, with_later_run
@@ -12,7 +12,7 @@ from gtep.full_year.dispatch import dispatch_year
 from gtep.full_year.fixed_plan import read_plan, saved_results
 from gtep.full_year.job_parts import by_calendar_year, calendar_years, in_future
 from gtep.model.horizon import Extension
-from gtep.periods.data import full_year
+from gtep.periods.periods import full_year
 from gtep.results.horizon.collect_horizon import year_table
 from gtep.results.horizon.operating_years import Label
 from gtep.results.horizon.stack import stack

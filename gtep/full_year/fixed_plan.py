@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case, Fleet
-from gtep.case.horizon import Horizon
+from gtep.case.case import Case, Fleet
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.case.problems import Problem, raise_errors, refusal, some
-from gtep.case.spelling import suggestion
+from gtep.case.vocabulary.spelling import suggestion
 from gtep.errors import InputError
 from gtep.full_year.plan_files import HEADERS, Entry, entries_of_csv, entries_of_results
 from gtep.model.vintages import (

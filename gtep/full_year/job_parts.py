@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from gtep.case.data import HOURS_PER_DAY, Fleet
-from gtep.case.horizon import Horizon, OperatingYear
-from gtep.case.years import SeriesChoice, with_series
+from gtep.case.case import HOURS_PER_DAY, Fleet
+from gtep.case.operating_years.make_horizon import Horizon, OperatingYear
+from gtep.case.operating_years.slots import SeriesChoice, with_series
 from gtep.findings import label_text
-from gtep.periods.data import DAYS_PER_YEAR
+from gtep.periods.periods import DAYS_PER_YEAR
 
 
 class Part(NamedTuple):

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Fleet
+from gtep.case.case import Fleet
 from gtep.case.formats.cells import as_text
 from gtep.case.formats.text_table import read_text_table
 from gtep.case.problems import Problem, counted, refusal
 from gtep.case.read.parse import TableParser
-from gtep.case.spelling import respell
 from gtep.case.tables.declaration import Column, Table
+from gtep.case.vocabulary.spelling import respell
 from gtep.model.vintages import SIZED_APART
 from gtep.results.record import Results
 from gtep.results.writers.csv_file import unescaped

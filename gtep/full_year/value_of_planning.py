@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.errors import InfeasibleError
 from gtep.findings import Finding, with_added
 from gtep.full_year.dispatch import dispatch_horizon
@@ -15,7 +15,7 @@ from gtep.full_year.job_parts import in_future
 from gtep.full_year.plan_failures import missed_constraints
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.model.horizon import Extension, build_horizon
-from gtep.periods.data import HorizonPeriods
+from gtep.periods.periods import HorizonPeriods
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from gtep.results.horizon.collect_horizon import collect_horizon, year_table
 from gtep.results.horizon.operating_years import Label, operating_year, operating_years

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case
-from gtep.case.horizon import Horizon
+from gtep.case.case import Case
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.case.problems import some
 from gtep.findings import Finding, label_text
-from gtep.periods.data import HorizonPeriods, Periods, full_year, modelled_hours
+from gtep.periods.periods import HorizonPeriods, Periods, full_year, modelled_hours
 
 ENERGY_MISSTATED = "days_misstate_energy"
 _MOST_ENERGY_ERROR = 0.03

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import gtep
-from gtep.case.horizon import make_horizon
+from gtep.case.operating_years.make_horizon import make_horizon
 from gtep.full_year.dispatch import dispatch_horizon, every_hour
 from gtep.full_year.fixed_plan import read_plan
 from gtep.solve.resources import Resources

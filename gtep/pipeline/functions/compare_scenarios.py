@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gtep.pipeline.jobs.run import Job
+from gtep.pipeline.jobs.run_job import Job
 from gtep.pipeline.publish import withdraw
 from gtep.pipeline.study.comparison import Comparison, Finished, compare_scenarios
 from gtep.results.writers.csv_file import write_csv

@@ -5,7 +5,7 @@ from typing import Any
 
 from gtep.errors import GtepError
 from gtep.pipeline.functions.finish import finished
-from gtep.pipeline.jobs.run import Job
+from gtep.pipeline.jobs.run_job import Job
 from gtep.report.run_page import write_report
 from gtep.results.record import Results
 

@@ -1,6 +1,6 @@
 """Draw the comparison."""
 
-from gtep.pipeline.jobs.run import Job
+from gtep.pipeline.jobs.run_job import Job
 from gtep.pipeline.study.comparison import Comparison
 from gtep.report.study_page import write_study_report
 

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.findings import from_record
 from gtep.full_year import value_of_planning
 from gtep.full_year.check_or_refine import run_full_year
@@ -12,7 +12,7 @@ from gtep.full_year.evaluate import evaluate_year, evaluation
 from gtep.lp.program import Program
 from gtep.model.horizon import Extension
 from gtep.model.user_constraints import Constraints, add_user_constraints
-from gtep.periods.data import HorizonPeriods
+from gtep.periods.periods import HorizonPeriods
 from gtep.results.horizon.collect_horizon import collect_horizon
 from gtep.results.horizon.operating_years import Label, flattened
 from gtep.results.record import Results

@@ -8,7 +8,7 @@ from typing import Any
 from gtep.files import read_json, write_json
 from gtep.findings import Finding, with_added
 from gtep.pipeline.functions.finish import finished
-from gtep.pipeline.jobs.run import Job
+from gtep.pipeline.jobs.run_job import Job
 from gtep.pipeline.publish import set_aside_warnings
 from gtep.results.record import Results
 from gtep.results.writers.folder import SUMMARY_FILE, write_results

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from gtep.case.edits.data import Edit, Rows
+from gtep.case.edits.edit import Edit, Rows
 
 COMPARISON_COLUMNS = {
     "scenarios": (

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from gtep.case.edits.data import Edit, Rows
+from gtep.case.edits.edit import Edit, Rows
 from gtep.settings import Settings
 
 

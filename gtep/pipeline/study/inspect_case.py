@@ -5,14 +5,14 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
-from gtep.case.data import Case, as_formulated
+from gtep.case.case import Case, as_formulated
 from gtep.case.edits.add import read_with_rows
 from gtep.case.edits.apply import apply_edits
-from gtep.case.edits.data import Edit, Rows
-from gtep.case.horizon import make_horizon
-from gtep.case.validate import reading_notes, require_valid
-from gtep.case.years import slots, with_series
-from gtep.findings import Finding, as_record
+from gtep.case.edits.edit import Edit, Rows
+from gtep.case.operating_years.make_horizon import make_horizon
+from gtep.case.operating_years.slots import slots, with_series
+from gtep.case.validate import findings_of, reading_notes
+from gtep.findings import as_record
 from gtep.full_year.job_parts import Part
 from gtep.pipeline.cache.digests import digest, require_unchanged
 from gtep.pipeline.cache.views import TableDigests, data_view
@@ -31,11 +31,11 @@ class Inspector:
     def facts(self, edits: Iterable[Edit], settings: Settings, has_plan: bool) -> dict[str, Any]:
         """The fields of `validate.Facts`, or an InputError."""
         case = as_formulated(apply_edits(self._case, edits), settings.formulation)
-        warnings, (years, series) = require_valid(case, settings), slots(case)
+        findings, (years, series) = findings_of(case, settings), slots(case)
         hours = [len(with_series(case, choice).hours) for choice in series]
         stages = stages_for(Request(settings, has_plan, False, bool(len(case.futures))))
         return {
-            "warnings": [as_record(Finding.saying("input", text)) for text in warnings],
+            "warnings": list(map(as_record, findings)),
             "notes": reading_notes(case, settings),
             "view_digests": {
                 stage.name: digest(self._digests.of(resolve_name(stage.view)(case)))

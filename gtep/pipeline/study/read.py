@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from gtep.case.edits.data import Edit
+from gtep.case.edits.edit import Edit
 from gtep.case.formats.yaml_file import read_yaml
 from gtep.case.problems import refusal, shown
 from gtep.case.read.setting_values import canonical_key, tagged_setting
-from gtep.case.spelling import suggestion
+from gtep.case.vocabulary.spelling import suggestion
 from gtep.errors import InputError
 from gtep.pipeline.study.definition import Scenario, Study, swept_column
 from gtep.pipeline.study.file import Changes, StudyFile

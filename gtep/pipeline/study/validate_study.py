@@ -12,7 +12,7 @@ from typing import Any
 
 from gtep.case.problems import ProblemsError, raise_errors, some
 from gtep.case.read import locate
-from gtep.case.read.settings import gather_settings, read_solver_options
+from gtep.case.read.settings_files import gather_settings, read_solver_options
 from gtep.errors import InputError
 from gtep.files import read_json, write_json
 from gtep.findings import Finding, as_record
@@ -113,7 +113,7 @@ def validate_study(
         )
         require_spared(user_files, cache.out / study.destination(scenario.name))
         warnings = tuple(
-            as_record(Finding.saying("input", str(problem)))
+            as_record(Finding.saying(problem.code, str(problem)))
             for problem in problems
             if problem.severity == "warning"
         )

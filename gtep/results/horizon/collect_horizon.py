@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.findings import Finding
 from gtep.lp.program import Program
 from gtep.model.horizon import year_weights
-from gtep.periods.data import HorizonPeriods
 from gtep.periods.energy import energy_findings
+from gtep.periods.periods import HorizonPeriods
 from gtep.results.collect import collect_year
 from gtep.results.horizon.stack import stack
 from gtep.results.record import Results

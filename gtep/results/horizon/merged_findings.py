@@ -16,7 +16,7 @@ def merged_findings(labels: Sequence[Label], summaries: Sequence[dict[str, Any]]
     """
     everywhere = set.intersection(*(set(summary["warnings"]) for summary in summaries))
     everywhere = everywhere if len(summaries) == len(labels) else set()
-    kinds: dict[object, dict[int, list[Finding]]] = {}
+    kinds: dict[str | tuple[str, str], dict[int, list[Finding]]] = {}
     for number, summary in enumerate(summaries):
         for finding in findings_of(summary):
             kind = str(finding) if str(finding) in everywhere else (finding.code, finding.subject)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.results.arrays import hour_weights, hourly
 from gtep.results.horizon.present_value import future_totals, mean_year_weights
 from gtep.results.record import NEGLIGIBLE_MW, Tables

@@ -66,7 +66,8 @@ def stacked(results: Results) -> Results:
     """Flattened results as a horizon of one operating year, which shares their tables. Others as they are."""
     if "operating_years" in results.summary:
         return results
-    summary = results.summary | {"operating_years": [results.summary | {"settings": {}}]}
+    own: dict[str, Any] = results.summary | {"settings": {}}
+    summary = results.summary | {"operating_years": [own]}
     tables = results.tables | {"operating_years": operating_year_table(pd.DataFrame([_ONE_YEAR]), [results])}
     return Results(summary, tables, results.audit_csv, results.full_year and stacked(results.full_year))
 
