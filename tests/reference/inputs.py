@@ -82,6 +82,8 @@ def read(tables, settings, day_periods=None, period_days=None):
     d.zones = {row["Zone_id"]: row for row in rows("zonedata")}
     d.states = sorted({zone["State"] for zone in d.zones.values()})
     d.year_load = {i: [row[i] * zone["Demand (MW)"] for row in load] for i, zone in d.zones.items()}
+    for large in rows("loads"):
+        d.year_load[large["Zone"]] = [mw + large["Load (MW)"] for mw in d.year_load[large["Zone"]]]
     d.load = {i: modelled(series) for i, series in d.year_load.items()}
     total_demand = sum(zone["Demand (MW)"] for zone in d.zones.values())
     d.NI = {
@@ -89,7 +91,29 @@ def read(tables, settings, day_periods=None, period_days=None):
         for i, zone in d.zones.items()
     }
 
+    def priced(row, name, column, series):
+        """By modelled hour. A series of 12 rows is by month."""
+        given = rows(series)
+        if given and row[name] in given[0]:
+            given = [given[int(hour["Month"]) - 1] for hour in load] if len(given) == 12 else given
+            prices = [hour[row[name]] for hour in given]
+        else:
+            prices = [row[column]] * len(load)
+        return [price * row.get("Price factor", 1) for price in modelled(prices)]
+
+    d.markets = rows("markets")
+    for market in d.markets:
+        market["price"] = priced(market, "Name", "Price ($/MWh)", "market_price_timeseries")
+
     d.gens = assets("gendata")
+    fuels = {row["Fuel"]: row for row in rows("fuels")}
+    for g in d.gens:
+        g["fuel_cost"] = [0] * len(d.H)
+        if fuel := fuels.get(g.get("Fuel")):
+            heat_rate = g["Heat rate (MMBtu/MWh)"]
+            prices = priced(fuel, "Fuel", "Price ($/MMBtu)", "fuel_price_timeseries")
+            g["fuel_cost"] = [heat_rate * price for price in prices]
+            g["EF"] += heat_rate * fuel.get("CO2 (t/MMBtu)", 0)
     hourly = rows("gen_availability_timeseries") or [{}] * len(load)
     for number, g in enumerate(d.gens, 1):
         g["hourly"] = modelled([row.get(f"G{number}", g.get("AF", 1)) for row in hourly])

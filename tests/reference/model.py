@@ -35,7 +35,7 @@ def constrained(d, m=None):
     m = variables(d) if m is None else m
     for block in (budgets, balance, lines, generators, storage, adequacy, spin, rps, carbon, flexible_demand):
         block(m, d)
-    for block in (commitment, ramps, voltage_law):
+    for block in (commitment, ramps, voltage_law, markets):
         block(m, d)
     return m
 
@@ -73,11 +73,14 @@ def variables(d):
         "r_s": (S, d.H),
         "df": (R, d.H),
         "pb": (R, d.H),
+        "buy": (range(len(d.markets)), d.H),
+        "sell": (range(len(d.markets)), d.H),
         "pw": (G,),
         "pwe": (G, d.states),
         "water_sold": (d.states, d.states),
         "pt": (d.states,),
         "a": (G,),
+        "a_import": (range(len(d.markets)),),
         "em": (d.states,),
     }.items():
         m.add_component(name, pyo.Var(*indices, domain=pyo.NonNegativeReals))
@@ -145,6 +148,7 @@ def cost(m, d):
     total = sum(investments(d))
     for g, gen in enumerate(d.gens):
         total += gen.get(FOM, 0) * gen["Pmax (MW)"] * gen["on"] + gen["Cost ($/MWh)"] * yearly(d, m.p, g)
+        total += sum(d.weight[h] * usd * m.p[g, h] for h, usd in enumerate(gen["fuel_cost"]) if usd)
         if gen["Flag_thermal"]:
             total += d.carbon_price * gen["EF"] * yearly(d, m.p, g)
         if gen["committed"]:
@@ -154,6 +158,11 @@ def cost(m, d):
         total += store["Cost ($/MWh)"] * (yearly(d, m.c, s) + yearly(d, m.dc, s))
     for r, dr in enumerate(d.dr):
         total += dr["Cost ($/MW)"] * (yearly(d, m.df, r) + yearly(d, m.pb, r))
+    for k, market in enumerate(d.markets):
+        wheeling = market.get("Wheeling ($/MWh)", 0)
+        for h, price in enumerate(market["price"]):
+            total += d.weight[h] * ((price + wheeling) * m.buy[k, h] - (price - wheeling) * m.sell[k, h])
+        total += d.carbon_price * market.get("EF", 0) * yearly(d, m.buy, k)
     total += d.VOLL * sum(yearly(d, m.p_ls, i) for i in d.zones)
     if d.clean_energy_policy:
         total += d.PT_RPS * sum(m.pt[w] for w in d.states)
@@ -181,9 +190,19 @@ def balance(m, d):
                     supply += -m.f[k, h] - half_loss
                 if line["To_zone"] == i:
                     supply += m.f[k, h] - half_loss
+            supply += sum(m.buy[k, h] - m.sell[k, h] for k, own in enumerate(d.markets) if own["Zone"] == i)
             shift = sum(m.pb[r, h] - m.df[r, h] for r, dr in enumerate(d.dr) if dr["Zone"] == i)
             m.rows.add(supply == d.load[i][h] + shift - m.p_ls[i, h])
             m.rows.add(m.p_ls[i, h] <= d.load[i][h])
+
+
+def markets(m, d):
+    for k, market in enumerate(d.markets):
+        for h in d.H:
+            m.rows.add(m.buy[k, h] <= market["Import limit (MW)"])
+            m.rows.add(m.sell[k, h] <= market.get("Export limit (MW)", 0))
+        if "Max import (MWh/yr)" in market:
+            m.rows.add(yearly(d, m.buy, k) <= market["Max import (MWh/yr)"])
 
 
 def lines(m, d):
@@ -347,6 +366,7 @@ def adequacy(m, d):
         peak = max(sum(hour) for hour in zip(*(load[i] for i in zones), strict=True))
         firm = m.zero + sum(r["CC"] * max(r["limit"]) for r in d.dr if r["Zone"] in zones)
         firm += sum(s["CC"] * s["Max Power (MW)"] * s["on"] for s in d.stores if s["Zone"] in zones)
+        firm += sum(market.get("Firm (MW)", 0) for market in d.markets if market["Zone"] in zones)
         for g in d.gens:
             if g["Zone"] in zones:
                 firm += g["CC"] * g["Pmax (MW)"] * (1 if d.hope and not g["new"] else g["on"])
@@ -414,7 +434,9 @@ def carbon(m, d):
     for w, limit in d.carbon.items():
         emitters = [g for g, gen in enumerate(d.gens) if gen["state"] == w and gen["Flag_thermal"]]
         emitted = sum(d.gens[g]["EF"] * yearly(d, m.p, g) for g in emitters)
-        allowances = m.zero + sum(m.a[g] for g in emitters)
+        imports = [k for k, market in enumerate(d.markets) if d.zones[market["Zone"]]["State"] == w]
+        emitted += sum(d.markets[k].get("EF", 0) * yearly(d, m.buy, k) for k in imports)
+        allowances = m.zero + sum(m.a[g] for g in emitters) + sum(m.a_import[k] for k in imports)
         if d.carbon_policy == 1:
             m.rows.add(emitted <= limit + m.em[w])
         if d.carbon_policy == 2:
