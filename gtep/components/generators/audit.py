@@ -115,6 +115,11 @@ def _costs(tables: Tables, summary: Summary) -> dict[str, float]:
         "generator_operation": generators["cost_per_mwh"]
         @ yearly_mwh(tables, "generator_hours", "output_mw"),
     }
+    if "fuel_cost_per_mwh" in tables["generator_hours"]:
+        output_mw, per_mwh = (
+            hourly(tables, "generator_hours", name) for name in ("output_mw", "fuel_cost_per_mwh")
+        )
+        due["generator_operation"] += np.nansum(output_mw * per_mwh, axis=0) @ hour_weights(tables)
     if settings.get("commitment"):
         cost_per_mw = optional(generators[is_committed(generators, 1)], "start_cost_per_mw", 0)[:, 0]
         due["start_up"] = cost_per_mw @ yearly_mwh(tables, "commitment_hours", "started_mw")

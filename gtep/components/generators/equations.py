@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gtep.case.data import Case, earns_credits
+from gtep.components.fuels.inputs import hourly_fuel_cost_per_mwh
 from gtep.components.generators.commitment import add_commitment
 from gtep.components.generators.definitions import carbon_cost_per_mwh, is_committed
 from gtep.components.generators.ramping import add_ramps
@@ -38,6 +39,8 @@ def add_generators(model: Context) -> Supply:
     cost_per_mwh = per_asset(
         generators["cost_per_mwh"] + carbon_cost_per_mwh(generators, model.settings.carbon_price)
     )
+    if (fuel_per_mwh := hourly_fuel_cost_per_mwh(model.case, generators)) is not None:
+        cost_per_mwh = cost_per_mwh + fuel_per_mwh
     # p ≤ A × Pmax × x, and p ≥ Pmin × x or, for a must-run unit, p ≥ A × Pmax × x
     output = model.dispatch("output", service, lower=least_mw, upper=available_mw, cost_per_mwh=cost_per_mwh)
     with builder.declaring(roles.COUPLING):

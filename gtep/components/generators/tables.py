@@ -7,6 +7,7 @@ import pandas as pd
 
 from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, earns_credits
 from gtep.case.extensions import is_given
+from gtep.components.fuels.inputs import hourly_fuel_cost_per_mwh
 from gtep.components.generators.definitions import carbon_cost_per_mwh, hour_before, is_committed
 from gtep.components.generators.units import unit_tables
 from gtep.findings import Finding
@@ -51,6 +52,9 @@ def generator_tables(solved: Solved) -> Tables:
         saving_per_mwh = yearly_savings(solved, "capacity_factor", given["name"])
         generators["capacity_factor_price_per_mwh"] = saving_per_mwh * is_in_service
     hours = solved.hourly_table(given["name"], output_mw=output_mw, available_mw=available_mw)
+    if (fuel_per_mwh := hourly_fuel_cost_per_mwh(solved.case, given)) is not None:
+        generators["operation_usd"] += (output_mw * fuel_per_mwh) @ solved.weight
+        hours["fuel_cost_per_mwh"] = fuel_per_mwh.ravel()
     return {"generators": generators, "generator_hours": hours} | _commitment_tables(solved, generators)
 
 
