@@ -1,37 +1,55 @@
-"""What was written against release ed1bc2b, or stored by it, still works. Only public interfaces are used.
+"""What was written against a release, or stored by it, still works. Only public interfaces are used.
 
-Nothing in stored/ is ever made again: a failure here is a break, to be mended or migrated in gtep.
+stored/ is from release ed1bc2b, with one year. stored_format_2/ is from release e1041d8, with planning years
+and futures. Nothing in them is ever made again: a failure here is a break, to be fixed or migrated in gtep.
 
 - study.yaml, rules.py and case/ are a study. scenarios.csv is its comparison, as the release wrote it.
 - results.zip is the folder of its one scenario, without report.html, and with the two paths in
   provenance.json made relative.
-- manual.py is the code of the release's docs/python.md.
+- manual.py is the code of the release's docs/python.md, and of the page on constraints that continues it.
 - interface.json is what interface.py found in the release, with the columns and objectives of manual.py.
+- From e1041d8 on: Snakefile and profiles/ are as `gtep init` wrote them, and manual.smk is the Snakefile of
+  docs/snakemake.md.
 """
 
 import json
 import runpy
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import gtep
+from tests.commands import count_jobs, run
 from tests.commands import gtep as command
 from tests.release import interface
 
-STORED = Path(__file__).with_name("stored")
-RELEASED = json.loads((STORED / "interface.json").read_text("utf-8"))
+FORMAT_1, FORMAT_2 = (Path(__file__).with_name(name) for name in ("stored", "stored_format_2"))
 SAME_OPTIMUM = 2e-7
 """Twice the study's gap"""
 
 
+@pytest.fixture(params=[FORMAT_1, FORMAT_2], ids=["ed1bc2b", "e1041d8"])
+def stored(request):
+    return request.param
+
+
 @pytest.fixture
-def folder(tmp_path):
-    shutil.copytree(STORED, tmp_path, dirs_exist_ok=True)
-    shutil.unpack_archive(STORED / "results.zip", tmp_path / "released")
+def released(stored):
+    return interface_of(stored)
+
+
+@pytest.fixture
+def folder(stored, tmp_path):
+    shutil.copytree(stored, tmp_path, dirs_exist_ok=True)
+    shutil.unpack_archive(stored / "results.zip", tmp_path / "released")
     return tmp_path
+
+
+def interface_of(stored):
+    return json.loads((stored / "interface.json").read_text("utf-8"))
 
 
 def stored_summary(folder):
@@ -59,23 +77,32 @@ def assert_same_layout(now, then):
         )
 
 
-def test_stored_results_open_whole(folder):
+def test_stored_results_open_whole(stored, folder):
     results = gtep.read_results(folder / "released")
     assert_contains(results.summary, stored_summary(folder))
-    for part, place in [(results, "released"), (results.full_year, "released/full_year")]:
-        for tables, within in [(part.tables, "tables"), (part.audit_csv, "tables/audit_csv")]:
-            paths = list((folder / place / within).glob("*.parquet"))
-            assert paths
-            for path in paths:
-                stored = pd.read_parquet(path)
-                pd.testing.assert_frame_equal(tables[path.stem][stored.columns], stored)
+    places = {
+        "tables": results.tables,
+        "tables/audit_csv": results.audit_csv,
+        "full_year/tables": results.full_year.tables,
+    }
+    if stored == FORMAT_1:  # The other's full year has no such tables.
+        places["full_year/tables/audit_csv"] = results.full_year.audit_csv
+    for place, tables in places.items():
+        paths = list((folder / "released" / place).glob("*.parquet"))
+        assert paths
+        for path in paths:
+            table = pd.read_parquet(path)
+            pd.testing.assert_frame_equal(tables[path.stem][table.columns], table)
 
 
-def test_stored_results_are_saved_again_with_a_report(folder):
+def test_stored_results_are_saved_again_with_a_report(stored, folder):
     gtep.save_results(gtep.read_results(folder / "released"), folder / "again")
     assert_same_layout(folder / "again", folder / "released")
     page = (folder / "again/report.html").read_text("utf-8")
-    assert "cavern_mandate" in page and "New battery" in page and "full year" in page
+    assert "New battery" in page and "full year" in page
+    assert (
+        "cavern_mandate" if stored == FORMAT_1 else "high gas"
+    ) in page  # A year's details are compressed.
 
 
 @pytest.mark.parametrize("plan", ["released", "released/output/plan.csv"])
@@ -91,6 +118,8 @@ def test_a_stored_plan_costs_what_it_did(folder, plan):
 def test_a_stored_study_and_its_provenance_give_the_same_answers(folder):
     command("study", folder / "study.yaml")
     then, now = (pd.read_csv(folder / name) for name in ("scenarios.csv", "results/comparison/scenarios.csv"))
+    assert set(now) >= set(then)
+    then = then.drop(columns="warnings", errors="ignore")  # They quote amounts in which equal optima differ.
     pd.testing.assert_frame_equal(now[then.columns], then, check_dtype=False, rtol=1e-5, atol=1e-6)
     (scenario,) = then["scenario"]
     assert_same_layout(folder / "results/scenarios" / scenario, folder / "released")
@@ -101,21 +130,41 @@ def test_a_stored_study_and_its_provenance_give_the_same_answers(folder):
     assert summary["objective"] == pytest.approx(stored["objective"], rel=SAME_OPTIMUM)
 
 
-def test_the_program_of_the_manual_gives_the_same_answers(tmp_path, monkeypatch):
+@pytest.mark.parametrize("stored", [FORMAT_2], ids=["e1041d8"])
+def test_each_stored_operating_year_is_taken_out_with_its_summary(folder):
+    results, summary = gtep.read_results(folder / "released"), stored_summary(folder)
+    assert summary["format_version"] == 2 and len(summary["operating_years"]) == 4
+    for then in summary["operating_years"]:
+        year = gtep.operating_year(results, then["year"], then["future"])
+        assert (year.summary["objective"], year.summary["costs"]) == (then["objective"], then["costs"])
+        assert year.tables["zones"]["load_mwh"].sum() == pytest.approx(then["load_mwh"])
+
+
+@pytest.mark.parametrize("stored", [FORMAT_2], ids=["e1041d8"])
+def test_the_stored_snakefiles_find_their_rules(folder):
+    snakemake = [sys.executable, "-m", "snakemake", "--dry-run"]
+    jobs = count_jobs(run(snakemake, cwd=folder).stdout)
+    assert jobs.keys() >= {"clean", "build", "solve", "full_year", "write", "compare", "study_file"}
+    (folder / "my_plot.py").touch()
+    with_plot = count_jobs(run([*snakemake, "--snakefile", "manual.smk"], cwd=folder).stdout)
+    assert with_plot == jobs | {"scenario_file": 1, "my_plot": 1}
+
+
+def test_the_program_of_the_manual_gives_the_same_answers(stored, released, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = runpy.run_path(str(STORED / "manual.py"))
-    objectives = {name: names[name].summary["objective"] for name in RELEASED["manual_objectives"]}
-    assert objectives == pytest.approx(RELEASED["manual_objectives"], rel=1e-4)  # The default gap.
-    for table, columns in RELEASED["case_columns"].items():
+    names = runpy.run_path(str(stored / "manual.py"))
+    objectives = {name: names[name].summary["objective"] for name in released["manual_objectives"]}
+    assert objectives == pytest.approx(released["manual_objectives"], rel=1e-4)  # The default gap.
+    for table, columns in released["case_columns"].items():
         assert set(getattr(names["model"].case, table)) >= set(columns), table
     assert "output(Old_gas,1)" in (tmp_path / "model.lp").read_text("utf-8")
 
 
-def test_every_public_name_takes_the_arguments_that_it_did():
-    assert set(gtep.__all__) >= set(RELEASED["names"])
-    for name, bases in RELEASED["classes"].items():
+def test_every_public_name_takes_the_arguments_that_it_did(released):
+    assert set(gtep.__all__) >= set(released["names"])
+    for name, bases in released["classes"].items():
         assert set(interface.classes()[name]) >= set(bases), name
-    for name, then in RELEASED["signatures"].items():
+    for name, then in released["signatures"].items():
         now = interface.signatures()[name]
         positional = [parameter for parameter in then if parameter[1].startswith("POSITIONAL")]
         assert now[: len(positional)] == positional and all(parameter in now for parameter in then), name
@@ -123,14 +172,17 @@ def test_every_public_name_takes_the_arguments_that_it_did():
         assert all(default != interface.REQUIRED or "VAR" in kind for _, kind, default in added), name
 
 
-def test_every_setting_has_its_default_and_its_choices():
+def test_every_setting_has_its_default_and_its_choices(released):
     now = interface.defaults()
-    assert {name: now[name] for name in RELEASED["defaults"]} == RELEASED["defaults"]
-    for name, choices in RELEASED["choices"].items():
+    assert {name: now[name] for name in released["defaults"]} == released["defaults"]
+    for name, choices in released["choices"].items():
         assert [getattr(gtep.Settings(**{name: choice}), name) for choice in choices] == choices
 
 
-@pytest.mark.parametrize(("name", "then"), RELEASED["commands"].items())
+@pytest.mark.parametrize(
+    ("name", "then"),
+    [each for path in (FORMAT_1, FORMAT_2) for each in interface_of(path)["commands"].items()],
+)
 def test_every_command_has_its_flags_and_needs_no_more(name, then):
     now = interface.arguments(*name.split())
     assert_contains(now, then)
