@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gtep.case.horizon import Horizon, make_horizon
 from gtep.case.load import read_case
-from gtep.case.read.settings import parse_assignments, read_settings
+from gtep.case.operating_years.make_horizon import Horizon, make_horizon
+from gtep.case.read.settings_files import parse_assignments, read_settings
 from gtep.lp import highs
 from gtep.lp.program import Program
 from gtep.model.horizon import build_horizon
-from gtep.periods.data import HorizonPeriods
+from gtep.periods.periods import HorizonPeriods
 from gtep.periods.select import select_horizon_periods
 from gtep.settings import Settings
 from gtep.solve.solution import target_gap

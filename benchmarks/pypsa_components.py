@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case
-from gtep.model.carbon import carbon_cost_per_mwh
+from gtep.case.case import Case
+from gtep.components.generators.definitions import carbon_cost_per_mwh
 from gtep.settings import Settings
 
 

@@ -18,11 +18,11 @@ from baseline import LP_METHODS, highs_options, read_problem
 from pypsa_components import Components, components, has_parts, is_decided
 from pypsa_rows import EXTRA, Row, rows
 
-from gtep.case.data import Case
-from gtep.case.horizon import Horizon
+from gtep.case.case import Case
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.model.horizon import planning_years, year_weights
 from gtep.model.vintages import in_window, scheduled_share
-from gtep.periods.data import HorizonPeriods, modelled_hours
+from gtep.periods.periods import HorizonPeriods, modelled_hours
 from gtep.settings import Settings
 
 UNSUPPORTED = (

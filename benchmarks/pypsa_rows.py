@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from pypsa_components import has_parts, is_decided
 
-from gtep.case.data import Case, earns_credits
-from gtep.model.adequacy import requirement
+from gtep.case.case import Case, earns_credits
+from gtep.components.adequacy.definitions import requirement
 from gtep.model.vintages import scheduled_share
 from gtep.settings import Settings
 

@@ -18,9 +18,9 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.aggregate.merge import aggregate_fleet
-from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.case import HOURS_PER_DAY, Case
 from gtep.case.load import read_case
-from gtep.case.read.settings import read_settings
+from gtep.case.read.settings_files import read_settings
 from gtep.periods.features import day_points, feature_series
 from gtep.periods.seasons import season_days
 from gtep.periods.select import select_periods

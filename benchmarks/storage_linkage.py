@@ -14,11 +14,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY, Case
+from gtep.case.case import HOURS_PER_DAY, Case
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.model.build import build_model
-from gtep.model.investment import SharesInService
+from gtep.model.vintages import SharesInService
 from gtep.periods.select import select_periods
 from gtep.solve.optimise import solve
 

@@ -15,7 +15,7 @@ from pathlib import Path
 import yaml
 from timing import measure_gtep
 
-from gtep.case.read.settings import parse_assignments
+from gtep.case.read.settings_files import parse_assignments
 
 SWEEP = {
     "planning_reserve_margin": [0.02, 0.1, 0.15],

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.errors import SolveError
 from gtep.findings import Finding
 from gtep.lp.extend import with_rows_freed
@@ -12,7 +12,7 @@ from gtep.lp.program import Program
 from gtep.model.horizon import pathway_to, with_plan_held, year_weights
 from gtep.model.risk import effective_weights
 from gtep.model.vintages import Pathway
-from gtep.results.plain_plan import plain_plan
+from gtep.results.ties.across_years import tie_broken_plan as plain_plan
 from gtep.settings import Settings
 from gtep.solve.integer_prices import recover_prices
 from gtep.solve.optimise import solve

@@ -37,7 +37,7 @@ class Methods:
         return self.resources.options
 
     def solve(self, program: Program, gap: float, start: Start | None = None) -> Solution:
-        scaling = Scaling.of(program)
+        scaling = Scaling.of(program, self._options.scaling)
         if (column := unbounded_column(scaling.program)) is not None:
             self.solve(replace(program, cost=np.zeros_like(program.cost)), gap)  # Raises if infeasible.
             raise UnboundedError(
@@ -51,7 +51,7 @@ class Methods:
         """On the optimum, when no plan is wanted: only whether the optimum is at least `enough`."""
         lower = -np.inf
         if self._would_decompose(program):
-            scaling = Scaling.of(program)
+            scaling = Scaling.of(program, self._options.scaling)
             bounded, unit = with_implied_bounds(scaling.program), scaling.cost_unit
             if not why_not_reducible(bounded) and with_stand_ins(bounded, self._options.presolve) is bounded:
                 with self.clock.costs_in(unit):

@@ -31,6 +31,22 @@ class MethodOptions:
 
 
 @dataclass(frozen=True)
+class ScalingOptions:
+    """A size outside its range is scaled. The ranges take in any power system in MW and dollars."""
+
+    usual_flow: float = 1e3
+    flow_range: Range = (4.0, 1e6)
+    usual_cost: float = 32.0
+    cost_range: Range = (1e-2, 1e7)
+    hourly_row_range: Range = (2.0**-10, 2.0**6)
+    yearly_row_range: Range = (2.0**-6, 2.0**24)
+    plan_range: Range = (2.0**-20, 2.0**20)
+    tolerance_over_flow: float = 1e-9
+    tolerance_range: Range = (1e-6, 1e-4)
+    """For an hourly row. It grows with the system, as rounding error does, and stays above HiGHS's own"""
+
+
+@dataclass(frozen=True)
 class PresolveOptions:
     stand_in_bound: float = 1e9
     stand_in_plan_bound: float = 1e13
@@ -54,6 +70,51 @@ class PenaltyOptions:
     """Two normally do: one to find the shortfalls, and one that is measured from them"""
     level_tolerance: float = 1e-7
     """No solver can prove a shortfall to be the least to a smaller share of itself"""
+
+
+@dataclass(frozen=True)
+class BarrierOptions:
+    max_steps: int = 500
+    stall_steps: int = 25
+    slow_steps: int = 10
+    """Most solves take 20 to 70. After slow_steps with little progress they stay feasible, and then stop"""
+    endgame: float = 5
+    """Steps are closing within this multiple of the gap, so that the last leaves little residual"""
+    min_complementarity: float = 1e-11
+    """Over the cost. Below this, steps only stir rounding error"""
+    near_gap: float = 1e-2
+    """Within it, the duals are good enough to tell which plan columns belong on a bound"""
+    max_size_over_flow: float = 20
+    """Rows are measured from the lower bounds, and loose ones would make real projects look like traces"""
+    steps_to_finish: int = 12
+    """Restoring feasibility and a dispatch take about as long as so many steps"""
+    max_late_steps: int = 6
+    optional_stall_steps: int = 6
+    """Restoring usually takes four, so it gets few more when time is up or there is a point to go back to"""
+    small_residual: float = 1e-2
+    multiplier_cut: float = 1e-2
+    max_multiplier_cuts: int = 5
+    """A small residual must be cleared by columns very near a bound, which the dual regularisation holds
+    back. Smaller multipliers leave an affine-scaling step as it is, but weaken the regularisation"""
+    min_columns_for_threads: int = 50_000
+    """With fewer, handing blocks to threads takes longer than the work"""
+
+
+@dataclass(frozen=True)
+class PriceOptions:
+    settled: float = 0.01
+    fall: float = 2
+    """The most that a dual may move, over its size, while complementarity falls by this factor"""
+    min_size_over_median: float = 0.01
+    """A price near 0 would otherwise never settle"""
+    max_hourly_share_moving: float = 1e-3
+    """A few hours always lie so near a change of marginal unit that they settle last"""
+    max_extra_steps: int = 15
+    """Degenerate duals may drift for ever"""
+    complementarity: float = 2e-6
+    complementarity_if_small: float = 1e-8
+    small_columns: int = 100_000
+    """Over the cost. Duals can pause on the way, and a small problem's steps take no time to speak of"""
 
 
 @dataclass(frozen=True)
@@ -233,8 +294,11 @@ class Options:
     """Change one as in `Options(benders=BendersOptions(stall_passes=5))`."""
 
     method: MethodOptions = MethodOptions()
+    scaling: ScalingOptions = ScalingOptions()
     presolve: PresolveOptions = PresolveOptions()
     penalties: PenaltyOptions = PenaltyOptions()
+    barrier: BarrierOptions = BarrierOptions()
+    prices: PriceOptions = PriceOptions()
     step: StepOptions = StepOptions()
     working_set: WorkingSetOptions = WorkingSetOptions()
     factor: FactorOptions = FactorOptions()

@@ -23,7 +23,7 @@ class Ties:
     def __init__(self, program: Program, solution: Solution, options: Options = DEFAULTS) -> None:
         self.options, duals = options.ties, solution.duals
         if any(block.owner == USER for block in program.constraints.values()):  # They may be in any units.
-            program, unit = with_rows_in_range(program)
+            program, unit = with_rows_in_range(program, options.scaling)
             duals = None if duals is None else duals * unit
         self.program, self.duals, self.values = program, duals, solution.values.copy()
         self._activity = program.matrix @ self.values

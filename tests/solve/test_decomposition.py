@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from gtep.case.load import read_case
-from gtep.case.read.settings import read_settings
+from gtep.case.read.settings_files import read_settings
 from gtep.errors import InfeasibleError
-from gtep.solve.backends.direct import dual_bound
 from gtep.solve.optimise import solve
+from gtep.solve.options import DEFAULTS
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.resources import Resources
+from gtep.solve.verify import dual_bound
 from tests.cases import generator, line, make_tables, store
 from tests.model.solving import paper_problem, program_of, solve_program
 from tests.solve.problems import ROUTES, assert_brackets, decompose, known, options_with
@@ -98,7 +99,9 @@ def test_twins_are_solved_as_one_and_share_the_load():
         lines=[line("A", "B", 20, 20), line("B", "A", 10, 40)],
     )
     program, settings = paper_problem(tables, method="decompose")
-    assert len(reduce(program)[0].cost) == 24 * len(["A's units", "B's unit", "corridor", "B's shedding"])
+    assert len(reduce(program, DEFAULTS.scaling)[0].cost) == 24 * len(
+        ["A's units", "B's unit", "corridor", "B's shedding"]
+    )
     solved = solve_program(program, settings)
     assert solved.cost == pytest.approx(24 * (60 * 10 + 30 * 70))
     assert solved.value("output")[:, 0] == pytest.approx([20, 40, 30])
@@ -107,9 +110,8 @@ def test_twins_are_solved_as_one_and_share_the_load():
 
 @route
 @pytest.mark.parametrize("seed", [1, 7])
-def test_the_answer_does_not_depend_on_the_cores(seed, route, monkeypatch):
-    monkeypatch.setattr("gtep.solve.ipm.central_path._FEWEST_COLUMNS_FOR_THREADS", 0)
-    options = options_with(factor={"columns_per_block": 300})
+def test_the_answer_does_not_depend_on_the_cores(seed, route):
+    options = options_with(barrier={"min_columns_for_threads": 0}, factor={"columns_per_block": 300})
     program, exact = known(seed)
     one, three = (decompose(program, 1e-3, route, options=options, cores=cores) for cores in (1, 3))
     assert_brackets(program, three, exact.objective, 1e-3)

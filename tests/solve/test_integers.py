@@ -32,7 +32,7 @@ def test_a_project_far_larger_than_its_zone_is_paid_for_in_full(line_usd, whole)
         lines=[line("A", "B", 1000, 1000, invest=line_usd)],
     )
     program, _ = paper_problem(tables, inv_dcs_bin=1)
-    problem, reduction = reduce(program)
+    problem, reduction = reduce(program, DEFAULTS.scaling)
     hours, clock = Hours(np.zeros(24, int), np.zeros(24, int)), Clock(None, Resources())
     bounds = [
         Barrier(each, hours, clock, Resources()).solve_fixed(np.full(2, np.nan), 1e-7, np.inf).bound
@@ -100,7 +100,7 @@ def test_probing_alone_rules_out_lines_of_which_only_a_sliver_would_pay(route, m
 @pytest.mark.parametrize("binary", [0, 1])
 def test_an_expensive_barrier_is_not_used_for_every_integer_choice(binary, monkeypatch):
     program, strategies = known(1, inv_dcs_bin=binary)[0], []
-    affordable = DEFAULTS.method.barrier_flops_per_column * len(reduce(program)[0].cost)
+    affordable = DEFAULTS.method.barrier_flops_per_column * len(reduce(program, DEFAULTS.scaling)[0].cost)
     resources = Resources(options=options_with(method={"negligible_flops": 0}))
     monkeypatch.setattr(Barrier, "step_flops", affordable / 2)
     monkeypatch.setattr(BarrierThenBenders, "run", lambda strategy, *_: strategies.append(strategy) or 1 / 0)

@@ -3,7 +3,7 @@
 import pytest
 
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.results.collect import collect_results
 from tests.reference.model import least_shortfall_and_cost
 from tests.results.runs import artefacts, solve_case

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.solve import choose_method

@@ -145,6 +145,7 @@ def separate(problem: TwoStage, block_of_hour: np.ndarray) -> Separation:
         row_upper=row_upper[order],
         row_hour=block[order].astype(np.int32),
         typical_flow=problem.typical_flow,
+        tolerance=problem.tolerance,
     )
     return Separation(
         separated,

@@ -30,7 +30,8 @@ def solve_decomposed(
     program: Program, gap: float, clock: Clock, resources: Resources, start: Start | None = None
 ) -> Solution:
     """`start` is a plan to go on from."""
-    options, (problem, reduction) = resources.options, reduce(program)
+    options = resources.options
+    problem, reduction = reduce(program, options.scaling)
     hours, unit = _hours(program, problem, options.benders), reduction.cost_unit
     problem = with_tight_bounds(problem, options.presolve)
     separation = separate(problem, hours.subproblem)
@@ -77,7 +78,7 @@ def barrier_bounds(
     program: Program, gap: float, enough: float, clock: Clock, resources: Resources
 ) -> tuple[float, float]:
     """Bounds on the LP relaxation, if the barrier can give them cheaply. The lower one stops at `enough`."""
-    problem, reduction = reduce(program)
+    problem, reduction = reduce(program, resources.options.scaling)
     unit, hours = reduction.cost_unit, _hours(program, problem, resources.options.benders)
     barrier = _barrier(problem, hours, resources.options.method.many_links, clock, resources)
     if barrier is None:

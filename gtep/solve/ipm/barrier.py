@@ -20,10 +20,6 @@ from gtep.solve.runtime.checkpoint import Checkpoint
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import relative_gap
 
-_NEAR = 1e-2
-"""Within this gap the duals are good enough to tell which plan columns belong on a bound."""
-_MOST_SIZE_OVER_FLOW = 20
-
 
 @dataclass(frozen=True)
 class BarrierSolution:
@@ -42,9 +38,8 @@ class Barrier:
 
     def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, resources: Resources) -> None:
         self._path, self._size = CentralPath(clock, resources, problem.tolerance), problem.typical_size
-        self._options = resources.options
-        # Rows are measured from the lower bounds, and loose ones would make real projects look like traces.
-        self._rounding_size = min(self._size, _MOST_SIZE_OVER_FLOW * problem.typical_flow)
+        self._options, self._near_gap = resources.options, resources.options.barrier.near_gap
+        self._rounding_size = min(self._size, self._options.barrier.max_size_over_flow * problem.typical_flow)
         self._lower, self._upper = problem.plan_lower, problem.plan_upper
         self._form, self._is_dispatch, self._rows = standard_form(problem, hours, self._options.factor)
 
@@ -97,7 +92,7 @@ class Barrier:
             on_bound(at.bound - forgone, duals[self._rows])
             if clock.is_nearly_out:
                 return True
-            is_short = forgone > gap * abs(at.bound) and gap_left < max(gap, _NEAR / 10)
+            is_short = forgone > gap * abs(at.bound) and gap_left < max(gap, self._near_gap / 10)
             if is_short or at.bound > cutoff:
                 return not columns.widen(duals, is_closed=at.bound > cutoff)
             return not columns.follow(point, at, duals, is_closed=gap_left <= gap)
@@ -151,7 +146,7 @@ class Barrier:
         if is_wanted and bound <= cutoff:
             reached, infeasibility = (
                 self._path.round_to_bounds(form, point, at, self._rounding_size)
-                if gap_left < _NEAR
+                if gap_left < self._near_gap
                 else self._path.restore(form, point)
             )
         self._path.release()
@@ -165,6 +160,6 @@ class Barrier:
             columns[whole.dispatch][self._is_dispatch],
             best_duals[self._rows],
             bound,
-            infeasibility <= self._path.tolerance or gap_left < _NEAR,
+            infeasibility <= self._path.tolerance or gap_left < self._near_gap,
             reduced,
         )

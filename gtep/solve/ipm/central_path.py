@@ -13,19 +13,6 @@ from gtep.solve.resources import Resources
 from gtep.solve.runtime.memory import move_to_files, release_idle_memory
 from gtep.solve.runtime.time_limit import Clock
 
-_MOST_STEPS, _MOST_LATE_STEPS, _STALL_STEPS = 500, 6, 25
-_OPTIONAL_STALL_STEPS = 6
-_LEAST_COMPLEMENTARITY = 1e-11
-"""Over the cost. Below this, steps only stir rounding error."""
-_ENDGAME, _SLOW_STEPS = 5, 10
-"""Steps are closing within this multiple of the gap, and feasible after so many that made little headway."""
-_STEPS_TO_FINISH = 12
-"""Restoring feasibility and a dispatch take about as long as so many steps."""
-_FEWEST_COLUMNS_FOR_THREADS = 50_000
-_SMALL_RESIDUAL, _MULTIPLIER_CUT, _MOST_CUTS = 1e-2, 1e-2, 5
-"""A small residual must be cleared by columns that are very near a bound, which the dual regularisation holds
-back. Smaller multipliers leave an affine-scaling step as it is, but for weakening the regularisation."""
-
 
 @dataclass
 class CentralPath:
@@ -40,11 +27,11 @@ class CentralPath:
     def partition(self, form: StandardForm) -> Partition:
         """Only the latest is kept, as each holds a factor."""
         if self._latest is None or self._latest.form is not form:
-            self._latest = None
-            move_to_files(form, self.resources.options.runtime)
+            self._latest, options = None, self.resources.options
+            move_to_files(form, options.runtime)
             release_idle_memory()
-            cores = self.resources.cores if len(form.cost) >= _FEWEST_COLUMNS_FOR_THREADS else 1
-            self._latest = Partition(form, cores, self.resources.options.factor)
+            is_large = len(form.cost) >= options.barrier.min_columns_for_threads
+            self._latest = Partition(form, self.resources.cores if is_large else 1, options.factor)
         return self._latest
 
     def release(self) -> None:
@@ -56,12 +43,14 @@ class CentralPath:
         """Move the point, and give its residuals on the way. It gives up once the bound passes `cutoff`."""
         bound, history, penalties = -np.inf, [], np.flatnonzero(form.is_penalty)
         kind: Kind = "long"
-        prices = PriceWatch(form) if settles_prices else None
+        options = self.resources.options.barrier
+        prices = PriceWatch(form, self.resources.options.prices) if settles_prices else None
         steps = self._steps(form, point, lambda: kind)
         for count, at in enumerate(steps):
             if not count:
                 began_s = self.clock.elapsed_s
-            self.clock.finishing_s = _STEPS_TO_FINISH * (self.clock.elapsed_s - began_s) / max(count, 1)
+            step_s = (self.clock.elapsed_s - began_s) / max(count, 1)
+            self.clock.finishing_s = options.steps_to_finish * step_s
             is_last = self.clock.is_nearly_out
             yield at
             bound = max(bound, at.bound)
@@ -74,15 +63,16 @@ class CentralPath:
             )
             is_close = distance <= allowed
             is_spent = at.complementarity < 1e-4 * allowed
-            if prices and at.complementarity <= _ENDGAME * 10 * allowed:
+            if prices and at.complementarity <= options.endgame * 10 * allowed:
                 is_close &= prices.have_settled(point.duals, at, is_close, is_best=at.bound >= bound)
-                is_spent &= at.complementarity < _LEAST_COMPLEMENTARITY * abs(real)
-            is_slow = len(history) > _SLOW_STEPS and history[-1] > 0.7 * history[-_SLOW_STEPS]
+                is_spent &= at.complementarity < options.min_complementarity * abs(real)
+            is_slow = len(history) > options.slow_steps and history[-1] > 0.7 * history[-options.slow_steps]
             if is_slow:
                 kind = "feasible"
-            elif kind == "long" and distance <= _ENDGAME * allowed:
+            elif kind == "long" and distance <= options.endgame * allowed:
                 kind = "closing"
-            has_stalled = len(history) > _STALL_STEPS and history[-1] > 0.9 * history[-_STALL_STEPS]
+            patience = options.stall_steps
+            has_stalled = len(history) > patience and history[-1] > 0.9 * history[-patience]
             if is_last or is_close or has_stalled or bound > cutoff or is_spent:
                 return
 
@@ -124,19 +114,22 @@ class CentralPath:
     ) -> tuple[np.ndarray, float]:
         """The columns after steps that only clear the residuals, and the largest that is left."""
         best, least, history, cuts = point.columns, np.inf, [np.inf], 0
+        options = self.resources.options.barrier
         for step, at in enumerate(self._steps(form, point, lambda: "restoring")):
             if at.infeasibility < least:
                 best, least = point.columns.copy(), at.infeasibility
             is_slow = at.infeasibility > history[-1] / 2
             if least < self.tolerance / 2 or (is_slow and least <= self.tolerance):
                 break
-            if history[-1] / 5 < at.infeasibility < _SMALL_RESIDUAL and cuts < _MOST_CUTS:
-                point.multiplier[:] *= _MULTIPLIER_CUT
+            is_held_back = history[-1] / 5 < at.infeasibility < options.small_residual
+            if is_held_back and cuts < options.max_multiplier_cuts:
+                point.multiplier[:] *= options.multiplier_cut
                 cuts += 1
             # Each step may clear only a little, and cutting planes would take far longer over the rest.
-            patience = _OPTIONAL_STALL_STEPS if is_optional else _STALL_STEPS
-            has_stalled = step >= patience and least > 0.7 * min(history[: -min(_SLOW_STEPS, patience // 2)])
-            is_late = step >= _MOST_LATE_STEPS and not self.clock.overtime_s
+            patience = options.optional_stall_steps if is_optional else options.stall_steps
+            recent = min(options.slow_steps, patience // 2)
+            has_stalled = step >= patience and least > 0.7 * min(history[:-recent])
+            is_late = step >= options.max_late_steps and not self.clock.overtime_s
             if has_stalled or (self.clock.is_nearly_out if is_optional else is_late):
                 break
             history.append(at.infeasibility)
@@ -144,18 +137,18 @@ class CentralPath:
 
     def _steps(self, form: StandardForm, point: Iterate, kind: Callable[[], Kind]) -> Iterator[Residuals]:
         """The point's residuals, and again after each move, until rounding error takes over."""
-        parts = self.partition(form)
+        parts, options = self.partition(form), self.resources.options
         at = parts.residuals(point)
         release_idle_memory()
         taken, lengths = "start", (0.0, 0.0)
-        for number in range(_MOST_STEPS):
+        for number in range(options.barrier.max_steps):
             self._log(f"barrier {number} {taken}", at, *lengths)
             yield at
-            if not len(form.cost) or number + 1 == _MOST_STEPS:
+            if not len(form.cost) or number + 1 == options.barrier.max_steps:
                 return
             try:
                 with np.errstate(all="ignore"):
-                    lengths = newton_step(parts, point, at, taken := kind(), self.resources.options.step)
+                    lengths = newton_step(parts, point, at, taken := kind(), options.step)
                     at = parts.residuals(point)
             except np.linalg.LinAlgError:
                 return

@@ -10,9 +10,10 @@ import numpy as np
 from gtep.lp.extend import given_name_at
 from gtep.lp.program import NO_HOUR, Program
 from gtep.lp.sparse import largest_entries, scaled, selector
+from gtep.solve.options import ScalingOptions
 from gtep.solve.presolve.bounds import TOLERANCE, Rows, VariableBound, absorb_singleton_rows
 from gtep.solve.presolve.parallel_columns import parallel_groups
-from gtep.solve.presolve.scaling import typical_flow
+from gtep.solve.presolve.scaling import feasibility_tolerance, typical_flow
 from gtep.solve.presolve.two_stage import TwoStage, usable_duals
 from gtep.solve.resources import Start
 from gtep.solve.solution import no_plan_exists
@@ -92,9 +93,9 @@ def why_not_reducible(program: Program) -> str | None:
     return None
 
 
-def reduce(program: Program) -> tuple[TwoStage, Reduction]:
+def reduce(program: Program, options: ScalingOptions) -> tuple[TwoStage, Reduction]:
     """Every column must have finite bounds."""
-    problem, columns, kept = _two_stage(program)
+    problem, columns, kept = _two_stage(program, options)
     problem, binding = _without_redundant_rows(problem)
     hour_weight = float(program.hour_weight.mean()) or 1.0
     cost_unit = hour_weight * float(np.mean([part.weight for part in program.parts] or 1))
@@ -106,7 +107,7 @@ def _dispatch_bounds(program: Program, dispatch: np.ndarray) -> tuple[np.ndarray
     return program.lower[dispatch], program.upper[dispatch]
 
 
-def _two_stage(program: Program) -> tuple[TwoStage, _Columns, np.ndarray]:
+def _two_stage(program: Program, options: ScalingOptions) -> tuple[TwoStage, _Columns, np.ndarray]:
     """Also returns the program's row for each of the problem's."""
     hours, is_fixed = program.column_hours(), program.lower == program.upper
     plan = np.flatnonzero(~is_fixed & (hours == NO_HOUR))
@@ -140,6 +141,7 @@ def _two_stage(program: Program) -> tuple[TwoStage, _Columns, np.ndarray]:
     origin[is_reversed] += span[is_reversed]
     origin_by_plan += scaled(span_by_plan, rows=is_reversed)
     origin_part, merged = rows.by_dispatch @ origin, rows.by_dispatch[:, leaders]
+    flow = typical_flow(program, options)
     problem = TwoStage(
         offset=float(program.cost[is_fixed] @ program.lower[is_fixed] + cost @ origin),
         plan_cost=program.cost[plan] + cost @ origin_by_plan,
@@ -157,7 +159,8 @@ def _two_stage(program: Program) -> tuple[TwoStage, _Columns, np.ndarray]:
         row_lower=rows.lower - origin_part,
         row_upper=rows.upper - origin_part,
         row_hour=np.where(np.diff(merged.indptr) > 0, program.row_hours()[kept], NO_HOUR),
-        typical_flow=typical_flow(program),
+        typical_flow=flow,
+        tolerance=feasibility_tolerance(flow, options),
     )
     return problem, _Columns(plan, dispatch, low, high, group, is_reversed), kept
 

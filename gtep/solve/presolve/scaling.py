@@ -11,16 +11,12 @@ from scipy import sparse
 
 from gtep.lp.program import NO_HOUR, Program
 from gtep.lp.sparse import entry_rows, scaled
+from gtep.solve.options import Range, ScalingOptions
 from gtep.solve.resources import Start
 from gtep.solve.solution import Solution
 
-_USUAL_FLOW, _FLOW_RANGE = 1e3, (4.0, 1e6)
-_USUAL_COST, _COST_RANGE = 32.0, (1e-2, 1e7)
-_HOURLY_ROW_RANGE, _YEARLY_ROW_RANGE = (2.0**-10, 2.0**6), (2.0**-6, 2.0**24)
-_PLAN_RANGE = (2.0**-20, 2.0**20)
 _PLAN_ROUNDS = 2
 """Enough to get from an hour to a share of a project, and from that to its number of steps."""
-_TOLERANCE_OVER_FLOW, _TOLERANCE_RANGE = 1e-9, (1e-6, 1e-4)
 
 
 @dataclass(frozen=True)
@@ -34,19 +30,20 @@ class Scaling:
     _row_unit: np.ndarray | float = 1.0
 
     @classmethod
-    def of(cls, program: Program) -> "Scaling":
+    def of(cls, program: Program, options: ScalingOptions) -> "Scaling":
         is_hourly, is_hourly_row = program.column_hours() != NO_HOUR, program.row_hours() != NO_HOUR
         column_size, row_size = _natural_units(program, is_hourly, is_hourly_row)
-        flow = typical_flow(program, row_size)
-        flow_unit = float(_unit(flow / _USUAL_FLOW, *np.divide(_FLOW_RANGE, _USUAL_FLOW)))
-        row_unit = flow_unit * _row_units(row_size, is_hourly_row)
-        tolerance = (flow_unit * row_size / row_unit * feasibility_tolerance(flow / flow_unit)).astype("f4")
+        flow = typical_flow(program, options, row_size)
+        flow_unit = _unit_toward(options.usual_flow, flow, options.flow_range)
+        row_unit = flow_unit * _row_units(row_size, is_hourly_row, options)
+        hourly_tolerance = feasibility_tolerance(flow / flow_unit, options)
+        tolerance = (flow_unit * row_size / row_unit * hourly_tolerance).astype("f4")
 
-        column_unit = _unit(flow_unit * column_size, *(_PLAN_RANGE if flow_unit == 1 else (1, 1)))
+        column_unit = _unit(flow_unit * column_size, *(options.plan_range if flow_unit == 1 else (1, 1)))
         column_unit[program.is_integer | (program.lower == program.upper)] = 1
         prices = np.abs(program.cost[is_hourly & (program.cost != 0)]) / (program.hour_weight.mean() or 1)
-        price = float(np.median(prices)) if len(prices) else _USUAL_COST
-        cost_unit = flow_unit * float(_unit(price / _USUAL_COST, *np.divide(_COST_RANGE, _USUAL_COST)))
+        price = float(np.median(prices)) if len(prices) else options.usual_cost
+        cost_unit = flow_unit * _unit_toward(options.usual_cost, price, options.cost_range)
         if cost_unit == 1 and (row_unit == 1).all() and (column_unit == 1).all():
             return cls(program, tolerance)
         in_units = replace(
@@ -78,18 +75,15 @@ def row_sizes(program: Program) -> np.ndarray:
     return _natural_units(program, program.column_hours() != NO_HOUR, program.row_hours() != NO_HOUR)[1]
 
 
-def with_rows_in_range(program: Program) -> tuple[Program, np.ndarray]:
+def with_rows_in_range(program: Program, options: ScalingOptions) -> tuple[Program, np.ndarray]:
     """With only its rows scaled, and the unit of each."""
-    unit = _row_units(row_sizes(program), program.row_hours() != NO_HOUR)
-    matrix, lower, upper = (
-        scaled(program.matrix, 1 / unit),
-        program.row_lower / unit,
-        program.row_upper / unit,
-    )
+    unit = _row_units(row_sizes(program), program.row_hours() != NO_HOUR, options)
+    matrix = scaled(program.matrix, 1 / unit)
+    lower, upper = program.row_lower / unit, program.row_upper / unit
     return replace(program, matrix=matrix, row_lower=lower, row_upper=upper), unit
 
 
-def typical_flow(program: Program, row_size: np.ndarray | float = 1.0) -> float:
+def typical_flow(program: Program, options: ScalingOptions, row_size: np.ndarray | float = 1.0) -> float:
     """The median amount that an hourly row requires, such as a load, or else that a limit allows."""
     is_fixed, is_hourly_row = program.lower == program.upper, program.row_hours() != NO_HOUR
     given = program.matrix @ np.where(is_fixed, program.lower, 0)
@@ -99,16 +93,20 @@ def typical_flow(program: Program, row_size: np.ndarray | float = 1.0) -> float:
     for amounts in (required, allowed):
         if len(amounts := amounts[np.isfinite(amounts) & (amounts > 0)]):
             return float(np.median(amounts))
-    return _USUAL_FLOW
+    return options.usual_flow
 
 
-def feasibility_tolerance(flow: float) -> float:
+def feasibility_tolerance(flow: float, options: ScalingOptions) -> float:
     """For an hourly row of a scaled program that has this typical flow."""
-    return float(np.clip(_TOLERANCE_OVER_FLOW * flow, *_TOLERANCE_RANGE))
+    return float(np.clip(options.tolerance_over_flow * flow, *options.tolerance_range))
 
 
-def _row_units(size: np.ndarray, is_hourly: np.ndarray) -> np.ndarray:
-    return np.where(is_hourly, _unit(size, *_HOURLY_ROW_RANGE), _unit(size, *_YEARLY_ROW_RANGE))
+def _row_units(size: np.ndarray, is_hourly: np.ndarray, options: ScalingOptions) -> np.ndarray:
+    return np.where(is_hourly, _unit(size, *options.hourly_row_range), _unit(size, *options.yearly_row_range))
+
+
+def _unit_toward(usual: float, size: float, allowed: Range) -> float:
+    return float(_unit(size / usual, *np.divide(allowed, usual)))
 
 
 def _unit(size: np.ndarray | float, least: float, most: float) -> np.ndarray:

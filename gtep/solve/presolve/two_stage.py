@@ -8,7 +8,6 @@ from scipy import sparse
 
 from gtep.lp.program import NO_HOUR
 from gtep.lp.sparse import extremes
-from gtep.solve.presolve.scaling import feasibility_tolerance
 
 
 class Hours(NamedTuple):
@@ -48,11 +47,8 @@ class TwoStage:
     row_hour: np.ndarray
     typical_flow: float
     """The median load, or whatever else hourly rows require"""
-
-    @property
-    def tolerance(self) -> float:
-        """By how much a feasible point may miss a row."""
-        return feasibility_tolerance(self.typical_flow)
+    tolerance: float
+    """By how much a feasible point may miss a row"""
 
     @property
     def hourly_rows(self) -> int:

@@ -86,7 +86,7 @@ def test_no_time_is_a_failure(solver):
 
 
 def test_hopes_files_are_understood(solver, shared_case):
-    from gtep.case.read.settings import read_solver_options
+    from gtep.case.read.settings_files import read_solver_options
 
     for case in ("maryland", "usa64"):
         options = read_solver_options(shared_case(case), "cbc" if solver == "cbc" else "gurobi")

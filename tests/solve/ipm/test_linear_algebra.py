@@ -11,7 +11,7 @@ from gtep.solve.ipm.columns import PRIMAL_REG
 from gtep.solve.ipm.diagonal_block import DUAL_REG, compressed
 from gtep.solve.ipm.newton import Iterate, NewtonSystem, Partition
 from gtep.solve.ipm.ordering import elimination_order
-from gtep.solve.options import FactorOptions
+from gtep.solve.options import DEFAULTS, FactorOptions
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.two_stage import Hours
 from tests.cases import generator, line, make_tables, store
@@ -127,7 +127,9 @@ def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse):
     )
     program, _ = paper_problem(tables, clean_energy_policy=1)
     day = np.arange(len(program.hour_period)) // 24
-    form, _, _ = standard_form.standard_form(reduce(program)[0], Hours(day, 0 * day), options)
+    form, _, _ = standard_form.standard_form(
+        reduce(program, DEFAULTS.scaling)[0], Hours(day, 0 * day), options
+    )
     parts, rng, columns, rows = (
         Partition(form, 1, options),
         np.random.default_rng(0),

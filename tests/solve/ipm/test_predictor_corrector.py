@@ -22,7 +22,7 @@ def test_a_closing_step_projects_slacks_only_where_a_feasible_one_is_short():
         storage=[store("A", 200, 4000, invest=5e3, efficiency=(0.9, 0.9))],
         lines=[line("A", "B", 400, 300, invest=1e5)],
     )
-    problem = reduce(paper_problem(tables)[0])[0]
+    problem = reduce(paper_problem(tables)[0], DEFAULTS.scaling)[0]
     form = standard_form(problem, Hours(day, 0 * day), DEFAULTS.factor)[0]
     parts, point = (
         Partition(form, 1, DEFAULTS.factor),

@@ -6,9 +6,9 @@ from scipy import sparse
 
 from gtep.lp.extend import with_constraints
 from gtep.lp.program import Block
-from gtep.solve.backends.direct import dual_bound
 from gtep.solve.ipm import barrier
 from gtep.solve.ipm.working_set import WorkingSet
+from gtep.solve.verify import dual_bound
 from tests.cases import generator, make_tables, store
 from tests.model.solving import paper_problem
 from tests.solve.problems import assert_brackets, decompose, options_with
