@@ -8,6 +8,7 @@ from pytest import approx
 
 from gtep.settings import SolveSettings
 from gtep.solve.optimise import solve
+from tests.commands import gtep, tiny_case
 from tests.solve.problems import decompose, known
 
 LP, BINARY = 1, 6
@@ -63,3 +64,9 @@ def test_nothing_is_shown_unless_it_is_asked_for(caplog, capfd):
     caplog.set_level(logging.INFO)
     decompose(known(LP)[0], 1e-3, "barrier")
     assert not caplog.records and capfd.readouterr() == ("", "")
+
+
+def test_a_run_keeps_the_lines_in_the_jobs_log_and_off_the_terminal(tmp_path):
+    printed = gtep("run", tiny_case(tmp_path / "case", method="decompose"), "--out", tmp_path / "out")
+    (log,) = (tmp_path / "out" / ".gtep" / "logs" / "solve").iterdir()
+    assert "barrier 1 long" in log.read_text("utf-8") and "primal_residual" not in printed

@@ -93,8 +93,8 @@ class Clock:
         line = "%-21s objective=%.7e bound=%.7e %s seconds=%.2f"
         _LOG.debug(line, iteration, objective, bound, shown, self.elapsed_s)
 
-    def _unscaled(self, *costs: float) -> list[float]:
-        return [cost * self._unit + self._offset for cost in costs]
+    def _unscaled(self, lower: float, upper: float) -> tuple[float, float]:
+        return lower * self._unit + self._offset, upper * self._unit + self._offset
 
     @contextmanager
     def aside(self, phase: str, lower_bound: float, upper_bound: float) -> Iterator[None]:
