@@ -144,7 +144,7 @@ def test_a_change_that_highs_refuses_raises():
 
 
 def test_earnings_that_highs_cannot_work_out_are_a_warning(monkeypatch):
-    monkeypatch.setattr("gtep.results.tables.candidates._ARBITRAGE_OPTIONS", {"large_matrix_value": 1.0})
+    monkeypatch.setattr("gtep.components.candidates.earnings._ARBITRAGE_OPTIONS", {"large_matrix_value": 1.0})
     tables = make_tables({"A": 50}, UNITS, storage=[store("A", 10, 40, invest=1e6)], weights=[365])
     results = model(tables).solve()
     assert "could not work out what S1 would earn" in results.summary["warnings"][0]
