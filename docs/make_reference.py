@@ -73,7 +73,7 @@ def types() -> str:
             *map(figure, (kind.emission_t_per_mwh, kind.capacity_credit, kind.round_trip_efficiency)),
             "yes" * kind.is_renewable,
         )
-        for kind in (*technologies.GENERATOR_FAMILIES, *technologies.STORE_FAMILIES)
+        for kind in (*technologies.GENERATOR_FAMILIES, *technologies.STORAGE_FAMILIES)
     ]
     table = _markdown(("Taken as", "Words", "EF, t/MWh", "CC", "Round trip", "Earns RPS credits"), rows)
     others = ", ".join(technologies.OTHER_WORDS.split()).replace("+", " + ")

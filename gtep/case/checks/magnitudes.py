@@ -88,7 +88,7 @@ def _sizes(case: Case, peak_mw: float) -> Iterator[Problem]:
             )
             yield Problem("warning", message, places.file, column=places.table.column(size).header)
     for places, units in asset_places(case, "storage"):
-        kinds = [family(technology, is_store=True) for technology in units["technology"]]
+        kinds = [family(technology, of_storage=True) for technology in units["technology"]]
         most = np.where(
             [bool(k and k.name == "battery") for k in kinds], _MOST_BATTERY_HOURS, _MOST_STORAGE_HOURS
         )

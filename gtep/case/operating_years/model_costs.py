@@ -6,6 +6,7 @@ import pandas as pd
 from gtep.case import schema
 from gtep.case.case import Case, with_frames
 from gtep.case.read.reading_part import Reading
+from gtep.case.tables.declaration import Series
 from gtep.case.tables.extensions import cleared, is_given
 from gtep.case.tables.switches import idle_switches
 from gtep.components.registry import parts
@@ -19,7 +20,9 @@ def with_model_costs(case: Case, discount_rate: float) -> Case:
     for name, costs in schema.YEARLY_COSTS.items():
         for cost in costs:
             tables[name] = _with_annuities(tables[name], cost, discount_rate)
-    case = with_frames(case, tables | _without_replaced_prices(case))
+    case = with_frames(case, tables)
+    for series in schema.COMPONENT_SERIES:
+        case = _with_prices(case, series, pd.Series(np.nan, getattr(case, series.field).columns))
     for part in parts(Reading):
         case = part.for_model(case)
     return case
@@ -27,23 +30,20 @@ def with_model_costs(case: Case, discount_rate: float) -> Case:
 
 def with_mean_prices(case: Case) -> Case:
     """The case with the mean of each price series in its place, to judge the size of costs."""
-    frames = {}
     for series in schema.COMPONENT_SERIES:
-        if series.of and series.replaced and (hourly := getattr(case, series.field)).shape[1]:
-            rows, name = getattr(case, series.of.field), series.replaced.name
-            means = rows[series.of.columns[0].name].map(hourly.mean()).fillna(rows[name])
-            frames |= {series.of.field: rows.assign(**{name: means}), series.field: hourly.iloc[:, :0]}
-    return with_frames(case, frames)
+        if series.replaced and (hourly := getattr(case, series.field)).shape[1]:
+            case = with_frames(_with_prices(case, series, hourly.mean()), {series.field: hourly.iloc[:, :0]})
+    return case
 
 
-def _without_replaced_prices(case: Case) -> dict[str, pd.DataFrame]:
-    frames = {}
-    for series in schema.COMPONENT_SERIES:
-        if series.of and series.replaced and (hourly := getattr(case, series.field)).shape[1]:
-            rows, name = getattr(case, series.of.field), series.replaced.name
-            is_hourly = rows[series.of.columns[0].name].isin(hourly.columns)
-            frames[series.of.field] = rows.assign(**{name: rows[name].mask(is_hourly)})
-    return frames
+def _with_prices(case: Case, series: Series, prices: pd.Series) -> Case:
+    """With `prices`, by the names of rows, in the column that the series stands in for."""
+    if not (series.of and series.replaced and len(prices)):
+        return case
+    rows, name = getattr(case, series.of.field), series.replaced.name
+    keys = rows[schema.key_column(series.of.field)]
+    values = rows[name].astype(float).mask(keys.isin(prices.index), keys.map(prices))
+    return with_frames(case, {series.of.field: rows.assign(**{name: values})})
 
 
 def capital_recovery_factor(rate: np.ndarray, years: np.ndarray) -> np.ndarray:

@@ -7,12 +7,12 @@ import pandas as pd
 
 from gtep.case.problems import counted, shown, some
 from gtep.case.read.parse import TableParser
-from gtep.case.vocabulary.technologies import GENERATOR_FAMILIES, STORE_FAMILIES, Family, family
+from gtep.case.vocabulary.technologies import GENERATOR_FAMILIES, STORAGE_FAMILIES, Family, family
 
 
 class Assumptions:
-    def __init__(self, parser: TableParser, is_store: bool) -> None:
-        self._parser, self._is_store = parser, is_store
+    def __init__(self, parser: TableParser, of_storage: bool) -> None:
+        self._parser, self._of_storage = parser, of_storage
         self.frame = parser.frame()
         self._types = self.frame["technology"].to_numpy(object)
         self._by_type: dict[str, list[str]] = {}
@@ -26,7 +26,7 @@ class Assumptions:
 
     def typical(self, value: Callable[[Family], float | None]) -> np.ndarray:
         """For each row, a value of its Type's family. NaN where there is none."""
-        families = (family(technology, self._is_store) for technology in self._types)
+        families = (family(technology, self._of_storage) for technology in self._types)
         return np.array([value(kind) if kind else None for kind in families], dtype=float)
 
     def fill(self, name: str, defaults: np.ndarray) -> None:
@@ -44,9 +44,9 @@ class Assumptions:
                 self._by_type.setdefault(technology, []).append(f"{column.header} {span}")
             elif technology and not was_faulted:
                 message = f"there is no value, and no default for the Type {shown(technology)}. Give one"
-                if not family(technology, self._is_store):
+                if not family(technology, self._of_storage):
                     known = [k for k in GENERATOR_FAMILIES if k.emission_t_per_mwh is not None]
-                    known = list(STORE_FAMILIES) if self._is_store else known
+                    known = list(STORAGE_FAMILIES) if self._of_storage else known
                     message += f", or use a Type that has defaults: {some((k.name for k in known), 20)}"
                 self._parser.report("error", f"{message}.", column, records[np.isnan(values)][0])
 
@@ -62,7 +62,7 @@ class Assumptions:
         if self._for_all:
             parser.report("note", f"assumed {', '.join(self._for_all)}.")
         for technology, values in self._by_type.items():
-            kind = family(technology, self._is_store)
+            kind = family(technology, self._of_storage)
             taken = f"taken as {kind.name}" if kind else "not a known Type"
             parser.report("note", f"assumed for {shown(technology)} ({taken}): {', '.join(values)}.")
         flags = [column.name for column in parser.table.columns if column.kind == "flag"]

@@ -8,12 +8,12 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Family:
-    """A kind of generator or store. The values are round figures for a first case; None is no default."""
+    """A kind of generator or storage. Its values are round figures for a first case; None is no default."""
 
     name: str
     words: str
     """A Type belongs here if it has one of these words. Those joined by + must all be there"""
-    source: Literal["wind", "sun", "water", "earth", "fuel", "store"]
+    source: Literal["wind", "sun", "water", "earth", "fuel", "storage"]
     capacity_credit: float | None = None
     emission_t_per_mwh: float | None = None
     is_renewable: bool = False
@@ -38,25 +38,25 @@ GENERATOR_FAMILIES = (
     Family("gas", "gas ng lng", "fuel", 0.9, 0.45),
 )
 """The first that fits is taken."""
-PUMPED_HYDRO = Family("pumped hydro", "pumped phs hps psh", "store", round_trip_efficiency=0.8)
-STORE_FAMILIES = (
-    Family("battery", "battery batteries bess bes lithium li+ion", "store", round_trip_efficiency=0.85),
+PUMPED_HYDRO = Family("pumped hydro", "pumped phs hps psh", "storage", round_trip_efficiency=0.8)
+STORAGE_FAMILIES = (
+    Family("battery", "battery batteries bess bes lithium li+ion", "storage", round_trip_efficiency=0.85),
     PUMPED_HYDRO,
 )
 OTHER_WORDS = "hydrogen h2 csp concentrated concentrating solar+thermal hybrid iron flow"
 """With one of these, a Type is not the plain technology that its other words name."""
-_STORE_WORDS = "storage battery batteries bess pumped"
-_OTHER_STORE_WORDS = "storage flywheel flywheels caes ldes ess"
+_STORAGE_WORDS = "storage battery batteries bess pumped"
+_OTHER_STORAGE_WORDS = "storage flywheel flywheels caes ldes ess"
 _CAPTURE_WORDS = "ccs ccus capture beccs sequestration"
 _NO_CAPTURE_WORDS = "no non without unabated ready"
 
 
 @lru_cache(maxsize=4096)
-def family(technology: str, is_store: bool = False) -> Family | None:
-    """The family of a generator's or a store's Type, if its words tell."""
-    families = STORE_FAMILIES if is_store else GENERATOR_FAMILIES
+def family(technology: str, of_storage: bool = False) -> Family | None:
+    """The family of a generator's or a storage unit's Type, if its words tell."""
+    families = STORAGE_FAMILIES if of_storage else GENERATOR_FAMILIES
     found = [one for one in families if _has(technology, one.words)]
-    is_other = _has(technology, OTHER_WORDS) or (not is_store and _has(technology, _STORE_WORDS))
+    is_other = _has(technology, OTHER_WORDS) or (not of_storage and _has(technology, _STORAGE_WORDS))
     if is_other or len({one.source for one in found}) != 1:
         return None
     return found[0]
@@ -71,9 +71,9 @@ def source_of(technology: str) -> str:
 def is_storage(technology: str) -> bool:
     """Whether a Type names storage alone, and so neither a hybrid plant nor a hydro reservoir."""
     sources = {one.source for one in GENERATOR_FAMILIES if _has(technology, one.words)}
-    if any(_has(technology, one.words) for one in STORE_FAMILIES):
+    if any(_has(technology, one.words) for one in STORAGE_FAMILIES):
         return not _has(technology, "hybrid") and sources <= ({"water"} if is_pumped(technology) else set())
-    return _has(technology, _OTHER_STORE_WORDS) and not (sources or _has(technology, "hybrid csp"))
+    return _has(technology, _OTHER_STORAGE_WORDS) and not (sources or _has(technology, "hybrid csp"))
 
 
 def is_pumped(technology: str) -> bool:

@@ -45,7 +45,7 @@ def _read(inputs: Inputs, tables: Frames) -> Frames:
 
 
 def _completed(parser: TableParser, fuels: pd.DataFrame) -> pd.DataFrame:
-    table = Assumptions(parser, is_store=False)
+    table = Assumptions(parser, of_storage=False)
     fuel = table.frame["fuel"] = pd.Series(respell(table.frame["fuel"], fuels["fuel"]), dtype="str")
     burns = (fuel.isin(fuels["fuel"]) & (table.frame["heat_rate_mmbtu_per_mwh"] > 0)).to_numpy()
     # The Type's usual EF on top of the fuel's CO2 would count the emissions twice.

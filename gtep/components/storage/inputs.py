@@ -29,7 +29,7 @@ def _read(inputs: Inputs, tables: Frames) -> Frames:
 
 
 def _completed(parser: TableParser) -> pd.DataFrame:
-    table = Assumptions(parser, is_store=True)
+    table = Assumptions(parser, of_storage=True)
     frame = table.frame
     charge, discharge = (
         frame[name].to_numpy(copy=True) for name in ("charge_efficiency", "discharge_efficiency")
@@ -67,7 +67,7 @@ def _question_assumed_pumping(inputs: Inputs, case: Case) -> Case:
         record
         for record, (name, technology) in enumerate(zip(source.keys, types, strict=True))
         if is_assumed[record] and name in with_inflow
-        if not (is_pumped(technology) or family(technology, is_store=True))
+        if not (is_pumped(technology) or family(technology, of_storage=True))
     ]
     if dams and not parser.has_error(rate):
         others = f" Likewise {some(shown(source.keys[at]) for at in dams[1:])}." if len(dams) > 1 else ""
