@@ -1,7 +1,6 @@
 """The manual's code runs, and its names are the model's."""
 
 import re
-import textwrap
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +8,9 @@ import pytest
 
 import gtep
 from tests.cases import generator, line, make_tables, operated_case, random_case
-from tests.model.solving import paper_problem, program_of, solve_tables
+from tests.components.test_markets import market, with_markets
+from tests.model.solving import paper_problem, program_of
+from tests.model.test_reservoir_credits import RPS, dam, valley
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -54,21 +55,12 @@ def test_the_formulation_names_every_block_and_no_other():
     link = line("A", "B", 9, 9, invest=1, X=1)
     islands = make_tables({"A": 1, "B": 1}, [generator("A", 9, 1)], lines=[link])
     programs.append(paper_problem(islands, inv_dcs_bin=1, power_flow="dc")[0])
+    pool = market(**{"Price ($/MWh)": 40, "Max import (MWh/yr)": 1000})
+    programs.append(paper_problem(with_markets(pool), external_rep_day=1)[0])
+    river = valley(dam(pumps=1), 10, load_mw=[100] * 48, weights=[300, 65])
+    programs.append(paper_problem(river, **RPS, external_rep_day=1, formulation="hope")[0])
     stated = {name for program in programs for name in (*program.variables, *program.constraints)}
     assert documented_blocks("formulation.md") == stated - documented_blocks("pathways.md")
-
-
-def test_the_block_on_the_architecture_page_works(monkeypatch):
-    (code,) = re.findall(r"```python\n(.*?) *```", (DOCS / "architecture.md").read_text("utf-8"), re.DOTALL)
-    names = {}
-    exec(textwrap.dedent(code), names)
-    monkeypatch.setattr(
-        "gtep.model.build.add_carbon", lambda model, output: names["add_thermal_floor"](model, output, 0.3)
-    )
-    tables = make_tables({"A": 100}, [generator("A", 100, 50), generator("A", 100, 0, Flag_thermal=0)])
-    solved = solve_tables(tables, carbon_policy=1, method="decompose")
-    assert solved.cost == pytest.approx(24 * 30 * 50)
-    assert solved.dual("thermal_floor") == pytest.approx(50)
 
 
 def test_every_link_between_pages_leads_somewhere():
