@@ -23,7 +23,7 @@ from gtep.lp.program import Program
 from gtep.lp.pyomo.model import to_pyomo_with_positions
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.backends.interrupt import interruptible
-from gtep.solve.backends.settings_files import TranslatedOptions, translate
+from gtep.solve.backends.translated_options import TranslatedOptions, translate
 from gtep.solve.resources import Resources
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import Solution, no_plan_exists, no_plan_in_time, relative_gap, status_at

@@ -12,7 +12,7 @@ from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.extend import with_constraints, with_variables
 from gtep.lp.program import Block
 from gtep.solve.backends.other_solvers import find_solver
-from gtep.solve.backends.settings_files import translate
+from gtep.solve.backends.translated_options import translate
 from gtep.solve.resources import Resources
 from tests.cases import generator, line, make_tables, random_case, store
 from tests.model.solving import assert_feasible, paper_problem, program_of, solve_tables
