@@ -37,7 +37,7 @@ LOSSES = {
     **dict.fromkeys(["snakemake.benchmark", "benchmarked", "bench_record"], "starts a new Python"),
     **dict.fromkeys(["config_settings", "config", "configfiles", "overwrite_config"], "--config study=FILE"),
     **dict.fromkeys(["rule", "dag", "forcerules", "forcefiles"], "a forced job reuses"),
-    "is_main_process": "command line",
+    "is_main_process": "goes by its command line",
 }
 
 
