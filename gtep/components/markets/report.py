@@ -9,11 +9,8 @@ from gtep.results.arrays import column, hour_weights, hourly
 from gtep.results.outputs import Injection
 from gtep.results.record import Tables
 
-_BOUGHT, _SOLD = "#2a8fa3", "#a9dde6"
-_NOTE = (
-    "Revenue from sales is a negative cost. Costs include wheeling, and leave out any carbon price. "
-    "Only purchases emit."
-)
+_BOUGHT, _SOLD = "#0f4c5c", "#a9dde6"
+_NOTE = "Revenue is a negative cost. Prices and costs include wheeling, and leave out any carbon price."
 
 
 def _table(tables: Tables) -> Table:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.results.arrays import hourly, sum_by
-from gtep.results.outputs import costs, totals
+from gtep.results.outputs import costs
 from gtep.results.record import Tables
 from gtep.results.writers.hope_csv import CsvFile, HopeFiles
 
@@ -14,15 +14,8 @@ from gtep.results.writers.hope_csv import CsvFile, HopeFiles
 def _files(tables: Tables) -> Iterator[CsvFile]:
     zones, names = tables["zones"], tables["zones"]["zone"]
     yield CsvFile("system_cost", _system_cost(tables))
-    emitters = [
-        (tables[own.table], own.column)
-        for own in totals()
-        if own.key == "emissions_tons" and own.table in tables
-    ]
-    tons = sum(sum_by(rows["zone"], names, rows[name]) for rows, name in emitters)
-    yield CsvFile(
-        "emissions_zone", pd.DataFrame({"Zone": names, "State": zones["state"], "Emissions_ton": tons})
-    )
+    emissions = zones[["zone", "state", "emissions_t"]].set_axis(["Zone", "State", "Emissions_ton"], axis=1)
+    yield CsvFile("emissions_zone", emissions)
     unserved_mw = hourly(tables, "zone_hours", "unserved_mw")
     yield CsvFile("power_loadshedding", names.to_frame("load_area"), unserved_mw, "AnnTol")
     yield CsvFile("power_price", names.to_frame("Zone"), hourly(tables, "zone_hours", "price_per_mwh"))

@@ -25,14 +25,16 @@ def fleet_content(tables: Tables) -> dict[str, Any]:
     colour = (_COLOURS | colours).__getitem__
     by_technology = pd.concat([totals["energy"], others]).fillna(0.0)
     measure = "Energy" if colours else "Generation or discharge"
+    energy_chart = stacked_bars(by_technology, measure, "MWh per year", colour, is_horizontal=True)
+    for trace in energy_chart["data"]:
+        if trace["name"] in colours:  # Its row names it.
+            trace["showlegend"] = False
     capacities = {"In service": "in_service_mw", "Built": "built_mw", "Retired": "retired_mw"}
     return {
         "capacity_by_technology": stacked_bars(
             totals["capacity"], "Capacity", "MW", colour, is_horizontal=True
         ),
-        "energy_by_technology": stacked_bars(
-            by_technology, measure, "MWh per year", colour, is_horizontal=True
-        ),
+        "energy_by_technology": energy_chart,
         "capacity_by_zone": {
             title: _zone_chart(assets, zones, name, f"Capacity {title.lower()}", "MW", {})
             for title, name in capacities.items()
