@@ -36,7 +36,7 @@ __all__ = [
 # Imported on first use: every workflow job imports this package, and most need few of these.
 _HOMES = {
     "WORKFLOW": "gtep.pipeline.bundle",
-    "Case": "gtep.case.data",
+    "Case": "gtep.case.case",
     "Results": "gtep.results.data",
     "operating_year": "gtep.results.horizon",
     "Settings": "gtep.settings",

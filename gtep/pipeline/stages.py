@@ -19,9 +19,9 @@ from gtep.settings import (
 )
 
 RECORDS = {
-    "case": "gtep.case.data:Case",
-    "horizon": "gtep.case.horizon:Horizon",
-    "periods": "gtep.periods.data:HorizonPeriods",
+    "case": "gtep.case.case:Case",
+    "horizon": "gtep.case.operating_years.make_horizon:Horizon",
+    "periods": "gtep.periods.periods:HorizonPeriods",
     "program": "gtep.lp.program:Program",
     "solution": "gtep.solve.data:Solution",
     "results": "gtep.results.record:Results",
@@ -123,7 +123,7 @@ _RUN = (AggregationSettings, PeriodSettings, *_MODEL, SolveSettings)
 SCENARIO_STAGES = (
     Stage("clean", "reading the case", "gtep.case.edits.add:read_with_rows",
           inputs=("folder", "added"), makes="case"),
-    Stage("aggregate", "preparing the fleet", "gtep.case.horizon:make_horizon",
+    Stage("aggregate", "preparing the fleet", "gtep.case.operating_years.make_horizon:make_horizon",
           inputs=("case", "settings"), makes="horizon", settings=(AggregationSettings,),
           also_reads=_shapes_the_fleet, view="gtep.pipeline.cache.views:data_view"),
     Stage("cluster", "choosing the hours", "gtep.periods.select:select_horizon_periods",
