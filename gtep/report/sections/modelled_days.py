@@ -49,7 +49,10 @@ def calendar_content(results: Results) -> dict[str, Any]:
     for _, month in days.groupby((days["month"].diff() != 0).cumsum()):
         by_date = {day["day_of_month"]: day for day in month.to_dict("records")}
         months.append((month_name(month["month"].iloc[0]), [by_date.get(date) for date in range(1, 32)]))
-    series = fidelity["series"].str.replace("_", " ").str.capitalize()
+    # What follows a colon is the user's name for a market or a fuel.
+    series = fidelity["series"].str.replace(
+        "^[^:]+", lambda m: m[0].replace("_", " ").capitalize(), regex=True
+    )
     errors = {
         "Yearly energy (%)": "energy_error",
         "Peak (%)": "peak_error",
