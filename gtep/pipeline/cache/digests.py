@@ -53,7 +53,7 @@ def require_unchanged(digests: dict[str, str]) -> None:
 
 
 @cache
-def code_digest(*_: str) -> str:  # SHIM: drop the argument
+def code_digest() -> str:
     """A key for the whole of gtep, and the versions of its libraries."""
     return digest(source_digests(), versions(LIBRARIES))
 

@@ -72,7 +72,7 @@ def validate_study(
         files = {str(path): file_digest(path) for path in locate.case_files(case)}
         # A file that is not read can still earn a warning, such as one with a misspelt name.
         names = [path.name for path in locate.entries(locate.data_folder(case)) if path.is_file()]
-        code = code_digest("gtep.pipeline.study.inspect_case")
+        code = code_digest()
         return files, digest(code, {Path(path).name: sha for path, sha in files.items()}, names)
 
     @lru_cache(maxsize=2)
