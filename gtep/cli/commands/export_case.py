@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from gtep.case.load import read_case
-from gtep.case.read.settings import read_settings
+from gtep.case.read.settings_files import read_settings, settings_warnings
 from gtep.case.validate import require_valid
 from gtep.cli.text import plain, stdout
 from gtep.lp.export import export_model
@@ -15,8 +15,8 @@ from gtep.pipeline.publish import publish_file
 
 def export_case(folder: Path, overrides: dict[str, Any], path: Path) -> None:
     settings, case = read_settings(folder, overrides), read_case(folder)
-    warnings = require_valid(case, settings)
-    program = make("program", case, settings, warnings)
+    warnings = [*settings_warnings(folder, overrides), *require_valid(case, settings)]
+    program = make("program", case, settings, [])
     path.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=path.parent, prefix=".", suffix=".partial") as scratch:
         export_model(program, Path(scratch, path.name))

@@ -16,6 +16,8 @@ def test_an_unused_cost_is_a_warning_in_python_and_in_a_run(tmp_path):
     command = [sys.executable, "-m", "gtep", "run", str(folder), "--out", str(tmp_path / "out")]
     subprocess.run(command, check=True, capture_output=True)
     assert warning in gtep.read_results(tmp_path / "out").summary["warnings"]
+    command = [sys.executable, "-m", "gtep", "export", str(folder), "--out", str(tmp_path / "model.lp")]
+    assert f"WARNING: {warning}" in subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
 def test_a_dataframe_of_parameters_may_have_rows_by_year(tmp_path):
