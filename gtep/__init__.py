@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from gtep.api.results import read_results, save_results, write_report
     from gtep.case.data import Case
     from gtep.pipeline.bundle import WORKFLOW
-    from gtep.results.data import Results
-    from gtep.results.horizon import operating_year
+    from gtep.results.horizon.operating_years import operating_year
+    from gtep.results.record import Results
     from gtep.settings import Settings
 
 __version__ = "0.2.0"
@@ -37,8 +37,8 @@ __all__ = [
 _HOMES = {
     "WORKFLOW": "gtep.pipeline.bundle",
     "Case": "gtep.case.case",
-    "Results": "gtep.results.data",
-    "operating_year": "gtep.results.horizon",
+    "Results": "gtep.results.record",
+    "operating_year": "gtep.results.horizon.operating_years",
     "Settings": "gtep.settings",
     **dict.fromkeys(["Model", "from_tables", "load"], "gtep.api.model"),
     **dict.fromkeys(["read_results", "save_results", "write_report"], "gtep.api.results"),

@@ -8,6 +8,7 @@ from gtep.case.case import Case, Fleet
 from gtep.case.operating_years.model_costs import with_model_costs
 from gtep.case.operating_years.slots import combined, series_cases, slots
 from gtep.case.operating_years.tagged_values import TaggedValues, settings_in, untagged_year
+from gtep.findings import label_text  # noqa: F401  SHIM
 from gtep.settings import Settings
 
 
@@ -73,8 +74,3 @@ def _alone(fleet: Fleet) -> Fleet:
     return replace(
         fleet, case=replace(case, planning_years=case.planning_years[:0], futures=case.futures[:0])
     )
-
-
-def label_text(year: int | None, future: str) -> str:
-    """As in "2030, high gas"."""
-    return ", ".join(str(part) for part in (year, future) if part)
