@@ -5,19 +5,8 @@ import pandas as pd
 from gtep.results.horizon.operating_years import operating_year, operating_years
 from gtep.results.horizon.present_value import mean_year_weights
 from gtep.results.horizon.stack import stack_tables
+from gtep.results.outputs import attainments, totals
 from gtep.results.record import NEGLIGIBLE_MW, Results, Tables
-
-_MEASURES = (
-    ("Total cost", "$", "objective"),
-    ("Cost without penalties", "$", "cost_without_penalties"),
-    ("Penalties", "$", "penalties"),
-    ("Unserved energy", "MWh", "unserved_mwh"),
-    ("Emissions", "t", "emissions_tons"),
-    ("Emissions above limits", "t", "carbon_excess_tons"),
-    ("RPS attainment", "share", "rps_attainment"),
-    ("RPS shortfall", "MWh", "rps_shortfall_mwh"),
-    ("Curtailment", "MWh", "curtailed_mwh"),
-)
 
 
 def comparison_tables(clustered: Results, year: Results, *, is_refined: bool) -> Tables:
@@ -35,10 +24,30 @@ def comparison_tables(clustered: Results, year: Results, *, is_refined: bool) ->
 
 
 def _comparison(clustered: Results, year: Results, prices: tuple[float | None, float | None]) -> pd.DataFrame:
-    rows = [(measure, unit, clustered.summary[key], year.summary[key]) for measure, unit, key in _MEASURES]
+    rows = [
+        (measure, unit, clustered.summary[key], year.summary[key])
+        for key, measure, unit in _measures()
+        if key in year.summary
+    ]
     rows.append(("Load-weighted price", "$/MWh", *prices))
     table = pd.DataFrame(rows, columns=["measure", "unit", "clustered", "full_year"])
     return table.astype({"clustered": float, "full_year": float})
+
+
+def _measures() -> list[tuple[str, str, str]]:
+    """Keys of the summary, each with its label and unit."""
+    return [
+        ("objective", "Total cost", "$"),
+        ("cost_without_penalties", "Cost without penalties", "$"),
+        ("penalties", "Penalties", "$"),
+        ("unserved_mwh", "Unserved energy", "MWh"),
+        ("emissions_tons", "Emissions", "t"),
+        *sorted(
+            [(total.key, total.label, total.unit) for total in totals() if total.label]
+            + [(share.key, share.label, "share") for share in attainments()]
+        ),
+        ("curtailed_mwh", "Curtailment", "MWh"),
+    ]
 
 
 def _plan_changes(clustered: Results, refined: Results) -> pd.DataFrame:

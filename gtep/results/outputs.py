@@ -53,6 +53,9 @@ class Total:
     table: str
     column: str
     yearly_column: str
+    label: str = ""
+    """If set, the full-year comparison has a row for it, in `unit`"""
+    unit: str = ""
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ class Attainment:
     table: str
     target_column: str
     shortfall_column: str
+    label: str
 
 
 @dataclass(frozen=True)

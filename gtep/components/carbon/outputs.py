@@ -4,7 +4,9 @@ from gtep.results.outputs import Cost, Outputs, Shortfall, Total
 
 PART = Outputs(
     costs=(Cost("carbon_penalty", "Penalty: excess emissions", "carbon", "penalty_usd", "penalty"),),
-    totals=(Total("carbon_excess_tons", "carbon", "excess_t", "carbon_excess_t"),),
+    totals=(
+        Total("carbon_excess_tons", "carbon", "excess_t", "carbon_excess_t", "Emissions above limits", "t"),
+    ),
     shortfalls=(
         Shortfall(
             "carbon_excess",
