@@ -12,6 +12,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from gtep.case.case import Case, as_formulated
+from gtep.findings import as_record
 from gtep.model.user_constraints import Constraints
 from gtep.pipeline.cache.store import Outcome
 from gtep.pipeline.functions.finish import finished
@@ -47,7 +48,7 @@ def make(
     while stages:
         stage, started = stages.pop(0), time.monotonic()
         if was_stopped and stage.if_left_out:
-            outcome.warnings.append(f"{stage.if_left_out} Ctrl-C stopped it.")
+            outcome.warnings.append(as_record(stage.left_out("Ctrl-C stopped it.")))
             known.setdefault(stage.makes, [None])
             continue
         with _stoppable(stage.solves) as stop:
@@ -56,7 +57,7 @@ def make(
             calls = [stage.call(known | {"part": key}, stop.is_set) for key in keys]
         known[stage.makes] = [made for made, _ in calls] if stage.each else calls[0][0]
         was_stopped |= stop.is_set()
-        outcome.warnings += dict.fromkeys(warning for _, warning in calls if warning)
+        outcome.warnings += [as_record(warning) for _, warning in calls if warning]
         del calls
         outcome.seconds[stage.name] = round(time.monotonic() - started, 3)
         # The full year needs the memory of the clustered model.

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 from pydantic import BaseModel
 
 from gtep.errors import GtepError
+from gtep.findings import Finding
 from gtep.settings import (
     AggregationSettings,
     FullYearSettings,
@@ -83,15 +84,18 @@ class Stage:
             keys -= PeriodSettings.model_fields.keys() - {"external_rep_day"}
         return settings.model_dump(include={*keys, *self.also_reads(settings)})
 
-    def call(self, known: Mapping[str, Any], was_stopped: Callable[[], bool]) -> tuple[Any, str]:
+    def call(self, known: Mapping[str, Any], was_stopped: Callable[[], bool]) -> tuple[Any, Finding | None]:
         """What the stage makes, and no warning; or, if it is left out, what it was given and why."""
         try:
-            return resolve_name(self.function)(*(known[name] for name in self.inputs)), ""
+            return resolve_name(self.function)(*(known[name] for name in self.inputs)), None
         except GtepError as error:
             if not self.if_left_out:
                 raise
             why = "Ctrl-C stopped it." if was_stopped() else error
-            return known.get(self.makes), f"{self.if_left_out} {why}"
+            return known.get(self.makes), self.left_out(why)
+
+    def left_out(self, why: object) -> Finding:
+        return Finding.saying("stage_left_out", f"{self.if_left_out} {why}", subject=self.name)
 
 
 def _shapes_the_fleet(settings: Settings) -> tuple[str, ...]:

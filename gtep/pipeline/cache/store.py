@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -28,8 +29,8 @@ class Outcome:
     is_infeasible: bool = False
     is_final: bool = True
     """False if another try could end differently, as after Ctrl-C. Such an entry lasts for one run"""
-    warnings: list[str] = field(default_factory=list)
-    """About stages that were left out, which the results cannot know of"""
+    warnings: list[dict[str, Any]] = field(default_factory=list)
+    """Findings, as records, that the results cannot know of, such as a stage that was left out"""
     notices: list[str] = field(default_factory=list)
     """Warnings for the command alone"""
     entry: str = ""

@@ -17,6 +17,7 @@ from gtep.case.edits.apply import apply_edits
 from gtep.case.edits.data import Edit
 from gtep.errors import GtepError, InfeasibleError, SolveError
 from gtep.files import atomic_folder, send_output_to, write_json
+from gtep.findings import Finding, as_record
 from gtep.lp.labels import solution_labels
 from gtep.pipeline.cache.digests import require_unchanged
 from gtep.pipeline.cache.store import STAGED, Cache, Outcome
@@ -159,8 +160,11 @@ class Job:
         for files in planned.files.values():
             require_unchanged(files)
         declared = {Path(path) for files in planned.files.values() for path in files}
-        for text in filter(None, [warning, *(_UNDECLARED.format(path) for path in sorted(read - declared))]):
-            self.outcome.warnings += [] if text in self.outcome.warnings else [text]
+        findings = [
+            Finding.saying("undeclared_file", _UNDECLARED.format(path)) for path in sorted(read - declared)
+        ]
+        for record in map(as_record, [warning, *findings] if warning else findings):
+            self.outcome.warnings += [] if record in self.outcome.warnings else [record]
             self.outcome.is_final = False
         if stage.makes in RECORDS:
             parquet.save(
