@@ -22,6 +22,7 @@ from gtep.results.record import AVOIDABLE_KEYS, Results
 from gtep.settings import Settings
 from gtep.solve.integer_prices import recover_prices
 from gtep.solve.resources import Resources, Start
+from gtep.solve.runtime.memory import move_to_files
 
 _LEAST_PROMISING_EARNINGS = 0.6
 """Of a candidate's cost, on the clustered days."""
@@ -40,6 +41,7 @@ def run_full_year(
     try:
         if mode == "refine":
             program = build_horizon(horizon, periods, settings, extend)
+            move_to_files(program, resources.options.runtime)
             solution = solve_or_explain(program, settings, resources, _start(horizon, program, clustered))
             solution = recover_prices(program, solution, settings, resources)
             year = collect_horizon(horizon, periods, settings, program, solution)

@@ -24,6 +24,7 @@ from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.integer_prices import recover_prices
 from gtep.solve.resources import Resources
+from gtep.solve.runtime.memory import move_to_files
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import OutOfTimeError, no_plan_in_time
 
@@ -46,6 +47,7 @@ def dispatch_year(
     if name:
         resources = replace(resources, on_progress=lambda at: show(at._replace(phase=f"{at.phase}, {name}")))
     program = build_year(horizon, n, periods, settings, plans, extend)
+    move_to_files(program, resources.options.runtime)
     try:
         solved, solution = solve_missing_least(program, settings, resources)
         solution = recover_prices(solved, solution, settings, resources)

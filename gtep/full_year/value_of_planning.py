@@ -24,6 +24,7 @@ from gtep.results.horizon.risk_figures import risk_figures
 from gtep.results.record import Results, as_json
 from gtep.settings import Settings
 from gtep.solve.resources import Resources
+from gtep.solve.runtime.memory import move_to_files
 from gtep.solve.solution import OutOfTimeError, Status
 
 
@@ -49,6 +50,7 @@ def own_plan(
     alone = in_future(horizon, future)
     _require_going(resources)
     program = build_horizon(alone, periods, settings, extend)
+    move_to_files(program, resources.options.runtime)
     solution = solve_or_explain(program, settings, resources)
     plans = plans_of(collect_horizon(alone, periods, settings, program, replace(solution, duals=None)))
     statuses, rows, quiet = [solution.status], [], replace(resources, checkpoint=None)

@@ -74,7 +74,9 @@ def test_a_stop_or_the_time_limit_holds_across_the_operating_years(monkeypatch):
         return gtep.Results({"objective": 0, "settings": {}, "warnings": ["Short."] * (n == 1)}, {})
 
     monkeypatch.setattr("gtep.full_year.dispatch.dispatch_year", take_400_seconds)
-    monkeypatch.setattr("gtep.solve.data.Clock.elapsed_s", property(lambda _: 400.0 * len(limits)))
+    monkeypatch.setattr(
+        "gtep.solve.runtime.time_limit.Clock.elapsed_s", property(lambda _: 400.0 * len(limits))
+    )
     given = horizon, every_hour(horizon), model.settings, []
     with pytest.raises(gtep.SolveError, match=r"after 3 of 4.*Those showed: \[2030, boom\] Short"):
         dispatch_horizon(*given, Resources())
