@@ -52,10 +52,6 @@ class Solution:
         return replace(self, findings=tuple(one for n, one in enumerate(found) if one not in found[:n]))
 
     @property
-    def warnings(self) -> tuple[str, ...]:  # SHIM
-        return tuple(map(str, self.findings))
-
-    @property
     def gap(self) -> float:
         return relative_gap(self.lower_bound, self.objective)
 

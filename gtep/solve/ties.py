@@ -14,7 +14,6 @@ from gtep.solve.options import DEFAULTS, Options
 from gtep.solve.presolve.scaling import with_rows_in_range
 from gtep.solve.solution import Solution
 
-TIED_PRICE, MOST_COLUMNS_AT_ONCE = DEFAULTS.ties.tied_price, DEFAULTS.ties.max_columns_at_once  # SHIM
 _TOLERANCE = 1e-6
 _HIGHS_OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip_feasibility_tolerance": 1e-7}
 

@@ -18,13 +18,12 @@ KILL_ONCE = """
 import os, pathlib, signal, sys
 
 if sys.orig_argv[-1].endswith(".run_stage.py"):
-    from gtep.solve import checkpoint
+    from gtep.solve.runtime import checkpoint
 
-    checkpoint._LEAST_INTERVAL_S = 0
     save, load, here = checkpoint.Checkpoint.save, checkpoint.Checkpoint.load, pathlib.Path(__file__).parent
 
     def save_and_die(self, *args, **options):
-        save(self, *args, **options)
+        save(self, *args, now=True)
         if self._path and self._path.exists() and not (here / "killed").exists():
             (here / "killed").touch()
             os.kill(os.getpid(), signal.SIGKILL)

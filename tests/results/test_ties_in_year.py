@@ -1,6 +1,7 @@
 """Among equally cheap solutions, the plain one is reported."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ from gtep.model.user_constraints import add_user_constraints
 from gtep.results.arrays import hourly
 from gtep.results.collect import collect_results
 from gtep.results.ties import in_year
+from gtep.solve.options import Options, TieOptions
+from gtep.solve.ties import Ties
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, flexible_load, generator, line, make_tables, store
 from tests.model.solving import assert_feasible
 from tests.results.runs import EXACT, artefacts, results_of, solve_case, solve_tables
@@ -172,8 +175,8 @@ def test_a_unit_is_not_replaced_by_one_that_costs_the_same(method):
 
 
 def test_a_free_candidate_is_built_only_as_far_as_it_saves_even_where_one_lp_would_be_too_large(monkeypatch):
-    for module in ("results.ties.in_year", "solve.ties"):
-        monkeypatch.setattr(f"gtep.{module}.MOST_COLUMNS_AT_ONCE", 0)
+    options = Options(ties=TieOptions(max_columns_at_once=0))
+    monkeypatch.setattr("gtep.results.ties.in_year.Ties", partial(Ties, options=options))
     units = [generator("A", 100, 10), generator("A", 100, 90), generator("A", 200, 10, invest=0)]
     load_mw = np.tile(EVENING, 3)
     stages = solve_tables(make_tables({"A": load_mw}, units))

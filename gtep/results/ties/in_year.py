@@ -14,7 +14,7 @@ from gtep.results.record import NEGLIGIBLE_MW
 from gtep.results.solved import Solved
 from gtep.results.ties.ties_part import TieBreaking, TwoWay
 from gtep.solve.data import moved_to
-from gtep.solve.ties import MOST_COLUMNS_AT_ONCE, TIED_PRICE, Ties
+from gtep.solve.ties import Ties
 
 _DISPATCH = {
     "generator": ("output",),
@@ -83,7 +83,8 @@ def _decisions(solved: Solved, ties: Ties) -> pd.DataFrame:
     share, cost = ties.values[columns], program.cost[columns]
     is_partial = (share > 0) & (share < 1)
     is_free_project = program.is_integer[columns] & (cost == 0)  # Its duals are those of a fixed plan.
-    breaks_even = np.abs(ties.reduced_cost[columns]) <= 1e-4 * np.abs(cost) + TIED_PRICE * table["size_mw"]
+    tolerance = 1e-4 * np.abs(cost) + ties.options.tied_price * table["size_mw"]
+    breaks_even = np.abs(ties.reduced_cost[columns]) <= tolerance
     table = table.assign(
         is_free=cost == 0,
         saves_money=cost * (table["today"] - share) < 0,
@@ -114,7 +115,7 @@ def _stop_idle_cycling(
     program, two_way = solved.program, _two_way_assets(solved)
     burning = [(np.minimum(solved.value(own.into), solved.value(own.out_of)), own.zones) for own in two_way]
     burning += [wasted for part in parts(TieBreaking) for wasted in part.wasted_mw(solved)]
-    gains, hours = solved.hourly_price("power_balance") < -TIED_PRICE, program.column_hours()
+    gains, hours = solved.hourly_price("power_balance") < -ties.options.tied_price, program.column_hours()
     needs_work = np.zeros(len(solved.weight), dtype=bool)
     needs_work[hours[(weight > 1) & (np.abs(ties.values) > NEGLIGIBLE_MW)]] = True
     for mw, zones in burning:
@@ -133,7 +134,7 @@ def _stop_idle_cycling(
     columns = np.flatnonzero(may_move)
     columns = columns[np.argsort(hours[columns], kind="stable")]
     length = len(needs_work)
-    if len(columns) > MOST_COLUMNS_AT_ONCE:
+    if len(columns) > ties.options.max_columns_at_once:
         length = HOURS_PER_DAY * max(1, _COLUMNS_PER_BATCH * length // len(columns) // HOURS_PER_DAY)
     yearly, firsts = (
         columns[hours[columns] == NO_HOUR],
