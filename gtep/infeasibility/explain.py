@@ -43,7 +43,7 @@ def _solve_stage(
     except InfeasibleError:
         quiet = replace(resources, checkpoint=None)
         why = explain_infeasibility(program, lambda relaxed: solve(relaxed, settings, quiet))
-        is_myopic = any(part.stage for part in program.parts)
+        is_myopic = any(part.myopic_step for part in program.parts)
         raise InfeasibleError(f"{why}\n{_MYOPIC}" if is_myopic else why) from None
 
 

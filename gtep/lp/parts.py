@@ -22,7 +22,7 @@ class Piece:
     weight: float = 1.0
     shared: Mapping[str, str] = field(default_factory=dict)
     """The whole's name for each block of variables that other pieces may have too. None is hourly"""
-    stage: int = 0
+    myopic_step: int = 0
 
 
 def join(pieces: Iterable[Piece]) -> Program:
@@ -75,7 +75,7 @@ class _Whole:
         self._hours.append((first_period + program.hour_period, program.hour_weight))
         hours = first_hour, len(program.hour_period)
         self._parts.append(
-            Part(piece.name, piece.weight, piece.stage, *hours, variables, constraints, program.cost)
+            Part(piece.name, piece.weight, piece.myopic_step, *hours, variables, constraints, program.cost)
         )
 
     def _add_columns(self, name: str, block: Block, piece: Piece, first_hour: int) -> None:

@@ -54,8 +54,8 @@ class Part:
     name: str
     weight: float
     """Of its costs in the whole"""
-    stage: int
-    """Stages are decided in turn, each with no thought for the later ones"""
+    myopic_step: int
+    """Steps are decided in turn, each with no thought for the later ones"""
     first_hour: int
     hour_count: int
     variables: dict[str, str]

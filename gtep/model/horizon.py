@@ -69,7 +69,7 @@ def build_horizon(
                 name=label_text(own.year, own.future),
                 weight=float(weights[number] * own.probability),
                 shared=plan_blocks(pathway),
-                stage=len(pathway.earlier) if settings.foresight == "myopic" else 0,
+                myopic_step=len(pathway.earlier) if settings.foresight == "myopic" else 0,
             )
 
     return with_risk(join(pieces()), horizon, settings)

@@ -25,7 +25,7 @@ def penalty_cap(voll: float) -> float:
 
 
 def with_risk(program: Program, horizon: Horizon, settings: Settings) -> Program:
-    """Move the share risk_weight of running costs from their expectation to their CVaR, in each stage."""
+    """Move the share risk_weight of running costs from their expectation to their CVaR, in each step."""
     probability = {each.future: each.probability for each in horizon.years}
     if not settings.risk_weight or len(probability) < 2:
         return program
@@ -34,7 +34,7 @@ def with_risk(program: Program, horizon: Horizon, settings: Settings) -> Program
     tail = max(1 - settings.risk_level, chance.min())
     column_hours = program.column_hours()
 
-    for suffix, members in _stages(program, horizon).items():
+    for suffix, members in _myopic_steps(program, horizon).items():
         unit_usd, cost, entries = _unit_usd(program, members), program.cost.copy(), []
         for number in members:
             own, part = horizon.years[number], program.parts[number]
@@ -73,7 +73,7 @@ def effective_weights(
 ) -> np.ndarray:
     """What each operating year's running costs count for at the optimum, or at least if it has no duals."""
     weights = np.array([part.weight for part in program.parts])
-    for suffix, members in _stages(program, horizon).items():
+    for suffix, members in _myopic_steps(program, horizon).items():
         if block := program.constraints.get(f"risk{suffix}"):
             in_tail = np.zeros(block.shape) if duals is None else np.maximum(-block.of(duals), 0)
             share = dict(zip(block.labels, in_tail / _unit_usd(program, members), strict=True))
@@ -83,13 +83,13 @@ def effective_weights(
     return weights
 
 
-def _stages(program: Program, horizon: Horizon) -> dict[str, list[int]]:
+def _myopic_steps(program: Program, horizon: Horizon) -> dict[str, list[int]]:
     """The operating years that are decided together, by what their blocks of risk are called."""
-    stages: dict[str, list[int]] = {}
+    steps: dict[str, list[int]] = {}
     for number in range(len(program.parts)):
-        suffix = f" [{horizon.years[number].year}]" if program.parts[-1].stage else ""
-        stages.setdefault(suffix, []).append(number)
-    return stages
+        suffix = f" [{horizon.years[number].year}]" if program.parts[-1].myopic_step else ""
+        steps.setdefault(suffix, []).append(number)
+    return steps
 
 
 def _unit_usd(program: Program, members: list[int]) -> float:

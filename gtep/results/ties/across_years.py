@@ -30,7 +30,7 @@ def tie_broken_plan(horizon: Horizon, program: Program, solution: Solution) -> S
         for number in range(len(horizon.years)):
             for name in plan_blocks(pathway_to(horizon, number)).values() & program.variables.keys():
                 is_tied[program.variables[name].span] = False
-        if not program.parts[-1].stage:
+        if not program.parts[-1].myopic_step:
             columns, size, unchanged = (free[name].to_numpy() for name in ("column", "size", "unchanged"))
             ties.undo(columns, size, unchanged, is_tied, NEGLIGIBLE_MW)
 

@@ -28,7 +28,7 @@ def solve_in_myopic_steps(
     program: Program, settings: SolveSettings, resources: Resources, start: Start | None, solve: Solver
 ) -> Solution:
     """The bound is the sum of the steps' bounds. It says nothing of what foresight could save."""
-    steps = sorted({part.stage for part in program.parts})
+    steps = sorted({part.myopic_step for part in program.parts})
     if len(steps) < 2:
         return solve(program, settings, resources, start)
     values, duals = np.full(len(program.cost), np.nan), np.zeros(len(program.row_lower))
@@ -73,12 +73,12 @@ def _unfinished(done: int, count: int, was_interrupted: bool) -> UnfinishedYears
 
 def _step_program(program: Program, step: int) -> Program:
     """Its parts, and the other blocks that go with them, at the costs of its own parts alone."""
-    parts = [part for part in program.parts if part.stage == step]
+    parts = [part for part in program.parts if part.myopic_step == step]
     variables = {name for part in parts for name in part.variables.values()}
     constraints = {name for part in parts for name in part.constraints.values()}
     column_step = np.full(len(program.cost), -1)
-    for part in sorted(program.parts, key=lambda part: -part.stage):
-        column_step[numbers(program.variables, part.variables.values())] = part.stage
+    for part in sorted(program.parts, key=lambda part: -part.myopic_step):
+        column_step[numbers(program.variables, part.variables.values())] = part.myopic_step
     of_parts = {name for part in program.parts for name in part.constraints.values()}
     is_read = np.zeros(len(program.cost), dtype=bool)
     for name, block in program.constraints.items():
@@ -88,7 +88,7 @@ def _step_program(program: Program, step: int) -> Program:
             is_read[read] = True
     variables |= {name for name, block in program.variables.items() if is_read[block.span].any()}
 
-    others = {name for part in program.parts if part.stage != step for name in part.variables.values()}
+    others = {name for part in program.parts if part.myopic_step != step for name in part.variables.values()}
     is_shared = np.zeros(len(program.cost), dtype=bool)
     is_shared[numbers(program.variables, variables & others)] = True
     cost = program.cost * ~is_shared
