@@ -17,7 +17,7 @@ from gtep.case.operating_years.make_horizon import Horizon, make_horizon
 from gtep.case.read.settings_files import parse_assignments, read_settings
 from gtep.lp import highs
 from gtep.lp.program import Program
-from gtep.model.horizon import build_horizon
+from gtep.model.joined_years import build_horizon
 from gtep.periods.periods import HorizonPeriods
 from gtep.periods.select import select_horizon_periods
 from gtep.settings import Settings

@@ -20,7 +20,7 @@ from pypsa_rows import EXTRA, Row, rows
 
 from gtep.case.case import Case
 from gtep.case.operating_years.make_horizon import Horizon
-from gtep.model.horizon import planning_years, year_weights
+from gtep.model.joined_years import planning_years, year_weights
 from gtep.model.vintages import in_window, scheduled_share
 from gtep.periods.periods import HorizonPeriods, modelled_hours
 from gtep.settings import Settings

@@ -8,7 +8,7 @@ from gtep.errors import GtepError, InfeasibleError, InputError, SolveError
 if TYPE_CHECKING:
     from gtep.api.model import Model, from_tables, load
     from gtep.api.results import read_results, save_results, write_report
-    from gtep.case.data import Case
+    from gtep.case.case import Case
     from gtep.pipeline.bundle import WORKFLOW
     from gtep.results.horizon.operating_years import operating_year
     from gtep.results.record import Results

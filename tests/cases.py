@@ -7,7 +7,7 @@ import pandas as pd
 import yaml
 
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.settings import AggregationSettings, Parameters, PeriodSettings
 
 POLICIES_OFF = {"planning_reserve_mode": 0, "clean_energy_policy": 0, "carbon_policy": 0}

@@ -8,7 +8,7 @@ import pytest
 
 import gtep
 from gtep import machine
-from gtep.case.horizon import Horizon, make_horizon
+from gtep.case.operating_years.make_horizon import Horizon, make_horizon
 from gtep.full_year.dispatch import every_hour
 from gtep.model.size import require_memory_for, require_memory_for_horizon
 from tests.cases import POLICIES_OFF, generator, make_tables

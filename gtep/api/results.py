@@ -30,6 +30,6 @@ def read_results(folder: str | PathLike[str]) -> Results:
 
 def write_report(results: Results, path: str | PathLike[str]) -> None:
     """Write the report alone, as one HTML file."""
-    from gtep.report import run
+    from gtep.report import run_page
 
-    run.write_report(results, Path(path).expanduser())
+    run_page.write_report(results, Path(path).expanduser())

@@ -81,7 +81,7 @@ class Case:
     Generators, lines and storage also have the columns that `schema` marks as extensions, in which NaN or ""
     means not given. A table that lacks them is given them.
     Series have one row for each row of `hours`.
-    Each further table or series that a component declares is a field too, as `markets` is.
+    Each further table or series that a component declares is a field too.
     """
 
     zones: pd.DataFrame

@@ -10,7 +10,7 @@ import typer
 
 from gtep import __version__
 from gtep.cli.processes.memory_use import collect_garbage_rarely, fit_address_space, limit_note
-from gtep.cli.text import plain, print_error, stdout
+from gtep.cli.terminal.text import plain, print_error, stdout
 from gtep.errors import GtepError, InputError
 
 app = typer.Typer(
@@ -153,7 +153,7 @@ def clean(
 
 
 def _overrides(assignments: list[str] | None) -> dict[str, Any]:
-    from gtep.case.read.settings import parse_assignments
+    from gtep.case.read.settings_files import parse_assignments
 
     return parse_assignments(assignments or [])
 

@@ -12,7 +12,7 @@ from gtep.full_year.dispatch import dispatch_horizon, every_hour
 from gtep.full_year.fixed_plan import plans_of
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
-from gtep.model.horizon import Extension, build_horizon, planning_years
+from gtep.model.joined_years import Extension, build_horizon, planning_years
 from gtep.model.vintages import TABLES
 from gtep.periods.energy import ENERGY_MISSTATED
 from gtep.results.horizon.collect_horizon import collect_horizon

@@ -12,7 +12,7 @@ from gtep.infeasibility.explain import solve_missing_least, user_misses
 from gtep.infeasibility.words import sentences_of
 from gtep.lp.extend import numbers
 from gtep.lp.program import USER, USER_PREFIX, Program
-from gtep.model.horizon import Extension, build_year
+from gtep.model.joined_years import Extension, build_year
 from gtep.model.vintages import SharesInService
 from gtep.periods.periods import HorizonPeriods, Periods, full_year
 from gtep.results.collect import collect_year

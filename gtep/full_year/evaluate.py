@@ -11,7 +11,7 @@ from gtep.findings import Finding, findings_of, with_added, with_findings, with_
 from gtep.full_year.dispatch import dispatch_year
 from gtep.full_year.fixed_plan import read_plan, saved_results
 from gtep.full_year.job_parts import by_calendar_year, calendar_years, in_future
-from gtep.model.horizon import Extension
+from gtep.model.joined_years import Extension
 from gtep.periods.periods import full_year
 from gtep.results.horizon.collect_horizon import year_table
 from gtep.results.horizon.operating_years import Label

@@ -14,7 +14,7 @@ from gtep.full_year.fixed_plan import plans_of
 from gtep.full_year.job_parts import in_future
 from gtep.full_year.plan_failures import missed_constraints
 from gtep.infeasibility.explain import solve_or_explain
-from gtep.model.horizon import Extension, build_horizon
+from gtep.model.joined_years import Extension, build_horizon
 from gtep.periods.periods import HorizonPeriods
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from gtep.results.horizon.collect_horizon import collect_horizon, year_table

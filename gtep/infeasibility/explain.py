@@ -14,9 +14,11 @@ from gtep.lp.extend import part_of, with_variables
 from gtep.lp.program import NO_HOUR, USER, Program
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import solve_direct
-from gtep.solve.data import Clock, Resources, Solution, Start
-from gtep.solve.run import solve
-from gtep.solve.stages import solve_in_stages
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources, Start
+from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import Solution
+from gtep.solve.years.myopic import solve_in_myopic_steps as solve_in_stages
 
 Solve = Callable[[Program], Solution]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.components.registry import parts
 from gtep.infeasibility.missed_rows import Explanations, Miss, Rows, Rule, Words
 from gtep.lp.extend import reach

@@ -1,6 +1,6 @@
 """Assemble one operating year from the components' equations."""
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.components.registry import parts
 from gtep.lp.program import Builder, Program
 from gtep.model import roles
@@ -9,7 +9,7 @@ from gtep.model.equations_part import Equations
 from gtep.model.formulation import Corrections
 from gtep.model.size import require_memory_for
 from gtep.model.vintages import ONE_YEAR, Pathway, SharesInService
-from gtep.periods.data import Periods, modelled_hours
+from gtep.periods.periods import Periods, modelled_hours
 from gtep.settings import Settings
 
 

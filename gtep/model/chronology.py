@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.lp.program import Term
 from gtep.model.context import Context
 

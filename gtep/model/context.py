@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.lp.program import Builder, Term
 from gtep.model.formulation import Corrections
 from gtep.model.vintages import Pathway, SharesInService
-from gtep.periods.data import Periods
+from gtep.periods.periods import Periods
 from gtep.settings import Settings
 
 

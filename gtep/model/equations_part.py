@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.lp.program import Term
 from gtep.model.context import Context
 from gtep.settings import Settings

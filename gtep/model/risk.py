@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.lp.extend import numbers, with_constraints, with_variables
 from gtep.lp.program import NO_HOUR, Block, Part, Program
 from gtep.lp.sparse import selector

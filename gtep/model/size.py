@@ -1,12 +1,12 @@
 """Refuse a model that cannot fit in memory before trying to build it."""
 
-from gtep.case.data import HOURS_PER_DAY, Case
-from gtep.case.horizon import Horizon
+from gtep.case.case import HOURS_PER_DAY, Case
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.components.registry import parts
 from gtep.errors import InputError
 from gtep.machine import available_memory
 from gtep.model.equations_part import Equations
-from gtep.periods.data import HorizonPeriods
+from gtep.periods.periods import HorizonPeriods
 from gtep.settings import Settings
 
 _BYTES_PER_ROW_OR_COLUMN = 220

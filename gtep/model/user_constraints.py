@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
-from gtep.case.data import Case
-from gtep.case.spelling import suggestion
+from gtep.case.case import Case
+from gtep.case.vocabulary.spelling import suggestion
 from gtep.errors import InputError
 from gtep.lp.program import Program
 from gtep.model.vintages import ONE_YEAR, TABLES, Pathway, Vintages

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case, full_size_mw
+from gtep.case.case import Case, full_size_mw
 
 TABLES = {
     "generator": "generators",

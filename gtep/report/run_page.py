@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.components.registry import parts
 from gtep.findings import Finding, errors_first, findings_of, label_text
 from gtep.report.drawing.plotly_figures import MOST_NAMED_ZONES

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from gtep.case.horizon import label_text
-from gtep.results.horizon import Label, operating_years
+from gtep.findings import label_text
+from gtep.results.horizon.operating_years import Label, operating_years
 from gtep.results.record import NEGLIGIBLE_MW, Results
 
 MOST_YEARS = 40

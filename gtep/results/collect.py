@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from threadpoolctl import threadpool_limits
 
-from gtep.case.data import Fleet
-from gtep.case.extensions import without_idle_columns
-from gtep.case.horizon import Horizon
+from gtep.case.case import Fleet
+from gtep.case.operating_years.make_horizon import Horizon
+from gtep.case.tables.extensions import without_idle_columns
 from gtep.components.registry import parts
 from gtep.findings import Finding, with_findings
 from gtep.lp.program import Program
-from gtep.model.horizon import pathway_to, with_plan_held
+from gtep.model.joined_years import pathway_to, with_plan_held
 from gtep.model.vintages import ASSET_TABLES, ONE_YEAR, Pathway
-from gtep.periods.data import Periods, modelled_hours
+from gtep.periods.periods import Periods, modelled_hours
 from gtep.results.audit.rules import audit
 from gtep.results.record import Results
 from gtep.results.solved import ResultTables, Solved
@@ -22,7 +22,7 @@ from gtep.results.ties.in_year import tie_broken
 from gtep.results.time_tables import time_tables
 from gtep.results.year_findings import year_findings
 from gtep.settings import Settings
-from gtep.solve.data import Solution
+from gtep.solve.solution import Solution
 
 
 def collect_year(

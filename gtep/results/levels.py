@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.model.chronology import left_by_hour
 from gtep.results.arrays import ratio
 from gtep.results.solved import Solved, long_table

@@ -11,7 +11,7 @@ from gtep.findings import Finding
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE
 from gtep.results.solved import Solved
 from gtep.results.wording import amount, largest
-from gtep.solve.data import DEFAULT_GAP
+from gtep.solve.solution import DEFAULT_GAP
 
 ROUNDING_ERROR = 1e-6
 """A smaller miss, in MWh or tons a year, is not in use."""

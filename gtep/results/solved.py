@@ -8,19 +8,19 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case, Fleet
+from gtep.case.case import Case, Fleet
 from gtep.components.registry import parts
 from gtep.findings import Finding
 from gtep.lp.extend import reach
 from gtep.lp.program import Program
 from gtep.model.formulation import Corrections
 from gtep.model.vintages import ONE_YEAR, SIZED_APART, TABLES, Pathway, Vintages, is_sized_apart
-from gtep.periods.data import Periods
+from gtep.periods.periods import Periods
 from gtep.results.arrays import ratio
 from gtep.results.audit.check import Summary
 from gtep.results.record import Tables
 from gtep.settings import Settings
-from gtep.solve.data import Solution
+from gtep.solve.solution import Solution
 
 _ROUNDING_SHARE = 1e-12
 

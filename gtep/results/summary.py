@@ -9,8 +9,6 @@ from gtep.results.outputs import Attainment
 from gtep.results.record import FORMAT_VERSION, Tables, as_json
 from gtep.results.solved import Solved
 
-FIXED_COSTS, PENALTIES = outputs.cost_names("fixed"), outputs.cost_names("penalty")  # SHIM
-
 
 def cost_table(tables: Tables) -> pd.DataFrame:
     usd: dict[str, float] = {}

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.results.record import Tables
 from gtep.results.solved import Solved
 

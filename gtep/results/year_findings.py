@@ -1,6 +1,6 @@
 """What a user must know before relying on one operating year's results, most serious first."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -10,7 +10,7 @@ from gtep.components.registry import by_rank, parts
 from gtep.findings import Finding
 from gtep.results.audit.check import Summary
 from gtep.results.record import Tables
-from gtep.results.solved import UNFINISHED, ResultTables
+from gtep.results.solved import UNFINISHED, Findings, ResultTables
 from gtep.results.wording import amount
 
 
@@ -30,7 +30,7 @@ def year_findings(tables: Tables, summary: Summary, unavoidable: Collection[str]
             yield finding
 
     is_undecided = any(missed.block not in unavoidable for missed in misses)
-    ranked = [
+    ranked: list[Mapping[int, Findings]] = [
         *(part.findings for part in parts(ResultTables)),
         {UNFINISHED: partial(_open_gap, is_undecided)},
     ]

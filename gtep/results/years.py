@@ -9,10 +9,10 @@ from gtep.findings import Finding
 from gtep.lp.extend import with_rows_freed
 from gtep.lp.parts import part_program
 from gtep.lp.program import Program
-from gtep.model.horizon import pathway_to, with_plan_held, year_weights
+from gtep.model.joined_years import pathway_to, with_plan_held, year_weights
 from gtep.model.risk import effective_weights
 from gtep.model.vintages import Pathway
-from gtep.results.ties.across_years import tie_broken_plan as plain_plan
+from gtep.results.ties.in_horizon import tie_broken_plan as plain_plan
 from gtep.settings import Settings
 from gtep.solve.integer_prices import recover_prices
 from gtep.solve.optimise import solve

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import gtep
-from gtep.case.read.settings import parse_assignments
+from gtep.case.read.settings_files import parse_assignments
 from gtep.results.audit.rules import audit
 from tests.cases import POLICIES_OFF, generator, make_tables, random_tables
 from tests.commands import gtep as run_command

@@ -5,12 +5,12 @@ import pandas as pd
 import pyomo.environ as pyo
 import pytest
 
-from gtep.case.horizon import make_horizon
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.operating_years.make_horizon import make_horizon
+from gtep.case.read.settings_files import make_settings
 from gtep.errors import InfeasibleError, SolveError
 from gtep.infeasibility.explain import explain_infeasibility, solve_or_explain
-from gtep.model.horizon import build_horizon
+from gtep.model.joined_years import build_horizon
 from gtep.model.user_constraints import add_user_constraints
 from gtep.periods.select import select_horizon_periods
 from tests.cases import POLICIES_OFF, generator, line, make_tables, store

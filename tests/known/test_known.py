@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import gtep
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.known.objectives import CASE, CHANGES, FORMULATIONS, OBJECTIVES, as_settings, naive_objective
 from tests.model.solving import assert_feasible, program_of
 

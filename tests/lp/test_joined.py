@@ -14,7 +14,7 @@ from gtep.lp.export import export_model
 from gtep.lp.labels import solution_labels
 from gtep.lp.pyomo.model import to_pyomo
 from gtep.model.user_constraints import add_user_constraints
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.cases import generator, make_tables
 from tests.model.pathways import least_cost, plan, state, with_horizon
 

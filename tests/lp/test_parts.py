@@ -7,8 +7,8 @@ from gtep import parquet
 from gtep.lp.parts import Piece, join, part_program
 from gtep.lp.program import Builder, Program, Term
 from gtep.settings import SolveSettings
-from gtep.solve.parts import part_solution
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
+from gtep.solve.years.part_solution import part_solution
 
 
 def year(load_mw, size_cost):

@@ -17,7 +17,7 @@ from gtep.lp.export import export_model
 from gtep.lp.program import Program
 from gtep.lp.pyomo.model import to_pyomo
 from gtep.model.user_constraints import add_user_constraints
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.cases import generator, make_tables, random_case
 from tests.model.solving import paper_problem, program_of, solve_program
 

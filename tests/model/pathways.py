@@ -5,20 +5,20 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gtep.case.horizon import Horizon, make_horizon
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.operating_years.make_horizon import Horizon, make_horizon
+from gtep.case.read.settings_files import make_settings
 from gtep.lp.program import Program
-from gtep.model.horizon import build_horizon, build_year, year_weights
-from gtep.periods.data import HorizonPeriods
+from gtep.model.joined_years import build_horizon, build_year, year_weights
+from gtep.periods.periods import HorizonPeriods
 from gtep.periods.select import select_horizon_periods
 from gtep.results.audit.across_years import horizon_checks
 from gtep.results.collect import collect_year
 from gtep.results.horizon.risk_figures import risk_figures
 from gtep.results.years import year_solutions
 from gtep.settings import Settings
-from gtep.solve.prices import recover_prices
-from gtep.solve.run import solve
+from gtep.solve.integer_prices import recover_prices
+from gtep.solve.optimise import solve
 from tests.cases import POLICIES_OFF, generator, line, make_tables, store
 
 

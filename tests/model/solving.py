@@ -7,14 +7,14 @@ import pandas as pd
 
 from gtep.case.aggregate.merge import aggregate_fleet
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
 from gtep.model.build import build_model
-from gtep.periods.data import Periods
+from gtep.periods.periods import Periods
 from gtep.periods.select import select_periods
-from gtep.solve.data import Solution
-from gtep.solve.prices import recover_prices
+from gtep.solve.integer_prices import recover_prices
+from gtep.solve.solution import Solution
 from tests.cases import POLICIES_OFF
 
 

@@ -5,10 +5,10 @@ import pytest
 
 import gtep
 from gtep.case.load import case_from_tables, read_case
-from gtep.case.read.settings import make_settings, parse_assignments, read_settings
+from gtep.case.read.settings_files import make_settings, parse_assignments, read_settings
 from gtep.case.validate import require_valid
 from gtep.periods.select import select_periods
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.cases import operated_tables, random_case, random_tables, write_case
 from tests.model.solving import assert_feasible, program_of
 from tests.reference.model import optimum

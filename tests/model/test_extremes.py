@@ -6,8 +6,8 @@ from pytest import approx
 
 import gtep
 from gtep.errors import InfeasibleError, SolveError
-from gtep.solve.data import Resources
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
 from tests.cases import POLICIES_OFF, generator, make_tables, random_case
 from tests.model.solving import program_of, solve_program, solve_tables
 

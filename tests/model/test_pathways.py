@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gtep.errors import InputError
-from gtep.model.horizon import year_weights
+from gtep.model.joined_years import year_weights
 from gtep.model.vintages import SharesInService
 from tests.cases import generator, make_tables, store
 from tests.model.pathways import evaluate, least_cost, plan, state, with_horizon
@@ -221,6 +221,6 @@ def test_a_horizon_that_cannot_fit_is_refused_before_any_of_it_is_built(monkeypa
     tables = town([2030, 2035, 2040], [1] * 3, [generator("A", 100, 0)])
     monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": 30_000}))
     state(tables, foresight="myopic")
-    monkeypatch.setattr("gtep.model.horizon.build_model", None)
+    monkeypatch.setattr("gtep.model.joined_years.build_model", None)
     with pytest.raises(InputError, match=r"3 operating years, 72 hours .* fewer years or futures"):
         state(tables)

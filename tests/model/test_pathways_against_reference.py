@@ -3,12 +3,12 @@
 import pandas as pd
 import pytest
 
-from gtep.case.horizon import make_horizon
 from gtep.case.load import read_case
-from gtep.case.read.settings import parse_assignments, read_settings
-from gtep.model.horizon import build_horizon
+from gtep.case.operating_years.make_horizon import make_horizon
+from gtep.case.read.settings_files import parse_assignments, read_settings
+from gtep.model.joined_years import build_horizon
 from gtep.periods.select import select_horizon_periods
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.model.pathways import collected, random_pathway, state
 from tests.reference.horizon import present_value
 

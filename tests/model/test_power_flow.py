@@ -8,12 +8,12 @@ import pytest
 from pytest import approx
 
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.case.validate import require_valid
 from gtep.components.lines.network import Network
 from gtep.model.build import build_model
 from gtep.model.vintages import SharesInService
-from gtep.periods.data import full_year
+from gtep.periods.periods import full_year
 from gtep.results.audit.rules import audit
 from tests.cases import POLICIES_OFF, generator, line, make_tables
 from tests.model.solving import paper_problem, solve_program, solve_tables

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from gtep.periods.select import select_periods
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.cases import POLICIES_OFF, generator, make_tables, random_case
 from tests.model.solving import program_of, solve_program, solve_tables
 

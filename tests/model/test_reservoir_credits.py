@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from gtep.report.sections.policies import policy_content
+from gtep.components.rps.report import rps_content as policy_content
 from gtep.results.audit.rules import audit
 from tests.cases import generator, make_tables, operated_tables, store
 from tests.reference.model import optimum

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.lp.program import Builder, Term
 from gtep.model.context import Context
 from gtep.model.formulation import Corrections
-from gtep.periods.data import modelled_hours
+from gtep.periods.periods import modelled_hours
 from gtep.periods.select import select_periods
 from tests.cases import generator, make_tables
 

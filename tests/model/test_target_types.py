@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import gtep
-from gtep.case.targets import target_types
+from gtep.components.targets.counted_assets import target_types
 from tests.cases import POLICIES_OFF, generator, make_tables, store
 from tests.results.runs import results_of
 

@@ -10,14 +10,14 @@ from gtep.case.load import read_case
 from gtep.case.operating_years.make_horizon import make_horizon
 from gtep.case.read.settings_files import read_settings
 from gtep.case.validate import check_folder
-from gtep.full_year.run import run_full_year
+from gtep.components.lines.report import network_content
+from gtep.full_year.check_or_refine import run_full_year
 from gtep.model.build import build_model
 from gtep.periods.select import select_periods
-from gtep.report.sections.network import network_content
 from gtep.results.collect import collect_results
-from gtep.solve.data import Resources
-from gtep.solve.prices import recover_prices
-from gtep.solve.run import solve
+from gtep.solve.integer_prices import recover_prices
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
 
 EXAMPLE = Path(__file__).resolve().parents[2] / "resources" / "example"
 

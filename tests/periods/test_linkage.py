@@ -9,7 +9,7 @@ from gtep.case.read.settings_files import make_settings
 from gtep.model.build import build_model
 from gtep.periods.select import select_periods
 from gtep.results.collect import collect_results
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, generator, make_tables, random_case, store
 
 CHRONOLOGICAL = {

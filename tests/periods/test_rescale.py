@@ -7,7 +7,7 @@ import tsam
 from pytest import approx
 
 import gtep
-from gtep.cli.init import write_example_study
+from gtep.cli.commands.example_study import write_example_study
 from gtep.periods.periods import modelled_hours
 from gtep.pipeline import bundle
 from tests.cases import POLICIES_OFF, WHOLE_YEAR_SEASON, generator, make_tables, store

@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import gtep
-from gtep.case.horizon import make_horizon
+from gtep.case.operating_years.make_horizon import make_horizon
 from gtep.components.candidates.report import candidate_content
 from gtep.components.lines.report import network_content
 from gtep.components.lines.zone_positions import place_zones

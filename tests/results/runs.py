@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.aggregate.merge import aggregate_fleet
-from gtep.case.data import Fleet
+from gtep.case.case import Fleet
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.lp.program import Program
 from gtep.model.build import build_model
-from gtep.periods.data import Periods
+from gtep.periods.periods import Periods
 from gtep.periods.select import select_periods
 from gtep.results.arrays import hourly
 from gtep.results.collect import collect_results
 from gtep.settings import Settings
-from gtep.solve.data import Solution
-from gtep.solve.prices import recover_prices
-from gtep.solve.run import solve
+from gtep.solve.integer_prices import recover_prices
+from gtep.solve.optimise import solve
+from gtep.solve.solution import Solution
 from tests.cases import POLICIES_OFF, random_case
 
 EXACT = {"method": "direct", "gap": 1e-8}

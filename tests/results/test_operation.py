@@ -7,19 +7,19 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from gtep.case.horizon import make_horizon
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
-from gtep.model.horizon import build_horizon
+from gtep.case.operating_years.make_horizon import make_horizon
+from gtep.case.read.settings_files import make_settings
+from gtep.model.joined_years import build_horizon
 from gtep.model.vintages import SharesInService
-from gtep.periods.data import full_year
+from gtep.periods.periods import full_year
 from gtep.periods.select import select_horizon_periods
 from gtep.results.arrays import hourly
 from gtep.results.audit.rules import audit
 from gtep.results.collect import collect_results, collect_year
 from gtep.results.years import year_solutions
-from gtep.solve.data import Resources
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
+from gtep.solve.resources import Resources
 from tests.cases import POLICIES_OFF, generator, line, make_tables, operated_case, store
 from tests.model.test_operation import GAS, NIGHT_AND_DAY, coal
 from tests.model.test_power_flow import DC, UNITS, parallel, triangle

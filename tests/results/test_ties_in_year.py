@@ -11,7 +11,7 @@ from pytest import approx
 
 import gtep
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.model.user_constraints import add_user_constraints
 from gtep.results.arrays import hourly
 from gtep.results.collect import collect_results

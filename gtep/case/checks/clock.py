@@ -8,7 +8,7 @@ from gtep.case.checks.places import hour_problem
 from gtep.case.problems import Problem, some
 from gtep.case.read.series.availability import profile_origin
 from gtep.case.read.series.daily_shapes import mean_day, middle_of_day, weather_of
-from gtep.case.schema import Table
+from gtep.case.tables.declaration import Table
 from gtep.case.vocabulary.technologies import source_of
 
 _MOST_HOURS_FROM_NOON = 4.5

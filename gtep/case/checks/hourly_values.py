@@ -7,8 +7,7 @@ from gtep.case.case import Case
 from gtep.case.checks.places import hour_problem
 from gtep.case.problems import Problem, Severity, counted, shown
 from gtep.case.read.series.availability import profile_origin
-from gtep.case.schema import Table
-from gtep.case.tables.declaration import Series
+from gtep.case.tables.declaration import Series, Table
 from gtep.case.tables.shared_columns import MOST_AVAILABILITY
 
 _LEAST_AVAILABILITY = -0.1

@@ -10,7 +10,7 @@ from gtep.case import schema
 from gtep.case.case import Case
 from gtep.case.checks.places import Places, asset_places, hour_problem
 from gtep.case.problems import Problem
-from gtep.case.schema import Column
+from gtep.case.tables.declaration import Column
 from gtep.case.tables.extensions import is_given
 from gtep.case.vocabulary.headers import Heading, resolve_header, split_unit
 from gtep.case.vocabulary.technologies import family, source_of

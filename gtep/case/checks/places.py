@@ -10,7 +10,8 @@ import pandas as pd
 
 from gtep.case.case import Case, Source
 from gtep.case.problems import Problem, Severity, some
-from gtep.case.schema import CASE_TABLES, Column, Table, key_column
+from gtep.case.schema import CASE_TABLES, key_column
+from gtep.case.tables.declaration import Column, Table
 
 
 class Places:

@@ -7,7 +7,7 @@ from gtep.case.case import Case
 from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import Places, asset_places
 from gtep.case.problems import Problem
-from gtep.case.schema import Table
+from gtep.case.tables.declaration import Table
 from gtep.case.tables.extensions import is_given, is_set
 from gtep.case.tables.switches import condition, is_on
 from gtep.components.registry import parts

@@ -9,7 +9,8 @@ from gtep.case import schema
 from gtep.case.case import Case
 from gtep.case.checks.places import Places, asset_places
 from gtep.case.problems import Problem, Severity, counted, shown, some
-from gtep.case.schema import Column, key_column
+from gtep.case.schema import key_column
+from gtep.case.tables.declaration import Column
 from gtep.case.tables.extensions import is_given
 from gtep.case.vocabulary.headers import declared
 from gtep.case.vocabulary.spelling import suggestion

@@ -19,8 +19,7 @@ from gtep.case.formats.cells import CellError
 from gtep.case.operating_years.slots import with_a_column, with_each_series
 from gtep.case.operating_years.tagged_values import untagged_year
 from gtep.case.problems import shown, some
-from gtep.case.schema import Column, Table
-from gtep.case.tables.declaration import Series
+from gtep.case.tables.declaration import Column, Series, Table
 from gtep.case.vocabulary.headers import Heading
 from gtep.case.vocabulary.spelling import respell, suggestion
 from gtep.case.vocabulary.tags import Tag, series_of_year, split_tag

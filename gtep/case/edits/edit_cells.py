@@ -8,7 +8,7 @@ import numpy as np
 
 from gtep.case.formats.cells import CellError, as_flag, as_number, is_infinity
 from gtep.case.problems import shown, some
-from gtep.case.schema import Column, Table
+from gtep.case.tables.declaration import Column, Table
 from gtep.case.vocabulary.headers import Heading, UnitError, resolve_header
 from gtep.case.vocabulary.spelling import header_key, suggestion
 

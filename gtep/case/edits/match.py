@@ -9,7 +9,7 @@ from gtep.case.edits.edit import Edit
 from gtep.case.edits.edit_cells import offer, require_heading, stored_value
 from gtep.case.formats.cells import CellError
 from gtep.case.problems import shown
-from gtep.case.schema import Table
+from gtep.case.tables.declaration import Table
 from gtep.case.vocabulary.headers import Heading
 from gtep.case.vocabulary.spelling import respell
 

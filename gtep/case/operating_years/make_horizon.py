@@ -8,7 +8,6 @@ from gtep.case.case import Case, Fleet
 from gtep.case.operating_years.model_costs import with_model_costs
 from gtep.case.operating_years.slots import combined, series_cases, slots
 from gtep.case.operating_years.tagged_values import TaggedValues, settings_in, untagged_year
-from gtep.findings import label_text  # noqa: F401  SHIM
 from gtep.settings import Settings
 
 

@@ -10,10 +10,10 @@ from gtep.case.operating_years.tagged_values import untagged_year
 from gtep.case.problems import refusal
 from gtep.case.read.input_tables import Inputs
 from gtep.case.read.series.time_axis import period_numbers
-from gtep.case.read.tagged import Scope
 from gtep.case.tables.declaration import Table
 from gtep.case.tables.shared_columns import LAST_YEAR
 from gtep.case.vocabulary.spelling import respell
+from gtep.case.vocabulary.tags import Scope
 
 
 def read_years_and_futures(inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -9,9 +9,9 @@ from gtep.case.case import Source
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.problems import Problem, ProblemsError
 from gtep.case.read.parse import TableParser
-from gtep.case.read.tagged import Scope, TaggedParser
-from gtep.case.schema import Column, Table
-from gtep.case.tables.declaration import header_keys
+from gtep.case.read.tagged import TaggedParser
+from gtep.case.tables.declaration import Column, Table, header_keys
+from gtep.case.vocabulary.tags import Scope
 
 Opener = Callable[[Collection[str], Collection[str]], RawTable]
 """Reads one table, given the keys of the headers to look for, and names that it may hold."""

@@ -15,7 +15,7 @@ from gtep.case.formats.cells import as_text
 from gtep.case.formats.raw_table import check_size
 from gtep.case.problems import counted, shown, some
 from gtep.case.read.parse import TableParser
-from gtep.case.schema import Column
+from gtep.case.tables.declaration import Column
 from gtep.case.tables.shared_columns import FIRST_YEAR
 from gtep.case.vocabulary.spelling import header_key, respell, suggestion
 from gtep.case.vocabulary.tags import PERIOD_HEADERS, YEAR_HEADERS, Scope, Tag, column_fault, has_rows_by_tag

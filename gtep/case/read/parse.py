@@ -22,8 +22,8 @@ from gtep.case.formats.cells import (
 from gtep.case.formats.raw_table import RawTable
 from gtep.case.problems import Problem, Severity, counted, shown, some
 from gtep.case.read.unused import doubt_about, is_remark
-from gtep.case.schema import ASSET_TABLES, Column, Table
-from gtep.case.tables.declaration import TIME_COLUMNS
+from gtep.case.schema import ASSET_TABLES
+from gtep.case.tables.declaration import TIME_COLUMNS, Column, Table
 from gtep.case.vocabulary.headers import Headers, Heading, UnitError, declared, misspelling
 from gtep.case.vocabulary.spelling import header_key
 

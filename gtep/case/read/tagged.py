@@ -15,7 +15,7 @@ from gtep.case.operating_years.tagged_values import Points, value_in
 from gtep.case.problems import Problem, counted
 from gtep.case.read.long_form import fold_rows
 from gtep.case.read.parse import TableParser
-from gtep.case.schema import Column, Table
+from gtep.case.tables.declaration import Column, Table
 from gtep.case.vocabulary.headers import Headers, Heading, UnitError, misspelling
 from gtep.case.vocabulary.tags import Scope, Tag, column_fault, future_fault, split_tag
 

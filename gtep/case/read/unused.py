@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gtep.case import schema
 from gtep.case.formats.cells import as_text
-from gtep.case.schema import Column, Table
+from gtep.case.tables.declaration import Column, Table
 from gtep.case.vocabulary.spelling import header_key
 
 _YEAR = r"(19|20|21)\d\d"

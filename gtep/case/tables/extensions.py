@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.case import schema
-from gtep.case.schema import Column
+from gtep.case.tables.declaration import Column
 from gtep.settings import Settings
 
 _DTYPES = {"text": "str", "zone": "str", "flag": "bool", "number": "float64", "share": "float64"}

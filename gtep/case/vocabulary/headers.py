@@ -10,7 +10,8 @@ import numpy as np
 
 from gtep.case.formats.cells import CellError
 from gtep.case.problems import shown
-from gtep.case.schema import CASE_TABLES, Column
+from gtep.case.schema import CASE_TABLES
+from gtep.case.tables.declaration import Column
 from gtep.case.vocabulary.spelling import header_key, nearest, tidy
 from gtep.case.vocabulary.units import conversion, parse_unit, share_per_time
 

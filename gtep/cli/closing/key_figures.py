@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gtep.cli.text import dollars, percent, plain, stdout
+from gtep.cli.terminal.text import dollars, percent, plain, stdout
 from gtep.full_year.plan_failures import amount_basis
 
 _MOST_ROWS = 8

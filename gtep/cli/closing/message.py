@@ -8,7 +8,7 @@ from gtep.case.problems import some
 from gtep.cli.closing.key_figures import print_figures, print_value_of_planning
 from gtep.cli.closing.remedy import remedy
 from gtep.cli.terminal.job_failures import failure
-from gtep.cli.text import dollars, percent, plain, print_error, shown_path, stdout
+from gtep.cli.terminal.text import dollars, percent, plain, print_error, shown_path, stdout
 from gtep.files import read_json
 from gtep.full_year.ranking import days_error, ranking_caution
 from gtep.pipeline.cache.store import Cache

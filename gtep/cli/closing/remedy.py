@@ -9,7 +9,7 @@ from typing import Any
 from gtep.case.problems import some
 from gtep.case.read.setting_values import canonical_key
 from gtep.cli.closing.key_figures import cost_basis
-from gtep.cli.text import dollars
+from gtep.cli.terminal.text import dollars
 from gtep.full_year.plan_failures import full_year_failures, missed_constraints
 from gtep.pipeline.study.definition import Study
 

@@ -7,7 +7,7 @@ from typing import Any
 from gtep.case.load import read_case
 from gtep.case.read.settings_files import read_settings, settings_warnings
 from gtep.case.validate import require_valid
-from gtep.cli.text import plain, stdout
+from gtep.cli.terminal.text import plain, stdout
 from gtep.lp.export import export_model
 from gtep.pipeline.in_process import make
 from gtep.pipeline.publish import publish_file

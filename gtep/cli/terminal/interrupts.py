@@ -4,7 +4,7 @@ import signal
 from types import FrameType
 
 from gtep.cli.processes.warm_start import kill_jobs
-from gtep.cli.text import plain, stderr
+from gtep.cli.terminal.text import plain, stderr
 from gtep.files import write_json
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.graph import JobGraph

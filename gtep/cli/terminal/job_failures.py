@@ -5,9 +5,9 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from gtep.case.spelling import suggestion
+from gtep.case.vocabulary.spelling import suggestion
 from gtep.cli.processes.memory_use import limit_note
-from gtep.cli.text import shown_path
+from gtep.cli.terminal.text import shown_path
 from gtep.pipeline.cache.store import Cache, Outcome
 from gtep.pipeline.jobs.graph import JobGraph, PlannedJob
 

@@ -8,7 +8,7 @@ from rich.console import Group
 from rich.live import Live
 from rich.text import Text
 
-from gtep.cli.text import dollars, percent, plain, stderr
+from gtep.cli.terminal.text import dollars, percent, plain, stderr
 from gtep.files import read_json
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.graph import JobGraph

@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from gtep.case.read.settings import settings_notes
-from gtep.cli.closing import print_closing
+from gtep.case.read.settings_files import settings_notes
+from gtep.cli.closing.message import print_closing
 from gtep.cli.processes import warm_start
 from gtep.cli.terminal.interrupts import Interrupts
 from gtep.cli.terminal.progress import Progress
-from gtep.cli.text import plain, stderr
+from gtep.cli.terminal.text import plain, stderr
 from gtep.cli.workflow.snakemake_internals import run_our_scripts_warm
 from gtep.pipeline.cache import prune
 from gtep.pipeline.cache.store import Cache

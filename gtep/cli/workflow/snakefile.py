@@ -14,8 +14,8 @@ from typing import Any, NoReturn
 
 from snakemake.io import ancient
 
-from gtep.case.spelling import suggestion
-from gtep.cli.text import print_error
+from gtep.case.vocabulary.spelling import suggestion
+from gtep.cli.terminal.text import print_error
 from gtep.cli.workflow import snakemake_internals as internals
 from gtep.cli.workflow.session import Session
 from gtep.cli.workflow.study_config import study_of

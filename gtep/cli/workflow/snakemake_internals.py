@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any
 
 from gtep.cli.processes import warm_start
-from gtep.cli.text import plain, stderr
+from gtep.cli.terminal.text import plain, stderr
 from gtep.pipeline.cache.store import Cache
 
 _COLD_START = "each job starts a new Python, which is slower, and Ctrl-C keeps no plan"

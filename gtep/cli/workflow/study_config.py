@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from gtep.case.read.setting_values import canonical_key, tagged_setting
-from gtep.case.spelling import suggestion
+from gtep.case.vocabulary.spelling import suggestion
 from gtep.cli.workflow.snakemake_internals import command_line_config
 from gtep.errors import InputError
 from gtep.pipeline import bundle

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.model.formulation import Corrections
-from gtep.periods.data import Periods
+from gtep.periods.periods import Periods
 from gtep.settings import Settings
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import full_size_mw
+from gtep.case.case import full_size_mw
 from gtep.components.generators.definitions import carbon_cost_per_mwh
 from gtep.components.lines.definitions import obeys_law
 from gtep.components.lines.power_flow import driven_flow_mw

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.model.context import per_asset
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.components.demand_response.definitions import flexible_mw
 from gtep.findings import Finding
 from gtep.model.formulation import Corrections

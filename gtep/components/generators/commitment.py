@@ -6,7 +6,7 @@ A unit is infinitely divisible here. The minimum times are the inequalities of R
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.components.generators.definitions import minimum_share, window_hours
 from gtep.lp.program import Term
 from gtep.model.context import Context, Service, per_asset

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.extensions import is_given
+from gtep.case.tables.extensions import is_given
 from gtep.model.context import per_asset
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.case.data import Case, earns_credits
+from gtep.case.case import Case, earns_credits
 from gtep.components.fuels.inputs import hourly_fuel_cost_per_mwh
 from gtep.components.generators.commitment import add_commitment
 from gtep.components.generators.definitions import carbon_cost_per_mwh, is_committed

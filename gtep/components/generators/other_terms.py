@@ -8,7 +8,7 @@ import numpy as np
 from gtep.case import schema
 from gtep.case.read.asset_tables import report_first
 from gtep.case.read.tagged import TaggedParser
-from gtep.case.schema import Column
+from gtep.case.tables.declaration import Column
 from gtep.case.vocabulary.spelling import respell
 from gtep.case.vocabulary.units import MMBTU_PER_MWH
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, earns_credits
-from gtep.case.extensions import is_given
+from gtep.case.case import SOLAR_TECHNOLOGIES, WIND_TECHNOLOGIES, earns_credits
+from gtep.case.tables.extensions import is_given
 from gtep.components.fuels.inputs import hourly_fuel_cost_per_mwh
 from gtep.components.generators.definitions import carbon_cost_per_mwh, hour_before, is_committed
 from gtep.components.generators.units import unit_tables

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gtep.case.data import Fleet
-from gtep.periods.data import Periods, modelled_hours
+from gtep.case.case import Fleet
+from gtep.periods.periods import Periods, modelled_hours
 from gtep.results.arrays import hour_weights, hourly, ratio
 from gtep.results.plan_columns import RETIREMENTS
 from gtep.results.record import Tables

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import build_step_mw
+from gtep.case.case import build_step_mw
 from gtep.model.vintages import (
     ASSET_TABLES,
     SIZED_APART,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtep.case.data import build_step_mw, most_build_steps
+from gtep.case.case import build_step_mw, most_build_steps
 from gtep.errors import InputError
 from gtep.lp.program import Term
 from gtep.model import roles

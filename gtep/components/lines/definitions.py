@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import build_step_mw, full_size_mw
+from gtep.case.case import build_step_mw, full_size_mw
 
 WHOLE_SHARE = 1 - 1e-6
 

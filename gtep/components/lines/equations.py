@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.components.lines.voltage_law import add_voltage_law
 from gtep.lp.program import Term
 from gtep.model import roles

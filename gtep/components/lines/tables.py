@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gtep.case.data import full_size_mw
+from gtep.case.case import full_size_mw
 from gtep.components.lines.definitions import obeys_law
 from gtep.findings import Finding
 from gtep.model import roles

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from gtep.case.data import full_size_mw
+from gtep.case.case import full_size_mw
 from gtep.components.lines.definitions import obeys_law
 from gtep.components.lines.network import Network, Route
 from gtep.lp.program import Term

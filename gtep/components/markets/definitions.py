@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 
 
 def hourly_price_per_mwh(case: Case) -> np.ndarray:

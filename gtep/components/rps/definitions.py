@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.settings import Settings
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from gtep.case.extensions import is_given
+from gtep.case.tables.extensions import is_given
 from gtep.components.rps.definitions import covers_losses
 from gtep.lp import highs
 from gtep.results.arrays import hour_weights, hourly, ratio, states_of, sum_by

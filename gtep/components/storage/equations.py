@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.components.rps.definitions import uses_credits
 from gtep.components.storage.definitions import has_inflow, kept_share, reservoir_earns_credits
 from gtep.lp.program import Term

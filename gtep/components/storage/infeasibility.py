@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.infeasibility.missed_rows import Explanations, Rows, Rule, reachable_misses
 from gtep.infeasibility.words import saying
 

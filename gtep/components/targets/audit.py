@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gtep.case.targets import target_types
+from gtep.components.targets.counted_assets import target_types
 from gtep.results.arrays import states_of
 from gtep.results.audit.check import PLAN, Audit, Check, Summary, within
 from gtep.results.record import Tables

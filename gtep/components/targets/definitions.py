@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import Case
-from gtep.case.targets import counts_toward
+from gtep.case.case import Case
+from gtep.components.targets.counted_assets import counts_toward
 
 
 def counted(case: Case, assets: pd.DataFrame) -> np.ndarray:

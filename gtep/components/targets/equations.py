@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import full_size_mw
+from gtep.case.case import full_size_mw
 from gtep.components.targets.definitions import counted
 from gtep.lp.program import Term
 from gtep.model import roles

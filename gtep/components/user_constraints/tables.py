@@ -7,7 +7,7 @@ from gtep.lp.program import USER, USER_PREFIX
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from gtep.results.record import Tables
 from gtep.results.solved import ResultTables, Solved
-from gtep.solve.scaling import row_sizes
+from gtep.solve.presolve.scaling import row_sizes
 
 
 def user_constraint_table(solved: Solved) -> Tables:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gtep.case.data import Case
+from gtep.case.case import Case
 from gtep.model.formulation import Corrections
-from gtep.periods.data import Periods
+from gtep.periods.periods import Periods
 
 
 def net_import_supply_mw(case: Case, periods: Periods, corrections: Corrections) -> np.ndarray:

@@ -4,7 +4,7 @@ from functools import partial
 
 from gtep.case.operating_years.make_horizon import Horizon
 from gtep.lp.program import Program
-from gtep.model.horizon import build_horizon
+from gtep.model.joined_years import build_horizon
 from gtep.model.user_constraints import Constraints, add_user_constraints
 from gtep.periods.periods import HorizonPeriods
 from gtep.settings import Settings

@@ -10,7 +10,7 @@ from gtep.full_year import value_of_planning
 from gtep.full_year.check_or_refine import run_full_year
 from gtep.full_year.evaluate import evaluate_year, evaluation
 from gtep.lp.program import Program
-from gtep.model.horizon import Extension
+from gtep.model.joined_years import Extension
 from gtep.model.user_constraints import Constraints, add_user_constraints
 from gtep.periods.periods import HorizonPeriods
 from gtep.results.horizon.collect_horizon import collect_horizon

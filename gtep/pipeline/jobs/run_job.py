@@ -12,9 +12,9 @@ from pkgutil import resolve_name
 from typing import Any
 
 from gtep import parquet
-from gtep.case.data import as_formulated
+from gtep.case.case import as_formulated
 from gtep.case.edits.apply import apply_edits
-from gtep.case.edits.data import Edit
+from gtep.case.edits.edit import Edit
 from gtep.errors import GtepError, InfeasibleError, SolveError
 from gtep.files import atomic_folder, send_output_to, write_json
 from gtep.findings import Finding, as_record
@@ -26,7 +26,7 @@ from gtep.pipeline.jobs.user_code import beside
 from gtep.pipeline.publish import publish
 from gtep.pipeline.stages import RECORDS
 from gtep.settings import Settings
-from gtep.solve.data import Progress, Resources
+from gtep.solve.resources import Progress, Resources
 
 _POLL_EVERY_S = 0.1
 _UNDECLARED = (

@@ -8,7 +8,7 @@ import pandas as pd
 from gtep.report.drawing.numbers import VISIBLE_MW, listed, quantity
 from gtep.report.drawing.table import Table, make_table, text_columns
 from gtep.results.arrays import ratio
-from gtep.results.horizon import operating_year, operating_years
+from gtep.results.horizon.operating_years import operating_year, operating_years
 from gtep.results.record import Results, Tables
 
 _PLAN_TABLES = ("generators", "storage", "lines", "vintages")

@@ -10,7 +10,7 @@ from gtep.report.drawing.colours import AMBER, BLUE, INK
 from gtep.report.drawing.numbers import unit_for
 from gtep.report.drawing.plotly_figures import Figure, axis, figure, points
 from gtep.report.drawing.table import make_table
-from gtep.results.horizon import LABELS
+from gtep.results.horizon.operating_years import LABELS
 from gtep.results.record import Results, as_json
 from gtep.settings import Settings
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.report.drawing.colours import RED
 from gtep.report.drawing.numbers import change, number, quantity
 from gtep.report.drawing.plotly_figures import axis, figure, named_axis, points, shaded

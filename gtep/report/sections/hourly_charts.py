@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.report.drawing.colours import BLUE, INK, RED, colour_of, in_stack_order
 from gtep.report.drawing.numbers import VISIBLE_MW
 from gtep.report.drawing.plotly_figures import (

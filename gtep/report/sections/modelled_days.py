@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.report.drawing.colours import from_hls
 from gtep.report.drawing.table import make_table
 from gtep.results.record import Results

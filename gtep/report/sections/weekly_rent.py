@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY
-from gtep.case.horizon import label_text
+from gtep.case.case import HOURS_PER_DAY
 from gtep.components.registry import parts
+from gtep.findings import label_text
 from gtep.report.drawing.numbers import VISIBLE_MW, number
 from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, named_axis, points, shaded
 from gtep.report.drawing.table import amount_columns, make_table
@@ -15,7 +15,7 @@ from gtep.report.part import ReportPart, notes_at
 from gtep.report.sections.future_costs import future_axis
 from gtep.report.sections.modelled_days import dates_of, day_names, month_ticks
 from gtep.results.arrays import column, hour_weights, hourly, ratio, sum_by
-from gtep.results.horizon import operating_year, operating_years
+from gtep.results.horizon.operating_years import operating_year, operating_years
 from gtep.results.record import Results
 
 _DAYS_PER_WEEK = 7

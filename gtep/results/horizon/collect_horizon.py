@@ -7,7 +7,7 @@ import pandas as pd
 from gtep.case.operating_years.make_horizon import Horizon
 from gtep.findings import Finding
 from gtep.lp.program import Program
-from gtep.model.horizon import year_weights
+from gtep.model.joined_years import year_weights
 from gtep.periods.energy import energy_findings
 from gtep.periods.periods import HorizonPeriods
 from gtep.results.collect import collect_year

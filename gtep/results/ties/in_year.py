@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from gtep.case.data import HOURS_PER_DAY
+from gtep.case.case import HOURS_PER_DAY
 from gtep.components.registry import parts
 from gtep.lp.program import NO_HOUR
 from gtep.model.vintages import TABLES, full_size
@@ -13,7 +13,7 @@ from gtep.results.blocks import positions
 from gtep.results.record import NEGLIGIBLE_MW
 from gtep.results.solved import Solved
 from gtep.results.ties.ties_part import TieBreaking, TwoWay
-from gtep.solve.data import moved_to
+from gtep.solve.solution import moved_to
 from gtep.solve.ties import Ties
 
 _DISPATCH = {

@@ -11,7 +11,7 @@ from gtep.model.build import build_model
 from gtep.periods.periods import full_year
 from gtep.results.collect import collect_results
 from gtep.settings import Settings
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.cases import POLICIES_OFF, generator, make_tables
 from tests.periods.years import cluster
 

@@ -179,7 +179,7 @@ def test_a_stored_case_keeps_what_the_checks_need(tmp_path, tables):
 
 def test_files_and_settings_are_found_without_loading_pandas(tmp_path, tables):
     code = (
-        "import sys, pathlib, gtep.case.read.locate as l, gtep.case.read.settings as s;"
+        "import sys, pathlib, gtep.case.read.locate as l, gtep.case.read.settings_files as s;"
         "f = pathlib.Path(sys.argv[1]);"
         "print(len(l.case_files(f)), s.read_settings(f).VOLL, 'pandas' in sys.modules)"
     )

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from gtep.case.load import case_from_tables
-from gtep.case.read.settings import make_settings
+from gtep.case.read.settings_files import make_settings
 from gtep.findings import Finding
 from gtep.model.user_constraints import add_user_constraints
 from gtep.model.vintages import SharesInService

@@ -15,7 +15,7 @@ from gtep.case.read.parse import TableParser
 from gtep.case.read.series.numbering import report_slide
 from gtep.case.read.series.series_columns import SeriesColumn, as_frame, open_series
 from gtep.case.read.series.timeline import Timeline
-from gtep.case.schema import Column, Table
+from gtep.case.tables.declaration import Column, Table
 from gtep.case.vocabulary.spelling import header_key, nearest
 from gtep.case.vocabulary.technologies import family, source_of
 

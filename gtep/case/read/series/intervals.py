@@ -11,8 +11,7 @@ from gtep.case.case import HOURS_PER_DAY
 from gtep.case.problems import shown, some
 from gtep.case.read.parse import TableParser
 from gtep.case.read.series.records import keep_records
-from gtep.case.schema import Column
-from gtep.case.tables.declaration import TIME_COLUMNS
+from gtep.case.tables.declaration import TIME_COLUMNS, Column
 from gtep.case.vocabulary.spelling import header_key
 
 _WITHIN_HOUR = set(map(header_key, ("Minute", "Minutes", "Interval", "Delivery Interval")))

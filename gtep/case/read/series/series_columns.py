@@ -14,8 +14,7 @@ from gtep.case.read.parse import TableParser
 from gtep.case.read.series.own_years import OwnYears
 from gtep.case.read.series.timeline import Timeline
 from gtep.case.read.series.weather import WeatherYears
-from gtep.case.schema import Column, Table
-from gtep.case.tables.declaration import TIME_COLUMNS, Series
+from gtep.case.tables.declaration import TIME_COLUMNS, Column, Series, Table
 from gtep.case.vocabulary.spelling import header_key, respell, suggestion
 
 _MOST_PERCENT = 100 * schema.USUAL_LOAD_SHARE

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from gtep.solve.run import solve
+from gtep.solve.optimise import solve
 from tests.cases import generator, line, make_tables
 from tests.model.pathways import collected, state, with_horizon
 

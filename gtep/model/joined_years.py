@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.case.horizon import Horizon, label_text
+from gtep.case.operating_years.make_horizon import Horizon
+from gtep.findings import label_text
 from gtep.lp.extend import numbers
 from gtep.lp.parts import Piece, join
 from gtep.lp.program import Program
@@ -13,7 +14,7 @@ from gtep.model.build import build_model
 from gtep.model.risk import with_risk
 from gtep.model.size import require_memory_for_horizon
 from gtep.model.vintages import TABLES, Pathway, PlanningYear, SharesInService
-from gtep.periods.data import HorizonPeriods, Periods
+from gtep.periods.periods import HorizonPeriods, Periods
 from gtep.settings import Settings
 
 Extension = Callable[..., Program]

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from gtep.case.horizon import Horizon
+from gtep.case.operating_years.make_horizon import Horizon
 from gtep.lp.program import Program
-from gtep.model.horizon import pathway_to, plan_blocks
+from gtep.model.joined_years import pathway_to, plan_blocks
 from gtep.model.vintages import TABLES, Vintages, scheduled_share
 from gtep.results.record import NEGLIGIBLE_MW
-from gtep.solve.data import Solution, moved_to
+from gtep.solve.solution import Solution, moved_to
 from gtep.solve.ties import Ties
 
 

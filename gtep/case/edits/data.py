@@ -1,5 +1,0 @@
-from gtep.case.edits.edit import (  # noqa: F401  SHIM
-    Cell,
-    Edit,
-    Rows,
-)

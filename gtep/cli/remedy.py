@@ -1,3 +1,0 @@
-"""SHIM"""
-
-from gtep.cli.closing.remedy import remedy  # noqa: F401  SHIM

@@ -1,3 +1,0 @@
-"""SHIM"""
-
-from gtep.components.adequacy.definitions import requirement  # noqa: F401  SHIM

@@ -1,3 +1,0 @@
-"""SHIM"""
-
-from gtep.model.vintages import SharesInService  # noqa: F401  SHIM

@@ -1,1 +1,0 @@
-from gtep.solve.runtime.checkpoint import Checkpoint  # noqa: F401  SHIM

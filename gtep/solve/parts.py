@@ -1,1 +1,0 @@
-from gtep.solve.years.part_solution import part_solution  # noqa: F401  SHIM

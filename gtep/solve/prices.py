@@ -1,1 +1,0 @@
-from gtep.solve.integer_prices import recover_prices  # noqa: F401  SHIM

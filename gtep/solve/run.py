@@ -1,1 +1,0 @@
-from gtep.solve.optimise import solve  # noqa: F401  SHIM

@@ -1,1 +1,0 @@
-from gtep.solve.presolve.scaling import row_sizes  # noqa: F401  SHIM
