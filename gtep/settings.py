@@ -133,7 +133,7 @@ class ModelSettings(_Group):
     storage_ld_duration_hours: Amount = 12
     """A storage unit that lasts at least this long carries energy between representative days."""
     link_storage_rep_days: Switch = 1
-    """1 links clustered days by predecessor weights, 0 in plain order."""
+    """1 links clustered days by predecessor weights, 0 in sequence."""
     storage_linkage: Literal["predecessor", "chronological"] = "predecessor"
     """`chronological` tracks every storage unit's level through each real day of a clustered year."""
     ramping: Switch = 0

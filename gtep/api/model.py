@@ -119,7 +119,7 @@ class Model:
 
     def to_pyomo(self) -> Any:
         """The whole model as a Pyomo ConcreteModel, with the components of docs/formulation.md."""
-        from gtep.lp.pyomo.model import to_pyomo
+        from gtep.lp.pyomo.from_program import to_pyomo
 
         return to_pyomo(self._make("program"))
 

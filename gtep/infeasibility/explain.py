@@ -98,7 +98,7 @@ def user_misses(program: Program, values: np.ndarray) -> list[Miss]:
 
 
 def explain_infeasibility(program: Program, solve_relaxed: Solve) -> str:
-    """Which requirements the nearest plan misses, and what else could give way in their place."""
+    """Which requirements the nearest plan misses, and what else could be relaxed in their place."""
     rows = all_rows(program)
     # Margins, targets and budgets need no dispatch, so a conflict among them is found at once at any size.
     attempts = ((_without_dispatch(program), _solve_small), (program, solve_relaxed))

@@ -42,7 +42,7 @@ class Context:
     """If there is one, only dispatch is decided, and no budget, margin or target applies"""
     in_service: dict[str, Service] = field(default_factory=dict)
     """For each kind of capacity. A storage unit's energy and charge have the columns of its power, unless
-    they are sized apart"""
+    they are sized separately"""
     built_mw: dict[str, Term] = field(default_factory=dict)
     """For each kind, what is new in this planning year, by asset and year of the share"""
 

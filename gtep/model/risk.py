@@ -30,7 +30,7 @@ def with_risk(program: Program, horizon: Horizon, settings: Settings) -> Program
     if not settings.risk_weight or len(probability) < 2:
         return program
     futures, chance = Block(0, tuple(probability)), np.array(list(probability.values()))
-    # No tail is dearer than the dearest future, so a thinner one would only make the costs extreme.
+    # No tail costs more than the worst future, so a thinner one would only make the costs extreme.
     tail = max(1 - settings.risk_level, chance.min())
     column_hours = program.column_hours()
 

@@ -19,7 +19,7 @@ TABLES = {
 ASSET_TABLES = {"generator": "generators", "line": "lines", "storage": "storage"}
 """Those that are a kind of asset"""
 SIZED_APART = {"storage_energy": "energy_per_mwh_yr", "storage_charge": "charge_per_mw_yr"}
-"""Kinds that follow a store's power, unless it is a candidate with this cost"""
+"""Kinds that follow a storage unit's power, unless it is a candidate with this cost"""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class SharesInService:
     storage: np.ndarray
     storage_energy: np.ndarray | None = None
     storage_charge: np.ndarray | None = None
-    """Over all stores, and read for those that are sized apart. None follows `storage`"""
+    """Over all storage units, and read for those that are sized separately. None follows `storage`"""
 
     def of(self, kind: str) -> np.ndarray:
         own = getattr(self, kind) if kind in SIZED_APART else None

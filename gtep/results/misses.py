@@ -1,21 +1,11 @@
 """Which shortfalls are real, and which are within the tolerance that `policy_misses` allows a solve."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gtep.findings import UNCLASSIFIED, findings_of
 from gtep.results.outputs import shortfalls
 
-if TYPE_CHECKING:  # The launcher reads summaries, and need not wait for pandas.
-    import pandas as pd
-
-ROUNDING_ERROR = 1e-6
-"""A smaller miss, in MWh or tons a year, is not in use."""
 _ALWAYS_REAL = "unserved_mwh"
-
-
-def real_misses(missed: "pd.Series", price: "pd.Series", penalty_usd: "pd.Series") -> "pd.Series":
-    """From columns of a policy's table. Only a real miss is priced at its penalty."""
-    return missed.mask((missed > ROUNDING_ERROR) & (missed * price < penalty_usd), 0.0)
 
 
 def real_shortfalls(summary: dict[str, Any]) -> dict[str, float]:

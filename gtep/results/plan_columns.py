@@ -67,7 +67,7 @@ def _storage_sizes(solved: Solved) -> dict[str, np.ndarray]:
 
 
 def investment_usd(solved: Solved, kind: str) -> np.ndarray:
-    """What each asset pays this year for all its vintages. A store's includes its energy and charge."""
+    """What each asset pays this year for all its vintages. For storage, with energy and charging."""
     paid_usd = np.zeros(len(solved.vintages[kind].size))
     for part in (kind, *(SIZED_APART if kind == "storage" else ())):
         vintages, _, built = build_history(solved, part)

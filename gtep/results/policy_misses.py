@@ -33,12 +33,16 @@ def policy_price(
     return np.where((missed > ROUNDING_ERROR) & ~is_within, penalty, dual)
 
 
-def real_miss(
+def real_misses(missed: pd.Series, price: pd.Series, penalty_usd: pd.Series) -> pd.Series:
+    """Only a real miss is priced at its penalty."""
+    return missed.mask((missed > ROUNDING_ERROR) & (missed * price < penalty_usd), 0.0)
+
+
+def miss_finding(
     code: str, title: str, table: pd.DataFrame, missed: str, price: str, unit: str
 ) -> Finding | None:
-    """`missed` and `price` name columns of a table by state. Only a real miss is priced at its penalty."""
-    is_within = (table[missed] > ROUNDING_ERROR) & (table[missed] * table[price] < table["penalty_usd"])
-    real = table[missed].mask(is_within, 0.0)
+    """`missed` and `price` name columns of a table by state."""
+    real = real_misses(table[missed], table[price], table["penalty_usd"])
     penalty_usd = table["penalty_usd"][real > 0].sum()
     if not (real > ABSOLUTE_TOLERANCE).any() and penalty_usd < 1:
         return None

@@ -58,7 +58,7 @@ class Solved:
         return self.program.variables[name].of(self.solution.values) + 0.0  # Adding zero turns -0.0 into 0.0.
 
     def share(self, kind: str) -> np.ndarray:
-        """Of each asset. A store's energy and charge follow its power unless they are sized apart."""
+        """Of each asset. Storage energy and charging follow its power unless they are sized separately."""
         return self.share_in(kind, self.pathway.year)
 
     def share_in(self, kind: str, year: int | None) -> np.ndarray:

@@ -17,7 +17,7 @@ from gtep.case.operating_years.make_horizon import make_horizon
 from gtep.case.read.settings_files import make_settings, read_settings
 from gtep.case.validate import check_folder, require_valid
 from gtep.components.fuels.inputs import hourly_fuel_cost_per_mwh
-from gtep.components.markets.inputs import hourly_price_per_mwh
+from gtep.components.markets.definitions import hourly_price_per_mwh
 from gtep.errors import InputError
 from gtep.pipeline.cache.views import TableDigests, clustering_view, data_view
 from tests.case.folders import (

@@ -12,7 +12,7 @@ import pytest
 from gtep.errors import InputError
 from gtep.lp.export import export_model
 from gtep.lp.labels import solution_labels
-from gtep.lp.pyomo.model import to_pyomo
+from gtep.lp.pyomo.from_program import to_pyomo
 from gtep.model.user_constraints import add_user_constraints
 from gtep.solve.optimise import solve
 from tests.cases import generator, make_tables

@@ -15,7 +15,7 @@ from gtep.case.load import case_from_tables
 from gtep.errors import InputError
 from gtep.lp.export import export_model
 from gtep.lp.program import Program
-from gtep.lp.pyomo.model import to_pyomo
+from gtep.lp.pyomo.from_program import to_pyomo
 from gtep.model.user_constraints import add_user_constraints
 from gtep.solve.optimise import solve
 from tests.cases import generator, make_tables, random_case

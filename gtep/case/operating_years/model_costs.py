@@ -53,7 +53,7 @@ def capital_recovery_factor(rate: np.ndarray, years: np.ndarray) -> np.ndarray:
 
 
 def is_priced_by_energy_alone(storage: pd.DataFrame) -> np.ndarray:
-    """Which candidates give their whole cost per MWh. Sized apart, their power would be free."""
+    """Which candidates give their whole cost per MWh. Sized separately, their power would be free."""
     has_power_cost = storage[["invest_per_mw_yr", "overnight_per_mw"]].notna().any(axis=1).to_numpy()
     return is_given(storage, "overnight_per_mwh") & ~has_power_cost
 

@@ -25,7 +25,7 @@ REVENUES = {"other" if role == roles.BUDGET else role: role for role in roles.SE
 """The role of the rows that pay each revenue. The user's rows count under other"""
 _OWN_ROLES = (roles.OPERATION, roles.COUPLING)
 _ARBITRAGE_OPTIONS: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": highs.DEVEX}
-"""Twice as fast as the defaults on a store's chain of hours"""
+"""Twice as fast as the defaults on a storage unit's chain of hours"""
 _TELLING_MW = 1.0
 """An asset of this size in service shows by its own dispatch how a larger one would run."""
 
@@ -104,7 +104,7 @@ def _run_lines(
 def _run_over_time(
     solved: Solved, kind: str, assets: pd.DataFrame, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
 ) -> None:
-    """Assets whose hours depend on each other. A store also chooses the sizes that it has apart."""
+    """Assets whose hours depend on each other. Storage also chooses what is sized separately."""
     program, size_mw, warm_start = solved.program, full_size_mw(assets), highs.WarmStart()
     share_blocks = [f"{part}_in_service" for part in (kind, *(SIZED_APART if kind == "storage" else ()))]
 
@@ -139,7 +139,7 @@ def _most_profitable(
     """
     posed = min(1.0, 1 / full_mw)
     unit = np.where(np.arange(len(columns)) < shares, posed, 1.0)
-    # Energy and charging that are sized apart are not tied to that megawatt.
+    # Energy and charging that are sized separately are not tied to that megawatt.
     lower, upper = (
         limit[columns] * (posed if shares == 1 else 1) / unit for limit in (program.lower, program.upper)
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE
-from gtep.results.misses import real_misses
+from gtep.results.policy_misses import real_misses
 from gtep.results.record import Tables
 from gtep.results.writers.hope_csv import CsvFile, HopeFiles
 

@@ -8,7 +8,7 @@ import pandas as pd
 from gtep.results.arrays import ratio, states_of, sum_by
 from gtep.results.audit.check import Summary
 from gtep.results.emissions import emitting_assets
-from gtep.results.policy_misses import policy_price, real_miss
+from gtep.results.policy_misses import miss_finding, policy_price
 from gtep.results.record import Tables
 from gtep.results.solved import Missed, ResultTables, Solved
 
@@ -55,7 +55,7 @@ def carbon_tables(solved: Solved, tables: Tables) -> Tables:
 
 
 def _missed(tables: Tables, summary: Summary) -> Iterator[Missed]:
-    if found := real_miss(
+    if found := miss_finding(
         "carbon_excess", "Carbon limit exceeded", tables["carbon"], "excess_t", "price_per_t", "t"
     ):
         yield Missed("carbon_excess", found, "The carbon limit is out of reach")

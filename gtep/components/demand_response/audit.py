@@ -7,7 +7,7 @@ import numpy as np
 from gtep.model.formulation import Corrections
 from gtep.results.arrays import column, hourly
 from gtep.results.audit.check import OPERATION, Audit, Check, Summary, at_most_zero, within, yearly_mwh
-from gtep.results.audit.levels import period_ends, year_checks
+from gtep.results.audit.level_checks import period_ends, year_checks
 from gtep.results.record import Tables
 
 

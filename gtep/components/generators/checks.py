@@ -12,7 +12,7 @@ from gtep.case.checks.credit import undelivered_credit
 from gtep.case.checks.places import Places, asset_places
 from gtep.case.checks.switched import lacking_columns
 from gtep.case.problems import Problem, Severity, counted
-from gtep.case.read.series.numbering import SLID
+from gtep.case.read.series.numbering import MISMATCH
 from gtep.case.vocabulary.technologies import source_of
 from gtep.components.generators.schema import GENERATORS
 from gtep.settings import Settings
@@ -118,7 +118,7 @@ def _missing_profile_problems(case: Case, places: Places, units: pd.DataFrame) -
         not len(flat)
         or case.hours.empty
         or any(p.severity == "error" and not p.switch and p.file in files for p in case.problems)
-        or any(problem.code == SLID for problem in case.problems)
+        or any(problem.code == MISMATCH for problem in case.problems)
     ):
         return []
     if schema.AVAILABILITY.name in case.sources:

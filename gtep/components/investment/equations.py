@@ -101,7 +101,7 @@ def _given_shares(vintages: Vintages, plans: list[SharesInService | None]) -> np
 def _add_shares(
     model: Context, vintages: Vintages, pathway: Pathway, fixed: np.ndarray, power: _Shares | None
 ) -> _Shares:
-    """`power` has the columns of stores that have none of this kind."""
+    """`power` has the columns of storage units that have none of this kind."""
     assets, own, cost = vintages.assets, vintages.has_column, vintages.investment_by_share
     is_whole = np.isnan(build_step_mw(assets)) & bool(model.settings.inv_dcs_bin)
     if power is None:

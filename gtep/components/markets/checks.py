@@ -8,7 +8,7 @@ from gtep.case.case import Case
 from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import Places
 from gtep.case.problems import Problem, shown
-from gtep.components.markets.inputs import hourly_price_per_mwh
+from gtep.components.markets.definitions import hourly_price_per_mwh
 from gtep.components.markets.schema import MARKETS
 from gtep.settings import Settings
 

@@ -14,7 +14,7 @@ PART = Outputs(
     ),
     emitters=(Emitter("markets", "market_hours", "purchase_mw"),),
     totals=(
-        Total("purchased_mwh", "markets", "purchased_mwh", "purchased_mwh"),
-        Total("sold_mwh", "markets", "sold_mwh", "sold_mwh"),
+        Total("purchased_mwh", "markets", "purchased_mwh", "purchased_mwh", "Market purchases", "MWh"),
+        Total("sold_mwh", "markets", "sold_mwh", "sold_mwh", "Market sales", "MWh"),
     ),
 )

@@ -13,7 +13,7 @@ from gtep.lp import highs
 from gtep.results.arrays import hour_weights, hourly, ratio, states_of, sum_by
 from gtep.results.audit.check import Summary, yearly_mwh
 from gtep.results.blocks import is_in_user_rows
-from gtep.results.policy_misses import ROUNDING_ERROR, policy_price, real_miss
+from gtep.results.policy_misses import ROUNDING_ERROR, miss_finding, policy_price
 from gtep.results.record import NEGLIGIBLE_MW, Tables
 from gtep.results.solved import Missed, ResultTables, Solved
 
@@ -108,7 +108,7 @@ def _needed_trades(solved: Solved, states: pd.Series, needed_mwh: np.ndarray) ->
 
 
 def lost_mwh(tables: Tables, states: pd.Series) -> np.ndarray:
-    """What the stores without inflow, flexible loads and lines of each state lose in a year."""
+    """What the storage units without inflow, flexible loads and lines of each state lose in a year."""
     yearly = partial(yearly_mwh, tables)
     lines, flexible = tables["lines"], "demand_response_hours"
     stored_mwh = yearly("storage_hours", "charge_mw") - yearly("storage_hours", "discharge_mw")
@@ -145,7 +145,7 @@ def _least_credit_duals(solved: Solved, duals: np.ndarray) -> np.ndarray:
 
 
 def _missed(tables: Tables, summary: Summary) -> Iterator[Missed]:
-    if found := real_miss(
+    if found := miss_finding(
         "rps_shortfall", "RPS shortfall", tables["rps"], "shortfall_mwh", "price_per_mwh", "MWh"
     ):
         yield Missed("rps_shortfall", found, "The RPS target is out of reach")

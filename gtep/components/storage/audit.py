@@ -18,7 +18,7 @@ from gtep.results.audit.check import (
     within,
     yearly_mwh,
 )
-from gtep.results.audit.levels import period_ends, year_checks
+from gtep.results.audit.level_checks import period_ends, year_checks
 from gtep.results.record import Tables
 
 

@@ -8,7 +8,7 @@ from gtep.model.context import per_asset
 
 
 def kept_share(storage: pd.DataFrame) -> np.ndarray:
-    """The share of each store's level that is left an hour later."""
+    """The share of each storage unit's level that is left an hour later."""
     return 1 - per_asset(storage["self_discharge_share"].fillna(0))
 
 

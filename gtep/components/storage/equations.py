@@ -1,6 +1,6 @@
 """Storage (C5): charge c, discharge d, level e, spill and spinning reserve r, for the share z in service.
 
-A store that is sized apart has shares of its own, ze for its energy and zc for its charging power.
+A unit that is sized separately has shares of its own, ze for its energy and zc for its charging power.
 """
 
 from dataclasses import replace
@@ -93,7 +93,7 @@ def _add_inflow(model: Context, service: Service, fed: np.ndarray) -> list[Term]
     if not fed.any():
         return []
     inflow_mw = model.case.storage_inflow_mw[service.names[fed]].to_numpy(float).T
-    # spill ≤ inflow × z, where z is fixed, as only existing stores have inflow
+    # spill ≤ inflow × z, where z is fixed, as only existing storage units have inflow
     most_mw = inflow_mw * per_asset(np.nan_to_num(service.fixed_share[fed], nan=1))
     spill = model.builder.variables("spill", service.names[fed], model.hours, upper=most_mw)
     return [Term(1, spill, fed), Term(-inflow_mw, service.column[fed], fed)]

@@ -1,4 +1,4 @@
-"""Storage units whose energy is sized apart from their power, and those with inflow."""
+"""Storage units whose energy is sized separately from their power, and those with inflow."""
 
 from gtep.report.drawing.colours import colour_of
 from gtep.report.drawing.numbers import VISIBLE_MW

@@ -64,7 +64,7 @@ def storage_tables(solved: Solved) -> Tables:
 
 
 def _linkage(solved: Solved) -> list[str]:
-    """What each store's level is at the start of a period."""
+    """What each storage unit's level is at the start of a period."""
     storage, settings, kind = solved.case.storage, solved.settings, solved.periods.kind
     if kind == "full_year" or solved.is_chronological:
         return ["cyclic" if kind == "full_year" else "chronological"] * len(storage)

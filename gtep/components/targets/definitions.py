@@ -8,6 +8,6 @@ from gtep.components.targets.counted_assets import counts_toward
 
 
 def counted(case: Case, assets: pd.DataFrame) -> np.ndarray:
-    """Whether each target counts each of these generators or stores."""
+    """Whether each target counts each of these generators or storage units."""
     rows = [counts_toward(case, target, assets) for _, target in case.capacity_targets.iterrows()]
     return np.array(rows, dtype=bool).reshape(len(case.capacity_targets), len(assets))

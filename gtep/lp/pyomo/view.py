@@ -17,7 +17,7 @@ from pyomo.core.expr.relational_expr import RelationalExpression
 
 from gtep.errors import InputError
 from gtep.lp.program import Block, Program
-from gtep.lp.pyomo.model import add_time, index_sets
+from gtep.lp.pyomo.from_program import add_time, index_sets
 
 Parameters = dict[str, tuple[Block, np.ndarray]]
 """Hourly data to offer beside the variables: by name, a block that has its labels, and its values."""

@@ -20,7 +20,7 @@ from gtep.errors import InputError, SolveError
 from gtep.findings import Finding
 from gtep.lp.extend import reach, with_rows_freed
 from gtep.lp.program import Program
-from gtep.lp.pyomo.model import to_pyomo_with_positions
+from gtep.lp.pyomo.from_program import to_pyomo_with_positions
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.backends.interrupt import interruptible
 from gtep.solve.backends.translated_options import TranslatedOptions, translate

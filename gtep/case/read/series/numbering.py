@@ -8,7 +8,7 @@ from gtep.case.read.parse import TableParser
 from gtep.case.read.series.daily_shapes import weather_of
 from gtep.case.vocabulary.technologies import source_of
 
-SLID = "numbering_slid"
+MISMATCH = "numbering_mismatch"
 _SHAPES = {"wind": "a wind shape", "sun": "a solar shape"}
 _LONGEST_SLIDE = 50
 
@@ -42,7 +42,7 @@ def report_slide(parser: TableParser, units: pd.DataFrame, profiles: dict[str, n
         cause = f"as if {counted(abs(rows), 'row')} had been {change} above these units"
     remedy = "Renumber the columns, or head them with the units' Names."
     message = f"{facts}. The numbering seems to have slid, {cause}: G1, G2, ... count rows. {remedy}"
-    parser.report("warning", message, code=SLID)
+    parser.report("warning", message, code=MISMATCH)
 
 
 def _slide(shape: np.ndarray, source: np.ndarray, first: int) -> int:
