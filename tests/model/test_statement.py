@@ -11,6 +11,7 @@ from gtep.case.read.settings_files import make_settings
 from gtep.lp.program import Builder, Term
 from gtep.model.context import Context
 from gtep.model.formulation import Corrections
+from gtep.model.vintages import ONE_YEAR
 from gtep.periods.periods import modelled_hours
 from gtep.periods.select import select_periods
 from tests.cases import generator, make_tables
@@ -25,7 +26,10 @@ def model():
     settings = make_settings({"external_rep_day": 1})
     periods = select_periods(case, settings)
     builder = Builder(np.repeat([1, 2], 24), np.ones(48))
-    return Context(builder, modelled_hours(case, periods), periods, settings, Corrections.of("corrected"))
+    corrections = Corrections.of("corrected")
+    return Context(
+        builder, modelled_hours(case, periods), periods, settings, corrections, case, ONE_YEAR, None
+    )
 
 
 def row_values(builder, name):
@@ -70,7 +74,8 @@ def test_what_falls_in_one_row_is_summed_and_named_rows_come_first():
 
 
 def test_every_equation_of_the_manual_stands_in_the_code():
-    source = "".join(path.read_text("utf-8") for path in (ROOT / "gtep/model").glob("*.py"))
+    files = [*(ROOT / "gtep/model").glob("*.py"), *(ROOT / "gtep/components").rglob("*.py")]
+    source = "".join(path.read_text("utf-8") for path in files)
     comments = "\n".join(re.findall("# (.+)", source))
     manual = (ROOT / "docs/formulation.md").read_text("utf-8")
     equations = re.findall(r"^\| (?:C\d+ \| )?`[\w*]+` \| [^|]+ \| `([^`]*[=≤≥][^`]*)`", manual, re.MULTILINE)

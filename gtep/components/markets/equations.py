@@ -1,4 +1,4 @@
-"""Markets: what a zone buys, b, and sells, s, at prices that it does not move."""
+"""Markets: what a zone buys, m_in, and sells, m_out, at prices that it does not move."""
 
 import numpy as np
 
@@ -31,7 +31,7 @@ def add_markets(model: Context) -> Supply:
     )
     sale = builder.variables("market_sale", names, model.hours, upper=per_asset(export_mw), cost=selling)
     if (limited := np.isfinite(most_mwh)).any():
-        # Σ w × b ≤ Max import
+        # Σ w × m_in ≤ Max import
         terms = [Term(model.weight, purchase[limited])]
         builder.constraints("market_max_import", names[limited], terms=terms, upper=most_mwh[limited])
     return Supply(
