@@ -89,3 +89,11 @@ def test_a_year_that_is_discounted_to_nothing_is_still_planned_at_least_cost(met
     summary = gtep.from_tables(tables, **settings).solve().summary
     assert summary["years"]["2180"]["cost"] == approx(1e7 + 876_000 * 10, rel=1e-4)
     assert summary["warnings"] == []
+
+
+@pytest.mark.thorough
+def test_the_barrier_alone_proves_marylands_least_shortfall(shared_case, passes):
+    """That program has no hourly costs. The days and the full year then need one dispatch each."""
+    results = gtep.load(shared_case("maryland")).solve()
+    assert results.summary["full_year"]["unavoidable_penalties"] > 0
+    assert len(passes) == 2

@@ -19,12 +19,17 @@ Kind = Literal["long", "closing", "feasible", "restoring"]
 """A feasible step projects no slack, which would unbalance its rows. Nor does a closing one, unless it would
 then be short. A restoring one only clears the rows' residuals, by primal affine scaling (Dikin 1967).
 Clearing the dual ones too would cut it short."""
+_LEAST_PRICE = 1e-3
 
 
 def starting_point(form: StandardForm, typical_size: float, options: StepOptions) -> Iterate:
     """A generously sized, central point."""
     size, cost = options.start_size * typical_size, form.running_cost()
-    mu = options.start_price * size * max(np.abs(cost).sum() / max(len(cost), 1), 1e-3)
+    price = np.abs(cost).sum() / max(len(cost), 1)
+    if price < _LEAST_PRICE and form.cost.any():
+        # Where only a shortfall is minimised, dispatch is free, and is worth about what it saves of that.
+        price = np.abs(form.cost[form.cost != 0]).mean()
+    mu = options.start_price * size * max(price, _LEAST_PRICE)
     columns = np.zeros(len(form.cost))
     columns[form.plan] = np.minimum(form.upper[form.plan] / 2, 2 * size)
     half = np.minimum(form.upper_slack(columns)[form.dispatch] / 2, size)
