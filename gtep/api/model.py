@@ -24,6 +24,7 @@ from gtep.errors import InputError
 from gtep.findings import Finding, as_record
 from gtep.lp.export import export_model
 from gtep.machine import available_cores
+from gtep.pipeline.bundle import EXISTING_FLEET
 from gtep.pipeline.in_process import make
 from gtep.results.record import Results
 from gtep.settings import Settings
@@ -109,13 +110,17 @@ class Model:
 
     def evaluate(
         self,
-        plan: Results | PathName,
+        plan: Results | PathName | None = None,
         *,
         cores: int | None = None,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Results:
-        """Dispatch a plan over every hour of every future: that of results, their folder or a plan.csv."""
-        return self._make("results", cores, on_progress, plan if isinstance(plan, Results) else Path(plan))
+        """Dispatch a plan over every hour of every future: that of results, their folder or a plan.csv.
+
+        With no plan, that is the existing fleet, with nothing built.
+        """
+        given = EXISTING_FLEET if plan is None else plan if isinstance(plan, Results) else Path(plan)
+        return self._make("results", cores, on_progress, given)
 
     def to_pyomo(self) -> Any:
         """The whole model as a Pyomo ConcreteModel, with the components of docs/formulation.md."""

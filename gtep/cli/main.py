@@ -109,19 +109,26 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to pu
 @app.command()
 def evaluate(
     case: CaseFolder,
-    plan: Annotated[
-        Path, typer.Option(metavar="RESULTS_OR_CSV", help="A run's folder, or a CSV file of a plan.")
-    ],
     out: OutFolder,
+    plan: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="RESULTS_OR_CSV",
+            help="A run's folder, or a CSV file of a plan.",
+            show_default="the existing fleet",
+        ),
+    ] = None,
     assignments: Assignments = None,
     cores: Cores = None,
     profile: Profile = None,
 ) -> None:
     """Dispatch a saved or edited plan over every hour of each year, future or weather year of a case."""
     from gtep.cli.commands.launch import launch
+    from gtep.pipeline.bundle import EXISTING_FLEET
     from gtep.pipeline.study.definition import single_run
 
-    raise typer.Exit(launch(single_run(case, _overrides(assignments), plan), out, cores, profile))
+    described = single_run(case, _overrides(assignments), plan or EXISTING_FLEET)
+    raise typer.Exit(launch(described, out, cores, profile))
 
 
 @app.command()

@@ -70,6 +70,12 @@ def test_an_edited_plan_is_evaluated_and_unserved_energy_is_the_last_thing_said(
     assert "3,840" in summary["warnings"][0]
 
 
+def test_with_no_plan_the_existing_fleet_is_evaluated(tmp_path):
+    printed = gtep("evaluate", tiny_case(tmp_path / "case"), "--out", tmp_path / "out")
+    assert "The existing fleet on the full year" in printed
+    assert summary_of(tmp_path / "out")["objective"] == pytest.approx(100 * 48 * 50)
+
+
 @pytest.mark.parametrize(
     "plan", [".", "output/plan.csv", "full_year/output/plan.csv", "full_year/output/capacity.csv"]
 )

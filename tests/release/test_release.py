@@ -165,7 +165,12 @@ def test_every_public_name_takes_the_arguments_that_it_did(released):
     for name, bases in released["classes"].items():
         assert set(interface.classes()[name]) >= set(bases), name
     for name, then in released["signatures"].items():
-        now = interface.signatures()[name]
+        # A call that gave a required argument still works once that has a default.
+        was_required = {own for own, _, default in then if default == interface.REQUIRED}
+        now = [
+            [own, kind, interface.REQUIRED if own in was_required else default]
+            for own, kind, default in interface.signatures()[name]
+        ]
         positional = [parameter for parameter in then if parameter[1].startswith("POSITIONAL")]
         assert now[: len(positional)] == positional and all(parameter in now for parameter in then), name
         added = [parameter for parameter in now if parameter not in then]
@@ -185,5 +190,6 @@ def test_every_setting_has_its_default_and_its_choices(released):
 )
 def test_every_command_has_its_flags_and_needs_no_more(name, then):
     now = interface.arguments(*name.split())
-    assert_contains(now, then)
+    assert now.keys() >= then.keys()
+    assert_contains(now, {flag: default for flag, default in then.items() if default != interface.REQUIRED})
     assert interface.REQUIRED not in [now[added] for added in now.keys() - then.keys()]

@@ -11,6 +11,7 @@ from gtep.cli.terminal.job_failures import failure
 from gtep.cli.terminal.text import dollars, percent, plain, print_error, shown_path, stdout
 from gtep.files import read_json
 from gtep.full_year.ranking import days_error, ranking_caution
+from gtep.pipeline.bundle import EXISTING_FLEET
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.graph import JobGraph as Plan
 from gtep.pipeline.study.definition import Study
@@ -45,7 +46,10 @@ def print_closing(
         stdout.print()
         if study.plan:
             summaries = {name: _with_reliability(summary, cache.out) for name, summary in summaries.items()}
-        _print_run(*summaries.values()) if is_single_run else _print_scenarios(list(written), summaries)
+        if is_single_run:
+            _print_run(next(iter(summaries.values())), study.plan)
+        else:
+            _print_scenarios(list(written), summaries)
         stdout.print(plain(f"\nResults: {shown_path(cache.out)}"))
         if plan.targets[-1] in failures and (cache.out / "report.html").exists():
             stdout.print(plain(f"Report:  {shown_path(cache.out / 'report.html')}"))
@@ -83,10 +87,12 @@ def _with_reliability(summary: dict[str, Any], folder: Path) -> dict[str, Any]:
     return summary | {"reliability": reliability(tables["operating_years"], shortfall_events(tables))[0]}
 
 
-def _print_run(summary: dict[str, Any]) -> None:
+def _print_run(summary: dict[str, Any], plan: Path | None) -> None:
     is_optimal, ending = summary["status"] == "optimal", _ENDINGS[summary["status"]]
     if summary["plan_is_fixed"]:
-        heading = f"The given plan on the full year{ending}"
+        heading = (
+            f"The {'existing fleet' if plan == EXISTING_FLEET else 'given plan'} on the full year{ending}"
+        )
     elif not is_optimal:
         heading = f"{ending.removeprefix(', ').capitalize()}, with the best plan found"
     else:
