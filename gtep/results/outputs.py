@@ -21,6 +21,8 @@ class Cost:
     table: str
     column: str
     kind: CostKind = "running"
+    is_tax_credit: bool = False
+    """Negative, and no saving to society"""
 
 
 @dataclass(frozen=True)

@@ -142,6 +142,21 @@ class Missed(NamedTuple):
     """What to add if no plan could come closer"""
 
 
+class Accounted(NamedTuple):
+    """Assets that have accounts."""
+
+    kind: str
+    """The owner of their blocks, which are labelled by their names"""
+    table: str
+
+
+class TaxCredits(NamedTuple):
+    """What a candidate's vintages earn in the modelled year, by asset and planning year so far."""
+
+    investment_share: np.ndarray
+    per_mwh: np.ndarray
+
+
 @dataclass(frozen=True)
 class ResultTables:
     MODULE: ClassVar[str] = "tables"
@@ -158,3 +173,6 @@ class ResultTables:
     """By rank"""
     reasons_to_burn: Callable[[Tables, Summary], Iterable[str]] = lambda tables, summary: ()
     """The end of a sentence, if the component can make it pay to waste energy"""
+    accounted: Accounted | None = None
+    tax_credits: Callable[[Solved, str], TaxCredits | None] = lambda solved, kind: None
+    """For generators, lines or storage. None if the case has none"""
