@@ -37,7 +37,7 @@ def tables() -> str:
     sections = []
     for table in schema.TABLES:
         need = "Optional."
-        if table.required or table.switch:
+        if table.required or (table.switch and not table.is_extension):
             need = f"Required when `{table.switch}` is on." if table.switch else "Required."
         facts = [table.meaning, need]
         if table.aliases:
@@ -72,10 +72,13 @@ def types() -> str:
             ", ".join(kind.words.split()).replace("+", " + "),
             *map(figure, (kind.emission_t_per_mwh, kind.capacity_credit, kind.round_trip_efficiency)),
             "yes" * kind.is_renewable,
+            figure(kind.unit_size_mw),
         )
         for kind in (*technologies.GENERATOR_FAMILIES, *technologies.STORAGE_FAMILIES)
     ]
-    table = _markdown(("Taken as", "Words", "EF, t/MWh", "CC", "Round trip", "Earns RPS credits"), rows)
+    table = _markdown(
+        ("Taken as", "Words", "EF, t/MWh", "CC", "Round trip", "Earns RPS credits", "New unit, MW"), rows
+    )
     others = ", ".join(technologies.OTHER_WORDS.split()).replace("+", " + ")
     return (
         f"{table}\n\nThe first row that fits is taken. A Type that names two sources, as `Solar + storage`, "
@@ -162,8 +165,10 @@ def _values(kind: Any, json_schema: dict[str, Any]) -> str:
     if origin is dict:
         return "mapping"
     number = json_schema.get("anyOf", [json_schema])[0]
-    bounds = " and ".join(f"{sign} {number[name]:g}" for name, sign in _BOUNDS.items() if name in number)
-    return f"{'whole ' if kind is int else ''}number {bounds}"
+    if number["type"] == "string":
+        return "text"
+    bounds = " and ".join(f"{sign} {number[name]:,.10g}" for name, sign in _BOUNDS.items() if name in number)
+    return f"{'whole ' if number['type'] == 'integer' else ''}number {bounds}"
 
 
 def _yaml(value: Any) -> str:

@@ -1,13 +1,17 @@
 """Every setting, declared once under the name that HOPE or gtep gives it, and grouped by its readers."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+from gtep.reliability_target import ReliabilityTarget, target_in
 
 Switch = Literal[0, 1]
 Mode = Literal[0, 1, 2]
 Amount = Annotated[float, Field(ge=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
+Target = Annotated[str, AfterValidator(lambda text: str(ReliabilityTarget.parse(text)))]
+MOST_OUTAGE_SAMPLES = 1_000_000
 
 PlanningFeature = Literal[
     "zonal_load",
@@ -189,7 +193,7 @@ class SolveSettings(_Group):
     method: Literal["auto", "direct", "decompose"] = "auto"
     """Solve the whole matrix, decompose it over time, or choose by size."""
     gap: Annotated[float, Field(ge=0, lt=1)] | None = None
-    """Relative gap at which to stop: 1e-4 if unset, or 1e-3 with binary decisions."""
+    """Relative gap at which to stop: 1e-4 if unset, or 1e-3 with binary decisions or a reliability target."""
     time_limit: Annotated[float, Field(gt=0)] | None = None
     """Seconds after which a solve stops and keeps its best plan."""
     write_shadow_prices: Switch = 1
@@ -205,7 +209,50 @@ class FullYearSettings(_Group):
     """1 also finds each future's own best plan, and runs it through the other futures."""
 
 
+class OutageSettings(_Group):
+    """Sampling forced outages."""
+
+    outages: Literal["derated", "sampled"] = "derated"
+    """`sampled` adds a study of the risk of shortfall, on the real hours. Dispatch stays derated."""
+    outage_precision: float = Field(0.05, gt=0, lt=1)
+    """Sample until the standard error of unserved energy is this share of it, or is negligible."""
+    outage_samples: Annotated[int, Field(ge=2, le=MOST_OUTAGE_SAMPLES)] | None = None
+    """Sample exactly this many years for each planning year and future, whatever the precision."""
+    outage_seed: int = Field(0, ge=0, lt=2**32)
+    """The same seed gives the same figures."""
+    reliability_target: Target | None = None
+    """Plan to a yearly risk of `0.1 days`, `3 hours`, `10 ppm` or `150 MWh`. Implies `outages: sampled`."""
+    tagged_reliability_targets: dict[int, Target] = {}
+    """Targets by year. Give each as a setting of its own, as `reliability_target [2040]`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _sample_for_a_target(cls, values: Any) -> Any:
+        keys = ("reliability_target", "tagged_reliability_targets")
+        has_target = isinstance(values, dict) and any(map(values.get, keys))
+        return values | {"outages": "sampled"} if has_target else values
+
+    @property
+    def has_reliability_target(self) -> bool:
+        """Whether any year has one."""
+        return bool(self.reliability_target or self.tagged_reliability_targets)
+
+    def reliability_target_in(self, year: int | None, first_year: int | None) -> ReliabilityTarget | None:
+        """The target of a planning year, if it has one. The plain setting is that of `first_year`."""
+        plain = {first_year or 0: self.reliability_target} if self.reliability_target else {}
+        tagged = self.tagged_reliability_targets if year else {}
+        return target_in(
+            {own: ReliabilityTarget.parse(text) for own, text in (plain | tagged).items()}, year or 0
+        )
+
+
 class Settings(
-    AggregationSettings, PeriodSettings, ModelSettings, Parameters, SolveSettings, FullYearSettings
+    AggregationSettings,
+    PeriodSettings,
+    ModelSettings,
+    Parameters,
+    SolveSettings,
+    FullYearSettings,
+    OutageSettings,
 ):
     """All the settings of one run."""

@@ -243,3 +243,9 @@ class Fleet:
     """The original `profiles`, if units were merged; otherwise without columns"""
     audit: dict[str, pd.DataFrame]
     """Tables to write as CSV, by file stem"""
+
+    @property
+    def unmerged(self) -> Case:
+        """The case as it was before aggregation. Its generators are `units`."""
+        profiles = self.unit_profiles if self.unit_profiles.shape[1] else self.case.profiles
+        return replace(self.case, generators=self.units, profiles=profiles)

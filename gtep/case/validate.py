@@ -166,9 +166,11 @@ def _with_unused_columns_joined(problems: list[Problem]) -> list[Problem]:
 
 def _unused(folder: Path, case: Case, settings: Settings) -> list[Problem]:
     unused = [
-        Problem("unused", f"{table.switch} is 0", case.sources[table.name].file)
+        Problem(
+            "unused", f"{table.switch} is {getattr(settings, table.switch)}", case.sources[table.name].file
+        )
         for table in schema.TABLES
-        if table.switch and table.name in case.sources and not getattr(settings, table.switch)
+        if table.switch and table.name in case.sources and not is_on(table.switch, case, settings)
     ]
     used = [locate.settings_file(folder, stem) for stem in locate.SETTINGS_STEMS]
     if not used[0]:

@@ -21,13 +21,18 @@ COMPONENTS = (
     "storage",
     "demand_response",
     "markets",
+    "outages",
+    "tax_credits",
     "reserves",
     "adequacy",
     "targets",
     "rps",
+    "energy_standards",
     "carbon",
+    "emission_limits",
     "user_constraints",
     "candidates",
+    "accounts",
 )
 """Assets come before the policies that count them. Columns, rows, costs and checks follow this order."""
 

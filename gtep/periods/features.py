@@ -29,7 +29,7 @@ def feature_series(case: Case, signals: Signals, settings: PeriodSettings) -> li
             is_followed = case.profiles.columns.isin(case.generators["profile"])
             series += [profiles[column] for column in np.flatnonzero(is_followed)]
         for declared, frame in component_series(case, "share"):
-            if getattr(settings, declared.clustered_if, True):
+            if declared.clustered_if and getattr(settings, declared.clustered_if):
                 series += list(by_day(frame.to_numpy(float).T))
         return series + prices
 

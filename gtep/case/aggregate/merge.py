@@ -23,6 +23,7 @@ _AVERAGED = (
     "heat_rate_mmbtu_per_mwh",
 )
 _SET_BY_ANY = ("is_thermal", "is_vre", "is_must_run", "is_rps", "can_retire")
+_OF_ORIGINAL_UNITS = ("repair_hours", "unit_count", "unit_size_mw")
 
 
 def aggregate_fleet(case: Case, settings: Settings) -> Fleet:
@@ -76,6 +77,8 @@ def _merged(case: Case, group: np.ndarray, share: np.ndarray) -> Fleet:
         resources[column] = values[first] + np.bincount(group, share * (values - values[first][group]))
     for column in _SET_BY_ANY:
         resources[column] = np.bincount(group, units[column]) > 0
+    for column in _OF_ORIGINAL_UNITS:
+        resources[column] = resources[column].mask(np.bincount(group) > 1)
     resources["fuel"] = resources["fuel"].where(units["fuel"].groupby(group).nunique() == 1, "")
 
     type_share = pd.Series(share).groupby([group, units["technology"].to_numpy()]).transform("sum")

@@ -48,7 +48,7 @@ def read_with_rows(folder: Path, added: Rows) -> Case:
     if not rows:
         return case
     left_out = [name for name in _OPEN if _OPEN[name] not in schema.EXTENSION_TABLES]
-    left_out += [series.name for series in schema.SERIES if series.of]
+    left_out += [series.name for series in schema.SERIES if series.of or series.is_extension]
     instead: dict[str, Any] = dict.fromkeys([*left_out, schema.AVAILABILITY.name]) | openers
     more = read_leniently(folder, instead, referred)
     weather_year = schema.FUTURES.column("weather_year").header  # It may be in a series that was left out.

@@ -50,12 +50,13 @@ _PRODUCTION_COST_SWITCHES = {
     "unit_commitment": "commitment: 1 and ramping: 1",
     "network_model": "power_flow: dc",
 }
-_TAGGED = "tagged_parameters"
+_TAGGED, _TARGET, _TAGGED_TARGETS = "tagged_parameters", "reliability_target", "tagged_reliability_targets"
 SHARES = (
     *(c.name for c in schema.PARAMETERS.columns if c.kind == "share"),
     "gap",
     "risk_weight",
     "risk_level",
+    "outage_precision",
 )
 
 
@@ -104,10 +105,14 @@ def build_settings(given: Iterable[Given]) -> tuple[Settings, list[Problem]]:
     problems = []
     entries: dict[str, Given] = {}
     tagged: dict[str, float] = {}
+    targets: dict[int, str | None] = {}
     for entry in _unfolded(given):
         if found := tagged_setting(entry.key):
             try:
-                tagged["{} [{}]".format(*found)] = _tagged_value(found[0], entry)
+                if found[0] == _TARGET:
+                    targets[_target_year(found[1])] = _valid_value(_TARGET, replace(entry, key=_TARGET))
+                else:
+                    tagged["{} [{}]".format(*found)] = _tagged_value(found[0], entry)
             except CellError as error:
                 problems.append(entry.fault(f"{entry.key}: {str(error).removeprefix(f'{found[0]}: ')}"))
         elif key := setting_of(entry.key):
@@ -117,6 +122,8 @@ def build_settings(given: Iterable[Given]) -> tuple[Settings, list[Problem]]:
             problems.append(entry.fault(f"{shown(entry.key)} is not a setting.{hint}"))
 
     values: dict[str, Any] = {_TAGGED: tagged} if tagged else {}
+    if any(targets.values()):
+        values[_TAGGED_TARGETS] = {year: target for year, target in sorted(targets.items()) if target}
     for key, entry in entries.items():
         try:
             if key in Settings.model_fields:
@@ -165,8 +172,18 @@ def _unfolded(given: Iterable[Given]) -> Iterator[Given]:
     for entry in given:
         if canonical_key(entry.key) == _TAGGED and isinstance(entry.value, Mapping):
             yield from (replace(entry, key=str(key), value=value) for key, value in entry.value.items())
+        elif canonical_key(entry.key) == _TAGGED_TARGETS and isinstance(entry.value, Mapping):
+            yield from (
+                replace(entry, key=f"{_TARGET} [{y}]", value=value) for y, value in entry.value.items()
+            )
         else:
             yield entry
+
+
+def _target_year(tag: str) -> int:
+    if not tag.isdecimal():
+        raise CellError("a target holds over all futures together, so it is tagged by year only, as [2040].")
+    return int(tag)
 
 
 def _tagged_value(key: str, entry: Given) -> float:
@@ -195,7 +212,11 @@ def _valid_value(key: str, entry: Given) -> Any:
         with suppress(ValueError, TypeError):
             value = ("basic", "feature_based")[int(as_flag(value))]
     try:
-        value = _seasons(value) if key == "time_periods" else _loosely(value, kind, key in SHARES)
+        if key == _TARGET:
+            is_unset = value is False or str(value).strip().casefold() in ("", "none", "off")
+            value = None if is_unset else tidy(str(value))
+        else:
+            value = _seasons(value) if key == "time_periods" else _loosely(value, kind, key in SHARES)
         heading = resolve_header(schema.PARAMETERS.columns, entry.key)
         if heading and isinstance(value, float) and not str(entry.value).strip().endswith("%"):
             heading.require_percentages(abs(value))
@@ -205,7 +226,7 @@ def _valid_value(key: str, entry: Given) -> Any:
         raise CellError(f"{key}: {error}") from None
     except ValidationError as error:
         detail = error.errors()[0]
-        demand = detail["msg"].replace("Input should", "It must")
+        demand = detail["msg"].replace("Input should", "It must").removeprefix("Value error, ")
         if key in SHARES and detail["type"].startswith("less_than"):
             demand += _percentage_hint(value)
         written = "empty" if value is None else shown(detail["input"])

@@ -98,7 +98,7 @@ class Table:
     noun: str = ""
     """What messages call a row"""
     is_extension: bool = False
-    """Not HOPE's. Its first column names its rows, and a Case that lacks it has it empty"""
+    """Not HOPE's, and never required. Unless it is a series, its first column names its rows"""
     is_limit: bool = False
     """A row may begin in a later year"""
     shared_key: Literal["", "summed", "repeated"] = ""

@@ -50,7 +50,7 @@ def is_given(assets: pd.DataFrame, name: str) -> np.ndarray:
 
 def is_set(switch: str, settings: Settings) -> bool:
     """Whether a setting is on. A switch that is no setting is for the case to decide."""
-    return getattr(settings, switch, True) not in (0, "transport")
+    return getattr(settings, switch, True) not in (0, "transport", "derated")
 
 
 def without_idle_columns(assets: pd.DataFrame, settings: Settings) -> pd.DataFrame:

@@ -8,6 +8,8 @@ from gtep.case.tables.declaration import Column
 MOST_AVAILABILITY = 2.0
 """Real profiles go a little above 1, and are clipped. Past this, they are in another unit."""
 FIRST_YEAR, LAST_YEAR = 1800, 9999
+REPAIR_HOURS = 48
+"""The mean time to repair of an asset that gives none"""
 
 
 def extension(column: Column) -> Column:

@@ -10,6 +10,7 @@ _CONDITIONS = {
     **{name: f"with a {name} table" for name in schema.EXTENSION_TABLES},
     ANNUITIES: "with an overnight cost or a planning_years table",
     "power_flow": "if power_flow is dc",
+    "outages": "if outages is sampled",
 }
 
 

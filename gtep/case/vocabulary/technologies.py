@@ -18,29 +18,54 @@ class Family:
     emission_t_per_mwh: float | None = None
     is_renewable: bool = False
     round_trip_efficiency: float | None = None
+    unit_size_mw: float | None = None
+    """Of a new unit, for sampled outages"""
 
 
 GENERATOR_FAMILIES = (
-    Family("with carbon capture", "ccs ccus capture", "fuel", 0.9),
+    Family("with carbon capture", "ccs ccus capture", "fuel", 0.9, unit_size_mw=400),
     Family("offshore wind", "offshore windoff offwind osw wind+off", "wind", 0.25, 0, True),
     Family("wind", "wind onshore windon onwind windfarm", "wind", 0.15, 0, True),
     Family("solar", "solar pv solarpv photovoltaic photovoltaics upv dpv", "sun", 0.1, 0, True),
-    Family("hydro", "hydro hydropower hydroelectric ror run+river reservoir", "water", 0.5, 0, True),
-    Family("geothermal", "geothermal geo", "earth", 0.9, 0, True),
-    Family("nuclear", "nuclear nuc smr", "fuel", 0.9, 0),
-    Family("biomass", "biomass bio biogas bioenergy wood", "fuel", 0.9, 0, True),
-    Family("waste", "waste msw landfill", "fuel", 0.9),
-    Family("lignite", "lignite brown+coal", "fuel", 0.9, 1.15),
-    Family("coal", "coal", "fuel", 0.9, 0.95),
-    Family("oil", "oil diesel petroleum", "fuel", 0.9, 0.8),
-    Family("combined cycle", "ngcc ccgt combined+cycle gas+cc", "fuel", 0.9, 0.37),
-    Family("gas turbine", "ngct ocgt peaker combustion+turbine gas+turbine gas+ct", "fuel", 0.9, 0.55),
-    Family("gas", "gas ng lng", "fuel", 0.9, 0.45),
+    Family(
+        "hydro",
+        "hydro hydropower hydroelectric ror run+river reservoir",
+        "water",
+        0.5,
+        0,
+        True,
+        unit_size_mw=100,
+    ),
+    Family("geothermal", "geothermal geo", "earth", 0.9, 0, True, unit_size_mw=50),
+    Family("nuclear", "nuclear nuc smr", "fuel", 0.9, 0, unit_size_mw=1000),
+    Family("biomass", "biomass bio biogas bioenergy wood", "fuel", 0.9, 0, True, unit_size_mw=50),
+    Family("waste", "waste msw landfill", "fuel", 0.9, unit_size_mw=25),
+    Family("lignite", "lignite brown+coal", "fuel", 0.9, 1.15, unit_size_mw=600),
+    Family("coal", "coal", "fuel", 0.9, 0.95, unit_size_mw=600),
+    Family("oil", "oil diesel petroleum", "fuel", 0.9, 0.8, unit_size_mw=50),
+    Family("combined cycle", "ngcc ccgt combined+cycle gas+cc", "fuel", 0.9, 0.37, unit_size_mw=500),
+    Family(
+        "gas turbine",
+        "ngct ocgt peaker combustion+turbine gas+turbine gas+ct",
+        "fuel",
+        0.9,
+        0.55,
+        unit_size_mw=200,
+    ),
+    Family("gas", "gas ng lng", "fuel", 0.9, 0.45, unit_size_mw=200),
 )
 """The first that fits is taken."""
-PUMPED_HYDRO = Family("pumped hydro", "pumped phs hps psh", "storage", round_trip_efficiency=0.8)
+PUMPED_HYDRO = Family(
+    "pumped hydro", "pumped phs hps psh", "storage", round_trip_efficiency=0.8, unit_size_mw=250
+)
 STORAGE_FAMILIES = (
-    Family("battery", "battery batteries bess bes lithium li+ion", "storage", round_trip_efficiency=0.85),
+    Family(
+        "battery",
+        "battery batteries bess bes lithium li+ion",
+        "storage",
+        round_trip_efficiency=0.85,
+        unit_size_mw=50,
+    ),
     PUMPED_HYDRO,
 )
 OTHER_WORDS = "hydrogen h2 csp concentrated concentrating solar+thermal hybrid iron flow"

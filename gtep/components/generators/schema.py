@@ -18,6 +18,7 @@ from gtep.case.tables.shared_columns import (
     ZONE,
     extension,
 )
+from gtep.components.outages.schema import REPAIR_TIME, UNITS
 
 # fmt: off
 _GENERATOR = (
@@ -60,6 +61,7 @@ _OPERATION = tuple(map(extension, (
            switch="commitment"),
     Column("Max capacity factor", "max_capacity_factor", "share", "Most yearly output, over capacity",
            high=1),
+    REPAIR_TIME, *UNITS,
 )))
 _RETIRE = Column("Flag_RET", "can_retire", "flag", "May retire", default=0, assumed="0")
 GENERATORS = Table("gendata", "Existing generators. Other columns may be named in the aggregation settings.",

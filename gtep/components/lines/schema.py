@@ -5,6 +5,7 @@ from math import inf, nan
 
 from gtep.case.tables.declaration import Column, Schema, Table
 from gtep.case.tables.shared_columns import CANDIDATE, EXISTING, NAME, OVERNIGHT, extension
+from gtep.components.outages.schema import OUTAGE_RATE, REPAIR_TIME
 
 USUAL_LOSS = 0.25
 
@@ -24,6 +25,7 @@ _LINE = (
     extension(Column("X", "reactance", "number", "Reactance, per unit on one base; empty is controllable",
                       low=-inf, switch="power_flow", varies="never",
                       aliases=("Reactance", "X (pu)", "X (p.u.)", "Reactance (pu)", "Reactance (p.u.)"))),
+    OUTAGE_RATE, REPAIR_TIME,
 )
 LINES = Table("linedata", "Existing lines. Each needs both directional ratings, or Capacity (MW).",
               (*_LINE, *EXISTING), field="lines", noun="line")

@@ -17,6 +17,7 @@ from gtep.case.tables.shared_columns import (
     ZONE,
     extension,
 )
+from gtep.components.outages.schema import OUTAGE_RATE, REPAIR_TIME, UNITS
 
 # fmt: off
 _STORAGE_UNIT = (
@@ -38,6 +39,7 @@ _STORAGE_UNIT = (
     FOM,
     extension(Column("Self discharge", "self_discharge_share", "share", "Share of the level lost each hour",
                       high=1, usual_high=0.05, per_hour="compound", aliases=("Self discharge rate",))),
+    OUTAGE_RATE, REPAIR_TIME, *UNITS,
 )
 _SIZING = tuple(map(extension, (
     Column("Energy cost ($/MWh/yr)", "energy_per_mwh_yr", "number",

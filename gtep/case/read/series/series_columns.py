@@ -1,6 +1,6 @@
 """From the hourly tables of load and of the components to the series of a Case."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -135,6 +135,28 @@ def read_by_row(inputs: Inputs, series: Series, rows: pd.DataFrame, timeline: Ti
     table, key = series.of, series.of.columns[0]
     existing = rows[~rows["is_candidate"]] if "is_candidate" in rows else rows
     names = list(filter(None, dict.fromkeys(existing[key.name])))
+
+    def fault(header: str) -> str:
+        hint = suggestion(header, names) or f" Those are {some(names) or 'none'}."
+        if respell([header], rows[key.name])[0] in set(rows[key.name]):
+            hint = f" It is a candidate, and only existing {table.noun}s have {series.short_name}."
+        return f"{shown(header)} is not the {key.header} of a {table.noun} in {table.name}.{hint}"
+
+    lack = f"no {table.noun} has a column. Head each with a {key.header} from {table.name}."
+    return read_named(
+        inputs, series, names, timeline, lack, None if table.name in inputs.unreadable else fault
+    )
+
+
+def read_named(
+    inputs: Inputs,
+    series: Series,
+    names: list[str],
+    timeline: Timeline,
+    lack: str,
+    fault: Callable[[str], str] | None,
+) -> pd.DataFrame:
+    """A series with a column for any of `names`. `lack` is said if it has none, and `fault` of any other."""
     columns = [series.column_for(name) for name in names]
     parser, order = open_series(inputs, series, columns, timeline)
     given = {column.name: parser.numbers(column) for column in columns if parser.has(column)}
@@ -145,14 +167,12 @@ def read_by_row(inputs: Inputs, series: Series, rows: pd.DataFrame, timeline: Ti
             unknown.append(parser.spare.pop(position))
     parser.report_spare()
     if len(parser) and not (given or unknown):
-        message = f"no {table.noun} has a column. Head each with a {key.header} from {table.name}."
-        parser.report("warning", message)
-    for header in [] if table.name in inputs.unreadable else unknown[:_MOST_UNKNOWN_COLUMNS]:
-        hint = suggestion(header, names) or f" Those are {some(names) or 'none'}."
-        if respell([header], rows[key.name])[0] in set(rows[key.name]):
-            hint = f" It is a candidate, and only existing {table.noun}s have {series.short_name}."
-        message = f"{shown(header)} is not the {key.header} of a {table.noun} in {table.name}.{hint}"
-        parser.report("error", f"{message} Rename or remove it.", Column(header, header, "number", ""))
+        parser.report("warning", lack)
+    for header in unknown[:_MOST_UNKNOWN_COLUMNS]:
+        if fault:
+            parser.report(
+                "error", f"{fault(header)} Rename or remove it.", Column(header, header, "number", "")
+            )
     hourly = {} if order is None else {name: values[order] for name, values in given.items()}
     return as_frame(hourly, len(timeline.hours))
 

@@ -1,0 +1,1 @@
+"""Each asset's revenues, costs and margin."""

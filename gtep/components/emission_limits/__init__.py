@@ -1,0 +1,1 @@
+"""Emission limits: a cap on the emissions of several states together, such as RGGI."""

@@ -1,0 +1,1 @@
+"""Tax credits on investment (ITC) and on production (PTC)."""
