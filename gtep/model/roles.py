@@ -7,6 +7,8 @@ OPERATION = "operation"
 COUPLING = "coupling"
 """The same, for rows that tie a generator's hours to each other"""
 VOLTAGE_LAW = "voltage_law"
+TAX_CREDITS = "tax_credits"
+"""The output that earns a production tax credit, and its limits"""
 
 ENERGY, CAPACITY, RESERVE, CREDITS, CARBON, TARGETS, BUDGET = SERVICES = (
     "energy",

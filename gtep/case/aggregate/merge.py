@@ -21,6 +21,7 @@ _AVERAGED = (
     "outage_rate",
     "fom_per_mw_yr",
     "heat_rate_mmbtu_per_mwh",
+    "fuel_per_mwh",
 )
 _SET_BY_ANY = ("is_thermal", "is_vre", "is_must_run", "is_rps", "can_retire")
 _OF_ORIGINAL_UNITS = ("repair_hours", "unit_count", "unit_size_mw")
@@ -71,7 +72,7 @@ def _merged(case: Case, group: np.ndarray, share: np.ndarray) -> Fleet:
     resources = units.iloc[first].reset_index(drop=True)
     for column in _ADDED:
         resources[column] = np.bincount(group, units[column])
-    for column in _AVERAGED:
+    for column in units.columns.intersection(_AVERAGED):
         # Averaging the differences leaves a value that all members share exactly as it was.
         values = units[column].to_numpy(float)
         resources[column] = values[first] + np.bincount(group, share * (values - values[first][group]))

@@ -13,7 +13,7 @@ from gtep.results.arrays import column, hourly, ratio
 from gtep.results.audit.check import Summary
 from gtep.results.levels import level_table, levels
 from gtep.results.record import Tables
-from gtep.results.solved import WASTED, ResultTables, Solved
+from gtep.results.solved import WASTED, Accounted, ResultTables, Solved
 from gtep.results.wording import burnt_energy
 
 
@@ -59,4 +59,9 @@ def _burnt(tables: Tables, summary: Summary) -> Iterator[Finding]:
     return burnt_energy(tables, summary, names, ratio(circling_mw, repaid) - circling_mw, how)
 
 
-PART = ResultTables(demand_response_tables, firm_mw=_firm_mw, findings={WASTED: _burnt})
+PART = ResultTables(
+    demand_response_tables,
+    firm_mw=_firm_mw,
+    findings={WASTED: _burnt},
+    accounted=Accounted("demand_response", "demand_response"),
+)

@@ -48,8 +48,10 @@ def _with_fuel(units: pd.DataFrame, fuels: pd.DataFrame) -> pd.DataFrame:
     heat_rate = units["heat_rate_mmbtu_per_mwh"]
     co2_t_per_mwh = (heat_rate * burnt["co2_t_per_mmbtu"]).fillna(0)
     captured_t_per_mwh = co2_t_per_mwh.clip(lower=0) * units["capture_share"].fillna(0)
+    fuel_per_mwh = (heat_rate * price_per_mmbtu).fillna(0)
     return units.assign(
-        cost_per_mwh=units["cost_per_mwh"] + (heat_rate * price_per_mmbtu).fillna(0),
+        fuel_per_mwh=fuel_per_mwh,
+        cost_per_mwh=units["cost_per_mwh"] + fuel_per_mwh,
         emission_t_per_mwh=units["emission_t_per_mwh"] + co2_t_per_mwh - captured_t_per_mwh,
     )
 

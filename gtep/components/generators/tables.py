@@ -17,7 +17,7 @@ from gtep.results.audit.check import Summary, optional
 from gtep.results.blocks import hourly_values, yearly_savings
 from gtep.results.plan_columns import investment_usd, plan_columns
 from gtep.results.record import NEGLIGIBLE_MW, Tables
-from gtep.results.solved import NOTES, ResultTables, Solved
+from gtep.results.solved import NOTES, Accounted, ResultTables, Solved
 from gtep.results.wording import largest
 
 
@@ -52,8 +52,11 @@ def generator_tables(solved: Solved) -> Tables:
         saving_per_mwh = yearly_savings(solved, "capacity_factor", given["name"])
         generators["capacity_factor_price_per_mwh"] = saving_per_mwh * is_in_service
     hours = solved.hourly_table(given["name"], output_mw=output_mw, available_mw=available_mw)
+    if "fuel_per_mwh" in generators:
+        generators["fuel_usd"] = energy_mwh * generators.pop("fuel_per_mwh")
     if (fuel_per_mwh := hourly_fuel_cost_per_mwh(solved.case, given)) is not None:
-        generators["operation_usd"] += (output_mw * fuel_per_mwh) @ solved.weight
+        for name in ("operation_usd", "fuel_usd"):
+            generators[name] = generators.get(name, 0) + (output_mw * fuel_per_mwh) @ solved.weight
         hours["fuel_cost_per_mwh"] = fuel_per_mwh.ravel()
     return {"generators": generators, "generator_hours": hours} | _commitment_tables(solved, generators)
 
@@ -121,4 +124,10 @@ def _idle_commitment(tables: Tables, summary: Summary) -> Iterator[Finding]:
         )
 
 
-PART = ResultTables(generator_tables, unit_tables, _firm_mw, findings={NOTES + 1: _idle_commitment})
+PART = ResultTables(
+    generator_tables,
+    unit_tables,
+    _firm_mw,
+    findings={NOTES + 1: _idle_commitment},
+    accounted=Accounted("generator", "generators"),
+)

@@ -1,7 +1,5 @@
 """Results of merged generators, shared out among the units that they were merged from."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from scipy import sparse
@@ -24,8 +22,9 @@ def unit_tables(solved: Solved, tables: Tables) -> Tables:
     energy_mwh = resources["energy_mwh"].to_numpy(float)[parent]
     is_merged = np.bincount(parent, minlength=len(resources))[parent] > 1
     if is_merged.any():
-        energy_mwh[is_merged] = _merged_energy_mwh(
-            fleet, periods, tables, units[is_merged], parent[is_merged]
+        output_mwh = hourly(tables, "generator_hours", "output_mw") * hour_weights(tables)
+        energy_mwh[is_merged] = shared_by_hour(
+            fleet, periods, output_mwh, units[is_merged], parent[is_merged]
         )
 
     # The model's emissions follow the mean factor, so units' own factors set only their shares of them.
@@ -41,25 +40,24 @@ def unit_tables(solved: Solved, tables: Tables) -> Tables:
     return {"units": table}
 
 
-def _merged_energy_mwh(
-    fleet: Fleet, periods: Periods, tables: Tables, units: pd.DataFrame, parent: np.ndarray
+def shared_by_hour(
+    fleet: Fleet, periods: Periods, amounts: np.ndarray, units: pd.DataFrame, parent: np.ndarray
 ) -> np.ndarray:
-    """Share each hour's output by the capacity that each unit has available in that hour."""
-    case = modelled_hours(replace(fleet.case, profiles=fleet.unit_profiles), periods)
+    """Each unit's yearly part of `amounts`, by resource and hour, by what it has available in each hour."""
+    case = modelled_hours(fleet.unmerged, periods)
     capacity_mw = units["capacity_mw"].to_numpy(float)
-    output_mwh = hourly(tables, "generator_hours", "output_mw") * hour_weights(tables)
     batches = [slice(start, start + _UNITS_AT_ONCE) for start in range(0, len(units), _UNITS_AT_ONCE)]
     members = sparse.csc_array(
-        (capacity_mw, (parent, np.arange(len(units)))), shape=(len(output_mwh), len(units))
+        (capacity_mw, (parent, np.arange(len(units)))), shape=(len(amounts), len(units))
     )
 
-    available_mw = np.zeros(output_mwh.shape)
+    available_mw = np.zeros(amounts.shape)
     for batch in batches:
         available_mw += members[:, batch] @ case.availability(units.iloc[batch])
-    hours_run = ratio(output_mwh, available_mw)
+    hours_run = ratio(amounts, available_mw)
     full_hours = [(case.availability(units.iloc[at]) * hours_run[parent[at]]).sum(axis=1) for at in batches]
     # Mean factors can leave a merged resource available in an hour when none of its units is.
-    unexplained = ratio(output_mwh.sum(axis=1, where=available_mw == 0), members.sum(axis=1))
+    unexplained = ratio(amounts.sum(axis=1, where=available_mw == 0), members.sum(axis=1))
     return capacity_mw * (np.concatenate(full_hours) + unexplained[parent])
 
 

@@ -13,7 +13,7 @@ from gtep.results.audit.check import Summary
 from gtep.results.blocks import payments
 from gtep.results.plan_columns import investment_usd, plan_columns
 from gtep.results.record import NEGLIGIBLE_MW, Tables
-from gtep.results.solved import NOTES, WASTED, ResultTables, Solved
+from gtep.results.solved import NOTES, WASTED, Accounted, ResultTables, Solved
 from gtep.results.wording import burnt_energy, largest
 
 
@@ -80,4 +80,8 @@ def _burnt(tables: Tables, summary: Summary) -> Iterator[Finding]:
     )
 
 
-PART = ResultTables(line_tables, findings={WASTED + 1: _burnt, NOTES: _controllable_lines})
+PART = ResultTables(
+    line_tables,
+    findings={WASTED + 1: _burnt, NOTES: _controllable_lines},
+    accounted=Accounted("line", "lines"),
+)

@@ -10,7 +10,7 @@ from gtep.model.formulation import Corrections
 from gtep.results.arrays import column, ratio
 from gtep.results.blocks import yearly_savings
 from gtep.results.record import Tables
-from gtep.results.solved import ResultTables, Solved
+from gtep.results.solved import Accounted, ResultTables, Solved
 
 
 def market_tables(solved: Solved) -> Tables:
@@ -46,4 +46,4 @@ def _firm_mw(tables: Tables, corrections: Corrections) -> Iterator[tuple[pd.Seri
         yield tables["markets"]["zone"], tables["markets"]["firm_mw"]
 
 
-PART = ResultTables(market_tables, firm_mw=_firm_mw)
+PART = ResultTables(market_tables, firm_mw=_firm_mw, accounted=Accounted("market", "markets"))

@@ -14,7 +14,7 @@ from gtep.results.blocks import hourly_values
 from gtep.results.levels import levels
 from gtep.results.plan_columns import investment_usd, plan_columns
 from gtep.results.record import NEGLIGIBLE_MW, Tables
-from gtep.results.solved import WASTED, ResultTables, Solved
+from gtep.results.solved import WASTED, Accounted, ResultTables, Solved
 from gtep.results.wording import burnt_energy
 
 
@@ -90,4 +90,6 @@ def _burnt(tables: Tables, summary: Summary) -> Iterator[Finding]:
         yield from burnt_energy(tables, summary, names, pumped_mw, "charging and spilling in the same hour")
 
 
-PART = ResultTables(storage_tables, firm_mw=_firm_mw, findings={WASTED: _burnt})
+PART = ResultTables(
+    storage_tables, firm_mw=_firm_mw, findings={WASTED: _burnt}, accounted=Accounted("storage", "storage")
+)
