@@ -9,8 +9,7 @@ import jinja2
 from markupsafe import Markup
 
 from gtep.files import atomic_file
-from gtep.report.drawing import numbers
-from gtep.results.misses import real_shortfalls
+from gtep.report.drawing import numbers, words
 
 
 def write_page(template: str, path: Path, **content: Any) -> None:
@@ -41,9 +40,11 @@ def _environment() -> jinja2.Environment:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters |= {
-        name: getattr(numbers, name) for name in ("listed", "money", "number", "percent", "quantity")
+        name: getattr(numbers, name)
+        for name in ("listed", "money", "number", "percent", "quantity", "unbroken")
     }
-    environment.globals |= {"asset": _asset, "change": numbers.change, "real_shortfalls": real_shortfalls}
+    environment.filters |= {name: getattr(words, name) for name in ("scenario_name", "split_remedy")}
+    environment.globals |= {"asset": _asset, "change": numbers.change}
     return environment
 
 

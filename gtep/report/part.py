@@ -1,19 +1,25 @@
 """What a component may add to the reports. Its report.py ends with a `ReportPart`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
 from gtep.components.registry import parts
+from gtep.report.bases import Bases
 from gtep.results.outputs import Injection
 from gtep.results.record import Results, Tables
 
-Place = Literal["operation", "system", "earnings", "policies", "pathway"]
-"""In the page of an operating year: under the limits of operation, before or after the hourly charts with a
-heading of its own, or under the policies. A section of the pathway gets the stacked tables of all years."""
+Place = Literal["operation", "system", "earnings", "policies", "reliability", "pathway", "accounts"]
+"""The first four are in the part on one operating year: under the limits of operation, before or after the
+hourly charts, or under the policies. The others are on the page once, and get the tables of all years and
+futures: after the summary, under the pathway, or after the costs."""
+Basis = Literal["best", "both", "planning", "none"]
+"""Whose tables a section gets: the full year's where it is known; those and then the representative days';
+those on which the plan was chosen; or the run's own, for figures that say their basis themselves."""
+_HAVE_OWN_HEADING = ("system", "earnings", "reliability", "accounts")
 
 
 @dataclass(frozen=True)
@@ -28,9 +34,37 @@ class Section:
     """A `Table`, or whatever its own template takes as `content`"""
     note: str = ""
     template: str = "table_section.html"
-    """Its own is named from gtep/components, as in "rps/report.html", and sees the page's variables"""
+    """What goes under the heading. Its own is named from gtep/components, as in "rps/report.html". It sees
+    the page's variables, `content`, and a `Shown` as `section`, from whose id it makes its own ids"""
     rank: int = 100
     """Lower ranks come first, and equal ones in the order of the registry"""
+    basis: Basis = "best"
+
+
+@dataclass(frozen=True)
+class Shown:
+    """A section with its content on one basis."""
+
+    id: str
+    title: str
+    note: str
+    template: str
+    has_own_heading: bool
+    content: Any
+    tag: str
+    plan_is_fixed: bool
+    """Then its prices are those of running the plan, and decided nothing"""
+    on_days: "Shown | None" = None
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Pass or fail, or None for too close to call. It leads the page."""
+
+    passes: bool | None
+    headline: str
+    detail: str = ""
+    section_id: str = ""
 
 
 @dataclass(frozen=True)
@@ -46,7 +80,7 @@ class Band:
 
 @dataclass(frozen=True)
 class Note:
-    """A sentence under the policies, or the weeks that drive the build ({span} is "week" or "period")."""
+    """A sentence under the policies, or the weeks that drive the build ({span} is "week" or "day")."""
 
     place: Literal["policies", "weeks"]
     text: str
@@ -78,29 +112,40 @@ class Reason:
 class ReportPart:
     MODULE: ClassVar[str] = "report"
     sections: tuple[Section, ...] = ()
+    verdicts: tuple[Callable[[Results], Verdict | None], ...] = ()
+    """Each is given the whole run"""
     bands: tuple[Band, ...] = ()
     notes: tuple[Note, ...] = ()
     rents: tuple[Rent, ...] = ()
     reasons: tuple[Reason, ...] = ()
     cost_colours: Mapping[str, str] = field(default_factory=dict)
     """By the name of a `Cost`. Any other gets a colour from its label"""
-    misses: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """By the key of a `Shortfall`: what a plan does, as in "misses its target by", and the unit"""
+    other_totals: Mapping[str, str] = field(default_factory=dict)
+    """By label, keys of the summary that count the total cost another way"""
     revenue_notes: Mapping[str, str] = field(default_factory=dict)
     """By the header of a column in the table of candidates"""
     emission_limits: Mapping[str, Callable[[Tables], pd.Series]] = field(default_factory=dict)
     """Named lines in a pathway's chart of emissions, in tons by planning year"""
 
 
-def sections_at(place: Place, tables: Tables) -> dict[str, tuple[Section, Any]]:
-    """By id, each with its content."""
-    declared = sorted((own for part in parts(ReportPart) for own in part.sections), key=lambda own: own.rank)
-    found = (
-        (own, own.content(tables))
-        for own in declared
-        if own.place == place and len(tables.get(own.table, ()))
-    )
-    return {section.id: (section, content) for section, content in found if content}
+def sections_at(place: Place, bases: Bases) -> list[Shown]:
+    def shown(own: Section, results: Results) -> Shown | None:
+        tables = bases.stored.tables | results.tables if own.basis == "none" else results.tables
+        if not (len(tables.get(own.table, ())) and (content := own.content(tables))):
+            return None
+        tag, is_fixed = "" if own.basis == "none" else bases.tag(results), results.summary["plan_is_fixed"]
+        return Shown(
+            own.id, own.title, own.note, own.template, place in _HAVE_OWN_HEADING, content, tag, is_fixed
+        )
+
+    def on_its_bases(own: Section) -> Shown | None:
+        main = shown(own, bases.best if own.basis in ("best", "both") else bases.planning)
+        if own.basis != "both" or not bases.is_checked or not (days := shown(own, bases.planning)):
+            return main
+        return replace(main, on_days=replace(days, id=f"{own.id}-days")) if main else days
+
+    declared = [own for part in parts(ReportPart) for own in part.sections if own.place == place]
+    return list(filter(None, map(on_its_bases, sorted(declared, key=lambda own: own.rank))))
 
 
 def bands_of(tables: Tables) -> list[Band]:

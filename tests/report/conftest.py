@@ -43,14 +43,14 @@ def opened(browser):
     """Open a report offline. On leaving, it must have logged no error and asked for nothing."""
 
     @contextmanager
-    def open_page(path, width_px=1100):
+    def open_page(path, width_px=1100, address=""):
         page, faults = browser.new_page(viewport={"width": width_px, "height": 900}, offline=True), []
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(60_000)
         page.on("console", lambda line: line.type in ("error", "warning") and faults.append(line.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda request: request.url != path.as_uri() and faults.append(request.url))
+        page.on("request", lambda request: request.url.startswith("file:") or faults.append(request.url))
         try:
-            page.goto(path.as_uri())
+            page.goto(path.as_uri() + address)
             yield page
             assert faults == []
         finally:

@@ -54,4 +54,4 @@ def assert_nothing_is_covered_or_cut_off(page):
 
 def assert_nothing_was_injected(page):
     assert page.evaluate("window.ran") is None
-    assert page.locator("main img, main a:not([href^='scenarios/'])").count() == 0
+    assert page.locator("main img, main a[href='#x'], svg a").count() == 0

@@ -59,7 +59,7 @@ def spiky(**settings):
 
 
 def show(page, label):
-    page.select_option("#operating-year", label=label)
+    page.select_option("#year", label=label)
     page.wait_for_function("label => document.getElementById('detail').dataset.showing === label", arg=label)
 
 
@@ -79,7 +79,7 @@ def test_a_pathway_opens_with_its_years_each_in_its_own_money(report):
     text = text_of(path)
     parts = [
         "Build 150 MW of generation by 2032",
-        "Present value $437,472",
+        "Present value of cost $437,472",
         "The pathway",
         "One year in detail",
     ]
@@ -98,7 +98,7 @@ def test_a_pathway_opens_with_its_years_each_in_its_own_money(report):
 def test_a_project_that_is_rebuilt_shows_its_end_and_the_cost_of_each_vintage():
     tables = horizon_tables({2032: 300}, years=[2030, 2032, 2034], **{"Lifetime (years)": 4})
     projects = plan_content(gtep.from_tables(tables, **SETTINGS).solve(cores=1))["projects"]
-    assert [(*row[:2], *row[-2:]) for row in projects.rows] == [
+    assert [(*row[1:3], *row[-2:]) for row in projects.rows] == [
         ("2030", "Build", "100.0", "0.1"),
         ("2032", "Build", "200.0", "0.2"),
         ("2034", "Build", "100.0", "0.1"),
@@ -115,7 +115,7 @@ def test_futures_show_their_costs_shortfalls_risk_and_the_value_of_planning(repo
         "Expected unserved energy 360 MWh a year",
         "Worst event 1,440 MWh 24 h from 1 January 00:00",
         "Outages are derated, not sampled",
-        "CVaR $168,000 the mean of the dearest 10%",
+        "Conditional value at risk $168,000 the mean of the most costly 10%",
         "Saving on the own plans $6,900",
     ):
         assert told in text

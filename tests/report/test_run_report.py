@@ -60,11 +60,11 @@ def checked(mode):
 def test_it_opens_with_the_plan_and_how_that_fared_on_the_full_year(report):
     text = text_of(report(checked("check")))
     parts = [
+        "Fails on the full year. The plan sheds 100 MWh of load.",
         "Build 100 MW of generation",
         "$238,000",
         "Proven gap",
         "1 warning",
-        "sheds 100 MWh",
         "3 Jan, hour 18 2 50",
     ]
     places = [text.index(part) for part in [*parts, "Capacity and energy"]]
@@ -107,7 +107,8 @@ def test_a_check_that_was_cut_short_does_not_blame_the_plan(report, status):
     year = replace(results.full_year, summary=results.full_year.summary | unproven)
     summary = results.summary | {"full_year": year.summary, "warnings": ["Cut short."]}
     text = text_of(report(replace(results, summary=summary, full_year=year)))
-    assert "On the full year Not known" in text and "Unserved energy None on the modelled hours" in text
+    assert "The full-year check did not finish" in text
+    assert "Unserved energy None all load is served Representative days" in text
     assert "sheds" not in text and "When load is shed" not in text
 
 
@@ -130,7 +131,8 @@ def test_the_gap_shown_is_on_the_cost_that_can_be_avoided(report):
     path = report(replace(results, summary=results.summary | split, tables=tables))
     assert 'id="bounds"' not in path.read_text("utf-8")
     text = text_of(path)
-    assert "$24,000 plus $1.20e+16 in penalties, all unavoidable Proven gap on avoidable cost 25.0%" in text
+    assert "$24,000 plus $1.20e+16 in penalties, all unavoidable" in text
+    assert "Proven gap on avoidable cost 25.0%" in text
     assert "The rest of its cost is $24,000" in text and "No plan can bring it below $18,000" in text
 
 
@@ -167,6 +169,8 @@ def test_a_long_run_keeps_zones_hours_for_its_hardest_days_only(report, opened, 
 
 def test_pickers_choose_the_hours_zone_and_day(report, opened):
     with opened(report(checked("check"))) as page:
+        assert len(traces(page, "dispatch")["Load"]) == 5 * 24
+        page.select_option("#view", label="Representative days")
         assert traces(page, "dispatch")["Load"] == [130] * 24
         page.select_option("#view", label="Full year")
         page.select_option("#day", label="3 Jan")
@@ -193,7 +197,7 @@ def test_a_full_report_draws_sorts_filters_and_prints(report, opened):
 
         rows = page.locator("#candidate-table tbody tr:visible")
         assert rows.count() == 12
-        page.click("#candidate-table button")
+        page.click("#candidate-table .more")
         assert rows.count() == len(candidates)
         page.click("#candidate-table th:has-text('Limit')")
         assert rows.first.inner_text().split()[0] == candidates["name"][candidates["capacity_mw"].idxmax()]
@@ -201,7 +205,7 @@ def test_a_full_report_draws_sorts_filters_and_prints(report, opened):
         assert rows.count() == (candidates["technology"] == "WindOn").sum()
 
         page.select_option("#candidate-technology", label="All")
-        page.click("#candidate-table button")
+        page.click("#candidate-table .more")
         count_rows = "document.querySelectorAll('#candidate-table tbody tr:not([hidden])').length"
         page.evaluate(f"addEventListener('beforeprint', () => {{ window.printed = {count_rows}; }})")
         page.pdf(format="A4")
@@ -262,13 +266,13 @@ def test_commitment_and_its_cost_to_a_plan_made_without_it_are_shown(report):
     path = report(replace(results, summary=results.summary | {"cost_of_limits": limits}))
     text = text_of(path)
     assert "Starting generators $300" in text and "NGCT 100 70 85.7 0.60 300" in text.replace(".0 ", " ")
-    assert "with and without linear commitment" in text and "Their cost $300 +2.08%" in text
+    assert "with and without unit commitment" in text and "Their cost $300 +2.08%" in text
     (view,) = data_of(path, 'id="views"')
     online = [one for one in view["areas"][0]["series"] if view["series"][one["of"]]["chart"] == "online"]
     assert online[0]["hours"] == [[40] * 12 + [100] * 12]
 
 
-def test_a_storage_unit_that_is_sized_apart_shows_its_three_sizes(report):
+def test_a_storage_unit_with_separate_sizes_shows_its_three_sizes(report):
     """It takes 2 hours of the expensive unit's 10 MW, and has the other 22 to charge in."""
     costs = {"Energy cost ($/MWh/yr)": 1, "Charge cost ($/MW/yr)": 1}
     costs |= {"Charging efficiency": 1, "Discharging efficiency": 1}
@@ -277,7 +281,9 @@ def test_a_storage_unit_that_is_sized_apart_shows_its_three_sizes(report):
     text = text_of(
         report(results_of(make_tables({"A": np.repeat([50, 110], [22, 2])}, units, storage=stores)))
     )
-    sizes = re.search(r"Stores sized apart .*? Cell \S+ A (\S+) (\S+) (\S+) (\S+)", text).groups()
+    sizes = re.search(
+        r"separate power and energy sizes .*? Cell \S+ A (\S+) (\S+) (\S+) (\S+)", text
+    ).groups()
     assert list(map(float, sizes)) == [0.91, 10, 20, 2]
 
 

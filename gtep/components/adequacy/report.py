@@ -3,15 +3,18 @@
 import pandas as pd
 
 from gtep.report.drawing.numbers import VISIBLE_MW
-from gtep.report.drawing.table import Table, make_table
+from gtep.report.drawing.table import Table, amount_columns, make_table, met_or_missed
 from gtep.report.part import Note, Reason, ReportPart, Section
+from gtep.results.audit.check import RELATIVE_TOLERANCE
 from gtep.results.record import Tables
 
 
 def _table(tables: Tables) -> Table:
-    headers = {"Area": "area", "Required (MW)": "required_mw", "Firm capacity (MW)": "firm_mw"}
-    headers["Shadow price ($/MW-yr)"] = "price_per_mw_yr"
-    return make_table({header: tables["adequacy"][name] for header, name in headers.items()})
+    areas = tables["adequacy"]
+    short_mw = areas["required_mw"] * (1 - RELATIVE_TOLERANCE) - areas["firm_mw"]
+    columns = {"Area": areas["area"], "Result": met_or_missed(short_mw)}
+    columns |= {"Required (MW)": areas["required_mw"], "Firm capacity (MW)": areas["firm_mw"]}
+    return make_table(columns | amount_columns({"Shadow price": (areas["price_per_mw_yr"], "$/MW-yr")}))
 
 
 def _is_needed(tables: Tables) -> pd.Series:
@@ -23,7 +26,9 @@ def _is_needed(tables: Tables) -> pd.Series:
 
 
 PART = ReportPart(
-    sections=(Section("policies", "adequacy", "Planning reserve", "adequacy", _table, rank=4),),
+    sections=(
+        Section("policies", "adequacy", "Planning reserve margin", "adequacy", _table, rank=4, basis="both"),
+    ),
     notes=(
         Note(
             "policies",

@@ -138,5 +138,6 @@ _SECTION = Section(
     "candidates",
     lambda tables: partial(candidate_content, tables),  # The template gives it the page's summary.
     template="candidates/report.html",
+    basis="planning",
 )
 PART = ReportPart(sections=(_SECTION,))

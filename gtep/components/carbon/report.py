@@ -8,7 +8,7 @@ import pandas as pd
 from gtep.report.drawing.colours import GREY, RED, colour_of
 from gtep.report.drawing.numbers import unit_for
 from gtep.report.drawing.plotly_figures import Figure, stacked_bars, with_limits
-from gtep.report.drawing.table import make_table
+from gtep.report.drawing.table import make_table, met_or_missed
 from gtep.report.part import Rent, ReportPart, Section
 from gtep.report.sections.pathway_charts import expected_by_year
 from gtep.results.arrays import column, states_of
@@ -24,13 +24,17 @@ def _content(tables: Tables) -> dict[str, Any] | None:
     divisor, unit = unit_for(carbon["emissions_t"], "t")
     tons = {"Emitted": "emissions_t", "Counted": "covered_t", "Limit": "limit_t", "Excess": "excess_t"}
     columns = {f"{header} ({unit})": carbon[name] / divisor for header, name in tons.items()}
+    states = {
+        "State": carbon["state"],
+        "Result": met_or_missed(carbon["excess_t"], carbon["limit_t"].notna()),
+    }
     price = {"Shadow price ($/t)": carbon["price_per_t"]}
     parts = {"Within limit": carbon["covered_t"] - carbon["excess_t"], "Excess": carbon["excess_t"]}
     # A limit far above all emissions would flatten the bars.
     near_t = carbon["limit_t"].where(carbon["limit_t"] <= 2 * carbon["covered_t"].max())
     drawn_divisor, _ = unit_for(pd.DataFrame(parts).abs().sum(axis=1), "t")
     return {
-        "table": make_table({"State": carbon["state"]} | columns | price, dict.fromkeys(price, 2)),
+        "table": make_table(states | columns | price, dict.fromkeys(price, 2)),
         "counts_more": carbon["covered_t"].sum() > 1 + units["emissions_t"] @ units["is_thermal"],
         "chart": with_limits(_bars(carbon, parts), "Limit", near_t / drawn_divisor),
     }
@@ -59,9 +63,19 @@ def _earned_per_mwh(results: Results, generators: pd.DataFrame) -> np.ndarray:
 
 _TEMPLATE = "carbon/report.html"
 PART = ReportPart(
-    sections=(Section("policies", "carbon", "Carbon", "carbon", _content, template=_TEMPLATE, rank=2),),
+    sections=(
+        Section(
+            "policies",
+            "carbon",
+            "Carbon emissions",
+            "carbon",
+            _content,
+            template=_TEMPLATE,
+            rank=2,
+            basis="both",
+        ),
+    ),
     rents=(Rent("cost", "carbon", _earned_per_mwh),),
     cost_colours={"carbon_price": colour_of("Coal")},
-    misses={"carbon_excess_tons": ("exceeds its carbon limits by", "t")},
     emission_limits={"Sum of limits": _sum_of_limits},
 )

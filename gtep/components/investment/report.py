@@ -21,7 +21,7 @@ def _budgets(tables: Tables) -> Table:
 
 
 PART = ReportPart(
-    sections=(Section("policies", "budgets", "Budgets", "budgets", _budgets, rank=6),),
+    sections=(Section("policies", "budgets", "Budgets", "budgets", _budgets, rank=6, basis="planning"),),
     cost_colours={
         "generator_investment": BLUE,
         "storage_investment": colour_of("Battery"),

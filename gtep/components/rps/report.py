@@ -7,7 +7,7 @@ import pandas as pd
 
 from gtep.report.drawing.colours import BLUE, GREEN, RED
 from gtep.report.drawing.plotly_figures import Figure, stacked_bars, with_limits
-from gtep.report.drawing.table import make_table, text_columns
+from gtep.report.drawing.table import make_table, met_or_missed, text_columns
 from gtep.report.part import Rent, ReportPart, Section
 from gtep.results.arrays import column, ratio, states_of, sum_by
 from gtep.results.record import Results, Tables
@@ -19,8 +19,10 @@ def rps_content(tables: Tables) -> dict[str, Any] | None:
     rps, storage = tables["rps"].query("target_mwh > 0 or sold_mwh > 0"), tables["storage"]
     if rps.empty:
         return None
-    columns = {"State": rps["state"], "Target (%)": 100 * rps["target_share"]}
-    for name in ("target", "earned", "bought", "sold", "shortfall"):
+    columns = {"State": rps["state"], "Result": met_or_missed(rps["shortfall_mwh"], rps["target_mwh"] > 0)}
+    columns["Target (%)"] = 100 * rps["target_share"]
+    columns["Required (GWh)"] = rps["target_mwh"] / 1e3
+    for name in ("earned", "bought", "sold", "shortfall"):
         columns[f"{name.capitalize()} (GWh)"] = rps[f"{name}_mwh"] / 1e3
     if "credits_mwh" in storage:
         earned_mwh = sum_by(states_of(tables, storage), rps["state"], storage["credits_mwh"].fillna(0))
@@ -46,9 +48,12 @@ def _credit_per_mwh(results: Results, generators: pd.DataFrame) -> np.ndarray:
     return np.nan_to_num(price)[:, None] * column(generators, "is_rps")
 
 
-_TITLE = "Renewable portfolio standards"
+_TITLE = "Renewable portfolio standards (RPS)"
 PART = ReportPart(
-    sections=(Section("policies", "rps", _TITLE, "rps", rps_content, template="rps/report.html", rank=1),),
+    sections=(
+        Section(
+            "policies", "rps", _TITLE, "rps", rps_content, template="rps/report.html", rank=1, basis="both"
+        ),
+    ),
     rents=(Rent("income", "renewable credits", _credit_per_mwh),),
-    misses={"rps_shortfall_mwh": ("misses its RPS by", "MWh")},
 )

@@ -14,8 +14,8 @@ def _sizes(tables: Tables) -> Table | None:
     units = tables["storage"]
     if "in_service_charge_mw" not in units:
         return None
-    is_apart = units.filter(["energy_per_mwh_yr", "charge_per_mw_yr"]).notna().any(axis=1)
-    units = units[is_apart & (units[["in_service_mw", "in_service_mwh"]].max(axis=1) > VISIBLE_MW)]
+    is_separate = units.filter(["energy_per_mwh_yr", "charge_per_mw_yr"]).notna().any(axis=1)
+    units = units[is_separate & (units[["in_service_mw", "in_service_mwh"]].max(axis=1) > VISIBLE_MW)]
     sizes = {
         "Charging (MW)": units["in_service_charge_mw"],
         "Power (MW)": units["in_service_mw"],
@@ -33,7 +33,7 @@ def _inflow(tables: Tables) -> Table | None:
     if "has_inflow" not in units:
         return None
     units = units[units["has_inflow"].eq(True)]
-    amounts = {"Inflow": "inflow_mwh", "Discharged": "discharged_mwh", "Spilt": "spilt_mwh"}
+    amounts = {"Inflow": "inflow_mwh", "Discharged": "discharged_mwh", "Spilled": "spilt_mwh"}
     return make_table(
         text_columns(units, "name", "technology", "zone")
         | {f"{title} (GWh/yr)": units[name] / 1e3 for title, name in amounts.items()}
@@ -42,8 +42,16 @@ def _inflow(tables: Tables) -> Table | None:
 
 PART = ReportPart(
     sections=(
-        Section("operation", "sizes", "Stores sized apart", "storage", _sizes, _ON_SIZES, rank=1),
-        Section("operation", "inflow", "Stores with inflow", "storage", _inflow, rank=1),
+        Section(
+            "operation",
+            "sizes",
+            "Storage with separate power and energy sizes",
+            "storage",
+            _sizes,
+            _ON_SIZES,
+            rank=1,
+        ),
+        Section("operation", "inflow", "Reservoirs", "storage", _inflow, rank=1),
     ),
     cost_colours={"storage_operation": colour_of("CAES")},
 )

@@ -40,8 +40,12 @@ def _table(tables: Tables) -> Table | None:
 _NOTE = "A shadow price is what tightening a limit by 1 MW would add to each year of that period."
 PART = ReportPart(
     sections=(
-        Section("policies", "targets", "Capacity targets", "capacity_targets", _table, rank=3),
-        Section("pathway", "all-targets", "Capacity targets", "capacity_targets", _table, _NOTE),
+        Section(
+            "policies", "targets", "Capacity targets", "capacity_targets", _table, rank=3, basis="planning"
+        ),
+        Section(
+            "pathway", "all-targets", "Capacity targets", "capacity_targets", _table, _NOTE, basis="planning"
+        ),
     ),
     revenue_notes={"Targets": "Targets is the shadow price of capacity targets."},
 )

@@ -1,8 +1,8 @@
-// Unpacks and draws the operating year that is chosen. The reader keeps their place, zone and day.
+// Unpacks and draws the operating year that is chosen. The reader keeps their place, and the address their choices.
 "use strict";
 
 const detail = document.getElementById("detail");
-const yearPicker = document.getElementById("operating-year");
+const yearPicker = document.getElementById("year");
 const packed = document.querySelectorAll("script[data-detail]");
 let listeners = new AbortController();
 
@@ -16,8 +16,7 @@ async function showDetail() {
   const html = await unpack(packed[number].textContent);
   if (number !== yearPicker.selectedIndex) return;
 
-  const choices = [...detail.querySelectorAll("select")].map((select) => [select.id, select.selectedOptions[0]?.textContent]);
-  const day = dayPicker ? Number(dayPicker.value) : ALL_DAYS;
+  const isFirst = !detail.dataset.showing;
   const read = [...detail.querySelectorAll("section")].findLast((part) => part.getBoundingClientRect().top < innerHeight / 2);
   const topPx = read?.getBoundingClientRect().top;
   listeners.abort();
@@ -26,15 +25,13 @@ async function showDetail() {
 
   detail.style.minHeight = `${detail.offsetHeight}px`;  // Or the page would shrink, and scroll.
   detail.innerHTML = html;
-  for (const [id, text] of choices) {
-    const same = [...document.getElementById(id)?.options ?? []].find((option) => option.textContent === text);
-    if (same) same.selected = true;
-  }
   setUp(detail, listeners.signal);
-  setUpHourly(day);
+  setUpHourly();
   detail.style.minHeight = "";
   const again = read && document.getElementById(read.id);
   if (again) scrollBy(0, again.getBoundingClientRect().top - topPx);
+  // A link may point into this part, which was not there when the browser looked.
+  if (isFirst) document.getElementById(location.hash.slice(1))?.scrollIntoView();
   detail.dataset.showing = yearPicker.selectedOptions[0].textContent;
 }
 

@@ -12,15 +12,16 @@ function chosen() {
   return { view, area: view.areas[zonePicker.value], day: Number(dayPicker.value) };
 }
 
-function listDays(wanted) {
+function listDays() {
   const { view, area } = chosen();
-  const weight = (day) => view.dayWeights[day].toLocaleString("en", { maximumFractionDigits: 1 });
-  const name = (day) => view.dayNames[day] + (view.isYear ? "" : ` (weight ${weight(day)})`);
-  dayPicker.replaceChildren(
-    new Option(view.showsMeans ? "All days, as daily means" : "All days", ALL_DAYS),
-    ...area.days.map((day) => new Option(name(day), day)),
-  );
-  dayPicker.value = area.days.includes(wanted) ? wanted : ALL_DAYS;
+  const option = (day) => {
+    const weight = view.dayWeights[day].toLocaleString("en", { maximumFractionDigits: 1 });
+    const made = new Option(view.dayNames[day] + (view.isYear ? "" : `, standing for ${weight} day${weight === "1" ? "" : "s"}`), day);
+    made.dataset.key = day + 1;
+    return made;
+  };
+  dayPicker.replaceChildren(new Option(view.showsMeans ? "All days, as daily means" : "All days", ALL_DAYS), ...area.days.map(option));
+  recall(dayPicker);
   document.getElementById("day-note").textContent = area.days.length < view.dayNames.length
     ? `To keep this file small, ${area === view.areas[0] ? "this view has" : "zones have"} the hours of ${area.days.length} days, the hardest among them.` : "";
 }
@@ -36,10 +37,10 @@ function timeAxis({ view, day }) {
   const range = (length) => Array.from({ length }, (_, step) => step);
   if (day !== ALL_DAYS) {
     const x = range(HOURS).map((hour) => hour + 1);
-    return { x, names: x.map((hour) => `Hour ${hour}`), axis: titled(`Hour of ${view.dayNames[day]}`, { dtick: 1, range: [1, HOURS], showgrid: false }) };
+    return { x, names: x.map((hour) => `Hour ${hour}`), axis: titled(`Hour of ${view.dayNames[day]}`, { tickvals: x, ticktext: x, tickangle: 0, range: [1, HOURS], showgrid: false }) };
   }
   const count = view.dayNames.length;
-  const title = view.isYear ? "Day of the year" : "Representative period";
+  const title = view.isYear ? "Day of the year" : "Representative day";
   if (view.showsMeans) {
     return { x: range(count), names: view.dayNames, axis: titled(`${title} (daily means)`, { ...view.ticks, range: [0, count - 1], zeroline: false }) };
   }
@@ -106,11 +107,12 @@ function redraw() {
   const choice = chosen();
   const { view, area } = choice;
   const time = timeAxis(choice);
+  document.querySelectorAll("#hourly .basis").forEach((tag) => { tag.textContent = tag.dataset.basis = view.title; });
   const series = area.series.map((one) => ({ ...view.series[one.of], values: valuesOf(one, choice) }));
   const inChart = (...charts) => series.filter((one) => charts.includes(one.chart));
   const flows = inChart("supply", "use", "load").filter((one) => one.chart === "load" || largest(one.values) > 0);
   show("dispatch", amounts(flows, time, "Power", ["MW", "GW"], 440, asStack));
-  if (document.getElementById("online")) show("online", amounts(inChart("online"), time, "Online", ["MW", "GW"], 240, asLine));
+  show("online", amounts(inChart("online"), time, "Online", ["MW", "GW"], 240, asLine));
   show("storage-level", amounts(inChart("level"), time, "Stored energy", ["MWh", "GWh"], 240, asLine));
 
   const days = (area.year[0]?.values ?? []).map((_, day) => day);
@@ -145,14 +147,14 @@ function setUpZoneSearch(search) {
   }));
 }
 
-function setUpHourly(day = ALL_DAYS) {
+function setUpHourly() {
   views = JSON.parse(document.getElementById("views").textContent);
   [viewPicker, zonePicker, dayPicker] = ["view", "zone", "day"].map((id) => document.getElementById(id));
-  viewPicker.addEventListener("change", () => { listDays(ALL_DAYS); redraw(); });
-  zonePicker.addEventListener("change", () => { listDays(chosen().day); redraw(); });
+  viewPicker.addEventListener("change", () => { remember("day", null); listDays(); redraw(); });
+  zonePicker.addEventListener("change", () => { listDays(); redraw(); });
   dayPicker.addEventListener("change", redraw);
   const search = document.getElementById("zone-search");
   if (search) setUpZoneSearch(search);
-  listDays(day);
+  listDays();
   redraw();
 }

@@ -1,132 +1,32 @@
-// What every report does: draw its figures, and let long tables be folded, sorted and filtered.
+// What every report does: set up its menus, tables and charts, list its contents, and get ready to print.
 "use strict";
 
-const INK = "#1c2733";
-const NOT_WORTH_FOLDING = 3;
-const MOST_ROWS_PRINTED = 100;
-const LEGEND_ALLOWANCE_PX = 48;
-const TICK_SPACING_PX = 28;
-const UPRIGHT_LABEL_PX = 12;
-const LONGEST_NARROW_TITLE = 32;
-const isNarrow = matchMedia("(max-width: 760px)");
-const drawn = new Map();
-const AXIS = { ticklabelstandoff: 4, gridcolor: "#e8ebef", zerolinecolor: "#9aa5b1", exponentformat: "none", separatethousands: true };
-const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
-
-function styledAxis(axis, automargin) {
-  return { ...AXIS, automargin, ...axis, title: { standoff: 8, font: { size: 13, color: "#5a6673" }, ...axis.title } };
-}
-
-// Labels that may not turn are thinned out until they fit.
-function thinned(axis, widthPx) {
-  if (axis.tickangle !== 0 || !axis.tickvals) return axis;
-  const step = Math.ceil(axis.tickvals.length * TICK_SPACING_PX / widthPx);
-  const kept = (_, position) => position % step === 0;
-  return { ...axis, tickvals: axis.tickvals.filter(kept), ticktext: axis.ticktext.filter(kept) };
-}
-
-// On a phone, a long title has its unit on a line of its own.
-function wrapped(axis) {
-  const text = axis.title?.text ?? "";
-  if (!isNarrow.matches || text.length <= LONGEST_NARROW_TITLE) return axis;
-  return { ...axis, title: { ...axis.title, text: text.replace(" (", "<br>(") } };
-}
-
-function draw(element, figure) {
-  const { data, layout } = figure;
-  drawn.set(element, figure);
-  element.style.height = `${layout.height}px`;
-  // Every zone keeps its name, so on a phone a chart of many scrolls sideways.
-  const uprightLabels = isNarrow.matches && layout.xaxis.tickangle === -90 ? layout.xaxis.tickvals.length : 0;
-  element.style.minWidth = `${80 + UPRIGHT_LABEL_PX * uprightLabels}px`;
-  const styled = {
-    font: { family: getComputedStyle(document.body).fontFamily, size: 13, color: INK },
-    margin: { l: 64, r: 12, t: 12, b: 44 },
-    legend: { orientation: "h", x: 0, y: 1.01, yanchor: "bottom", traceorder: "normal", font: { size: 12 } },
-    modebar: { orientation: "v" },
-    dragmode: isNarrow.matches ? false : "zoom",  // On a phone, a drag scrolls the page.
-    hoverlabel: { namelength: -1 },
-    hovermode: "closest",
-    showlegend: true,
-    ...layout,
-    xaxis: styledAxis(wrapped(thinned(layout.xaxis, Math.max(element.clientWidth - 80, 200))), true),
-    // A label at the very top would push the top margin, which moves the labels, without end.
-    yaxis: styledAxis(layout.yaxis, "left"),
+function listContents() {
+  const entry = (heading) => {
+    const link = Object.assign(document.createElement("a"), { href: `#${heading.closest("section").id}` });
+    link.textContent = heading.querySelector(".title").textContent;
+    const item = Object.assign(document.createElement("li"), { className: heading.closest("#detail") ? "inner" : "" });
+    item.append(link);
+    return item;
   };
-  const config = { ...CONFIG, displayModeBar: isNarrow.matches ? false : "hover" };
-  // A phone can do without the colour bar of a heat map whose values are in its cells, or in a table.
-  const traces = data.map((trace) => (isNarrow.matches && (trace.texttemplate || trace.meta === "tabled") ? { ...trace, showscale: false } : trace));
-  // Plotly writes zoom state into what it is given, which would outlive a change of picker.
-  Plotly.react(element, structuredClone(traces), structuredClone(styled), config);
-  // A legend of many rows adds to the height, instead of squeezing the plot.
-  const extraPx = (element.querySelector(".legend .bg")?.getAttribute("height") ?? 0) - LEGEND_ALLOWANCE_PX;
-  if (extraPx > 0) {
-    element.style.height = `${layout.height + extraPx}px`;
-    Plotly.relayout(element, { height: layout.height + extraPx });
-  }
-}
-
-function setUpChart(source) {
-  const element = document.getElementById(source.dataset.figures);
-  const figures = JSON.parse(source.textContent);
-  const picker = element.dataset.picker && document.getElementById(element.dataset.picker);
-  const redraw = () => draw(element, figures[picker ? picker.selectedIndex : 0]);
-  if (picker) picker.addEventListener("change", redraw);
-  redraw();
-}
-
-function sortRows(body, column, isNumeric, direction) {
-  const text = (row) => row.cells[column].textContent;
-  const value = (row) => parseFloat(text(row).replaceAll(",", "").replace("\u2212", "-"));
-  const byText = (a, b) => direction * text(a).localeCompare(text(b), undefined, { numeric: true });
-  const byValue = (a, b) => isNaN(value(a)) - isNaN(value(b)) || direction * (value(a) - value(b)) || 0;
-  body.append(...[...body.rows].sort(isNumeric ? byValue : byText));
-}
-
-function setUpTable(box, signal) {
-  const body = box.querySelector("tbody");
-  const { filter: filterId, filterColumn } = box.parentElement.dataset;
-  const filter = filterId && document.getElementById(filterId);
-  const button = Object.assign(document.createElement("button"), { className: "more" });
-  const folded = Number(box.dataset.shown);
-  let isOpen = false;
-  let isPrinting = false;
-
-  function refresh() {
-    const wanted = filter && filter.selectedIndex ? filter.selectedOptions[0].textContent : null;
-    const matching = [...body.rows].filter((row) => wanted === null || row.cells[filterColumn].textContent === wanted);
-    const count = matching.length;
-    button.hidden = count <= (isPrinting ? MOST_ROWS_PRINTED : folded + NOT_WORTH_FOLDING);
-    const shown = new Set(isOpen || button.hidden ? matching : matching.slice(0, folded));
-    for (const row of body.rows) row.hidden = !shown.has(row);
-    button.textContent = isOpen ? "Show fewer" : `First ${folded} of ${count} rows: show all`;
-  }
-
-  box.append(button);
-  button.addEventListener("click", () => { isOpen = !isOpen; refresh(); });
-  addEventListener("beforeprint", () => { isPrinting = true; refresh(); }, { signal });
-  addEventListener("afterprint", () => { isPrinting = false; refresh(); }, { signal });
-  if (filter) filter.addEventListener("change", refresh);
-  const headers = box.classList.contains("sortable") ? box.querySelectorAll("th") : [];
-  headers.forEach((header, column) => header.addEventListener("click", () => {
-    const isNumeric = header.classList.contains("n");
-    const descends = header.ariaSort ? header.ariaSort === "ascending" : isNumeric;
-    headers.forEach((other) => other.removeAttribute("aria-sort"));
-    header.setAttribute("aria-sort", descends ? "descending" : "ascending");
-    sortRows(body, column, isNumeric, descends ? -1 : 1);
-    refresh();
-  }));
-  refresh();
+  const contents = document.getElementById("contents");
+  contents.querySelector("ol").replaceChildren(...[...document.querySelectorAll("section[id] h2:has(.title)")].map(entry));
+  contents.hidden = false;
 }
 
 // `signal` ends the listeners of a part of the page that is replaced.
 function setUp(part, signal) {
+  part.querySelectorAll("select").forEach(keepInAddress);
   part.querySelectorAll(".table[data-shown]").forEach((box) => setUpTable(box, signal));
   part.querySelectorAll("script[data-figures]").forEach(setUpChart);
+  part.querySelectorAll("details").forEach((folded) => folded.addEventListener("toggle", () => redrawCharts(folded)));
+  listContents();
 }
 
 setUp(document);
-isNarrow.addEventListener("change", () => {
-  if (!matchMedia("print").matches) drawn.forEach((figure, element) => element.offsetParent && draw(element, figure));
-});
-addEventListener("beforeprint", () => document.querySelectorAll("details.printed").forEach((part) => { part.open = true; }));
+isNarrow.addEventListener("change", () => matchMedia("print").matches || redrawCharts(document));
+addEventListener("beforeprint", () => document.querySelectorAll("details.printed:not([open])").forEach((folded) => {
+  folded.open = true;
+  redrawCharts(folded);
+  addEventListener("afterprint", () => { folded.open = false; }, { once: true });
+}));

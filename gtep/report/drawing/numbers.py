@@ -64,6 +64,11 @@ def percent(share: float | None) -> str:
     return f"{number(100 * share, 3 if 0.999 < share < 0.999995 else None)}%"
 
 
+def unbroken(text: str) -> str:
+    """A number stays on one line with its unit."""
+    return text.replace(" MW", "\u00a0MW").replace(" GW", "\u00a0GW")
+
+
 def listed(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 

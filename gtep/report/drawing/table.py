@@ -8,6 +8,7 @@ import pandas as pd
 
 from gtep.report.drawing.colours import colour_of
 from gtep.report.drawing.numbers import MISSING, number, unit_for
+from gtep.results.record import NEGLIGIBLE_MW
 
 _MOST_ROWS = 2000
 _LEAST_AMOUNT = 0.05
@@ -53,6 +54,10 @@ def make_table(
 def text_columns(rows: pd.DataFrame, *names: str) -> dict[str, pd.Series]:
     """Those of these columns that `rows` has, each headed by its name."""
     return {name.capitalize(): rows[name].astype("str") for name in names if name in rows}
+
+
+def met_or_missed(shortfall: pd.Series, applies: pd.Series | bool = True) -> pd.Series:
+    return (shortfall > NEGLIGIBLE_MW).map({True: "Missed", False: "Met"}).where(shortfall.notna() & applies)
 
 
 def amount_columns(amounts: Mapping[str, tuple[pd.Series, str]]) -> dict[str, pd.Series]:

@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from gtep.report.drawing.numbers import VISIBLE_MW, listed, quantity
+from gtep.report.drawing.numbers import VISIBLE_MW, listed, number, unit_for
 from gtep.report.drawing.table import Table, make_table, text_columns
 from gtep.results.arrays import ratio
 from gtep.results.horizon.operating_years import operating_year, operating_years
 from gtep.results.record import Results, Tables
 
 _PLAN_TABLES = ("generators", "storage", "lines", "vintages")
+_NOUNS = {"generators": "generation", "storage": "storage", "lines": "transmission"}
 _CAUSES = {"retired_early_mw": "Retire", "retired_by_age_mw": "Retires by age", "end_of_life_mw": "Life ends"}
 
 
@@ -48,38 +49,54 @@ def _planned_assets(results: Results) -> pd.DataFrame:
 
 
 def headline(summary: dict[str, Any]) -> str:
-    nouns = {"generators": "generation", "storage": "storage", "lines": "transmission"}
-    built = [
-        f"{quantity(mw, 'MW')} of {nouns[kind]}"
-        for kind, mw in summary["built_mw"].items()
+    """In one unit throughout."""
+    amounts = {
+        kind: mw
+        for kind, mw in (summary["built_mw"] | {"": summary["retired_mw"]}).items()
         if mw > VISIBLE_MW
-    ]
-    retired = quantity(summary["retired_mw"], "MW") if summary["retired_mw"] > VISIBLE_MW else "nothing"
+    }
+    divisor, unit = (
+        unit_for(list(amounts.values()), "MW") if min(amounts.values(), default=0) >= 100 else (1, "MW")
+    )
+    sizes = {kind: f"{number(mw / divisor)} {unit}" for kind, mw in amounts.items()}
+    retired = sizes.pop("", "nothing")
+    built = listed([f"{size} of {_NOUNS[kind]}" for kind, size in sizes.items()]) or "nothing"
     by = f" by {max(summary['years'], key=int)}" if "years" in summary else ""
     if summary["plan_is_fixed"]:
-        return f"The given plan builds {listed(built) or 'nothing'}{by}, and retires {retired}."
-    return f"Build {listed(built) or 'nothing'}{by}. Retire {retired}."
+        return f"The given plan builds {built}{by}, and retires {retired}."
+    return f"Build {built}{by}. Retire {retired}."
 
 
-def _by_technology(assets: pd.DataFrame) -> Table:
+def _by_technology(assets: pd.DataFrame) -> dict[str, tuple[str, Table]]:
+    """By id, each with its title. With planning years, builds and retirements have a table each."""
+
     def total(name: str, rows: pd.DataFrame = assets) -> pd.Series:
         return rows.groupby(["kind", "technology"], sort=False)[name].sum()
 
+    def table(changes: dict[str, pd.Series], standing: dict[str, pd.Series]) -> Table:
+        mw = pd.DataFrame(changes).where(lambda mw: mw > VISIBLE_MW).dropna(how="all")
+        mw = mw.loc[mw.sum(axis=1).sort_values(ascending=False, kind="stable").index]
+        mw = mw.assign(**{header: values.reindex(mw.index) for header, values in standing.items()})
+        columns = {str(header): values.to_numpy() for header, values in mw.items()}
+        decimals = dict.fromkeys(columns, 0) if mw[list(changes)].max().max() >= 100 else None
+        return make_table({"Technology": mw.index.get_level_values("technology")} | columns, decimals)
+
     years = dict(list(assets.groupby("year"))) if "year" in assets else {}
-    built = {f"Build {year} (MW)": total("built_mw", rows) for year, rows in years.items()}
-    totals = pd.DataFrame({"built": total("built_mw"), "retired": total("retired_mw")})
-    totals = totals[totals.sum(axis=1) > VISIBLE_MW].sort_values(["built", "retired"], ascending=False)
-    changes = (built or {"Build (MW)": totals["built"]}) | {"Retire (MW)": totals["retired"]}
-    columns = {header: mw.where(mw > VISIBLE_MW) for header, mw in changes.items()}
     if years:
-        columns[f"In service {max(years)} (MW)"] = total("in_service_mw", years[max(years)])
+        last = {f"In service {max(years)} (MW)": total("in_service_mw", years[max(years)])}
+        tables = {
+            key: (title, table({f"{year} (MW)": total(name, rows) for year, rows in years.items()}, last))
+            for key, title, name in (
+                ("plan", "What to build", "built_mw"),
+                ("retirements", "What retires", "retired_mw"),
+            )
+        }
     else:
-        columns["In service (MW)"] = total("in_service_mw")
-    return make_table(
-        {"Technology": totals.index.get_level_values("technology")}
-        | {header: mw.reindex(totals.index).to_numpy() for header, mw in columns.items()},
-        dict.fromkeys(columns, 0) if years and totals["built"].max() >= 100 else None,
-    )
+        changes = {"Build (MW)": total("built_mw"), "Retire (MW)": total("retired_mw")}
+        tables = {
+            "plan": ("What to build and retire", table(changes, {"In service (MW)": total("in_service_mw")}))
+        }
+    return {key: titled for key, titled in tables.items() if titled[1]}
 
 
 def _projects(assets: pd.DataFrame) -> Table:
@@ -97,7 +114,7 @@ def _projects(assets: pd.DataFrame) -> Table:
     )
     rows = rows.sort_values("year", kind="stable") if "year" in rows else rows
     is_new = rows["decision"] == "Build"
-    columns = text_columns(rows, "year", "decision", "name", "technology", "zone") | {
+    columns = text_columns(rows, "name", "year", "decision", "technology", "zone") | {
         "Power (MW)": rows["size_mw"],
         "Storage (MWh)": rows["built_mwh"],
         "Share (%)": 100 * rows["in_service_share"].where(is_new, 1 - rows["in_service_share"]),

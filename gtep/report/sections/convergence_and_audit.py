@@ -10,6 +10,8 @@ from gtep.report.drawing.colours import AMBER, BLUE, INK
 from gtep.report.drawing.numbers import unit_for
 from gtep.report.drawing.plotly_figures import Figure, axis, figure, points
 from gtep.report.drawing.table import make_table
+from gtep.report.drawing.words import setting_meaning
+from gtep.results.basis import basis_of, best_known, is_refined
 from gtep.results.horizon.operating_years import LABELS
 from gtep.results.record import Results, as_json
 from gtep.settings import Settings
@@ -18,7 +20,13 @@ _MOST_POINTS = 1000
 
 
 def convergence_content(results: Results) -> dict[str, Any]:
-    checks, summary = _worst_checks(results.tables["audit"]), results.summary
+    """Of the solve that chose the plan described. The audit is of every solve."""
+    audits = [
+        own.tables["audit"].assign(basis=basis_of(own.summary)) for own in (results.full_year, results) if own
+    ]
+    checks = _worst_checks(pd.concat(audits, ignore_index=True))
+    results = best_known(results) if is_refined(results) else results
+    summary = results.summary
     defaults = as_json(Settings.model_validate({}).model_dump(mode="json"))
     changed = {
         key: value for key, value in as_json(summary["settings"]).items() if value != defaults.get(key)
@@ -33,36 +41,43 @@ def convergence_content(results: Results) -> dict[str, Any]:
     if set(LABELS) & set(history) or ("years" in summary and summary["settings"]["foresight"] == "myopic"):
         history = history.iloc[:0]  # Several solves, none of which bounds the whole.
     return {
+        "objective": summary["objective"],
+        "failed_count": int((~checks["passed"]).sum()),
         "unavoidable": unavoidable_usd,
         "cost": summary["avoidable_cost"],
         "lower_bound": summary["avoidable_lower_bound"],
         "gap": summary["avoidable_gap"],
         "convergence": _convergence(history, summary["objective"], "" if "years" in summary else " per year"),
         "audit": make_table(
-            {"Check": checks["check"], "Result": np.where(checks["passed"], "passed", "FAILED")}
+            {
+                "Check": checks["check"].str[0].str.upper() + checks["check"].str[1:],
+                "Result": np.where(checks["passed"], "passed", "FAILED"),
+            }
             | sizes
-            | {"Where": checks["where"].where(~checks["passed"], "")},
+            | ({} if checks["passed"].all() else {"Where": checks["where"].where(~checks["passed"], "")}),
             figures=tuple(sizes),
         ),
-        "settings": {key: _setting(value) for key, value in changed.items()},
+        "settings": make_table(
+            {
+                "Setting": list(changed),
+                "Value": list(map(_setting, changed.values())),
+                "Meaning": list(map(setting_meaning, changed)),
+            }
+        ),
     }
 
 
 def _worst_checks(checks: pd.DataFrame) -> pd.DataFrame:
-    """Failures first. Over a horizon, each check is shown in the operating year that fares worst."""
-    if labels := [name for name in LABELS if name in checks]:
-        names = [
-            ", ".join(filter(None, row)) for row in checks[labels].astype("string").fillna("").to_numpy()
-        ]
-        ranked = checks.assign(
-            where=[
-                f"[{name}] {where}" if name else where
-                for name, where in zip(names, checks["where"], strict=True)
-            ],
-            used=checks["violation"] / checks["tolerance"],
-        ).sort_values(["passed", "used"], ascending=[True, False])
-        checks = ranked.drop_duplicates("check").sort_index()
-    return checks.sort_values("passed", kind="stable")
+    """Failures first. Each check is shown in the solve and the operating year that fare worst."""
+    labels = checks.filter([*LABELS, *["basis"] * (checks["basis"].nunique() > 1)])
+    names = [", ".join(filter(None, row)) for row in labels.astype("string").fillna("").to_numpy()]
+    ranked = checks.assign(
+        where=[
+            f"[{name}] {where}" if name else where for name, where in zip(names, checks["where"], strict=True)
+        ],
+        used=checks["violation"] / checks["tolerance"],
+    ).sort_values(["passed", "used"], ascending=[True, False])
+    return ranked.drop_duplicates("check").sort_index().sort_values("passed", kind="stable")
 
 
 def _setting(value: Any) -> str:

@@ -24,6 +24,11 @@ def cost_bars(usd: pd.DataFrame, measure: str, unit: str, **options: Any) -> Fig
     return stacked_bars(spent, measure, unit, lambda name: colours.get(name) or colour_of(name), **options)
 
 
+def other_totals(summary: dict[str, Any]) -> dict[str, float]:
+    declared = (total for part in parts(ReportPart) for total in part.other_totals.items())
+    return {title: summary[key] for title, key in declared if key in summary}
+
+
 def cost_table(summary: dict[str, Any]) -> Table:
     paid = {name: usd for name, usd in summary["costs"].items() if abs(usd) >= 0.5}
     unspent = (*cost_names("penalty"), "risk_premium")

@@ -1,33 +1,38 @@
 """How a plan fared on the full year, and when load goes unserved."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gtep.case.case import HOURS_PER_DAY
+from gtep.full_year.against_clustered import comparison_tables
+from gtep.report.bases import Bases
 from gtep.report.drawing.colours import RED
 from gtep.report.drawing.numbers import change, number, quantity
 from gtep.report.drawing.plotly_figures import axis, figure, named_axis, points, shaded
 from gtep.report.drawing.table import Table, make_table, text_columns
 from gtep.report.sections.modelled_days import day_names, month_ticks
 from gtep.results.arrays import hour_weights, hourly
+from gtep.results.horizon.stack import stacked
 from gtep.results.record import NEGLIGIBLE_MW, Results
 
 _MOST_EVENTS = 200
 
 
-def comparison_table(full_year: Results, is_refined: bool) -> Table:
-    rows = full_year.tables.get("horizon_comparison", full_year.tables.get("comparison"))
-    if rows is None:
+def comparison_table(bases: Bases) -> Table:
+    if bases.best is bases.first:
         return make_table({})
+    days, year = (stacked(replace(own, full_year=None)) for own in (bases.first, bases.best))
+    rows = comparison_tables(days, year, is_refined=False)["horizon_comparison"]
     # Rows of nothing, and a total that repeats the cost without penalties, tell a reader nothing.
     rows = rows[rows[["clustered", "full_year"]].abs().max(axis=1) > NEGLIGIBLE_MW]
     rows = rows[~((rows["unit"] == "$") & rows.round(0).duplicated(["clustered", "full_year"]))]
-    units, plans = rows["unit"], (" (first plan)", " (refined plan)") if is_refined else ("", "")
+    units, plans = rows["unit"], (" (first plan)", " (refined plan)") if bases.is_refined else ("", "")
     figures = {
-        f"Representative days{plans[0]}": list(map(quantity, rows["clustered"], units)),
         f"Full year{plans[1]}": list(map(quantity, rows["full_year"], units)),
-        "Change": list(map(change, rows["clustered"], rows["full_year"])),
+        f"Representative days{plans[0]}": list(map(quantity, rows["clustered"], units)),
+        "Difference": list(map(change, rows["clustered"], rows["full_year"])),
     }
     return make_table({"Measure": rows["measure"], **figures}, figures=tuple(figures))
 
@@ -59,22 +64,24 @@ def unserved_content(results: Results) -> dict[str, Any] | None:
     events = np.split(hours, np.flatnonzero((np.diff(hours) > 1) | (np.diff(period) != 0)) + 1)
     events.sort(key=lambda event: -shed_mw[event] @ weight[event])
     shown, zones = events[:_MOST_EVENTS], tables["zones"]["zone"].to_numpy(object)
+    is_year = results.summary["time_structure"] == "full_year"
     table = make_table(
         {
             "Starts": [when(event[0]) for event in shown],
             "Lasts (h)": [len(event) for event in shown],
+            **({} if is_year else {"Times a year": [weight[event[0]] for event in shown]}),
             "Most shed (MW)": [shed_mw[event].max() for event in shown],
             "Unserved (MWh/yr)": [shed_mw[event] @ weight[event] for event in shown],
             "Zone worst hit": [zones[by_zone_mw[:, event].sum(axis=1).argmax()] for event in shown],
         }
     )
 
-    reach, is_year = [-0.5, len(names) - 0.5], results.summary["time_structure"] == "full_year"
+    reach = [-0.5, len(names) - 0.5]
     if is_year:
         months = tables["hours"]["month"].to_numpy()[::HOURS_PER_DAY]
         days = axis("Day of the year", range=reach, **month_ticks(months))
     else:
-        days = named_axis(range(1, len(names) + 1), "Representative period", range=reach)
+        days = named_axis(range(1, len(names) + 1), "Representative day", range=reach)
     scale = shaded(("#f3b1a5", RED, "#5c0f0b"), "MW") | {"cmin": 0, "cmax": float(shed_mw.max())}
     trace = {
         "mode": "markers",
@@ -88,6 +95,6 @@ def unserved_content(results: Results) -> dict[str, Any] | None:
     return {
         "chart": figure([trace], days | {"zeroline": False}, hour_axis, height=260, showlegend=False),
         "events": table,
-        "event_count": len(events),
+        "event_count": float(sum(weight[event[0]] for event in events)),
         "hour_count": float(weight[hours].sum()),
     }

@@ -19,6 +19,7 @@ from gtep.report.drawing.plotly_figures import (
 from gtep.report.part import bands_of
 from gtep.report.sections.modelled_days import day_names, month_ticks
 from gtep.results.arrays import hour_weights, hourly, ratio, sum_by
+from gtep.results.basis import basis_of
 from gtep.results.record import Results, Tables
 
 MOST_ZONAL_VALUES = 600_000
@@ -84,7 +85,7 @@ def hourly_view(results: Results, years_on_page: int = 0) -> dict[str, Any]:
         "ticktext": first_hours["period"][::step].tolist(),
     }
     return {
-        "title": "Full year" if is_year else "Representative days",
+        "title": basis_of(results.summary),
         "isYear": is_year,
         "showsMeans": bool(shows_means),
         "dayNames": names,
@@ -106,7 +107,7 @@ def zone_price_chart(tables: Tables) -> Figure:
     ranked = prices.dropna().sort_values("Mean price", ascending=False) if is_many else prices
     chart = stacked_bars(ranked, "Mean price", "$/MWh", lambda _: BLUE, across="Zone")
     if is_many:
-        without_names(chart, f"{len(ranked)} zones, dearest first")
+        without_names(chart, f"{len(ranked)} zones, highest first")
     chart["layout"]["height"] = 280
     return chart
 

@@ -24,7 +24,10 @@ def day_names(results: Results) -> list[str]:
     """A short name for each modelled day."""
     days, kind = results.tables["hours"].iloc[::HOURS_PER_DAY], results.summary["time_structure"]
     if kind != "full_year":
-        return [f"Period {period}" for period in days["period"]]
+        year = results.tables["calendar"]
+        real = year[year["is_representative"].astype(bool)]
+        dated = {period: f" ({date})" for period, date in zip(real["period"], dates_of(real), strict=True)}
+        return [f"Day {period}{dated.get(period, '')}" for period in days["period"]]
     dates = dates_of(days)
     if len(set(dates)) == len(dates):
         return dates

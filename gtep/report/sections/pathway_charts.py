@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from gtep.components.registry import parts
+from gtep.report.bases import Bases
 from gtep.report.drawing.colours import colour_of, in_stack_order
 from gtep.report.drawing.numbers import VISIBLE_MW
 from gtep.report.drawing.plotly_figures import Figure, lines_over_years, stacked_bars
@@ -13,10 +14,10 @@ from gtep.report.part import ReportPart, sections_at
 from gtep.report.sections.builds_and_retirements import all_assets
 from gtep.report.sections.capacity_and_energy import energy_rows, technology_bars
 from gtep.report.sections.cost_breakdown import cost_bars
-from gtep.results.record import Tables
 
 
-def pathway_content(tables: Tables) -> dict[str, Any]:
+def pathway_content(bases: Bases) -> dict[str, Any]:
+    tables = bases.best.tables
     years, assets, (energy, bands) = tables["operating_years"], all_assets(tables), energy_rows(tables)
     totals = expected_by_year(years, years, list(years.select_dtypes(float)))
     changes = expected_by_year(years, assets, ["built_mw", "retired_mw"])
@@ -61,7 +62,7 @@ def pathway_content(tables: Tables) -> dict[str, Any]:
         "table": make_table(
             {"Year": totals.index.astype(str), "Lasts (years)": lengths} | amount_columns(amounts)
         ),
-        "sections": sections_at("pathway", tables),
+        "sections": sections_at("pathway", bases),
     }
 
 

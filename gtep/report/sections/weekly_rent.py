@@ -24,7 +24,7 @@ _MOST_ROWS_DRAWN = 40
 
 
 def week_content(results: Results) -> dict[str, Any] | None:
-    """Each week's share of the expected, discounted rent. On external days there are periods, not weeks."""
+    """Each week's share of the expected, discounted rent. On external days there are no weeks."""
     years, labels = results.tables["operating_years"], operating_years(results)
     if "future" not in years or not results.summary["has_prices"]:
         return None
@@ -40,7 +40,7 @@ def week_content(results: Results) -> dict[str, Any] | None:
     weeks["share"] = earned_usd / earned_usd.sum()
     ranked = weeks[weeks["share"] > 0].sort_values("share", ascending=False, kind="stable")
     top = ranked.head(_MOST_LISTED)
-    span = "period" if results.summary["time_structure"] == "external" else "week"
+    span = "day" if results.summary["time_structure"] == "external" else "week"
     amounts = {"Rent": ("rent_usd", "$"), "Mean price": ("price", "$/MWh"), "Peak load": ("peak_mw", "MW")}
     amounts["Unserved"] = ("unserved_mwh", "MWh")
     rents = [rent for part in parts(ReportPart) for rent in part.rents]
@@ -163,8 +163,8 @@ def _chart(weeks: pd.DataFrame, span: str) -> Figure:
     }
     months = grid["month"].iloc[0].dropna().to_numpy(float)
     title = f"{span.capitalize()}, shaded by % of rent"
-    if span == "period":
-        across = named_axis(grid["name"].iloc[0].str.removeprefix("Period "), title, tickangle=0)
+    if span == "day":
+        across = named_axis(grid["name"].iloc[0].str.removeprefix("Day "), title, tickangle=0)
     elif len(set(months)) < 3:
         across = named_axis(range(1, len(months) + 1), title, tickangle=0)
     else:
