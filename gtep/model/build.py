@@ -1,5 +1,7 @@
 """Assemble one operating year from the components' equations."""
 
+import numpy as np
+
 from gtep.case.case import Case
 from gtep.components.registry import parts
 from gtep.lp.program import Builder, Program
@@ -35,4 +37,7 @@ def build_model(
     for part in parts(Equations):
         with builder.declaring("", part.owner):
             part.require(model, supplies)
-    return builder.finish(first=[name for part in parts(Equations) for name in part.first_rows])
+    program = builder.finish(first=[name for part in parts(Equations) for name in part.first_rows])
+    for term in model.further_costs:
+        np.add.at(program.cost, term.columns, term.coefficient)
+    return program

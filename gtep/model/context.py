@@ -45,6 +45,12 @@ class Context:
     they are sized separately"""
     built_mw: dict[str, Term] = field(default_factory=dict)
     """For each kind, what is new in this planning year, by asset and year of the share"""
+    share_columns: dict[str, np.ndarray] = field(default_factory=dict)
+    """For each kind, the columns of the shares in service, by asset and planning year so far"""
+    dispatched: dict[str, np.ndarray] = field(default_factory=dict)
+    """The columns of each block that `dispatch` added"""
+    further_costs: list[Term] = field(default_factory=list)
+    """What a policy adds to the cost of columns that are already stated"""
 
     @property
     def nodes(self) -> pd.Series:
@@ -123,7 +129,7 @@ class Context:
         low, high = np.broadcast_to(lower, shape), np.broadcast_to(upper, shape)
         is_decided = np.isnan(service.fixed_share)
         share = np.where(is_decided, 1.0, service.fixed_share)[:, None]
-        columns = self.builder.variables(
+        columns = self.dispatched[name] = self.builder.variables(
             name,
             service.names,
             self.hours,

@@ -68,6 +68,11 @@ def in_window(assets: pd.DataFrame, year: int | None) -> np.ndarray:
     return ~(first > now) & ~((last <= now) & ~assets["is_candidate"].to_numpy(bool))
 
 
+def is_past_last_year(assets: pd.DataFrame, year: int | None) -> np.ndarray:
+    """Which candidates may no longer be built. What was built before stays in service."""
+    return np.full(len(assets), np.asarray(assets.get("last_year", np.nan), float) < (year or np.nan))
+
+
 def scheduled_share(assets: pd.DataFrame, year: int | None) -> np.ndarray:
     """What is in service if nothing is built or retired early."""
     return 1.0 * (in_window(assets, year) & ~assets["is_candidate"].to_numpy(bool))
@@ -112,6 +117,8 @@ class Vintages:
     """Whether what was built in that year is still in service in the last"""
     ends: np.ndarray
     """Whether the last is the first year without it"""
+    may_serve: np.ndarray
+    """Whether it is within its years of service and, if a candidate, some vintage of it could be alive"""
     built_by_share: np.ndarray
     """For each asset, the matrix that turns its shares in service into the shares built"""
 
@@ -129,6 +136,10 @@ class Vintages:
         serves = (age == 0) | ((age > 0) & (age < distinct[:, None, :]))
         inverse = np.linalg.inv(serves.astype(float)).round()[which.ravel()]
         is_alive, was_alive = serves[which.ravel(), -1], serves[which.ravel(), max(len(year) - 2, 0)]
+        is_candidate = assets["is_candidate"].to_numpy(bool)
+        is_due = np.column_stack([in_window(assets, each.year) for each in so_far])
+        may_build = is_due & ~np.column_stack([is_past_last_year(assets, each.year) for each in so_far])
+        has_vintage = (serves[which.ravel()] & may_build[:, None, :]).any(axis=2)
         return cls(
             kind,
             years=tuple(each.year for each in so_far),
@@ -138,13 +149,18 @@ class Vintages:
             invest_usd=np.column_stack([full_investment_usd(table, kind, size) for table in tables]),
             is_alive=is_alive,
             ends=was_alive & ~is_alive,
-            built_by_share=inverse * assets["is_candidate"].to_numpy(bool)[:, None, None],
+            may_serve=np.where(is_candidate[:, None], has_vintage, is_due),
+            built_by_share=inverse * is_candidate[:, None, None],
         )
 
     @property
     def investment_by_share(self) -> np.ndarray:
         """The last year's investment, Σ cost(v) × built(v) over the vintages alive, by each year's share."""
-        return np.einsum("av,avy->ay", self.invest_usd * self.is_alive, self.built_by_share)
+        return self.by_share(self.invest_usd)
+
+    def by_share(self, value: np.ndarray) -> np.ndarray:
+        """The coefficients of each year's share in Σ value(v) × built(v), over the vintages alive."""
+        return np.einsum("av,avy->ay", value * self.is_alive, self.built_by_share)
 
     def built(self, shares: np.ndarray) -> np.ndarray:
         return np.einsum("avy,ay->av", self.built_by_share, shares)

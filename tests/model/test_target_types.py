@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import gtep
-from gtep.components.targets.counted_assets import target_types
+from gtep.case.vocabulary.joined import split_joined
 from tests.cases import POLICIES_OFF, generator, make_tables, store
 from tests.results.runs import results_of
 
@@ -39,7 +39,7 @@ def test_a_type_with_a_plus_is_matched_whole(types, built_mw):
     [("A+B+C", ["A", "B+C"]), ("A+B+", ["A+B"]), ("D++A", ["D+", "A"]), ("A+B+E", ["A+B", "E"]), ("", [])],
 )
 def test_the_reading_with_the_fewest_unknown_types_is_taken(joined, types):
-    assert target_types(joined, {"A", "A+B", "B+C", "D+"}) == types
+    assert split_joined(joined, {"A", "A+B", "B+C", "D+"}) == types
 
 
 def test_the_audit_counts_the_same_types():

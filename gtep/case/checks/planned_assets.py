@@ -25,12 +25,27 @@ def planning_problems(case: Case) -> list[Problem]:
         last_year = max(case.planning_years["year"], default=inf)
         message = f"this is after {last_year:g}, the last planning year, so the candidate is never built."
         problems += places.first_of("warning", message, "first_year", candidates["first_year"] > last_year)
+        problems += _last_years(places, candidates, case.planning_years["year"].to_numpy(float))
         message = "the step is larger than the candidate, so nothing can be built. Make it smaller."
         for position in np.flatnonzero(most_build_steps(candidates) == 0).tolist():
             problems.append(
                 places.problem("warning", message, places.table.column("build_step_mw"), position)
             )
     return problems
+
+
+def _last_years(places: Places, candidates: pd.DataFrame, years: np.ndarray) -> list[Problem]:
+    first, last = (candidates[name].to_numpy(float)[:, None] for name in ("first_year", "last_year"))
+    is_reversed, is_open = (last < first).ravel(), ~(years < first)
+    is_missed = is_open.any(axis=1) & ~(is_open & ~(years > last)).any(axis=1) & ~is_reversed
+    reversed_years = (
+        "this is before the First year, so the candidate can never be built. Correct one of them."
+    )
+    missed = "the candidate is never built, as there is no planning year from any First year up to this one."
+    return [
+        *places.first_of("error", reversed_years, "last_year", is_reversed),
+        *places.first_of("warning", missed, "last_year", is_missed),
+    ]
 
 
 def _overnight_costs(places: Places, candidates: pd.DataFrame, yearly: schema.Column) -> list[Problem]:

@@ -54,7 +54,7 @@ def _check_with_tags(case: Case, places: Places, column: Column, rows: pd.DataFr
     if len(tags):
         tags = tags[(tags["table"] == places.table.field) & (tags["column"] == column.name)]
         keys = pd.Series(places.keys, dtype="str")
-        if places.table.shared_key == "summed":
+        if column.may_begin_later:
             is_excused = keys.isin(tags["key"]).to_numpy()
         for tag, cells in tags.groupby(["year", "future"], dropna=False, sort=False):
             values = keys.map(cells.drop_duplicates("key").set_index("key")["value"]).astype(float)

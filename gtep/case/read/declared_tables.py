@@ -1,17 +1,19 @@
 """Reading the tables that need only their declaration, and those of years, futures and given days."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import pandas as pd
 
 from gtep.case import schema
 from gtep.case.formats import limits
 from gtep.case.operating_years.tagged_values import untagged_year
+from gtep.case.policy_scope import known_types
 from gtep.case.problems import refusal
 from gtep.case.read.input_tables import Inputs
 from gtep.case.read.series.time_axis import period_numbers
 from gtep.case.tables.declaration import Table
 from gtep.case.tables.shared_columns import LAST_YEAR
+from gtep.case.vocabulary.joined import respell_joined
 from gtep.case.vocabulary.spelling import respell
 from gtep.case.vocabulary.tags import Scope
 
@@ -46,6 +48,16 @@ def read_declared(inputs: Inputs, table: Table, zones: Collection[str] = ()) -> 
     rows = pd.concat([rows, read_declared(more, table, zones)], ignore_index=True)
     inputs.tags += more.tags
     return rows
+
+
+def read_policy(table: Table, inputs: Inputs, tables: Mapping[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """A declared table, with its states and any Types spelt as the tables read before spell them."""
+    rows = read_declared(inputs, table, tables["zones"]["zone"])
+    rows["state"] = respell_joined(rows["state"], set(tables["zones"]["state"]))
+    if "technology" in rows:
+        types = known_types(tables["generators"], tables["storage"])
+        rows["technology"] = respell_joined(rows["technology"], types)
+    return {table.field: rows}
 
 
 def read_period_weights(inputs: Inputs) -> pd.DataFrame:

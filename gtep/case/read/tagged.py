@@ -103,7 +103,7 @@ class TaggedParser(TableParser):
             return super().values(column)
         values = np.array(self.numbers(column, nan) if self.has(column) else np.full(len(self), nan))
         first, is_required = self._scope.first_year, self.default_of(column) is None
-        lacking, late, is_summed = [], [], self.table.shared_key == "summed"
+        lacking, late = [], []
         for record in np.flatnonzero(np.isnan(values) & stands_in).tolist():
             by_year = sorted(tag for tag in self.tags_of(column.name, record) if not tag[1])
             values[record] = value_in(nan, by_year, first, first, "")
@@ -111,11 +111,12 @@ class TaggedParser(TableParser):
                 lacking.append(record)
             elif isnan(values[record]) and (needs_value or self._needs_first_row(record)):
                 late.append(record)
-                values[record] = nan if is_summed else by_year[0][2]
+                values[record] = nan if column.may_begin_later else by_year[0][2]
         if late:
             # A limit, or the cost of a candidate, may well begin later. A price or an efficiency cannot.
-            is_usual = is_summed or column.varies == "by year"
-            effect = "the limit begins later" if is_summed else "the first by year holds"
+            is_usual = column.may_begin_later or column.varies == "by year"
+            subject = "the limit" if self.table.is_limit else "it"
+            effect = f"{subject} begins later" if column.may_begin_later else "the first by year holds"
             others = f" Likewise in {counted(len(late) - 1, 'other row')}." if len(late) > 1 else ""
             message = f"there is no value for {first:g}, so {effect}.{others}"
             self.report("note" if is_usual else "warning", message, column, late[0])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from gtep.case import schema
 from gtep.case.formats.cells import as_text
-from gtep.case.tables.declaration import Column, Table
+from gtep.case.tables.declaration import Column, Table, header_keys
 from gtep.case.vocabulary.spelling import header_key
 
 _YEAR = r"(19|20|21)\d\d"
@@ -70,6 +70,9 @@ def doubt_about(table: Table, header: str, cells: Iterable[Any], absent: Sequenc
             f"the column looks like {kind}, and is not used. {remedy} {_KEEP}".replace("  ", " "), switch
         )
 
+    for column in table.misplaced:
+        if header_key(name) in header_keys([column]):
+            return None if is_zero else Doubt(f"the column is not used: {column.remedy} {_KEEP}")
     for column in absent:
         if column.name in _OTHER_NAMES and re.fullmatch(_OTHER_NAMES[column.name], name):
             return doubt(column.header, "If it is that, head it so.", column.switch)

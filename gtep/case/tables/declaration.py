@@ -53,6 +53,8 @@ class Column:
     """Whether an amount may be given again under a tag"""
     is_cap: bool = False
     """An upper limit, which goes on after the last year that gives it"""
+    may_begin_later: bool = False
+    """If it is given only for later years, it does not apply before them"""
     is_folded: bool = False
     """Reading turns it into something else, so a Case lacks it"""
     or_series: str = ""
@@ -91,6 +93,8 @@ class Table:
     aliases: tuple[str, ...] = ()
     ignored: tuple[str, ...] = ()
     """Headers that HOPE defines and the model has no use for"""
+    misplaced: tuple[Column, ...] = ()
+    """Columns of other tables that people give here too, where they have no effect. Each `remedy` says why"""
     hourly: str = ""
     """For a series, what its other columns hold"""
     field: str = ""

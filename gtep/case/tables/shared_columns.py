@@ -8,6 +8,8 @@ from gtep.case.tables.declaration import Column
 MOST_AVAILABILITY = 2.0
 """Real profiles go a little above 1, and are clipped. Past this, they are in another unit."""
 FIRST_YEAR, LAST_YEAR = 1800, 9999
+MOST_ORDINARY_PAYMENT = 1e6
+"""In $/MWh or $/t. The solver treats a higher one as it does a penalty"""
 REPAIR_HOURS = 48
 """The mean time to repair of an asset that gives none"""
 
@@ -35,6 +37,8 @@ CREDIT = Column("CC", "capacity_credit", "share", "Capacity that counts toward t
                  default=nan, assumed="by Type", high=1.5, usual_high=1, aliases=("Capacity credit",))
 PRICE_FACTOR = Column("Price factor", "price_factor", "number", "Multiplies the Price, or the price series",
                       default=1, usual_high=20, is_extension=True)
+STATES = Column("State", "state", "text", "The states that it covers, joined by +; all if empty", default="",
+                is_extension=True, aliases=("States",))
 _FIXED_COST_SLIPS = ("$/kW/yr", "M$/MW/yr", "$/GW/yr")
 FOM = Column("FOM ($/MW/yr)", "fom_per_mw_yr", "number", "Fixed cost of capacity in service", "$/MW/yr", 0,
               usual_low=500, usual_high=3e6, slips=_FIXED_COST_SLIPS, aliases=("FOM",), varies="by year")
@@ -68,6 +72,8 @@ CANDIDATE = tuple(map(extension, (
     Column("WACC", "wacc", "share", "Real rate for the overnight cost; if empty, discount_rate", high=1,
            usual_high=0.3, switch=ANNUITIES, varies="by year"),
     replace(_IN_SERVICE, meaning="First year in which it may be built"),
+    replace(year_column("Last year", "last_year", "Last year in which it may be built", "planning_years"),
+            aliases=("Last build year",), remedy="Give all four digits, or leave the cell empty."),
 )))
 
 # fmt: on

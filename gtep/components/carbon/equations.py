@@ -8,7 +8,8 @@ import pandas as pd
 
 from gtep.lp.program import Term
 from gtep.model import roles
-from gtep.model.context import Context, per_asset
+from gtep.model.compliance import emissions
+from gtep.model.context import Context
 from gtep.model.equations_part import Equations, Supply
 
 
@@ -17,13 +18,8 @@ def add_carbon(model: Context, supplies: list[Supply]) -> None:
     if not model.settings.carbon_policy:
         return
     states, limit_t = pd.Index(case.carbon_limits["state"]), case.carbon_limits["limit_t"].to_numpy(float)
-    terms, most_t = [], np.zeros(len(states))
-    for assets in (assets for supply in supplies for assets in supply.emitting):
-        state = states.get_indexer(case.zones["state"])[assets.node]
-        tons_per_mw = per_asset(assets.t_per_mwh[counted := state >= 0]) * model.weight
-        terms.append(Term(tons_per_mw, assets.columns[counted], state[counted]))
-        flat_out_t = np.abs(tons_per_mw).sum(axis=1) * assets.most_mw[counted]
-        most_t += 2 * np.bincount(state[counted], flat_out_t, minlength=len(states))
+    covers = states.to_numpy(object)[:, None] == case.zones["state"].to_numpy(object)
+    terms, most_t = emissions(model, supplies, covers)
     excess = builder.variables(
         "carbon_excess", states, upper=most_t, cost=model.settings.PT_emis, is_penalty=True
     )

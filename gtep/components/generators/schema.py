@@ -19,6 +19,7 @@ from gtep.case.tables.shared_columns import (
     extension,
 )
 from gtep.components.outages.schema import REPAIR_TIME, UNITS
+from gtep.components.tax_credits.schema import ITC, LAST_CREDIT_YEAR, ON_EXISTING, PTC, PTC_YEARS
 
 # fmt: off
 _GENERATOR = (
@@ -65,9 +66,11 @@ _OPERATION = tuple(map(extension, (
 )))
 _RETIRE = Column("Flag_RET", "can_retire", "flag", "May retire", default=0, assumed="0")
 GENERATORS = Table("gendata", "Existing generators. Other columns may be named in the aggregation settings.",
-                   (*_GENERATOR, _RETIRE, *EXISTING, *_OPERATION), field="generators", noun="generator")
+                   (*_GENERATOR, _RETIRE, *EXISTING, *_OPERATION), field="generators", noun="generator",
+                   misplaced=ON_EXISTING)
 CANDIDATE_GENERATORS = Table("gendata_candidate", "Generators that may be built.",
-                             (*_GENERATOR, INVEST, OVERNIGHT, *CANDIDATE, *_OPERATION), field="generators")
+                             (*_GENERATOR, INVEST, OVERNIGHT, *CANDIDATE, ITC, PTC, PTC_YEARS,
+                              LAST_CREDIT_YEAR, *_OPERATION), field="generators")
 
 AVAILABILITY = Series("gen_availability_timeseries", "Hourly availability of generators.",
                       hourly="Any of G1 to Gn, counted through gendata and on through gendata_candidate, "

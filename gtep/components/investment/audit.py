@@ -14,6 +14,7 @@ from gtep.model.vintages import (
     full_investment_usd,
     full_size,
     in_window,
+    is_past_last_year,
     is_sized_apart,
 )
 from gtep.results.arrays import ratio
@@ -96,6 +97,8 @@ def _decisions(tables: Tables, settings: dict[str, Any], year: int | None) -> Ch
         if settings["inv_dcs_bin"] and kind not in SIZED_APART:
             step = np.nan_to_num(ratio(build_step_mw(assets), full_size(assets, kind), np.nan), nan=1.0)
             excess = np.maximum(excess, np.abs(share - step * ratio(share, step).round()) * (step > 0))
+        late_size = assets[SIZE_COLUMNS[kind][2]].to_numpy(float) * is_past_last_year(assets, year)
+        excess = np.maximum(excess, ratio(late_size, np.maximum(full_size(assets, kind), _LEAST_SIZE)))
         names += list(assets["name"])
         # In MW, as a millionth of a huge project is a real plant. A small one is held to its share.
         size = np.maximum(full_size(assets, kind), _LEAST_SIZE)

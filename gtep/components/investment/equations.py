@@ -16,7 +16,7 @@ from gtep.model.vintages import (
     Pathway,
     SharesInService,
     Vintages,
-    in_window,
+    is_past_last_year,
     scheduled_share,
 )
 
@@ -46,6 +46,7 @@ def add_investment(model: Context) -> Supply:
     with model.builder.declaring(roles.PLAN):
         for kind, shares in _add_plan(model, model.given_plan, model.pathway).items():
             model.in_service[kind] = shares.now
+            model.share_columns[kind] = shares.columns
             model.built_mw[kind] = Term(shares.built(shares.vintages.size), shares.columns)
     return Supply()
 
@@ -78,17 +79,26 @@ def _open_shares(model: Context, vintages: Vintages) -> np.ndarray:
         is_open = is_open | (assets["can_retire"] & ~assets["is_must_run"]).to_numpy(bool)
     if vintages.kind == "line":
         is_open = is_open & bool(model.settings.transmission_expansion)
-    return np.column_stack(
-        [np.where(is_open & in_window(assets, y), np.nan, scheduled_share(assets, y)) for y in vintages.years]
-    )
+    scheduled = np.column_stack([scheduled_share(assets, year) for year in vintages.years])
+    return np.where(is_open[:, None] & vintages.may_serve, np.nan, scheduled)
 
 
 def _given_shares(vintages: Vintages, plans: list[SharesInService | None]) -> np.ndarray:
     """A vintage is paid for until its lifetime ends, so a plan that drops it sooner has no true cost."""
     shares = np.column_stack([plan.of(vintages.kind) for plan in plans if plan is not None])
     given, missing = shares[:, -1] * vintages.size, -vintages.built(shares)[:, -1] * vintages.size
-    for row in np.flatnonzero(vintages.has_column & (missing > _ROUNDING_MW + _ROUNDING_SHARE * given)):
-        unit = {"storage_energy": "MWh", "storage_charge": "MW of charging"}.get(vintages.kind, "MW")
+    is_changed = vintages.has_column & (np.abs(missing) > _ROUNDING_MW + _ROUNDING_SHARE * given)
+    unit = {"storage_energy": "MWh", "storage_charge": "MW of charging"}.get(vintages.kind, "MW")
+    for row in np.flatnonzero(
+        is_changed & (missing < 0) & is_past_last_year(vintages.assets, vintages.years[-1])
+    ):
+        name, last_year = vintages.assets[["name", "last_year"]].iloc[row]
+        raise InputError(
+            f"The plan builds {-missing[row]:,.10g} {unit} of {name!r} in {vintages.years[-1]}, after its "
+            f"Last year, {last_year:g}. Give it at most {max(given[row] + missing[row], 0):,.10g} {unit} "
+            "then, or make its Last year later."
+        )
+    for row in np.flatnonzero(is_changed & (missing > 0)):
         raise InputError(
             f"The plan gives {vintages.assets['name'].iloc[row]!r} {given[row]:,.10g} {unit} in "
             f"{vintages.years[-1]}, when {given[row] + missing[row]:,.10g} {unit} from earlier years are "
@@ -173,9 +183,15 @@ def _add_permanence(model: Context, shares: _Shares) -> None:
     vintages, names, is_open = shares.vintages, shares.now.names, np.isnan(shares.fixed)
     # built(y) = x(y) − Σ built(v), over the earlier vintages still alive, ≥ 0
     built = shares.built(vintages.size) * is_open
-    if (may_fall := (built < 0).any(axis=1)).any():
+    is_too_late = is_past_last_year(vintages.assets, vintages.years[-1]) & vintages.has_column
+    if (may_fall := (built < 0).any(axis=1) & ~is_too_late).any():
         terms = [Term(built[may_fall], shares.columns[may_fall])]
         model.builder.constraints(f"{vintages.kind}_built", names[may_fall], terms=terms, lower=0)
+
+    # built(y) = 0, after the Last year
+    if (is_held := is_too_late & is_open[:, -1]).any():
+        terms = [Term(built[is_held], shares.columns[is_held])]
+        model.builder.constraints(f"{vintages.kind}_last_year", names[is_held], terms=terms, equals=0)
 
     # x(y) ≤ x(the planning year before), for an existing unit
     if (may_return := ~vintages.assets["is_candidate"].to_numpy(bool) & is_open[:, -2:].all(axis=1)).any():

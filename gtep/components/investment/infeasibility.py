@@ -6,6 +6,7 @@ import numpy as np
 
 from gtep.infeasibility.missed_rows import Explanations, Miss, Rule
 from gtep.infeasibility.words import saying
+from gtep.model.vintages import TABLES
 
 _BUDGETS = {
     "generator_budget": ("new generators", "Inv_bugt_gen"),
@@ -13,6 +14,11 @@ _BUDGETS = {
     "storage_budget": ("new storage", "Inv_bugt_storage"),
 }
 _OUTLIVES = "{size} of {name} would have to go before the end of its Lifetime (years)."
+_TOO_LATE = "{size} of {name} would have to be built after its Last year."
+_UNITS = dict.fromkeys(TABLES, " MW") | {
+    "storage_energy": " MWh",
+    "storage_charge": " MW of the charging power",
+}
 
 
 def _budget(miss: Miss, label: int) -> Iterator[str]:
@@ -24,12 +30,19 @@ def _budget(miss: Miss, label: int) -> Iterator[str]:
     )
 
 
+def _after_last_year(unit: str) -> Rule:
+    def words(miss: Miss, label: int) -> Iterator[str]:
+        # The amount is what the row lacks, so it is negative where more is built.
+        return saying(_TOO_LATE if miss.amount[label] < 0 else _OUTLIVES, unit)(miss, label)
+
+    return Rule(words)
+
+
 PART = Explanations(
     {
         **dict.fromkeys(_BUDGETS, Rule(_budget, "budget", cost=lambda *_: 1e-3)),
-        **dict.fromkeys(["generator_built", "line_built", "storage_built"], Rule(saying(_OUTLIVES))),
-        "storage_energy_built": Rule(saying(_OUTLIVES, " MWh")),
-        "storage_charge_built": Rule(saying(_OUTLIVES, " MW of the charging power")),
+        **{f"{kind}_built": Rule(saying(_OUTLIVES, unit)) for kind, unit in _UNITS.items()},
+        **{f"{kind}_last_year": _after_last_year(unit) for kind, unit in _UNITS.items()},
         "generator_stays_retired": Rule(saying("{size} of {name} would have to come back from retirement.")),
     }
 )

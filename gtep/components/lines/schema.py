@@ -6,6 +6,7 @@ from math import inf, nan
 from gtep.case.tables.declaration import Column, Schema, Table
 from gtep.case.tables.shared_columns import CANDIDATE, EXISTING, NAME, OVERNIGHT, extension
 from gtep.components.outages.schema import OUTAGE_RATE, REPAIR_TIME
+from gtep.components.tax_credits.schema import ITC, misplaced
 
 USUAL_LOSS = 0.25
 
@@ -35,7 +36,7 @@ CANDIDATE_LINES = Table("linedata_candidate", "Lines that may be built, rated as
     replace(OVERNIGHT, header="Overnight cost (M$)", name="overnight_usd", unit="$", usual_low=0,
             usual_high=inf, slips=("$", "k$", "bn$")),
     *CANDIDATE,
-), field="lines")
+), field="lines", misplaced=misplaced("lines earn no tax credit. Take it off their cost instead.", ITC))
 # fmt: on
 
 PART = Schema((LINES, CANDIDATE_LINES))

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from gtep.case.case import Case
+from gtep.components.energy_standards.definitions import counted
 from gtep.components.rps.definitions import uses_credits
 from gtep.components.storage.definitions import has_inflow, kept_share, reservoir_earns_credits
 from gtep.lp.program import Term
@@ -72,7 +73,8 @@ def add_storage(model: Context) -> Supply:
 
     power = [Term(1, discharge, zone), Term(-1, charge, zone)]
     lossy = [Term(1, discharge[~fed], zone[~fed]), Term(-1, charge[~fed], zone[~fed])]
-    credited = _credited_output(model, service, charge, discharge) if settings.clean_energy_policy else []
+    _limit_yield(model, service, charge, discharge)
+    credited = _credited_output(model, charge, discharge) if settings.clean_energy_policy else []
     firm = Firm(zone, (storage["capacity_credit"] * storage["power_mw"]).to_numpy(float), service.column)
     supply = Supply(power, lossy=lossy, most_lost_mw=charge_mw.sum(), credited=credited, firm=[firm])
     if not settings.operation_reserve_mode:
@@ -99,21 +101,29 @@ def _add_inflow(model: Context, service: Service, fed: np.ndarray) -> list[Term]
     return [Term(1, spill, fed), Term(-inflow_mw, service.column[fed], fed)]
 
 
-def _credited_output(
-    model: Context, service: Service, charge: np.ndarray, discharge: np.ndarray
-) -> list[Term]:
-    """The terms of discharge less charge, by zone, of the reservoirs that earn credits."""
+def _limit_yield(model: Context, service: Service, charge: np.ndarray, discharge: np.ndarray) -> None:
+    """Where the formulation lets energy come from nothing, that must not count toward a policy."""
     case, corrections = model.case, model.corrections
-    if not (earns := reservoir_earns_credits(case)).any():
-        return []
-    units = case.storage[earns]
     is_conserved = corrections.storage_first_hour_balanced and corrections.long_storage_weighted_cycle
-    if not is_conserved and model.linkage in ("predecessor", "plain_order"):
-        # Σ w × (d − c) ≤ Discharging efficiency × Σ w × inflow × z, or energy from nothing would earn credits
+    if is_conserved or model.linkage not in ("predecessor", "plain_order"):
+        return
+    earns = (reservoir_earns_credits(case) & bool(model.settings.clean_energy_policy)) | counted(case)[1].any(
+        axis=0
+    )
+    if earns.any():
+        # Σ w × (d − c) ≤ Discharging efficiency × Σ w × inflow × z
+        units = case.storage[earns]
         inflow_mwh = model.weight @ case.storage_inflow_mw[units["name"]].to_numpy(float)
         terms = [Term(model.weight, discharge[earns]), Term(-model.weight, charge[earns])]
         terms.append(Term(-units["discharge_efficiency"].to_numpy(float) * inflow_mwh, service.column[earns]))
         model.builder.constraints("reservoir_yield", service.names[earns], terms=terms, upper=0)
+
+
+def _credited_output(model: Context, charge: np.ndarray, discharge: np.ndarray) -> list[Term]:
+    """The terms of discharge less charge, by zone, of the reservoirs that earn credits."""
+    case = model.case
+    if not (earns := reservoir_earns_credits(case)).any():
+        return []
     zone = case.zone_numbers(case.storage["zone"])
     # A state's credits are never negative, which must not hold back pumps where credits are of no use.
     has_use = uses_credits(case, model.settings, case.zones["state"])[zone]

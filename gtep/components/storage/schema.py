@@ -18,6 +18,7 @@ from gtep.case.tables.shared_columns import (
     extension,
 )
 from gtep.components.outages.schema import OUTAGE_RATE, REPAIR_TIME, UNITS
+from gtep.components.tax_credits.schema import ITC, LAST_CREDIT_YEAR, ON_EXISTING, PTC, PTC_YEARS, misplaced
 
 # fmt: off
 _STORAGE_UNIT = (
@@ -64,11 +65,13 @@ _RESERVOIR_CREDITS = extension(Column(
     "Flag_RPS", "earns_credits", "flag", "With an inflow, earns RPS credits on discharge less charge",
     default=0))
 STORAGE = Table("storagedata", "Existing storage.", (*_STORAGE_UNIT, *EXISTING, _RESERVOIR_CREDITS),
-                ignored=("EF",), aliases=("Estoragedata",), field="storage", noun="store")
+                ignored=("EF",), aliases=("Estoragedata",), field="storage", noun="storage unit",
+                misplaced=ON_EXISTING)
 CANDIDATE_STORAGE = Table("storagedata_candidate",
                           "Storage that may be built. Sizes without a cost of their own scale alike.",
                           (*_STORAGE_UNIT, replace(INVEST, or_instead="overnight_per_mwh"), OVERNIGHT,
-                           *CANDIDATE, *_SIZING), ignored=("EF",),
+                           *CANDIDATE, ITC, LAST_CREDIT_YEAR, *_SIZING), ignored=("EF",),
+                          misplaced=misplaced("storage can earn only an ITC.", PTC, PTC_YEARS),
                           aliases=("Estoragedata_candidate",), field="storage")
 INFLOW = Series("storage_inflow_timeseries", "Hourly inflow, as to a hydro reservoir.",
                 hourly="A column for any existing storage unit, headed by its Name: MW into its level.",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from gtep.components.targets.counted_assets import target_types
+from gtep.case.vocabulary.joined import split_joined
 from gtep.results.arrays import states_of
 from gtep.results.audit.check import PLAN, Audit, Check, Summary, within
 from gtep.results.record import Tables
@@ -18,10 +18,11 @@ def _targets(tables: Tables, summary: Summary) -> Iterator[Check]:
     assets = pd.concat([tables["generators"], tables["storage"]], join="inner", ignore_index=True)
     states, totals = states_of(tables, assets), []
     for target in targets.itertuples():
-        counts = assets["technology"].isin(target_types(str(target.technology), set(assets["technology"])))
-        counts &= ((states == target.state) | (not target.state)) & (
-            (assets["zone"] == target.zone) | (not target.zone)
+        counts = assets["technology"].isin(split_joined(str(target.technology), set(assets["technology"])))
+        counts &= states.isin(split_joined(str(target.state), set(tables["zones"]["state"]))) | (
+            not target.state
         )
+        counts &= (assets["zone"] == target.zone) | (not target.zone)
         totals.append(
             [assets["in_service_mw"][counts].sum(), assets["built_mw"][counts & assets["is_candidate"]].sum()]
         )

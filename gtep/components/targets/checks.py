@@ -2,35 +2,37 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from gtep.case.case import Case
 from gtep.case.checks.checks_part import Checks
 from gtep.case.checks.places import Places
-from gtep.case.problems import Problem, shown, some
-from gtep.case.vocabulary.spelling import suggestion
-from gtep.components.targets.counted_assets import counts_toward, known_types, target_types
+from gtep.case.checks.policy_rows import unknown_states, unknown_types
+from gtep.case.policy_scope import known_types
+from gtep.case.problems import Problem
+from gtep.components.targets.definitions import counted
 from gtep.components.targets.schema import TARGETS
 from gtep.settings import Settings
 
 
 def _each_year(case: Case, settings: Settings) -> Iterator[Problem]:
     targets = case.capacity_targets
+    if targets.empty:
+        return
     places, column = Places(case, TARGETS, targets["name"]), TARGETS.column
-    types, states = sorted(known_types(case)), set(case.zones["state"])
+    types = known_types(case.generators, case.storage)
+    unknown = [*unknown_types(places, targets, types), *unknown_states(places, targets, case)]
+    yield from unknown
+    counts = np.hstack([counted(case, case.generators), counted(case, case.storage)])
     for at, (_, target) in enumerate(targets.iterrows()):
-        whole, state = target["technology"], target["state"]
-        unknown = [name for name in target_types(whole, types) if name not in types]
-        counts_any = any(counts_toward(case, target, one).any() for one in (case.generators, case.storage))
-        for name in unknown:
-            hint = suggestion(name, types) or f" The Types are {some(types, 20)}."
-            message = f"no generator or store has the Type {shown(name)}.{hint} Join several with +."
-            yield places.problem("error", message, column("technology"), at)
-        if state and state not in states:
-            hint = suggestion(state, states) or f" The states are {some(sorted(states))}."
-            yield places.problem(
-                "error", f"no zone is in the state {shown(state)}.{hint}", column("state"), at
+        if (
+            not (unknown or counts[at].any())
+            and target["technology"]
+            and target["zone"] in {"", *case.zones["zone"]}
+        ):
+            message = (
+                "no generator or storage unit of this Type is in the row's State and Zone. Correct them."
             )
-        elif not (unknown or counts_any) and whole and target["zone"] in {"", *case.zones["zone"]}:
-            message = "no generator or store of this Type is in the row's State and Zone. Correct them."
             yield places.problem(
                 "error" if target["min_mw"] > 0 else "warning", message, column("technology"), at
             )

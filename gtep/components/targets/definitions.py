@@ -4,10 +4,15 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.case import Case
-from gtep.components.targets.counted_assets import counts_toward
+from gtep.case.policy_scope import covered_assets, known_types
+from gtep.case.vocabulary.joined import is_named
 
 
 def counted(case: Case, assets: pd.DataFrame) -> np.ndarray:
     """Whether each target counts each of these generators or storage units."""
-    rows = [counts_toward(case, target, assets) for _, target in case.capacity_targets.iterrows()]
-    return np.array(rows, dtype=bool).reshape(len(case.capacity_targets), len(assets))
+    targets, zone = case.capacity_targets, case.capacity_targets["zone"].to_numpy(object)[:, None]
+    is_in_zone = (zone == "") | (zone == assets["zone"].to_numpy(object))
+    has_type = is_named(
+        targets["technology"], assets["technology"], known_types(case.generators, case.storage)
+    )
+    return has_type & is_in_zone & covered_assets(targets, case.zones, assets)

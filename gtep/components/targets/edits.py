@@ -7,19 +7,18 @@ import pandas as pd
 from gtep.case.case import Case
 from gtep.case.edits.apply import drop_rows
 from gtep.case.edits.editing_part import Editing
-from gtep.components.targets.counted_assets import known_types, target_types
+from gtep.case.policy_scope import known_types
+from gtep.case.vocabulary.joined import without_names
 
 
 def _without_lost_types(case: Case, name: str, dropped: pd.DataFrame) -> Case:
     """A target goes on counting the Types that are left. With none left, only a minimum still matters."""
-    lost = set(dropped["technology"]) - known_types(case) if name in ("generators", "storage") else set()
+    types = known_types(case.generators, case.storage)
+    lost = set(dropped["technology"]) - types if name in ("generators", "storage") else set()
     targets, tags = case.capacity_targets, case.tagged_values
     if not (lost and len(targets)):
         return case
-    before = known_types(case) | lost
-    left = targets["technology"].map(
-        lambda joined: "+".join(one for one in target_types(joined, before) if one not in lost)
-    )
+    left = without_names(targets["technology"], lost, types)
     has_minimum = (targets["min_mw"] > 0) | targets["name"].isin(tags["key"][tags["column"] == "min_mw"])
     targets = targets.assign(technology=left.where(left != "", targets["technology"]))
     return drop_rows(

@@ -33,9 +33,9 @@ ERRORS = [
     (CANDIDATES, 2, {"Overnight cost ($/kW)": "900", "Cost ($/MW/yr)": ""}, "row 2, column Lifetime (years)"),
     (CANDIDATES, 2, {"Overnight cost ($/kW)": "", "Cost ($/MW/yr)": ""}, "Fill in this or Overnight cost"),
     (STORES, 2, {"Energy cost ($/kWh-yr)": "9", "Max duration (h)": "0.5"}, "row 2, column Max duration"),
-    (TARGETS, 2, {"Type": "SolarPV + Wnd"}, "row 2, column Type: no generator or store has the Type 'Wnd'"),
+    (TARGETS, 2, {"Type": "SolarPV + Wnd"}, "row 2, column Type: no generator or storage unit has the Type 'Wnd'"),
     (TARGETS, 2, {"State": "C"}, "row 2, column State: no zone is in the state 'C'"),
-    (TARGETS, 2, {"Zone": "Côte Est"}, "row 2, column Type: no generator or store of this Type is in"),
+    (TARGETS, 2, {"Zone": "Côte Est"}, "row 2, column Type: no generator or storage unit of this Type is in"),
     (TARGETS, 2, {"Min (MW) [2050, calm]": "900"}, "800.5. Correct one of them. This is so in [2050, calm]."),
     (TARGETS, 2, {"Max build (MW)": "5"}, "cannot be converted to MW/yr"),
     (LOAD, 2, {"North [2040]": "1"}, "column North [2040]: the columns of a series take no tags"),
@@ -109,8 +109,8 @@ def test_faults_of_series_and_futures_name_their_own_file(tmp_path, planned):
     report = str(check_folder(save(tmp_path / "a", planned)))
     for message in (
         "storage_inflow_timeseries.csv, row 6, column S1: -1 is negative",
-        "column S2: 'S2' is not the Name of a store in storagedata. It is a candidate",
-        "column Dam: 'Dam' is not the Name of a store",
+        "column S2: 'S2' is not the Name of a storage unit in storagedata. It is a candidate",
+        "column Dam: 'Dam' is not the Name of a storage unit",
         "[high gas].csv: this was not read. A series is given again for a year only",
         "storage_inflow_timeseries.csv: column Remarks",
         "futures.csv, row 3, column Probability: 0 is out of range",
