@@ -7,14 +7,13 @@ from urllib.parse import quote
 import pandas as pd
 
 from gtep.case.problems import some
-from gtep.findings import UNCLASSIFIED
 from gtep.full_year.ranking import ranking_caution
 from gtep.report.drawing.numbers import VISIBLE_MW, percent, unit_for
 from gtep.report.drawing.table import Table, make_table
 from gtep.report.page import write_page
 from gtep.report.sections.scenario_charts import horizon_charts, side_by_side
 from gtep.report.sections.sweep_charts import OUTCOMES, base_name, sweep_chart, value_text
-from gtep.results.outputs import cost_names, shortfalls
+from gtep.results.outputs import cost_names
 from gtep.results.record import NEGLIGIBLE_MW, Tables
 
 _OVER_YEARS = {"cost": "Present value", "emissions_tons": "Emissions in the mean year"}
@@ -50,7 +49,7 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         unavoidable_count=int((given["unavoidable_penalties"] > 0).sum()),
         failing_count=int((given["full_year_failures"] != "").sum()),
         warnings=[
-            *_warnings(given, outcomes, tables["findings"]),
+            *_warnings(given, outcomes),
             *(f"In every plan: {text}" for text in common),
         ],
         audit_failed=(given["audit_passed"] == 0).any(),
@@ -99,22 +98,20 @@ def _outcomes(tables: Tables, scenarios: pd.DataFrame) -> pd.DataFrame:
     return outcomes.astype(float).where(scenarios["objective"].notna(), axis=0)
 
 
-def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame, findings: pd.DataFrame) -> list[str]:
+def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
     warnings = [
         f"{row.scenario} has no plan ({row.status}). {row.error if isinstance(row.error, str) else ''}"
         for row in scenarios[scenarios["objective"].isna()].itertuples()
     ]
     if len(failed := scenarios["scenario"][scenarios["audit_passed"] == 0]):
         warnings.insert(0, f"AUDIT FAILED in {', '.join(failed)}. Do not use those plans.")
-    # A miss that is within the solve's tolerance has no finding. An earlier release's findings have no codes.
-    codes, names = [UNCLASSIFIED, *(own.code for own in shortfalls())], scenarios["scenario"]
-    is_warned = names.isin(findings["scenario"][findings["code"].isin(codes)])
+    names = scenarios["scenario"]
     for applies, what in (
         (scenarios["status"] == "time_limit", "Stopped before meeting the gap"),
         (scenarios["status"] == "stalled", "The solve stalled short of the gap"),
         (scenarios["full_year_failures"] != "", "The plan fails on the full year"),
         (outcomes["unserved_mwh"] > NEGLIGIBLE_MW, "Load is shed"),
-        ((outcomes["penalties"] >= 1) & is_warned, "Penalties are paid"),
+        (outcomes["penalties"] >= 1, "Penalties are paid"),
     ):
         if applies.any():
             where = "every scenario" if applies.all() else some(names[applies])

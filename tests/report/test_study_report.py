@@ -91,15 +91,6 @@ def test_a_failed_audit_is_the_first_warning(folders, tmp_path):
     assert "2 warnings AUDIT FAILED in odd. Do not use" in text_of(tmp_path / "report.html")
 
 
-@pytest.mark.parametrize(("code", "is_said"), [("rps_shortfall", True), ("input", False)])
-def test_penalties_are_warned_of_only_with_a_finding_of_a_shortfall(folders, tmp_path, code, is_said):
-    tables = compare_scenarios([Finished("base", {}, folders[10, 100])])
-    tables["costs"].loc[tables["costs"]["component"] == "rps_penalty", "cost_usd"] = 5.0
-    tables["findings"] = pd.DataFrame({"scenario": ["base"], "code": [code]})
-    write_study_report(tables, [], tmp_path / "report.html")
-    assert ("Penalties are paid" in text_of(tmp_path / "report.html")) == is_said
-
-
 def test_a_study_of_pathways_compares_present_values_years_and_futures(tmp_path):
     """The plan is 100 MW and then 150, and in 2032 the boom sheds 1,200 MWh. Only the weights differ."""
     scenarios = []
