@@ -167,7 +167,7 @@ SCENARIO_STAGES = (
           inputs=("horizon", "settings", "dispatches", "warnings"), makes="results", settings=_RUN,
           applies=lambda request: request.has_plan, group="finish", is_yearly=True),
     Stage("report", "drawing the report", "gtep.pipeline.functions.draw_report:report",
-          inputs=("results", "heading", "packages", "job"), makes="page", group="finish",
+          inputs=("results", "heading", "packages", "destination", "job"), makes="page", group="finish",
           if_left_out="The report could not be drawn."),
     Stage("write", "writing the results", "gtep.pipeline.functions.write:write",
           inputs=("results", "page", "heading", "provenance", "destination", "job"), makes="files",

@@ -1,6 +1,7 @@
 """Draw the report."""
 
 import traceback
+from pathlib import PurePosixPath
 from typing import Any
 
 from gtep.errors import GtepError
@@ -10,10 +11,13 @@ from gtep.report.run_page import write_report
 from gtep.results.record import Results
 
 
-def report(results: Results, heading: dict[str, Any], packages: dict[str, str], job: Job) -> None:
+def report(
+    results: Results, heading: dict[str, Any], packages: dict[str, str], destination: str, job: Job
+) -> None:
     results = finished(results, heading | {"provenance": {"packages": packages}}, job.outcome)
+    depth = len(PurePosixPath(destination).parts)  # A study's own report is at the top of its folder.
     try:
-        write_report(results, job.folder / "report.html")
+        write_report(results, job.folder / "report.html", "../" * depth + "report.html" if depth else "")
     except OSError:
         raise
     except Exception:
