@@ -1,0 +1,135 @@
+"""Risk as a function of added firm MW, and the MW at which it takes a given value."""
+
+from collections.abc import Sequence
+from math import inf, log, nan
+from typing import NamedTuple
+
+import numpy as np
+
+from gtep.outages.grid import with_firm
+from gtep.outages.kernels.records import Grid
+from gtep.outages.replay import Outcome, Replays, Sampled
+from gtep.outages.risk import Estimate
+from gtep.outages.runs import Workers
+
+_RESOLUTION = 1e-6
+"""Of peak load"""
+_FIRST_STEP = 0.02
+"""Of peak load"""
+_PILOT_SHARE = 0.1
+_NEGLIGIBLE_STEP = 0.003
+"""Of a count of days or hours"""
+
+
+class _Root(NamedTuple):
+    mw: float
+    terms: list[tuple[float, Outcome]]
+    """The outcomes on either side, weighted to give the wanted mean"""
+
+
+class FirmCurve:
+    """One metric of some grids, as firm MW are added. It falls about exponentially, so its logarithm is
+    interpolated. Each point runs only what was short at the nearest point to its left."""
+
+    def __init__(
+        self, replays: Replays, grids: Sequence[Grid], metric: str, at_zero: Outcome | None = None
+    ) -> None:
+        self.replays, self.grids, self.metric = replays, grids, metric
+        self.peak_mw = max(1.0, *(float(grid.load_mw.sum(axis=1).max()) for grid in grids))
+        self._outcomes: dict[float, Outcome] = {}
+        self._means: dict[float, float] = {}
+        if at_zero is not None:
+            self._outcomes[0.0], self._means[0.0] = at_zero, replays.mean(at_zero, metric)
+
+    def at(self, firm_mw: float) -> Outcome:
+        if firm_mw not in self._outcomes:
+            left = max((mw for mw in self._outcomes if mw < firm_mw), default=None)
+            grids = [with_firm(grid, firm_mw) for grid in self.grids]
+            outcome = self.replays.run(grids, None if left is None else self._outcomes[left])
+            self._outcomes[firm_mw], self._means[firm_mw] = outcome, self.replays.mean(outcome, self.metric)
+        return self._outcomes[firm_mw]
+
+    def start_near(self, target: float, guess_mw: float, least_mw: float) -> None:
+        """Points on the way to a root may each need every sample, so a few samples find that way."""
+        few = Replays(self.replays.year, self.replays.workers, _PILOT_SHARE * self.replays.share)
+        pilot = FirmCurve(few, self.grids, self.metric)
+        pilot.at(guess_mw)
+        self.at(pilot._root(1.5 * target, least_mw, tolerance=0.1).mw)
+
+    def solve(self, target: float | Outcome, least_mw: float, tolerance: float) -> Estimate:
+        """The least MW that give at most `target`: a figure, or the mean of an outcome of these samples."""
+        value = self.replays.mean(target, self.metric) if isinstance(target, list) else target
+        root = self._root(value, least_mw, tolerance)
+        if not value:
+            return Estimate(root.mw, nan)  # Further samples might show risk at any greater MW.
+        error = self.replays.se(
+            [*root.terms, *([(-1.0, target)] if isinstance(target, list) else [])], self.metric
+        )
+        if not error > 0:
+            return Estimate(root.mw, error)
+        # The slope is taken over about two standard errors, so that a count's steps do not show in it.
+        fall = min(max(2 * error / value, 0.2), 0.9)
+        span_mw = self._root((1 - fall) * value, root.mw, tolerance=0.02).mw - root.mw
+        return Estimate(root.mw, max(span_mw * error / value / -log(1 - fall), _RESOLUTION * self.peak_mw))
+
+    def _root(self, target: float, least_mw: float, tolerance: float) -> _Root:
+        """`tolerance` limits the product of its distances from the points on either side, in logarithms."""
+        step_mw, means = _FIRST_STEP * self.peak_mw, self._means
+        while True:
+            low = max((mw for mw in means if means[mw] > target), default=-inf)
+            high = min((mw for mw in means if mw > low), default=inf)
+            if high <= least_mw:
+                return _Root(least_mw, [(1.0, self._outcomes[high])])
+            if low == -inf or high == inf:
+                self.at(low + step_mw if high == inf else max(high - step_mw, least_mw))
+                step_mw *= 2
+                continue
+
+            weight = (target - means[high]) / (means[low] - means[high])
+            terms = [(weight, self._outcomes[low]), (1 - weight, self._outcomes[high])]
+            if high - low <= _RESOLUTION * self.peak_mw:
+                return _Root(high, terms)
+            share = 0.5
+            if means[high] > 0:
+                above, span = log(means[low] / target), log(means[low] / means[high])
+                share = above / span
+                mw = low + share * (high - low)
+                if self.metric in ("eue_mwh", "eue_ppm") or tolerance > _NEGLIGIBLE_STEP:
+                    if above * (span - above) <= tolerance * min(1, span * abs(mw) / (high - low)):
+                        return _Root(mw, terms)
+                elif span <= _NEGLIGIBLE_STEP:
+                    return _Root(high, terms)
+            self.at(low + min(max(share, 0.05), 0.95) * (high - low))
+
+
+def with_firm_mw(
+    year: Sequence[Sampled],
+    metric: str,
+    firm_mw: float,
+    workers: Workers = Workers(),  # noqa: B008
+) -> Estimate:
+    """The system's metric with this much added, on the same samples."""
+    replays = Replays(year, workers)
+    outcome = FirmCurve(replays, replays.grids, metric, replays.planned).at(firm_mw)
+    return Estimate(replays.mean(outcome, metric), replays.se([(1.0, outcome)], metric))
+
+
+def firm_mw_to_target(
+    year: Sequence[Sampled],
+    metric: str,
+    target: float,
+    workers: Workers = Workers(),  # noqa: B008
+) -> Estimate:
+    """By how many firm MW a planning year is short of a target or, if negative, beyond it."""
+    replays = Replays(year, workers)
+    curve = FirmCurve(replays, replays.grids, metric, replays.planned)
+    least_mw = -inf
+    if metric not in ("eue_mwh", "eue_ppm"):  # Once every hour is short, more load adds nothing to a count.
+        spare_mw = (
+            np.maximum(own.margin_mw, 0).sum(axis=1).max() + own.stores["power_mw"].sum()
+            for own in replays.grids
+        )
+        least_mw = -float(max(spare_mw)) - 1
+    if replays.mean(replays.planned, metric) < target / 3:
+        curve.start_near(target, -_FIRST_STEP * curve.peak_mw, least_mw)
+    return curve.solve(target, least_mw, tolerance=1e-5)

@@ -1,0 +1,158 @@
+"""How much unserved energy a little more of each asset would save."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from gtep.model.vintages import SIZED_APART, is_sized_apart
+from gtep.outages.firm import FirmCurve
+from gtep.outages.grid import STORE_SIZES, grid_with_probes, with_firm
+from gtep.outages.kernels.adjoint import CHARGE, ENERGY, Savings, differentiate_years
+from gtep.outages.kernels.records import make_work
+from gtep.outages.replay import Outcome, Replays, Sampled
+from gtep.outages.runs import Workers
+from gtep.outages.system import DEFERRAL, GENERATOR, LINE, STORAGE, System
+
+NEVER_FAILING = "generator that never fails"
+BySample = dict[str, np.ndarray]
+"""MWh saved, by kind, sample and row: per MW of a generator, as it is and if NEVER_FAILING, and of a line.
+For storage and deferrals there is a last axis, of their STORE_SIZES"""
+
+
+class SavingSums(NamedTuple):
+    """Sums over samples, by future and column. The first column is that of a firm MW."""
+
+    sums: np.ndarray
+    squares: np.ndarray
+    times_firm: np.ndarray
+
+
+@dataclass(frozen=True)
+class Gradient:
+    """Savings are falls in the expected unserved energy of a year."""
+
+    eue_mwh: float
+    mwh_per_firm_mw: float
+    mwh_per_share: dict[str, np.ndarray]
+    """For each kind of capacity that a plan sets, by row after aggregation, for a small increment"""
+    firm_mw_per_share: dict[str, np.ndarray]
+    """The same in firm MW, but for whole units of the generators that fail"""
+
+
+class _Probed:
+    """A system's grid, with what is needed to read each row's savings from it."""
+
+    def __init__(self, system: System, firm_mw: float) -> None:
+        grid, self.probes = grid_with_probes(system)
+        self.system, generators = system, system.rows[GENERATOR]
+        chains, is_hourly = generators.chains, generators.chains["hazard"] >= 0
+        # A small increment fails apart from the rest of its row, so it gives its mean output.
+        pairs, pair = np.unique(
+            np.column_stack([chains["shape"], chains["hazard"]])[is_hourly], axis=0, return_inverse=True
+        )
+        series = np.vstack([grid.series, grid.series[pairs[:, 0]] * system.chance_up[pairs[:, 1]]])
+        mean_shape = chains["shape"].copy()
+        mean_shape[is_hourly] = len(grid.series) + pair.ravel()
+        self.chance_up = np.where(generators.units.is_sampled & ~is_hourly, 1 - generators.units.rate, 1)
+        wanted = np.column_stack([np.tile(chains["slot"], 2), np.append(mean_shape, chains["shape"])])
+        supplies, supply = np.unique(wanted, axis=0, return_inverse=True)
+        self.supplies, self.supply = np.ascontiguousarray(supplies), supply.reshape(2, len(chains))
+        self.grid = with_firm(grid._replace(series=series), firm_mw)
+
+    def run(self, key: int, years: np.ndarray) -> tuple[np.ndarray, BySample]:
+        grid, count, years = self.grid, len(years), years.copy()
+        years["first_day"] = 0  # A probe need not be full when the plan's stores are.
+        sizes = (), (len(self.supplies),), (len(grid.arcs),), (len(grid.stores) + 1, len(STORE_SIZES))
+        saved = Savings(*(np.zeros((count, *size)) for size in sizes))
+        differentiate_years(grid, make_work(grid, keeps_levels=True), key, years, self.supplies, saved)
+
+        lines, per_mw = self.system.rows[LINE], self.system.rows[GENERATOR].chains["amount"]
+        ratings = lines.assets[["forward_mw", "reverse_mw"]].to_numpy(float)
+        ratings = ratings * (lines.chains["amount"] / np.where(lines.full_mw > 0, lines.full_mw, 1))[:, None]
+        return saved.firm, {
+            GENERATOR: saved.supply[:, self.supply[0]] * per_mw * self.chance_up,
+            NEVER_FAILING: saved.supply[:, self.supply[1]] * per_mw,
+            LINE: (saved.arcs[:, : ratings.size].reshape(count, -1, 2) * ratings).sum(axis=2),
+            **{kind: saved.stores[:, self.probes[kind]] for kind in (STORAGE, DEFERRAL)},
+        }
+
+
+def saving_sums(
+    replays: Replays,
+    short: Outcome,
+    columns: Callable[[System, BySample], list[np.ndarray]],
+    firm_mw: float = 0.0,
+) -> SavingSums:
+    """Of the columns, each by sample, that a function makes of the savings. Some sample must be short."""
+    probed = [_Probed(system, firm_mw) for system in replays.systems]
+
+    def sums_of(n: int, years: np.ndarray) -> np.ndarray:
+        firm, saved = probed[n].run(replays.keys[n], years)
+        values = np.column_stack([firm, *columns(replays.systems[n], saved)])
+        return np.array([each.sum(axis=0) for each in (values, values**2, values * firm[:, None])])
+
+    totals = None
+    for n, sums in replays.map(sums_of, [own.grid for own in probed], [own.years for own in short]):
+        totals = np.zeros((3, len(probed), sums.shape[1])) if totals is None else totals
+        totals[:, n] += sums
+    assert totals is not None
+    return SavingSums(*totals)
+
+
+def gradient(
+    year: Sequence[Sampled],
+    workers: Workers = Workers(),  # noqa: B008
+    firm_mw: float = 0.0,
+) -> Gradient:
+    """At the plan that was sampled, with this many firm MW added."""
+    replays = Replays(year, workers)
+    short = FirmCurve(replays, replays.grids, "eue_mwh", replays.planned).at(firm_mw)
+    eue_mwh, system = replays.mean(short, "eue_mwh"), replays.systems[0]
+    kinds = {GENERATOR: GENERATOR, NEVER_FAILING: GENERATOR, LINE: LINE} | dict.fromkeys(
+        [STORAGE, *SIZED_APART], STORAGE
+    )
+    ends = np.cumsum([1, *(len(system.rows[table].full_mw) for table in kinds.values())])
+    means = (
+        replays.weights @ saving_sums(replays, short, _per_share, firm_mw).sums
+        if eue_mwh
+        else np.zeros(ends[-1])
+    )
+    per_firm_mw, saved = float(means[0]), dict(zip(kinds, np.split(means, ends[:-1])[1:], strict=True))
+
+    never_failing = saved.pop(NEVER_FAILING)
+    credits = {kind: mwh / (per_firm_mw or np.inf) for kind, mwh in saved.items()}
+    credits[GENERATOR] *= _whole_unit_factor(system, saved[GENERATOR], never_failing, eue_mwh)
+    for by_kind in (saved, credits):
+        by_kind[GENERATOR] = np.bincount(system.resource, by_kind[GENERATOR]).astype(float)
+    return Gradient(eue_mwh, per_firm_mw, saved, credits)
+
+
+def _per_share(system: System, saved: BySample) -> list[np.ndarray]:
+    storage = system.rows[STORAGE]
+    stores = saved[STORAGE] * np.column_stack([storage.stores[size] for size in STORE_SIZES])
+    energy, charge = (
+        stores[..., size] * is_sized_apart(storage.assets, kind)
+        for size, kind in ((ENERGY, "storage_energy"), (CHARGE, "storage_charge"))
+    )
+    generators = [saved[kind] * system.rows[GENERATOR].full_mw for kind in (GENERATOR, NEVER_FAILING)]
+    return [
+        *generators,
+        saved[LINE] * system.rows[LINE].full_mw,
+        stores.sum(axis=2) - energy - charge,
+        energy,
+        charge,
+    ]
+
+
+def _whole_unit_factor(
+    system: System, mwh: np.ndarray, never_failing_mwh: np.ndarray, eue_mwh: float
+) -> np.ndarray:
+    """A whole unit's credit over a small increment's, were risk to fall exponentially (Garver 1966)."""
+    generators, factor = system.rows[GENERATOR], np.ones(len(mwh))
+    fails = generators.units.is_sampled & (mwh > 0) & (mwh < never_failing_mwh)
+    chance_up = mwh[fails] / never_failing_mwh[fails]
+    fall = never_failing_mwh[fails] / eue_mwh * generators.units.size_mw[fails] / generators.full_mw[fails]
+    factor[fails] = -np.log1p(chance_up * np.expm1(-fall)) / (chance_up * fall)
+    return factor

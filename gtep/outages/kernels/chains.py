@@ -1,0 +1,107 @@
+"""Each unit's outages in a year, drawn from one change of state to the next.
+
+A unit's random numbers depend only on the seed, the sample and the unit. They come from SplitMix64
+(Steele, Lea and Flood 2014).
+"""
+
+from math import log
+
+import numpy as np
+
+from gtep.outages.kernels.records import HOURS, kernel
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+
+
+@kernel
+def _mixed(bits: np.uint64) -> np.uint64:
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@kernel
+def _uniform(position: np.uint64) -> float:
+    """Above 0 and below 1."""
+    return (float(np.int64(_mixed(position) >> np.uint64(12))) + 0.5) * 2.0**-52
+
+
+@kernel
+def _first_above(rising: np.ndarray, limit: float, low: int, high: int) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        if rising[middle] > limit:
+            high = middle
+        else:
+            low = middle + 1
+    return low
+
+
+@kernel
+def draw_outages(
+    units: np.ndarray,
+    hazards: np.ndarray,
+    key: int,
+    sample: int,
+    first_day: int,
+    end_day: int,
+    down: np.ndarray,
+    down_count: np.ndarray,
+    day_out: np.ndarray,
+) -> int:
+    """Fill the last three arrays for these days. Returns the number of draws."""
+    for day in range(first_day, end_day):
+        down_count[day] = 0
+    for slot in range(day_out.shape[1]):
+        for day in range(first_day, end_day):
+            day_out[day, slot] = 0.0
+    year_key, end, draws = _mixed(np.uint64(key) + np.uint64(sample) * _STEP), end_day * HOURS, 0
+    for number in range(len(units)):
+        unit = units[number]
+        position = _mixed(year_key + _mixed(np.uint64(unit.stream)))
+        is_down, hour, listed_day = _uniform(position) < unit.down_at_start, 0, -1
+        while hour < end:
+            position += _STEP
+            wait = -log(_uniform(position))
+            draws += 1
+            if is_down:
+                after = min(hour + 1 + int(min(wait * unit.down_scale_hours, end)), end)
+                for day in range(max(hour // HOURS, first_day), (after - 1) // HOURS + 1):
+                    bits = (1 << min(after - day * HOURS, HOURS)) - (1 << max(hour - day * HOURS, 0))
+                    if day == listed_day:
+                        down[day, down_count[day] - 1].hours |= bits
+                        continue
+                    entry = down[day, down_count[day]]
+                    entry.unit, entry.hours, listed_day = number, bits, day
+                    down_count[day] += 1
+                    day_out[day, unit.slot] += unit.amount
+            elif unit.hazard < 0:
+                after = hour + 1 + int(min(wait * unit.up_scale_hours, end))
+            else:
+                after = _first_above(hazards[unit.hazard], hazards[unit.hazard, hour] + wait, hour + 1, end)
+            hour, is_down = after, not is_down
+    return draws
+
+
+@kernel
+def set_day(
+    day: int,
+    margin_mw: np.ndarray,
+    series: np.ndarray,
+    units: np.ndarray,
+    down: np.ndarray,
+    down_count: np.ndarray,
+    state: np.ndarray,
+) -> None:
+    """The state of each hour of a day."""
+    zone_count, first = margin_mw.shape[1], day * HOURS
+    for hour in range(HOURS):
+        for slot in range(zone_count):
+            state[hour, slot] = margin_mw[first + hour, slot]
+        for slot in range(zone_count, state.shape[1]):
+            state[hour, slot] = 1.0
+    for n in range(down_count[day]):
+        unit, bits = units[down[day, n].unit], down[day, n].hours
+        slot, shape, amount = unit.slot, unit.shape, unit.amount
+        for hour in range(HOURS):
+            state[hour, slot] -= amount * series[shape, first + hour] * ((bits >> hour) & 1)
