@@ -132,12 +132,12 @@ def _explain(program: Program, stated: list[Rows], solve: Solve) -> list[str]:
         return []
     lines, missed = describe(misses), {miss.rows.kind for miss in misses}
     others = [rows for rows in required if rows.kind not in missed]
-    opening = "They could be met if these gave way instead:"
+    opening = "They could be met if these were relaxed instead:"
     with suppress(SolveError):
         for choices in ([among("budget"), others], [among("limit")]):
             if instead := _first_that_works(program, solve, *choices):
                 lines += [opening, *describe(instead)]
-                opening = "Or if these did:"
+                opening = "Or if these were:"
     return lines
 
 

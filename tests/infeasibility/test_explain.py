@@ -177,7 +177,7 @@ def test_a_capacity_factor_is_below_what_must_run(why):
 def test_a_store_that_cannot_charge_leaks_below_its_anchor(why):
     cell = store("A", 10, 100, rate=(0, 1), Name="Cell", **{"Self discharge": 0.01})
     message = why(make_tables({"A": 10}, [generator("A", 50, 5)], storage=[cell], weights=[365]))
-    assert "Store Cell cannot make up its Self discharge" in message
+    assert "Storage unit Cell cannot make up its Self discharge" in message
     assert f"below its anchor by {50 - 50 * 0.99**24:.3g} MWh in hour 24" in message
 
 
@@ -241,7 +241,7 @@ def test_targets_name_the_limits_that_stand_in_their_way():
     tables = with_target(
         make_tables({"A": 10}, units, storage=[cell]), [2030], Type="Battery", **{"Min (MW)": 60}
     )
-    assert "Store Cell would be 20 MWh short of its Min duration." in why_not(tables)
+    assert "Storage unit Cell would be 20 MWh short of its Min duration." in why_not(tables)
 
 
 def test_a_myopic_plan_is_told_what_it_built_too_much_of():

@@ -106,7 +106,10 @@ def _plan(m, d, year, decided):
                 m.rows.add(m.zero + asset["on"] >= -1e-9)
             for part, usd in _full_costs(asset).items():
                 step = _given(asset, "Build step (MW)", _mw(asset)) / _mw(asset) * (part == "on")
-                built = decide((asset["Name"], part, year), usd, step) if is_due else 0
+                last_credited = _given(asset, "Last credit year", inf)
+                net_usd = usd * (1 - _given(asset, "ITC", 0) * (year <= last_credited))
+                may_build = is_due and year <= _given(asset, "Last year", inf)
+                built = decide((asset["Name"], part, year), net_usd, step) if may_build else 0
                 life = _given(asset, "Lifetime (years)", inf)
                 alive = [(share, paid) for v, share, paid in so_far(asset, part) if year < v + life]
                 asset[part] = m.zero + sum(share for share, _ in alive)
@@ -114,7 +117,11 @@ def _plan(m, d, year, decided):
                 total += sum(share * paid for share, paid in alive)
                 spent += usd * built
                 if part == "on":
-                    asset["built"] = built
+                    asset["built"], term = built, min(life, _given(asset, "PTC years", 10))
+                    vintages = so_far(asset, part)
+                    asset["earning"] = sum(
+                        x for v, x, _ in vintages if v <= last_credited and year < v + term
+                    )
             if "energy_on" in _full_costs(asset):
                 mwh, mw = asset["Capacity (MWh)"] * asset["energy_on"], _mw(asset) * asset["on"]
                 m.rows.add(mwh >= _given(asset, "Min duration (h)", 1) * mw)

@@ -139,6 +139,7 @@ def read(tables, settings, day_periods=None, period_days=None):
     d.rps = {row["From_state"]: row["RPS"] for row in rows("rpspolicies") if row["From_state"] in d.states}
     pairs = {(row["From_state"], row["To_state"]) for row in rows("rpspolicies")}
     d.trades = sorted((a, b) for a, b in pairs if a != b and a in d.states and b in d.states)
+    d.standards, d.limits = rows("energy_standards"), rows("emission_limits")
     d.carbon = {}
     for row in rows("carbonpolicies"):
         if row["State"] in d.states:

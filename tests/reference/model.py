@@ -35,7 +35,7 @@ def constrained(d, m=None):
     m = variables(d) if m is None else m
     for block in (budgets, balance, lines, generators, storage, adequacy, spin, rps, carbon, flexible_demand):
         block(m, d)
-    for block in (commitment, ramps, voltage_law, markets):
+    for block in (commitment, ramps, voltage_law, markets, production_credits, standards, emission_limits):
         block(m, d)
     return m
 
@@ -82,6 +82,9 @@ def variables(d):
         "a": (G,),
         "a_import": (range(len(d.markets)),),
         "em": (d.states,),
+        "q": (G, d.H),
+        "short": (range(len(d.standards)),),
+        "over": (range(len(d.limits)),),
     }.items():
         m.add_component(name, pyo.Var(*indices, domain=pyo.NonNegativeReals))
     # Levels are free here, because under chronological linkage they are changes since the day began.
@@ -146,6 +149,17 @@ def investments(d):
 
 def cost(m, d):
     total = sum(investments(d))
+    for asset in (*d.gens, *d.stores):
+        if asset["new"]:
+            mw = asset.get("Pmax (MW)", asset.get("Max Power (MW)"))
+            total -= asset.get("ITC", 0) * (
+                asset["Cost ($/MW/yr)"] * mw * asset["on"] + asset.get("sizes_cost", 0)
+            )
+    total -= sum(
+        gen["PTC ($/MWh)"] * yearly(d, m.q, g) for g, gen in enumerate(d.gens) if "PTC ($/MWh)" in gen
+    )
+    total += sum(row.get("Payment ($/MWh)", d.PT_RPS) * m.short[k] for k, row in enumerate(d.standards))
+    total += sum(row.get("Payment ($/t)", d.PT_emis) * m.over[k] for k, row in enumerate(d.limits))
     for g, gen in enumerate(d.gens):
         total += gen.get(FOM, 0) * gen["Pmax (MW)"] * gen["on"] + gen["Cost ($/MWh)"] * yearly(d, m.p, g)
         total += sum(d.weight[h] * usd * m.p[g, h] for h, usd in enumerate(gen["fuel_cost"]) if usd)
@@ -442,6 +456,50 @@ def carbon(m, d):
         if d.carbon_policy == 2:
             m.rows.add(allowances <= limit)
             m.rows.add(emitted <= allowances + m.em[w])
+
+
+def production_credits(m, d):
+    for g, gen in enumerate(d.gens):
+        for h in d.H if "PTC ($/MWh)" in gen else []:
+            m.rows.add(m.q[g, h] <= m.p[g, h])
+            m.rows.add(m.q[g, h] <= gen["available"][h] * gen["Pmax (MW)"] * gen.get("earning", gen["on"]))
+
+
+def zones_of(d, policy):
+    return [
+        i for i, zone in d.zones.items() if zone["State"] in policy.get("State", zone["State"]).split("+")
+    ]
+
+
+def standards(m, d):
+    for k, standard in enumerate(d.standards):
+        zones, types, earned = zones_of(d, standard), standard["Type"].split("+"), m.short[k]
+        for g, gen in enumerate(d.gens):
+            if gen["Type"] in types and gen["Zone"] in zones:
+                earned += yearly(d, m.p, g)
+        for s, it in enumerate(d.stores):
+            if it["Type"] in types and it["Zone"] in zones and "inflow" in it:
+                net, inflow = (
+                    yearly(d, m.dc, s) - yearly(d, m.c, s),
+                    sum(d.weight[h] * it["inflow"][h] for h in d.H),
+                )
+                m.rows.add(net <= it["Discharging efficiency"] * inflow * it["on"])
+                earned += net
+        m.rows.add(earned >= standard["Share"] * sum(d.weight[h] * d.load[i][h] for i in zones for h in d.H))
+
+
+def emission_limits(m, d):
+    for k, limit in enumerate(d.limits):
+        zones = zones_of(d, limit)
+        emitted = sum(
+            gen["EF"] * yearly(d, m.p, g)
+            for g, gen in enumerate(d.gens)
+            if gen["Zone"] in zones and gen["Flag_thermal"]
+        )
+        emitted += sum(
+            it.get("EF", 0) * yearly(d, m.buy, n) for n, it in enumerate(d.markets) if it["Zone"] in zones
+        )
+        m.rows.add(emitted - m.over[k] <= limit["Limit (t)"])
 
 
 def flexible_demand(m, d):

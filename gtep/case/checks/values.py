@@ -27,7 +27,7 @@ def with_value_problems(case: Case) -> list[Problem]:
         for places, part in asset_places(case, name):
             if len(part) > (most := places.table.most_rows):
                 message = f"there are {counted(len(part), places.table.noun)}, and the limit is {most:,}."
-                found.append(Problem("error", f"{message} Combine those of one zone.", places.file))
+                found.append(Problem("error", f"{message} Combine or remove some.", places.file))
             for position, text in enumerate(places.keys):
                 if text and text in seen:
                     message = f"{shown(text)} appears twice. Rename or remove the duplicate."

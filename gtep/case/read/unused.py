@@ -28,6 +28,11 @@ _FLAG_CELLS = {"true", "false", "yes", "no", "y", "n"}
 _OTHER_NAMES = {
     "availability_factor": r"availability( factor)?|capacity factor|cf|p max pu",
     "outage_rate": r"(forced )?outage( rate)?|efor ?d?",
+    "sampled_outage_rate": r"(forced )?outage( rate)?|efor ?d?|unavailability",
+    "repair_hours": r"(mean |average )?(repair|outage) (duration|length|hours)|time to repair",
+    "unit_count": r"(n|no\.?|num(ber)?|#) ?(of )?units|units? count|count|quantity",
+    "unit_size_mw": r"(unit|block|module) (capacity|size|mw|rating)|mw per unit",
+    "last_year": r"(last|final|end) (build )?year( built)?|build (until|by)",
     "emission_t_per_mwh": r"(co2|carbon|emissions?)( emissions?)?( rate| intensity| factor)?",
     "co2_t_per_mmbtu": r"(co2|carbon|emissions?|ef)( emissions?)?( content| rate| intensity| factor)?",
     "capacity_credit": r"elcc|capacity value|firm( capacity)?|de ?rating( factor)?",
@@ -72,7 +77,9 @@ def doubt_about(table: Table, header: str, cells: Iterable[Any], absent: Sequenc
 
     for column in table.misplaced:
         if header_key(name) in header_keys([column]):
-            return None if is_zero else Doubt(f"the column is not used: {column.remedy} {_KEEP}")
+            return (
+                None if is_zero else Doubt(f"the column is not used: {column.remedy} {_KEEP}", column.switch)
+            )
     for column in absent:
         if column.name in _OTHER_NAMES and re.fullmatch(_OTHER_NAMES[column.name], name):
             return doubt(column.header, "If it is that, head it so.", column.switch)

@@ -1,7 +1,7 @@
 """How an input table or series is declared. It imports no heavy library, as settings are read with it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf, nan
 from typing import ClassVar, Literal
 
@@ -124,6 +124,11 @@ class Table:
     def header_keys(self) -> set[str]:
         """What tells the table's header row: its headers and their names without a unit, as keys."""
         return header_keys(self.columns)
+
+
+def misplaced(remedy: str, *columns: Column) -> tuple[Column, ...]:
+    """For `Table.misplaced`."""
+    return tuple(replace(column, remedy=remedy) for column in columns)
 
 
 def header_keys(columns: Iterable[Column]) -> set[str]:

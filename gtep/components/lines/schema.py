@@ -3,10 +3,10 @@
 from dataclasses import replace
 from math import inf, nan
 
-from gtep.case.tables.declaration import Column, Schema, Table
+from gtep.case.tables.declaration import Column, Schema, Table, misplaced
 from gtep.case.tables.shared_columns import CANDIDATE, EXISTING, NAME, OVERNIGHT, extension
-from gtep.components.outages.schema import OUTAGE_RATE, REPAIR_TIME
-from gtep.components.tax_credits.schema import ITC, misplaced
+from gtep.components.outages.schema import OUTAGE_RATE, REPAIR_TIME, UNITS
+from gtep.components.tax_credits.schema import ITC
 
 USUAL_LOSS = 0.25
 
@@ -28,15 +28,17 @@ _LINE = (
                       aliases=("Reactance", "X (pu)", "X (p.u.)", "Reactance (pu)", "Reactance (p.u.)"))),
     OUTAGE_RATE, REPAIR_TIME,
 )
+_CIRCUITS = misplaced("a line fails as a whole. Give each circuit a row of its own.", *UNITS)
 LINES = Table("linedata", "Existing lines. Each needs both directional ratings, or Capacity (MW).",
-              (*_LINE, *EXISTING), field="lines", noun="line")
+              (*_LINE, *EXISTING), field="lines", noun="line", misplaced=_CIRCUITS)
 CANDIDATE_LINES = Table("linedata_candidate", "Lines that may be built, rated as in linedata.", (
     *_LINE, Column("Cost (M$)", "invest_per_yr", "number", "Yearly cost of the whole line", "$/yr",
                    slips=("$", "k$", "bn$"), instead="overnight_usd", varies="by year"),
     replace(OVERNIGHT, header="Overnight cost (M$)", name="overnight_usd", unit="$", usual_low=0,
             usual_high=inf, slips=("$", "k$", "bn$")),
     *CANDIDATE,
-), field="lines", misplaced=misplaced("lines earn no tax credit. Take it off their cost instead.", ITC))
+), field="lines",
+    misplaced=(*_CIRCUITS, *misplaced("lines earn no tax credit. Take it off their cost instead.", ITC)))
 # fmt: on
 
 PART = Schema((LINES, CANDIDATE_LINES))

@@ -4,8 +4,9 @@ from dataclasses import replace
 from functools import partial
 from math import inf, nan
 
-from gtep.case.tables.declaration import Column, Schema, Series, Table
+from gtep.case.tables.declaration import Column, Schema, Series, Table, misplaced
 from gtep.case.tables.shared_columns import PRICE_FACTOR, ZONE
+from gtep.components.outages.schema import OUTAGE_RATE
 
 # fmt: off
 _optional = partial(Column, is_extension=True)
@@ -26,7 +27,8 @@ MARKETS = Table("markets", "Where zones buy and sell. Several rows in one zone m
     _optional("Firm (MW)", "firm_mw", "number", "Counts toward the planning reserve", "MW", 0),
     _optional("Max import (MWh/yr)", "max_import_mwh_per_yr", "number", "Most that is bought in a year",
               "MWh/yr", nan, may_be_empty=True),
-), field="markets", noun="market", is_extension=True, most_rows=1000)
+), field="markets", noun="market", is_extension=True, most_rows=1000,
+    misplaced=misplaced("a market always gives its Firm (MW). Lower that instead.", OUTAGE_RATE))
 MARKET_PRICE = Series("market_price_timeseries", "Market prices by hour or by month.",
                       hourly="A column for any market, headed by its Name: $/MWh, in place of its Price.",
                       field="market_price_per_mwh", short_name="market price", measure="price", of=MARKETS)

@@ -42,18 +42,18 @@ def _credits(case: Case, settings: Settings) -> list[Problem]:
             ("discharge_rate", units["discharge_rate"] * units["power_mw"]),
         ):
             nothing = (credit_mw > 0) & (most_mw == 0)
-            problems += undelivered_credit(places, severity, name, nothing, "the store can deliver nothing")
+            problems += undelivered_credit(places, severity, name, nothing, "the unit can deliver nothing")
             little = (most_mw > 0) & (most_mw < _LEAST_SHARE_OF_CREDIT * credit_mw)
-            fault = f"over an hour the store can deliver under {_LEAST_SHARE_OF_CREDIT:.0%} of its credit"
+            fault = f"over an hour the unit can deliver under {_LEAST_SHARE_OF_CREDIT:.0%} of its credit"
             problems += undelivered_credit(places, "warning", name, little, fault)
         is_fed = units["name"].isin(case.storage_inflow_mw.columns[(case.storage_inflow_mw > 0).any()])
         never_filled = (credit_mw > 0) & (units["charge_rate"] == 0) & ~is_fed
         if places.table is CANDIDATE_STORAGE:
             problems += undelivered_credit(
-                places, severity, "charge_rate", never_filled, "the store can deliver nothing"
+                places, severity, "charge_rate", never_filled, "the unit can deliver nothing"
             )
         else:  # It may be a reservoir whose water the case leaves out, and so be firm all the same.
-            fault = "the store has neither charging nor inflow, so it gives no energy"
+            fault = "the unit has neither charging nor inflow, so it gives no energy"
             remedy = f"Give it a column in {INFLOW.name}"
             problems += undelivered_credit(places, "warning", "charge_rate", never_filled, fault, remedy)
     return problems

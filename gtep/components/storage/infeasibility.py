@@ -7,8 +7,8 @@ from gtep.infeasibility.missed_rows import Explanations, Rows, Rule, reachable_m
 from gtep.infeasibility.words import saying
 
 _LEAKS = (
-    "Store {name} cannot make up its Self discharge, and ends the day below its anchor by {size}. Raise "
-    "its Charging Rate, add supply, or lower alpha_storage_anchor."
+    "Storage unit {name} cannot make up its Self discharge, and ends the day below its anchor by {size}. "
+    "Raise its Charging Rate, add supply, or lower alpha_storage_anchor."
 )
 _ANCHOR_COST = 2e3
 """Above that of a zone's balance, or a unit that could be refilled would be drained to meet exports."""
@@ -34,8 +34,10 @@ PART = Explanations(
             saying(_LEAKS, " MWh"), "requirement", _largest_misses, lambda *_: _ANCHOR_COST
         ),
         "storage_min_duration": Rule(
-            saying("Store {name} would be {size} short of its Min duration.", " MWh")
+            saying("Storage unit {name} would be {size} short of its Min duration.", " MWh")
         ),
-        "storage_max_duration": Rule(saying("Store {name} would be {size} above its Max duration.", " MWh")),
+        "storage_max_duration": Rule(
+            saying("Storage unit {name} would be {size} above its Max duration.", " MWh")
+        ),
     }
 )

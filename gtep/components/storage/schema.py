@@ -3,7 +3,7 @@
 from dataclasses import replace
 from math import nan
 
-from gtep.case.tables.declaration import Column, Schema, Series, Table
+from gtep.case.tables.declaration import Column, Schema, Series, Table, misplaced
 from gtep.case.tables.shared_columns import (
     CANDIDATE,
     COST,
@@ -18,7 +18,7 @@ from gtep.case.tables.shared_columns import (
     extension,
 )
 from gtep.components.outages.schema import OUTAGE_RATE, REPAIR_TIME, UNITS
-from gtep.components.tax_credits.schema import ITC, LAST_CREDIT_YEAR, ON_EXISTING, PTC, PTC_YEARS, misplaced
+from gtep.components.tax_credits.schema import ITC, LAST_CREDIT_YEAR, ON_EXISTING, PTC, PTC_YEARS
 
 # fmt: off
 _STORAGE_UNIT = (

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from gtep.case.tables.declaration import Column, Schema
+from gtep.case.tables.declaration import Column, Schema, misplaced
 from gtep.case.tables.shared_columns import extension, year_column
 
 DEFAULT_PTC_YEARS = 10
@@ -21,12 +21,6 @@ LAST_CREDIT_YEAR = extension(replace(
     year_column("Last credit year", "last_credit_year", "Last vintage that earns tax credits; all if empty",
                 "planning_years"), remedy="Give all four digits, or leave the cell empty."))
 # fmt: on
-
-
-def misplaced(remedy: str, *columns: Column) -> tuple[Column, ...]:
-    """For a table in which these credits have no effect."""
-    return tuple(replace(column, remedy=remedy) for column in columns)
-
 
 _ONLY_NEW = "tax credits are for candidates, so an existing unit earns none."
 ON_EXISTING = (

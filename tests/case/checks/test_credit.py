@@ -20,7 +20,7 @@ from tests.cases import POLICIES_OFF, generator, make_tables, store
 def test_a_store_that_can_deliver_nothing_may_earn_no_credit(tmp_path, tables, table, column):
     put(tables[table], 2, column, "0")
     folder = save(tmp_path / "credited", tables)
-    assert errors_of(folder).startswith(f"{table}.csv, row 2, column {column}: the store can deliver nothing")
+    assert errors_of(folder).startswith(f"{table}.csv, row 2, column {column}: the unit can deliver nothing")
     assert check_folder(folder, {"planning_reserve_mode": 0}).ok
     as_in_hope = check_folder(folder, {"formulation": "hope"})
     assert as_in_hope.ok and "can deliver nothing" in str(as_in_hope.warnings[0])

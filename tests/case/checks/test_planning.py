@@ -33,7 +33,7 @@ ERRORS = [
     (CANDIDATES, 2, {"Overnight cost ($/kW)": "900", "Cost ($/MW/yr)": ""}, "row 2, column Lifetime (years)"),
     (CANDIDATES, 2, {"Overnight cost ($/kW)": "", "Cost ($/MW/yr)": ""}, "Fill in this or Overnight cost"),
     (STORES, 2, {"Energy cost ($/kWh-yr)": "9", "Max duration (h)": "0.5"}, "row 2, column Max duration"),
-    (TARGETS, 2, {"Type": "SolarPV + Wnd"}, "row 2, column Type: no generator or storage unit has the Type 'Wnd'"),
+    (TARGETS, 2, {"Type": "SolarPV + Wnd"}, "row 2, column Type: no generator or storage unit has the Type"),
     (TARGETS, 2, {"State": "C"}, "row 2, column State: no zone is in the state 'C'"),
     (TARGETS, 2, {"Zone": "Côte Est"}, "row 2, column Type: no generator or storage unit of this Type is in"),
     (TARGETS, 2, {"Min (MW) [2050, calm]": "900"}, "800.5. Correct one of them. This is so in [2050, calm]."),
@@ -55,7 +55,7 @@ WARNINGS = [
     ("fuels", 2, {"CO2 (t/MMBtu)": "95"}, "Is it in kg/MMBtu?"),
     (CANDIDATES, 2, {"First year": "2051"}, "row 2, column First year: this is after 2050"),
     (CANDIDATES, 2, {"Overnight cost ($/MW)": "900", "Lifetime": "9", "Cost ($/MW/yr)": ""}, "in $/kW?"),
-    ("storagedata", 2, {"Charging Rate": "0"}, "row 2, column Charging Rate: the store has neither"),
+    ("storagedata", 2, {"Charging Rate": "0"}, "row 2, column Charging Rate: the unit has neither"),
 ]
 # fmt: on
 
