@@ -1,5 +1,6 @@
 """After a solve on clustered days: dispatch the plan over every hour, or optimise on from it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +24,8 @@ from gtep.settings import Settings
 from gtep.solve.integer_prices import recover_prices
 from gtep.solve.resources import Resources, Start
 from gtep.solve.runtime.memory import move_to_files
+from gtep.target_search.cuts import Cut, with_cuts
+from gtep.target_search.search import meet_target
 
 _LEAST_PROMISING_EARNINGS = 0.6
 """Of a candidate's cost, on the clustered days."""
@@ -34,16 +37,22 @@ def run_full_year(
     clustered: Results,
     resources: Resources | None = None,
     extend: Extension | None = None,
+    cuts: Sequence[Cut] = (),
 ) -> Results:
-    """`clustered`, with its plan's check or refinement attached."""
+    """`clustered`, with its plan's check or refinement attached. `cuts` are those of any target."""
     clustered, findings = stacked(clustered), findings_of(clustered.summary)
     mode, periods, resources = settings.full_year, every_hour(horizon), resources or Resources()
     try:
         if mode == "refine":
             program = build_horizon(horizon, periods, settings, extend)
             move_to_files(program, resources.options.runtime)
-            solution = solve_or_explain(program, settings, resources, _start(horizon, program, clustered))
-            solution = recover_prices(program, solution, settings, resources)
+            start = _start(horizon, program, clustered)
+            if settings.has_reliability_target:
+                found = meet_target(program, horizon, settings, resources, cuts=cuts, start=start)
+                program, solution = with_cuts(program, horizon, found.cuts), found.solution
+            else:
+                solution = solve_or_explain(program, settings, resources, start)
+                solution = recover_prices(program, solution, settings, resources)
             year = collect_horizon(horizon, periods, settings, program, solution)
         else:
             year = dispatch_horizon(horizon, periods, settings, plans_of(clustered), resources, extend)

@@ -60,7 +60,16 @@ def saved_results(source: Results | Path) -> Results | None:
 
 
 def read_plan(source: Results | Path, horizon: Horizon) -> list[SharesInService]:
-    """Of an asset that the plan leaves out in a year, nothing is built or retired early in that year."""
+    """For each planning year, by the model's generators, which may be merged."""
+    fleets = {own.year: own.fleet for own in horizon.years}
+    return [
+        replace(plan, generators=_by_resource(plan.generators, fleet))
+        for plan, fleet in zip(read_unit_plan(source, horizon), fleets.values(), strict=True)
+    ]
+
+
+def read_unit_plan(source: Results | Path, horizon: Horizon) -> list[SharesInService]:
+    """By original unit. Of an asset that the plan leaves out in a year, nothing is built or retired early."""
     fleets = {own.year: own.fleet for own in reversed(horizon.years)}
     years, problems = list(reversed(fleets)), list[Problem]()
     if saved := saved_results(source):
@@ -89,10 +98,7 @@ def read_plan(source: Results | Path, horizon: Horizon) -> list[SharesInService]
                 Vintages.of(kind, case, Pathway(year, earlier=tuple(so_far[:n]))), earlier
             )
             earlier.append(np.clip(np.where(np.isnan(given[n][kind]), left_alone, given[n][kind]), 0, 1))
-    return [
-        SharesInService(_by_resource(units, fleets[year]), *others)
-        for year, units, *others in zip(years, *shares.values(), strict=True)
-    ]
+    return [SharesInService(*own) for own in zip(*shares.values(), strict=True)]
 
 
 def _require_same_years(name: str, given: set[float | None], years: list[int | None]) -> None:

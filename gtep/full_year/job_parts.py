@@ -27,18 +27,23 @@ def future_parts(horizon: Horizon) -> list[Part]:
     return [Part((None, future), sum(map(_hours, in_future(horizon, future).years))) for future in futures]
 
 
+def operating_year_parts(horizon: Horizon) -> list[Part]:
+    return [_part(horizon, own) for own in horizon.years]
+
+
 def dispatch_parts(horizon: Horizon) -> list[Part]:
     """Each operating year, and then each calendar year of series that hold several."""
-    parts = []
-    for own in (*horizon.years, *by_calendar_year(horizon).years):
-        # Costs depend on what was built in earlier years. A plan must have the same years as the case.
-        years = in_future(horizon, own.future).years
-        reads = (
-            [(each.year, each.length_years, each.untagged_year) for each in years],
-            [each.fleet for each in years if (each.year or 0) <= (own.year or 0)],
-        )
-        parts.append(Part((own.year, own.future), _hours(own), reads))
-    return parts
+    return [_part(horizon, own) for own in (*horizon.years, *by_calendar_year(horizon).years)]
+
+
+def _part(horizon: Horizon, own: OperatingYear) -> Part:
+    # Costs depend on what was built in earlier years. A plan must have the same years as the case.
+    years = in_future(horizon, own.future).years
+    reads = (
+        [(each.year, each.length_years, each.untagged_year) for each in years],
+        [each.fleet for each in years if (each.year or 0) <= (own.year or 0)],
+    )
+    return Part((own.year, own.future), _hours(own), reads)
 
 
 def in_future(horizon: Horizon, future: str) -> Horizon:

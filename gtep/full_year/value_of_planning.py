@@ -1,5 +1,6 @@
 """The value of planning for all futures: each future's own best plan, run through the others."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,6 +27,7 @@ from gtep.settings import Settings
 from gtep.solve.resources import Resources
 from gtep.solve.runtime.memory import move_to_files
 from gtep.solve.solution import OutOfTimeError, Status
+from gtep.target_search.cuts import Cut, with_cuts
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,12 @@ def own_plan(
     settings: Settings,
     resources: Resources,
     extend: Extension | None = None,
+    cuts: Sequence[Cut] = (),
 ) -> OwnPlan:
-    """All on the modelled hours, so that the costs compare with those of the plan for all."""
+    """On the modelled hours and under the cuts of any reliability target, as the plan for all was made."""
     alone = in_future(horizon, future)
     _require_going(resources)
-    program = build_horizon(alone, periods, settings, extend)
+    program = with_cuts(build_horizon(alone, periods, settings, extend), alone, cuts)
     move_to_files(program, resources.options.runtime)
     solution = solve_or_explain(program, settings, resources)
     plans = plans_of(collect_horizon(alone, periods, settings, program, replace(solution, duals=None)))

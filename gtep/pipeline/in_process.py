@@ -43,15 +43,15 @@ def make(
     }
     stages = stages_for(Request(settings, plan is not None, constraints is not None, bool(len(case.futures))))
     last = max(number for number, stage in enumerate(stages) if stage.makes == wanted)
-    stages = [stage for stage in stages[: last + 1] if stage.makes not in known]
+    stages = [stage for stage in stages[: last + 1] if known.get(stage.makes) is None]
     outcome, was_stopped = Outcome(), False
     while stages:
         stage, started = stages.pop(0), time.monotonic()
         if was_stopped and stage.if_left_out:
             outcome.warnings.append(as_record(stage.left_out("Ctrl-C stopped it.")))
-            known.setdefault(stage.makes, [None])
+            known.setdefault(stage.makes, [None] if stage.each else None)
             continue
-        with _stoppable(stage.solves) as stop:
+        with _stoppable(stage.uses_cores) as stop:
             known["resources"] = replace(resources or Resources(), should_stop=stop.is_set)
             keys = [part.key for part in resolve_name(stage.each)(known["horizon"])] if stage.each else [None]
             calls = [stage.call(known | {"part": key}, stop.is_set) for key in keys]

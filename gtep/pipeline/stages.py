@@ -7,12 +7,13 @@ from typing import Any, Literal, NamedTuple
 
 from pydantic import BaseModel
 
-from gtep.errors import GtepError
+from gtep.errors import GtepError, InfeasibleError
 from gtep.findings import Finding
 from gtep.settings import (
     AggregationSettings,
     FullYearSettings,
     ModelSettings,
+    OutageSettings,
     Parameters,
     PeriodSettings,
     Settings,
@@ -25,6 +26,9 @@ RECORDS = {
     "periods": "gtep.periods.periods:HorizonPeriods",
     "program": "gtep.lp.program:Program",
     "solution": "gtep.solve.solution:Solution",
+    "target_plan": "gtep.target_search.search:TargetPlan",
+    "plan": "gtep.results.record:Results",
+    "samples": "gtep.outages.sample:Samples",
     "results": "gtep.results.record:Results",
     "dispatches": "gtep.results.record:Results",
     "own_plans": "gtep.full_year.value_of_planning:OwnPlan",
@@ -49,7 +53,7 @@ class Stage:
     function: str
     inputs: tuple[str, ...]
     """The function's arguments, in order: `settings`, the solver's `resources`, the running `job`, what the
-    latest stage to make it made, or a value of the scenario"""
+    latest stage to make it made, or a value of the scenario. A record that no stage made is None"""
     makes: str
     """One of RECORDS. Any other name stands for the stage's folder"""
     settings: tuple[type[BaseModel], ...] = ()
@@ -61,11 +65,13 @@ class Stage:
     """Cuts the edited case down to what the stage reads, so that it is keyed by that data alone"""
     if_left_out: str = ""
     """If set, a failure is this warning, and the plan is written all the same"""
+    must_be_feasible: bool = False
+    """Whether an InfeasibleError ends the scenario even so"""
     each: str = ""
     """Lists, from the horizon, the values of `part` for which it has a job each. What they make is a list"""
     after: tuple[str, ...] = ()
     """What its jobs wait for without reading it"""
-    group: Literal["plan", "part", "finish"] | None = None
+    group: Literal["plan", "part", "risk", "finish"] | None = None
     """The cluster job that it is part of. None runs where Snakemake does"""
     is_yearly: bool = False
     """Whether it works on every hour, whichever are modelled"""
@@ -73,8 +79,12 @@ class Stage:
     """Whether it still begins after Ctrl-C, on the way to writing the plans in hand"""
 
     @property
-    def solves(self) -> bool:
+    def uses_cores(self) -> bool:
         return "resources" in self.inputs
+
+    @property
+    def solves(self) -> bool:
+        return self.uses_cores and SolveSettings in self.settings
 
     def settings_read(self, settings: Settings) -> dict[str, Any]:
         keys = {key for group in self.settings for key in group.model_fields} - set(self.ignores)
@@ -87,9 +97,9 @@ class Stage:
     def call(self, known: Mapping[str, Any], was_stopped: Callable[[], bool]) -> tuple[Any, Finding | None]:
         """What the stage makes, and no warning; or, if it is left out, what it was given and why."""
         try:
-            return resolve_name(self.function)(*(known[name] for name in self.inputs)), None
+            return resolve_name(self.function)(*(known.get(name) for name in self.inputs)), None
         except GtepError as error:
-            if not self.if_left_out:
+            if not self.if_left_out or (self.must_be_feasible and isinstance(error, InfeasibleError)):
                 raise
             why = "Ctrl-C stopped it." if was_stopped() else error
             return known.get(self.makes), self.left_out(why)
@@ -103,13 +113,32 @@ def _shapes_the_fleet(settings: Settings) -> tuple[str, ...]:
     return "discount_rate", *(("ramping", "commitment") if settings.resource_aggregation else ())
 
 
+def _shapes_the_samples(settings: Settings) -> tuple[str, ...]:
+    return "flexible_demand", "external_rep_day", "inv_dcs_bin"
+
+
 def _optimises(request: Request) -> bool:
     return not request.has_plan
 
 
+def _plans_to_target(request: Request) -> bool:
+    return _optimises(request) and request.settings.has_reliability_target
+
+
 def _may_lack_prices(request: Request) -> object:
+    """A plan that is made to meet a target is priced in that stage."""
     may_be_binary = request.settings.inv_dcs_bin or request.has_constraints
-    return _optimises(request) and may_be_binary and request.settings.write_shadow_prices
+    is_wanted = request.settings.write_shadow_prices and not _plans_to_target(request)
+    return _optimises(request) and may_be_binary and is_wanted
+
+
+def _samples(request: Request) -> bool:
+    return request.settings.outages == "sampled"
+
+
+def _refines_to_target(settings: Settings) -> tuple[str, ...]:
+    is_read = settings.full_year == "refine" and settings.has_reliability_target
+    return tuple(OutageSettings.model_fields) if is_read else ()
 
 
 def _has_year_to_check(request: Request) -> object:
@@ -121,6 +150,7 @@ def _values_planning(request: Request) -> object:
 
 
 _MODEL = (ModelSettings, Parameters)
+_TARGETS = ("reliability_target", "tagged_reliability_targets")
 _RUN = (AggregationSettings, PeriodSettings, *_MODEL, SolveSettings)
 
 # fmt: off
@@ -142,17 +172,24 @@ SCENARIO_STAGES = (
     Stage("prices", "pricing the plan", "gtep.pipeline.functions.solve:price",
           inputs=("program", "solution", "settings", "resources"), makes="solution",
           settings=(SolveSettings,), applies=_may_lack_prices, group="plan"),
+    Stage("target", "meeting the reliability target", "gtep.pipeline.functions.solve:target",
+          inputs=("horizon", "program", "solution", "settings", "resources"), makes="target_plan",
+          settings=(SolveSettings, OutageSettings), also_reads=_shapes_the_samples,
+          applies=_plans_to_target, group="plan", starts_after_stop=False, must_be_feasible=True,
+          if_left_out="The plan was not made to meet its reliability target."),
     Stage("results", "auditing the results", "gtep.pipeline.functions.make_results:collect",
-          inputs=("horizon", "periods", "settings", "program", "solution", "warnings"), makes="results",
-          settings=_RUN, applies=_optimises, group="plan"),
+          inputs=("horizon", "periods", "settings", "program", "solution", "target_plan", "warnings"),
+          makes="results", settings=_RUN, applies=_optimises, group="plan"),
     Stage("full_year", "running the full year", "gtep.pipeline.functions.make_results:full_year",
-          inputs=("horizon", "settings", "results", "resources", "constraints"), makes="results",
-          settings=(*_RUN, FullYearSettings), ignores=("value_of_planning",),
+          inputs=("horizon", "settings", "results", "target_plan", "resources", "constraints"),
+          makes="results", settings=(*_RUN, FullYearSettings), ignores=("value_of_planning",),
+          also_reads=_refines_to_target,
           applies=_has_year_to_check, group="finish", is_yearly=True,
           if_left_out="The plan was not checked on the full year."),
     Stage("own_plan", "planning for one future", "gtep.pipeline.functions.make_results:own_plan",
-          inputs=("horizon", "periods", "part", "settings", "resources", "constraints"), makes="own_plans",
-          settings=_RUN, applies=_values_planning, each="gtep.full_year.job_parts:future_parts", group="part",
+          inputs=("horizon", "periods", "part", "settings", "target_plan", "resources", "constraints"),
+          makes="own_plans", settings=_RUN, applies=_values_planning,
+          each="gtep.full_year.job_parts:future_parts", group="part",
           after=("solution",), starts_after_stop=False,
           if_left_out="The value of planning was not worked out."),
     Stage("value", "comparing the plans", "gtep.full_year.value_of_planning:with_value_of_planning",
@@ -166,6 +203,18 @@ SCENARIO_STAGES = (
     Stage("evaluate", "summing up", "gtep.pipeline.functions.make_results:evaluate",
           inputs=("horizon", "settings", "dispatches", "warnings"), makes="results", settings=_RUN,
           applies=lambda request: request.has_plan, group="finish", is_yearly=True),
+    Stage("plan", "taking out the plan", "gtep.full_year.sampled_risk:final_plan",
+          inputs=("results",), makes="plan", group="finish",
+          applies=lambda request: _optimises(request) and _samples(request)),
+    Stage("sample", "sampling outages", "gtep.full_year.sampled_risk:sample_year",
+          inputs=("horizon", "part", "settings", "plan", "resources"), makes="samples",
+          settings=(OutageSettings,), ignores=_TARGETS, also_reads=_shapes_the_samples,
+          applies=_samples, each="gtep.full_year.job_parts:operating_year_parts", group="part",
+          is_yearly=True, starts_after_stop=False, if_left_out="Outages were not sampled."),
+    Stage("risk", "finding the ELCCs", "gtep.full_year.sampled_risk:with_outage_risk",
+          inputs=("horizon", "settings", "results", "plan", "samples", "resources"), makes="results",
+          settings=(OutageSettings,), also_reads=_shapes_the_samples, applies=_samples,
+          group="risk", is_yearly=True, if_left_out="The sampled risk was not summed up."),
     Stage("report", "drawing the report", "gtep.pipeline.functions.draw_report:report",
           inputs=("results", "heading", "packages", "destination", "job"), makes="page", group="finish",
           if_left_out="The report could not be drawn."),

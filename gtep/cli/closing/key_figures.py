@@ -13,7 +13,8 @@ def cost_basis(summary: dict[str, Any]) -> str:
     return "in present value" if "years" in summary else "a year"
 
 
-def print_figures(summary: dict[str, Any]) -> None:
+def print_figures(summary: dict[str, Any], is_sampled: bool) -> None:
+    """Where outages were sampled, the loss of load of the derated dispatch is left out."""
     unavoidable, premium = summary["unavoidable_penalties"], summary["costs"].get("risk_premium")
     bound, gap = dollars(summary["avoidable_lower_bound"]), percent(summary["avoidable_gap"])
     penalties = summary["avoidable_cost"] - summary["cost_without_penalties"]
@@ -23,7 +24,7 @@ def print_figures(summary: dict[str, Any]) -> None:
         "years" in summary and summary["settings"]["foresight"] == "myopic" and not summary["plan_is_fixed"]
     )
     mean = amount_basis(summary)
-    _print_lines(
+    print_lines(
         {
             "Avoidable cost" if unavoidable else "Cost": f"{dollars(summary['avoidable_cost'])} {basis}",
             "  of which penalties": dollars(penalties) if has_penalties else "",
@@ -41,7 +42,8 @@ def print_figures(summary: dict[str, Any]) -> None:
     heading = "Future" if len(shown) == len(futures) else f"Dearest of {len(futures)} futures"
     cost = "Present value" if "years" in summary else "Cost a year"
     _print_outcomes(heading, cost, {name: futures[name] for name in futures if name in shown})
-    if "reliability" in summary and summary["status"] == "optimal":  # Else the dispatch may be at fault.
+    # An unfinished dispatch may itself be at fault.
+    if "reliability" in summary and summary["status"] == "optimal" and not is_sampled:
         _print_reliability(summary["reliability"], cost_basis(summary))
 
 
@@ -54,7 +56,7 @@ def print_value_of_planning(summary: dict[str, Any]) -> None:
         cost = "cannot run in every future" if own["objective"] is None else dollars(own["objective"])
         misses = own["objective"] is not None and not own["meets_margin"]
         lines[f"Made for {name} "] = cost + ", short of a reserve margin" * misses
-    _print_lines(lines)
+    print_lines(lines)
 
 
 def _cost_of_limits(summary: dict[str, Any]) -> dict[str, str]:
@@ -86,7 +88,7 @@ def _print_reliability(found: dict[str, Any], basis: str) -> None:
     share = percent(found["unserved_share"])
     spread = f"{dollars(cost['lowest'])} to {dollars(cost['highest'])} {basis}"
     spread += f", standard deviation {dollars(cost['standard_deviation'])}"
-    _print_lines(
+    print_lines(
         {
             "Loss of load": f"{hours:,.2f} hours on {days:,.2f} days a year",
             "Expected unserved": f"{found['expected_unserved_mwh']:,.1f} MWh a year ({share} of load)",
@@ -97,7 +99,7 @@ def _print_reliability(found: dict[str, Any], basis: str) -> None:
     stdout.print(plain(f"  {found['note']}", "dim"))
 
 
-def _print_lines(figures: dict[str, str]) -> None:
+def print_lines(figures: dict[str, str]) -> None:
     for label, figure in figures.items():
         if figure:
             stdout.print(plain(f"  {label:<22}{figure}"))

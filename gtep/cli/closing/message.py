@@ -7,6 +7,7 @@ from typing import Any
 from gtep.case.problems import some
 from gtep.cli.closing.key_figures import print_figures, print_value_of_planning
 from gtep.cli.closing.remedy import remedy
+from gtep.cli.closing.sampled_risk import print_sampled_risk, risk_in_brief
 from gtep.cli.terminal.job_failures import failure
 from gtep.cli.terminal.text import dollars, percent, plain, print_error, shown_path, stdout
 from gtep.files import read_json
@@ -44,7 +45,7 @@ def print_closing(
     }
     if summaries:
         stdout.print()
-        if study.plan:
+        if study.plan and not any("outages" in summary for summary in summaries.values()):
             summaries = {name: _with_reliability(summary, cache.out) for name, summary in summaries.items()}
         if is_single_run:
             _print_run(next(iter(summaries.values())), study.plan)
@@ -100,12 +101,14 @@ def _print_run(summary: dict[str, Any], plan: Path | None) -> None:
             summary["unavoidable_penalties"]
         )
     stdout.print(plain(heading, "bold green" if is_optimal else "bold yellow"))
-    print_figures(summary)
+    is_sampled = "outages" in summary
+    print_figures(summary, is_sampled)
     if "objective" in (year := summary.get("full_year") or {}):
         heading = "Refined on the full year" if year["mode"] == "refine" else "The same plan on the full year"
         stdout.print(plain(heading + _ENDINGS[year["status"]], "bold"))
-        print_figures(year)
+        print_figures(year, is_sampled)
     print_value_of_planning(summary)
+    print_sampled_risk(summary)
 
 
 def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
@@ -121,7 +124,8 @@ def _print_scenarios(names: list[str], summaries: dict[str, Any]) -> None:
             figures = dollars(summary["avoidable_cost"]), percent(summary["avoidable_gap"])
             line = row(name, summary["status"], *figures, f"{summary['emissions_tons']:,.0f}")
             unavoidable = summary["unavoidable_penalties"]
-            stdout.print(plain(line + f"  and {dollars(unavoidable)} of penalties" * bool(unavoidable)))
+            line += f"  and {dollars(unavoidable)} of penalties" * bool(unavoidable)
+            stdout.print(plain(f"{line}  {risk_in_brief(summary)}".rstrip()))
         else:
             stdout.print(plain(row(name, "no plan", "", "", "").rstrip(), "bold red"))
     if pathways:

@@ -16,6 +16,8 @@ from gtep.pipeline.publish import publish_file
 def export_case(folder: Path, overrides: dict[str, Any], path: Path) -> None:
     settings, case = read_settings(folder, overrides), read_case(folder)
     warnings = [*settings_warnings(folder, overrides), *require_valid(case, settings)]
+    if settings.has_reliability_target:
+        warnings.append("The model lacks the reliability target, whose rows are found only by solving it.")
     program = make("program", case, settings, [])
     path.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=path.parent, prefix=".", suffix=".partial") as scratch:

@@ -1,5 +1,6 @@
 """Live progress, read from the cache, so that it works wherever the jobs run."""
 
+import math
 import threading
 import time
 from typing import Any
@@ -94,5 +95,7 @@ class Progress:
 
 
 def _bounds(status: dict[str, Any]) -> str:
+    if math.isnan(status["gap"]):  # The job only samples.
+        return str(status["phase"])
     bounds = f"best {dollars(status['upper_bound'])}  bound {dollars(status['lower_bound'])}"
     return f"gap {percent(status['gap'])}  {bounds}  ({status['phase']})"

@@ -112,7 +112,7 @@ class Rules:
         return self._writer(wildcards)[0]
 
     def threads(self, stage: Stage, wildcards: Any) -> int:
-        if not stage.solves:
+        if not stage.uses_cores:
             return 1
         executor = self._workflow.executor_plugin
         if not self._is_main or (executor and executor.common_settings.non_local_exec):

@@ -42,6 +42,7 @@ def clustering_view(case: Case) -> Case:
         "planning_years": case.planning_years if case.later_series else pd.DataFrame(),
         "futures": weather if weather["weather_year"].notna().any() else pd.DataFrame(),
         "tagged_values": tag_table(),
+        "outage_rates": pd.DataFrame(),
     }
     return with_frames(data_view(case), tables)
 

@@ -19,6 +19,8 @@ from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.resources import Resources
 from gtep.solve.solution import Solution
+from gtep.target_search.cuts import with_cuts
+from gtep.target_search.search import TargetPlan
 
 
 def collect(
@@ -27,18 +29,27 @@ def collect(
     settings: Settings,
     program: Program,
     solution: Solution,
+    target_plan: TargetPlan | None,
     records: list[dict[str, Any]],
 ) -> Results:
     """`records` are the findings on the inputs."""
+    if target_plan:
+        program, solution = with_cuts(program, horizon, target_plan.cuts), target_plan.solution
     return flattened(
         collect_horizon(horizon, periods, settings, program, solution, map(from_record, records))
     )
 
 
 def full_year(
-    horizon: Horizon, settings: Settings, clustered: Results, resources: Resources, source: Constraints | None
+    horizon: Horizon,
+    settings: Settings,
+    clustered: Results,
+    target_plan: TargetPlan | None,
+    resources: Resources,
+    source: Constraints | None,
 ) -> Results:
-    return flattened(run_full_year(horizon, settings, clustered, resources, _extension(source)))
+    cuts = target_plan.cuts if target_plan else ()
+    return flattened(run_full_year(horizon, settings, clustered, resources, _extension(source), cuts))
 
 
 def own_plan(
@@ -46,10 +57,12 @@ def own_plan(
     periods: HorizonPeriods,
     part: Label,
     settings: Settings,
+    target_plan: TargetPlan | None,
     resources: Resources,
     source: Constraints | None,
 ) -> value_of_planning.OwnPlan:
-    return value_of_planning.own_plan(horizon, periods, part[1], settings, resources, _extension(source))
+    extend, cuts = _extension(source), target_plan.cuts if target_plan else ()
+    return value_of_planning.own_plan(horizon, periods, part[1], settings, resources, extend, cuts)
 
 
 def dispatch(

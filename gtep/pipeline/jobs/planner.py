@@ -68,7 +68,7 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
                 name: [(Path(p).name, sha) for p, sha in shas.items()] for name, shas in files.items()
             }
             data = part.get("digest") or facts.view_digests.get(stage.name)
-            sources = {"data": data} if data else inputs
+            sources = {"data": data} | {k: e for k, e in inputs.items() if k == "plan"} if data else inputs
             entry = _entry(stage, sources, reads)
             latest[stage.makes][f"{stage.makes}:{number}" if stage.each else stage.makes] = entry
             reads["settings"] = values["settings"] | {"time_limit": None}

@@ -172,6 +172,7 @@ class Job:
             )
         if stage.solves and not warning:
             # A later solve carries on from one that ended short of its gap.
+            made = getattr(made, "solution", made)
             summary = made.summary.get("full_year", made.summary) if hasattr(made, "summary") else vars(made)
             self.outcome.is_final &= summary["status"] != "stalled"
             if summary["status"] == "optimal":
@@ -197,10 +198,10 @@ class Job:
         if planned.stage.view:
             edited = apply_edits(known["case"], [Edit(**edit) for edit in known["edits"]])
             known["case"] = resolve_name(planned.stage.view)(as_formulated(edited, known["formulation"]))
-        if planned.stage.solves:
+        if planned.stage.uses_cores:
             known["resources"] = Resources(
                 cores=self.cores,
-                checkpoint=root / planned.checkpoint,
+                checkpoint=root / planned.checkpoint if planned.checkpoint else None,
                 on_progress=self.report,
                 should_stop=self.should_stop,
                 solver_options=known["resources"]["options"],

@@ -21,8 +21,8 @@ def cluster_threads(job: PlannedJob) -> int:
 
 def local_threads(stage: Stage, pending: Iterable[PlannedJob], cores: int) -> int:
     """Solves side by side use the cores better than one solve does, so the cores are shared out."""
-    solves = Counter(job.stage.name for job in pending if job.stage.solves and job.stage.each == stage.each)
-    return max(1, cores // max(solves.values(), default=1))
+    jobs = Counter(job.stage.name for job in pending if job.stage.uses_cores and job.stage.each == stage.each)
+    return max(1, cores // max(jobs.values(), default=1))
 
 
 def memory_mb(job: PlannedJob, attempt: int) -> int:
@@ -33,7 +33,7 @@ def memory_mb(job: PlannedJob, attempt: int) -> int:
 
 
 def runtime_minutes(job: PlannedJob, attempt: int) -> int:
-    _, per_million = _PER_MILLION_COLUMNS[job.stage.solves]
+    _, per_million = _PER_MILLION_COLUMNS[job.stage.uses_cores]  # Sampling takes about as long as a solve.
     minutes = per_million * job.columns / 1e6
     if job.stage.solves:
         # The job must outlast the solver's own limit, or it is killed with a plan in hand.

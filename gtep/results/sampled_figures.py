@@ -1,0 +1,15 @@
+"""A sampled figure in words."""
+
+from math import floor, log10
+
+_MOST_DECIMALS = 9
+
+
+def with_error(value: float | None, error: float | None) -> str:
+    """As in "0.094 ± 0.003": no more digits than the standard error leaves."""
+    if value is None:
+        return "unknown"
+    if not error or error < 1e-9 * abs(value):
+        return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.4g}"
+    decimals = min(max(-floor(log10(error / 3)), 0), _MOST_DECIMALS)
+    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
