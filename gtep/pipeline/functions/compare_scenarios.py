@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import pandas as pd
+
+from gtep.alternatives.request import Alternative
 from gtep.pipeline.jobs.run_job import Job
 from gtep.pipeline.publish import withdraw
-from gtep.pipeline.study.comparison import Comparison, Finished, compare_scenarios
-from gtep.results.writers.csv_file import write_csv
+from gtep.pipeline.study.comparison import SHOWN, Comparison, Finished, compare_scenarios, write_comparison
 from gtep.results.writers.folder import SUMMARY_FILE
 
 
@@ -16,17 +18,22 @@ def compare(scenarios: list[dict[str, Any]], job: Job) -> Comparison:
         assert outcome
         if outcome.error:  # An earlier result would pass for this scenario's.
             job.outcome.notices += withdraw(folder, last=SUMMARY_FILE, inputs=job.user_files)
+        ending = outcome.error, outcome.is_infeasible
+        alternative = scenario.get("alternative") and Alternative(**scenario["alternative"])
         ended.append(
-            Finished(scenario["name"], scenario["swept"], folder, outcome.error, outcome.is_infeasible)
+            Finished(
+                scenario["name"],
+                scenario["swept"],
+                folder,
+                *ending,
+                scenario.get("reference", ""),
+                alternative,
+            )
         )
     tables = compare_scenarios(ended)
-
-    job.staged.mkdir()
-    for name, table in tables.items():
-        if name == "findings":
-            continue
-        write_csv(table, job.staged / f"{name}.csv")
-        with (job.staged / f"{name}.parquet").open("wb") as sink:
-            table.to_parquet(sink)
+    tables[SHOWN + "sweeps"] = pd.DataFrame(
+        scenarios[0].get("sweeps", {}).items(), columns=["name", "meaning"], dtype="str"
+    )
+    write_comparison(tables, job.staged)
     job.outcome.notices += job.publish("comparison", last="scenarios.csv")
     return Comparison(tables)

@@ -7,15 +7,22 @@ from typing import Any
 
 import pandas as pd
 
-from gtep.findings import findings_of
+from gtep.alternatives.request import Alternative
 from gtep.full_year.plan_failures import full_year_failures
 from gtep.full_year.ranking import days_error
 from gtep.pipeline.study.definition import COMPARISON_COLUMNS
-from gtep.results.horizon.stack import stacked
-from gtep.results.record import NEGLIGIBLE_MW, Tables
+from gtep.pipeline.study.differences import Run, difference_tables
+from gtep.pipeline.study.figures import TABLES_READ, Figures
+from gtep.pipeline.study.ranges import range_table
+from gtep.results.basis import best_known
+from gtep.results.record import Results, Tables
+from gtep.results.tolerated import without_tolerated
+from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.folder import read_results
 
-_TABLES_READ = ("operating_years", "costs", "generators", "storage", "lines", "carbon", "zones")
+SHOWN = "shown_"
+_RISKS = ("lole_days", "lole_days_se", "lolh", "eue_mwh", "eue_ppm")
+"""Columns of `scenarios`, if outages were sampled in any"""
 _TEXT_COLUMNS = {
     "status",
     "time_structure",
@@ -41,6 +48,11 @@ class Finished:
     folder: Path
     error: str = ""
     is_infeasible: bool = False
+    reference: str = ""
+    """The scenario from which its differences are measured"""
+    alternative: Alternative | None = None
+    link: str | None = None
+    """Its folder from the comparison's, if that is not `scenarios/<name>`"""
 
 
 @dataclass(frozen=True)
@@ -51,30 +63,58 @@ class Comparison:
 def compare_scenarios(scenarios: list[Finished]) -> Tables:
     """A scenario with no plan has a row in `scenarios`, and none in the other tables.
 
-    `findings` has the codes of each scenario's findings, for the report. It is not published.
+    Each table has a twin for the report, as `shown_costs`, with what the scenario's own page shows: the full
+    year where it is known. Those are not published.
     """
     swept = pd.DataFrame({"scenario": [scenario.name for scenario in scenarios]})
     for name in scenarios[0].swept:
         swept[name] = _one_type([scenario.swept[name] for scenario in scenarios])
-    parts = {scenario.name: _tables(scenario) for scenario in scenarios}
+    references = {scenario.name: scenario.reference for scenario in scenarios if scenario.reference}
+    paired = {*references, *references.values()}
+    parts, runs = dict[str, Tables](), dict[str, Run]()
+    for scenario in scenarios:
+        if scenario.error:
+            parts[scenario.name] = _failure(scenario)
+            continue
+        results = read_results(scenario.folder, only=TABLES_READ)
+        figures = Figures.of(results)
+        parts[scenario.name] = _tables(scenario, results) | figures.tables | _shown(results)
+        if scenario.name in paired:
+            runs[scenario.name] = Run.of(scenario.name, scenario.folder, results, figures)
 
     compared = {}
     has_years = any("year" in tables.get("costs", ()) for tables in parts.values())
+    is_sampled = any(_RISKS[0] in tables["scenarios"] for tables in parts.values())
     for table, columns in COMPARISON_COLUMNS.items():
         columns = ("year", *columns) if has_years and table != "scenarios" else columns
-        rows = [
-            row | {"scenario": name}
-            for name, tables in parts.items()
-            if table in tables
-            for row in tables[table].to_dict("records")
-        ]
-        types = {column: "str" if column in _TEXT_COLUMNS else float for column in columns}
-        values = pd.DataFrame(rows, columns=["scenario", *columns]).astype(types | {"scenario": "str"})
-        compared[table] = swept.merge(values, on="scenario")
+        columns += _RISKS if is_sampled and table == "scenarios" else ()
+        for key in (table, SHOWN + table):
+            own = (*columns, "plan_is_fixed") if key == SHOWN + "scenarios" else columns
+            types = {column: "str" if column in _TEXT_COLUMNS else float for column in own}
+            rows = [
+                row | {"scenario": name}
+                for name, tables in parts.items()
+                if key in tables
+                for row in tables[key].to_dict("records")
+            ]
+            values = pd.DataFrame(rows, columns=["scenario", *own]).astype(types | {"scenario": "str"})
+            compared[key] = swept.merge(values, on="scenario")
     if not has_years and not any(compared["operating_years"]["future"]):
-        del compared["operating_years"]
-    found = [(name, code) for name, own in parts.items() for code in own.get("findings", {}).get("code", ())]
-    return compared | {"findings": pd.DataFrame(found, columns=["scenario", "code"], dtype="str")}
+        del compared["operating_years"], compared[SHOWN + "operating_years"]
+    if references:
+        compared |= difference_tables(references, runs, has_years)
+    if wanted := {scenario.name: scenario.alternative for scenario in scenarios if scenario.alternative}:
+        compared["alternatives"] = range_table(wanted, {name: run.summary for name, run in runs.items()})
+    return compared
+
+
+def write_comparison(tables: Tables, folder: Path) -> None:
+    folder.mkdir()
+    for name, table in tables.items():
+        if not name.startswith(SHOWN):
+            write_csv(table, folder / f"{name}.csv")
+            with (folder / f"{name}.parquet").open("wb") as sink:
+                table.to_parquet(sink)
 
 
 def _one_type(values: list[Any]) -> pd.Series:
@@ -86,54 +126,33 @@ def _one_type(values: list[Any]) -> pd.Series:
     )
 
 
-def _tables(scenario: Finished) -> Tables:
-    if scenario.error:
-        status = "infeasible" if scenario.is_infeasible else "failed"
-        blanks = dict.fromkeys(["warnings", "full_year_failures", "report", "time_structure"], "")
-        return {"scenarios": pd.DataFrame([blanks | {"status": status, "error": scenario.error}])}
-    results = stacked(read_results(scenario.folder, only=_TABLES_READ))
-    summary, tables = results.summary, results.tables
+def _failure(scenario: Finished) -> Tables:
+    status = "infeasible" if scenario.is_infeasible else "failed"
+    blanks = dict.fromkeys(["warnings", "full_year_failures", "report", "time_structure"], "")
+    return {"scenarios": pd.DataFrame([blanks | {"status": status, "error": scenario.error}])}
+
+
+def _tables(scenario: Finished, results: Results) -> Tables:
+    summary, link = results.summary, f"scenarios/{scenario.name}" if scenario.link is None else scenario.link
     row = summary | {f"full_year_{key}": value for key, value in (summary.get("full_year") or {}).items()}
     audits = [row[key]["passed"] for key in ("audit", "full_year_audit") if key in row]
     row |= {
         "warnings": "\n".join(" ".join(warning.split()) for warning in summary["warnings"]),
         "full_year_failures": full_year_failures(summary),
         "days_error": days_error(summary),
-        "report": f"scenarios/{scenario.name}/report.html"
-        if (scenario.folder / "report.html").exists()
-        else "",
+        "report": f"{link}/report.html" if link and (scenario.folder / "report.html").exists() else "",
     }
-    years = tables["operating_years"]
-    return {
-        "scenarios": pd.DataFrame([row | {"audit_passed": all(audits), "error": ""}]),
-        "costs": _expected(tables["costs"], years, ["component"], ["cost_usd"]),
-        "findings": pd.DataFrame({"code": [finding.code for finding in findings_of(summary)]}),
-        "builds": _builds(tables, years),
-        "emissions": _expected(tables["carbon"], years, ["state"], ["emissions_t"]),
-        "prices": _expected(tables["zones"], years, ["zone"], ["mean_price_per_mwh"]),
-        "operating_years": years if "future" in years else years.assign(future=""),
-    }
+    return {"scenarios": pd.DataFrame([row | _risks(summary) | {"audit_passed": all(audits), "error": ""}])}
 
 
-def _expected(table: pd.DataFrame, years: pd.DataFrame, keys: list[str], amounts: list[str]) -> pd.DataFrame:
-    """The sums by year and by these keys, with each future counting as its probability."""
-    probability = 1.0
-    if "future" in table:
-        probability = table["future"].map(dict(zip(years["future"], years["probability"], strict=True)))
-    groups = [table[key] for key in ("year", *keys) if key in table]
-    return table[amounts].mul(probability, axis=0).groupby(groups, sort=False).sum(min_count=1).reset_index()
+def _risks(summary: dict[str, Any]) -> dict[str, float]:
+    """Those of the planning year with the most days of lost load."""
+    years = (summary.get("outages") or {}).get("years", ())
+    worst = max(years, key=lambda own: own["lole_days"], default=None)
+    return {name: worst[name] for name in _RISKS} if worst else {}
 
 
-def _builds(tables: Tables, years: pd.DataFrame) -> pd.DataFrame:
-    """What changes, by technology and zone. A line counts in its From_zone, as its cost does."""
-    lines = tables["lines"]
-    assets = pd.concat(
-        [
-            tables["generators"].assign(kind="generator"),
-            tables["storage"].assign(kind="storage"),
-            lines.assign(kind="line", technology="Line", zone=lines["from_zone"]),
-        ]
-    )
-    changes = ["built_mw", "retired_mw"]
-    totals = _expected(assets.reset_index(drop=True), years, ["kind", "technology", "zone"], changes)
-    return totals[totals[changes].max(axis=1) > NEGLIGIBLE_MW]
+def _shown(results: Results) -> Tables:
+    best = without_tolerated(best_known(results))
+    tables = Figures.of(best).tables | {"scenarios": pd.DataFrame([best.summary | _risks(results.summary)])}
+    return {SHOWN + name: table for name, table in tables.items()}

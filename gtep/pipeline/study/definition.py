@@ -1,9 +1,10 @@
 """A study, once its sweeps are multiplied out."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from gtep.alternatives.request import Alternative, Ranges
 from gtep.case.edits.edit import Edit, Rows
 
 COMPARISON_COLUMNS = {
@@ -55,6 +56,22 @@ class Scenario:
     added: Rows = field(default_factory=dict)
     constraints_inputs: tuple[Path, ...] = ()
     swept: dict[str, Any] = field(default_factory=dict)
+    sweeps: dict[str, str] = field(default_factory=dict)
+    """What each swept edit changes, in words"""
+    reference: str = ""
+    """The scenario from which its differences are measured"""
+    alternative: Alternative | None = None
+    """Makes it a near-optimal plan in place of the optimum"""
+
+    @property
+    def alternative_record(self) -> dict[str, Any] | None:
+        """As JSON holds it."""
+        return asdict(self.alternative) if self.alternative else None
+
+    @property
+    def for_comparison(self) -> dict[str, Any]:
+        """What the comparison must know of it, beside its results and swept values."""
+        return {"reference": self.reference, "alternative": self.alternative_record, "sweeps": self.sweeps}
 
 
 @dataclass(frozen=True)
@@ -69,6 +86,8 @@ class Study:
     file: Path | None = None
     varied_settings: frozenset[str] = frozenset()
     """Those that a scenario or a sweep sets, and so a command cannot"""
+    ranges: Ranges | None = None
+    """Validation adds these alternatives to the one scenario, once it knows the case's Types"""
 
     def destination(self, scenario: str) -> str:
         """Where a scenario's results go, within the output folder."""

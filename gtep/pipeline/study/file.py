@@ -41,6 +41,8 @@ class StudyFile(Changes):
     """By name. Each comes after the study's own changes."""
     sweep: dict[str, Any] = {}
     """A setting or `case` with a list of values, or a named edit with a list for its scale or set."""
+    reference: str | None = None
+    """A scenario's name. The others are also shown as differences from it."""
 
 
 def json_schema() -> dict[str, Any]:

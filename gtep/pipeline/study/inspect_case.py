@@ -5,6 +5,7 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
 
+from gtep.alternatives.capacity import decided_types
 from gtep.case.case import Case, as_formulated
 from gtep.case.edits.add import read_with_rows
 from gtep.case.edits.apply import apply_edits
@@ -48,7 +49,9 @@ class Inspector:
             + len(case.lines)
             + 3 * len(case.storage),
             "operating_years": len(years),
+            "planning_years": len(case.planning_years),
             "has_futures": bool(len(case.futures)),
+            "decided_types": [*map(list, decided_types(case, settings).items())],
             "parts": {stage.name: _parts(stage, case, settings) for stage in stages if stage.each},
         }
 

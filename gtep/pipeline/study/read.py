@@ -11,20 +11,23 @@ from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from gtep.alternatives.request import OPTIMUM, Alternative, Ranges
 from gtep.case.edits.edit import Edit
 from gtep.case.formats.yaml_file import read_yaml
-from gtep.case.problems import refusal, shown
+from gtep.case.problems import refusal, shown, some
 from gtep.case.read.setting_values import canonical_key, tagged_setting
 from gtep.case.vocabulary.spelling import suggestion
 from gtep.errors import InputError
-from gtep.pipeline.study.definition import Scenario, Study, swept_column
+from gtep.pipeline.study.definition import Scenario, Study, single_run, swept_column
 from gtep.pipeline.study.file import Changes, StudyFile
+from gtep.pipeline.study.sweep_words import sweep_meaning
 from gtep.settings import Settings
 
 MOST_SCENARIOS = 10_000
 _LONGEST_NAME_BYTES = 200
 _LONGEST_VALUE_IN_NAME = 24
 _NAME = re.compile(r"\w([\w .+=%-]*[\w%])?")
+_STUDY_SUFFIXES = (".yaml", ".yml", ".json")
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
@@ -37,6 +40,10 @@ class _Point(NamedTuple):
     settings: dict[str, Any]
     edits: tuple[Edit, ...] = ()
     case: Path | None = None
+
+
+class _Repeated(BaseModel):
+    alternative: Alternative
 
 
 def read_study(path: Path, overrides: dict[str, Any] | None = None) -> Study:
@@ -80,9 +87,45 @@ def read_study(path: Path, overrides: dict[str, Any] | None = None) -> Study:
         )
         scenarios += [_at(base, points) for points in itertools.product(*axes)]
     _check_names([scenario.name for scenario in scenarios], path.name)
+    if file.reference is not None:
+        scenarios = _with_reference(scenarios, file.reference, list(file.scenarios), path.name)
+    if provenance and provenance.get("alternative"):
+        alternative = _parse(_Repeated, {"alternative": provenance["alternative"]}, path.name).alternative
+        scenarios = [replace(scenario, alternative=alternative) for scenario in scenarios]
     plan = _beside(folder, provenance["plan"]) if provenance and provenance.get("plan") else None
     varied = frozenset(swept).union(*(_canonical(changes.settings) for changes in named.values()))
     return Study(tuple(scenarios), bool(provenance), plan, provenance, path.resolve(), varied)
+
+
+def read_alternatives(source: Path, overrides: dict[str, Any], ranges: Ranges) -> Study:
+    """`source` is a case or, for edits and constraints, a study of one scenario or a provenance.json."""
+    is_study = source.suffix.lower() in _STUDY_SUFFIXES and not source.is_dir()
+    study = read_study(source, overrides) if is_study else single_run(source, overrides)
+    if study.plan:
+        raise refusal(source.name, "this run evaluated a given plan, so it has no optimum. Name its case.")
+    if len(study.scenarios) > 1:
+        count = len(study.scenarios)
+        remedy = "Keep one, or name the provenance.json among that scenario's results."
+        raise refusal(source.name, f"alternatives are for one scenario, and this has {count:,}. {remedy}")
+    optimum = replace(study.scenarios[0], name=OPTIMUM, swept={}, sweeps={}, alternative=None)
+    return Study((optimum,), file=study.file, varied_settings=study.varied_settings, ranges=ranges)
+
+
+def _with_reference(scenarios: list[Scenario], reference: str, named: list[str], file: str) -> list[Scenario]:
+    """One of the `named` is the reference at each point of the sweeps. A run's full name is so for all."""
+    names = [scenario.name for scenario in scenarios]
+    if reference in named:
+        points = len(names) // len(named)
+        references = names[named.index(reference) * points :][:points] * len(named)
+    elif reference in names:
+        references = [reference] * len(names)
+    else:
+        hint = suggestion(reference, [*named, *names]) or f" Give one of {some(named or names)}."
+        raise refusal(file, f"reference: {shown(reference)} is not a scenario.{hint}")
+    return [
+        replace(scenario, reference=other if other != scenario.name else "")
+        for scenario, other in zip(scenarios, references, strict=True)
+    ]
 
 
 def _beside(folder: Path, path: str) -> Path:
@@ -108,6 +151,7 @@ def _at(base: Scenario, points: tuple[_Point, ...]) -> Scenario:
         settings=base.settings | {key: value for point in points for key, value in point.settings.items()},
         edits=base.edits + tuple(edit for point in points for edit in point.edits),
         swept={point.name: point.value for point in points},
+        sweeps={point.name: sweep_meaning(edit) for point in points for edit in point.edits},
     )
 
 

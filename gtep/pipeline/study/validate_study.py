@@ -4,12 +4,13 @@ import ast
 import json
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache as remember
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from gtep.alternatives.request import Ranges
 from gtep.case.problems import ProblemsError, raise_errors, some
 from gtep.case.read import locate
 from gtep.case.read.settings_files import gather_settings, read_solver_options
@@ -36,7 +37,10 @@ class Facts:
     """Of all operating years together"""
     columns_per_hour: int
     operating_years: int
+    planning_years: int
     has_futures: bool
+    decided_types: list[Any]
+    """Each Type, and whether a plan can change its MW"""
     parts: dict[str, list[dict[str, Any]]]
     """By the name of a stage that has several jobs: the `part`, `name` and `hours` of each, and the `digest`
     of its data if it reads only some"""
@@ -127,7 +131,20 @@ def validate_study(
             faults.setdefault(str(error), []).append(scenario.name)
     if faults:
         raise InputError("\n".join(_blame(fault, names, study) for fault, names in faults.items()))
-    return valid
+    return _with_alternatives(valid[0], study.ranges) if study.ranges else valid
+
+
+def _with_alternatives(optimum: ValidScenario, ranges: Ranges) -> list[ValidScenario]:
+    if optimum.settings.foresight == "myopic" and optimum.facts.planning_years > 1:
+        raise InputError(
+            "Alternatives are measured from the least cost of the whole horizon, which a myopic plan does "
+            "not seek. Give --set foresight=perfect."
+        )
+    base = optimum.scenario
+    return [optimum] + [
+        replace(optimum, scenario=replace(base, name=name, reference=base.name, alternative=alternative))
+        for name, alternative in ranges.alternatives(dict(optimum.facts.decided_types)).items()
+    ]
 
 
 def _blame(fault: str, names: list[str], study: Study) -> str:
