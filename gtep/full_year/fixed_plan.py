@@ -158,7 +158,7 @@ def _given_shares(
                 yield f"{given}, but in this case its power sets that, at {due:g}. Leave it empty."
         elif size is None:
             if entry.capacity_mw:
-                yield f"{entry.name!r} is sized apart. Give its {HEADERS[kind]} in a plan.csv."
+                yield f"{entry.name!r} is sized separately. Give its {HEADERS[kind]} in a plan.csv."
         elif not -_ROUNDING <= size <= most * (1 + _ROUNDING) + _ROUNDING:
             yield f"{given}. Write a number from 0 to its full size, {most:g}."
         elif size > _ROUNDING and not is_available[kind][row]:

@@ -142,7 +142,7 @@ def test_a_store_that_is_sized_apart_keeps_its_sizes_in_a_plan(tmp_path):
     )
     for form in (results, tmp_path / "output/plan.csv"):
         assert model.evaluate(form, cores=1).summary["objective"] == approx(cost_of(55, 55) + 55 + 110 + 5)
-    with pytest.raises(gtep.InputError, match=r"row 2.*sized apart.*Energy \(MWh\)"):
+    with pytest.raises(gtep.InputError, match=r"row 2.*sized separately.*Energy \(MWh\)"):
         model.evaluate(plan_file(tmp_path, "storage,Battery,5", header="Kind,Name,Capacity (MW)"))
 
 

@@ -39,7 +39,7 @@ def print_figures(summary: dict[str, Any], is_sampled: bool) -> None:
     _print_outcomes("Year", "Cost a year", summary.get("years", {}))
     futures = summary.get("futures", {})
     shown = sorted(futures, key=lambda name: -futures[name]["cost"])[:_MOST_ROWS]
-    heading = "Future" if len(shown) == len(futures) else f"Dearest of {len(futures)} futures"
+    heading = "Future" if len(shown) == len(futures) else f"Most expensive of {len(futures)} futures"
     cost = "Present value" if "years" in summary else "Cost a year"
     _print_outcomes(heading, cost, {name: futures[name] for name in futures if name in shown})
     # An unfinished dispatch may itself be at fault.
