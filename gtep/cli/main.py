@@ -94,6 +94,54 @@ def study(
 
 
 @app.command()
+def alternatives(
+    case: Annotated[
+        Path, typer.Argument(metavar="CASE", help="A case, a study of one scenario, or a provenance.json.")
+    ],
+    out: OutFolder,
+    slacks: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--slack", metavar="SHARE", help="The extra cost allowed. May be repeated.", show_default="0.02"
+        ),
+    ] = None,
+    types: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--type",
+            metavar="TYPE",
+            help="A Type, or several joined by +. May be repeated.",
+            show_default="each that can be built or retired",
+        ),
+    ] = None,
+    assignments: Assignments = None,
+    cores: Cores = None,
+    profile: Profile = None,
+) -> None:
+    """Find the least and the most of each technology in plans that cost little more than the optimum."""
+    from gtep.alternatives.request import Ranges, read_slacks
+    from gtep.cli.commands.launch import launch
+    from gtep.pipeline.study.read import read_alternatives
+
+    ranges = Ranges(read_slacks(slacks or ["0.02"]), tuple(types or ()))
+    raise typer.Exit(launch(read_alternatives(case, _overrides(assignments), ranges), out, cores, profile))
+
+
+@app.command()
+def compare(
+    results: Annotated[
+        list[Path],
+        typer.Argument(metavar="A B [C]...", help="Folders of results. The first is the reference."),
+    ],
+    out: Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the comparison.")],
+) -> None:
+    """Show how runs differ in builds, costs, emissions and prices, and in their inputs and settings."""
+    from gtep.cli.commands.compare_runs import compare_runs
+
+    compare_runs(results, out)
+
+
+@app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to put it.")]) -> None:
     """Write the example case, its version with planning years, a study, and a Snakefile to extend."""
     from gtep.cli.commands.example_study import write_example_study

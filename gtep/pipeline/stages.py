@@ -44,6 +44,7 @@ class Request(NamedTuple):
     has_plan: bool
     has_constraints: bool
     has_futures: bool
+    is_alternative: bool = False
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,8 @@ def _has_year_to_check(request: Request) -> object:
 
 
 def _values_planning(request: Request) -> object:
-    return _optimises(request) and request.has_futures and request.settings.value_of_planning
+    is_optimum = _optimises(request) and not request.is_alternative
+    return is_optimum and request.has_futures and request.settings.value_of_planning
 
 
 _MODEL = (ModelSettings, Parameters)
@@ -180,6 +182,11 @@ SCENARIO_STAGES = (
     Stage("results", "auditing the results", "gtep.pipeline.functions.make_results:collect",
           inputs=("horizon", "periods", "settings", "program", "solution", "target_plan", "warnings"),
           makes="results", settings=_RUN, applies=_optimises, group="plan"),
+    Stage("extreme", "finding the alternative", "gtep.pipeline.functions.find_alternative:extreme",
+          inputs=("horizon", "periods", "settings", "program", "solution", "target_plan", "results",
+                  "alternative", "warnings", "resources"), makes="results", settings=_RUN,
+          also_reads=lambda settings: tuple(OutageSettings.model_fields) * settings.has_reliability_target,
+          applies=lambda request: request.is_alternative, group="part", starts_after_stop=False),
     Stage("full_year", "running the full year", "gtep.pipeline.functions.make_results:full_year",
           inputs=("horizon", "settings", "results", "target_plan", "resources", "constraints"),
           makes="results", settings=(*_RUN, FullYearSettings), ignores=("value_of_planning",),

@@ -4,8 +4,10 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import Any
 
+from gtep.alternatives.request import RANGES_FILE
 from gtep.case.problems import some
 from gtep.cli.closing.key_figures import print_figures, print_value_of_planning
+from gtep.cli.closing.ranges import print_ranges
 from gtep.cli.closing.remedy import remedy
 from gtep.cli.closing.sampled_risk import print_sampled_risk, risk_in_brief
 from gtep.cli.terminal.job_failures import failure
@@ -51,6 +53,8 @@ def print_closing(
             _print_run(next(iter(summaries.values())), study.plan)
         else:
             _print_scenarios(list(written), summaries)
+        if study.ranges and not failures[plan.targets[-1]]:
+            print_ranges(cache.out / RANGES_FILE)
         stdout.print(plain(f"\nResults: {shown_path(cache.out)}"))
         if plan.targets[-1] in failures and (cache.out / "report.html").exists():
             stdout.print(plain(f"Report:  {shown_path(cache.out / 'report.html')}"))

@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gtep.alternatives.find import keeping_its_mw
 from gtep.case.operating_years.make_horizon import Horizon
 from gtep.findings import from_record
 from gtep.full_year import value_of_planning
@@ -49,7 +50,10 @@ def full_year(
     source: Constraints | None,
 ) -> Results:
     cuts = target_plan.cuts if target_plan else ()
-    return flattened(run_full_year(horizon, settings, clustered, resources, _extension(source), cuts))
+    extend = _extension(source)
+    if settings.full_year == "refine":
+        extend = keeping_its_mw(horizon, clustered.summary, extend)
+    return flattened(run_full_year(horizon, settings, clustered, resources, extend, cuts))
 
 
 def own_plan(

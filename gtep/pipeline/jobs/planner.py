@@ -22,6 +22,7 @@ def plan_jobs(study: Study, scenarios: list[ValidScenario], cache: Cache) -> Job
     if not study.is_single_run:
         rows = [
             {"name": name, "swept": _swept(valid), "entry": entry, "destination": study.destination(name)}
+            | valid.scenario.for_comparison
             for valid, (name, entry) in zip(scenarios, results.items(), strict=True)
         ]
         values, inputs = (
@@ -48,7 +49,8 @@ def plan_jobs(study: Study, scenarios: list[ValidScenario], cache: Cache) -> Job
 def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenario) -> str:
     """Plan each of its stages that no other scenario has, and return the last one's entry."""
     scenario, settings, facts = valid.scenario, valid.settings, valid.facts
-    stages = stages_for(Request(settings, bool(study.plan), bool(scenario.constraints), facts.has_futures))
+    request = Request(settings, bool(study.plan), bool(scenario.constraints), facts.has_futures)
+    stages = stages_for(request._replace(is_alternative=bool(scenario.alternative)))
     given = _values(study, valid, stages)
     latest: dict[str, dict[str, str]] = {}
     untimed: dict[str, str] = {}
@@ -97,6 +99,7 @@ def _values(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[str
         "added": scenario.added,
         "constraints": provenance["study"]["constraints"],
         "plan": provenance["plan"],
+        "alternative": scenario.alternative_record,
         "warnings": [*valid.settings_warnings, *valid.facts.warnings],
         "resources": {"options": valid.solver_options, "solver": solver_identity(valid.settings.solver)},
         "heading": {"name": name, "settings": provenance["study"]["settings"]},

@@ -27,6 +27,7 @@ def describe(study: Study, valid: ValidScenario, stages: list[Stage]) -> dict[st
         }
         | {key: value for key, value in optional.items() if value},
         "plan": str(study.plan) if study.plan else None,
+        **({"alternative": scenario.alternative_record} if scenario.alternative else {}),
         "solver_options": valid.solver_options,
         "inputs": {
             _short_name(Path(path), study.plan if role == "plan" else None): sha
