@@ -1,5 +1,7 @@
 """Read the blocks that are stated for some assets only, or not at all."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
@@ -27,13 +29,26 @@ def positions(block: Block, labels: pd.Series) -> np.ndarray:
     return pd.Index(labels).get_indexer(pd.Index(block.labels))
 
 
-def payments(solved: Solved, *paying_roles: str, with_users_rows: bool = False) -> np.ndarray:
-    """What the rows that have these roles pay for one unit of each column."""
+def rows_with(program: Program, *paying_roles: str, with_users_rows: bool = False) -> list[str]:
+    """The names of these blocks."""
+    return [
+        name
+        for name, block in program.constraints.items()
+        if block.role in paying_roles or (with_users_rows and block.owner == USER)
+    ]
+
+
+def paid_by(solved: Solved, rows: Iterable[str]) -> np.ndarray:
+    """What these blocks of rows pay for one unit of each column."""
     program, paid = solved.program, np.zeros(len(solved.program.cost))
-    for name, block in program.constraints.items():
-        if block.role in paying_roles or (with_users_rows and block.owner == USER):
-            paid += solved.dual(name).ravel() @ program.matrix[block.span]
+    for name in rows:
+        paid += solved.dual(name).ravel() @ program.matrix[program.constraints[name].span]
     return paid
+
+
+def payments(solved: Solved, *paying_roles: str, with_users_rows: bool = False) -> np.ndarray:
+    """The same for the rows that have these roles."""
+    return paid_by(solved, rows_with(solved.program, *paying_roles, with_users_rows=with_users_rows))
 
 
 def is_in_user_rows(program: Program, *variables: str) -> bool:

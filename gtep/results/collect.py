@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from gtep.case.case import Fleet
@@ -15,8 +16,9 @@ from gtep.model.joined_years import pathway_to, with_plan_held
 from gtep.model.vintages import ASSET_TABLES, ONE_YEAR, Pathway
 from gtep.periods.periods import Periods, modelled_hours
 from gtep.results.audit.rules import audit
+from gtep.results.horizon.whole_tables import ONLY_YEAR, with_whole_tables
 from gtep.results.record import Results
-from gtep.results.solved import ResultTables, Solved
+from gtep.results.solved import NEUTRAL, ResultTables, RiskWeight, Solved
 from gtep.results.summary import cost_table, summarise
 from gtep.results.ties.in_year import tie_broken
 from gtep.results.time_tables import time_tables
@@ -34,6 +36,7 @@ def collect_year(
     solution: Solution,
     findings: Iterable[Finding] = (),
     plan_is_fixed: bool = False,
+    risk: RiskWeight = NEUTRAL,
 ) -> Results:
     """The results of one operating year, from its own program and solution."""
     own, pathway, is_one = horizon.years[number], pathway_to(horizon, number), len(horizon.years) == 1
@@ -47,6 +50,7 @@ def collect_year(
         plan_is_fixed,
         pathway,
         is_one,
+        risk,
     )
 
 
@@ -61,13 +65,14 @@ def collect_results(
     plan_is_fixed: bool = False,
     pathway: Pathway = ONE_YEAR,
     owns_plan: bool = True,
+    risk: RiskWeight = NEUTRAL,
 ) -> Results:
     """`findings` come from earlier stages. `plan_is_fixed` says that the program was built with a plan.
 
     The choice among ties may change the plan only if no other year or future has it too: `owns_plan`.
     """
     modelled = modelled_hours(fleet.case, periods)
-    solved = Solved(modelled, periods, settings, program, solution, fleet, pathway, plan_is_fixed)
+    solved = Solved(modelled, periods, settings, program, solution, fleet, pathway, plan_is_fixed, risk)
     movable = program if owns_plan else with_plan_held(program, solution.values, pathway)
     solved = replace(tie_broken(replace(solved, program=movable)), program=program)
     solution, tables = solved.solution, time_tables(solved)
@@ -77,6 +82,8 @@ def collect_results(
         tables[name] = without_idle_columns(tables[name], settings)
     for part in parts(ResultTables):
         tables |= part.totals(solved, tables)
+    if pathway.year is None and not pathway.future:  # Otherwise `stack` does this.
+        tables = with_whole_tables(tables, pd.DataFrame([ONLY_YEAR]), settings)
     tables |= {"costs": cost_table(tables), "convergence": solution.history}
     tables = {name: table.reset_index(drop=True) for name, table in tables.items()}
 

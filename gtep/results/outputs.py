@@ -95,6 +95,8 @@ class Outputs:
     totals: tuple[Total, ...] = ()
     shortfalls: tuple[Shortfall, ...] = ()
     attainments: tuple[Attainment, ...] = ()
+    csv_tables: tuple[str, ...] = ()
+    """Tables that are also written whole, as output/NAME.csv"""
 
 
 def costs() -> list[Cost]:

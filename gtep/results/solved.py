@@ -25,6 +25,17 @@ from gtep.solve.solution import Solution
 _ROUNDING_SHARE = 1e-12
 
 
+class RiskWeight(NamedTuple):
+    """What an operating year's earnings count for in a risk-averse plan, beside their expected value."""
+
+    factor: float = 1.0
+    at_face_value: frozenset[str] = frozenset()
+    """Blocks of rows whose payments count as expected, such as those that several futures share"""
+
+
+NEUTRAL = RiskWeight()
+
+
 @dataclass(frozen=True)
 class Solved:
     case: Case
@@ -37,6 +48,7 @@ class Solved:
     """Its case has the whole year"""
     pathway: Pathway = ONE_YEAR
     plan_is_fixed: bool = False
+    risk: RiskWeight = NEUTRAL
 
     @property
     def weight(self) -> np.ndarray:
@@ -176,3 +188,6 @@ class ResultTables:
     accounted: Accounted | None = None
     tax_credits: Callable[[Solved, str], TaxCredits | None] = lambda solved, kind: None
     """For generators, lines or storage. None if the case has none"""
+    over_horizon: Callable[[Tables, pd.DataFrame, Settings], Tables] = lambda tables, years, settings: {}
+    """Its tables of all years and futures together, from the stacked ones and `operating_years`. A table
+    whose name starts with `_` is only for this, and is then dropped"""

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from gtep.results import outputs
+from gtep.results.average_cost import AVERAGE_COST, average_cost_per_mwh
 from gtep.results.outputs import Attainment
 from gtep.results.record import FORMAT_VERSION, Tables, as_json
 from gtep.results.solved import Solved
@@ -56,4 +57,4 @@ def summarise(solved: Solved, tables: Tables) -> dict[str, Any]:
         "seconds": {"solve": max(solution.history.get("seconds", ()), default=0.0)},
         "settings": solved.settings.model_dump(mode="json"),
     }
-    return as_json(summary)
+    return as_json(summary | {AVERAGE_COST: average_cost_per_mwh(summary)})

@@ -24,7 +24,7 @@ def amount(value: float) -> str:
 def hour_name(tables: Tables, time_structure: str, position: int) -> str:
     hour = tables["hours"].iloc[position]
     if time_structure != "full_year":
-        return f"hour {hour['hour_of_day']:.0f} of period {hour['period']:.0f}"
+        return f"hour {hour['hour_of_day']:.0f} of representative day {hour['period']:.0f}"
     if not 1 <= hour["month"] <= 12:
         return f"hour {position + 1}"
     month = calendar.month_name[int(hour["month"])]

@@ -22,7 +22,7 @@ def year_findings(tables: Tables, summary: Summary, unavoidable: Collection[str]
     misses = [missed for part in parts(ResultTables) for missed in part.missed(tables, summary)]
     for block, finding, out_of_reach in misses:
         if block in unavoidable:
-            unless = " without a penalty elsewhere that is as dear" if len(misses) > 1 else ""
+            unless = " without a penalty elsewhere that costs as much" if len(misses) > 1 else ""
             yield replace(
                 finding, template=f"{finding.template} {out_of_reach}: no {subject} comes closer{unless}."
             )

@@ -24,11 +24,12 @@ def both():
 def test_the_summary_has_present_values_and_the_mean_year(both):
     summary, first = both.summary, cost_of(100, 100)
     calm, boom = cost_of(150, 150), cost_of(150, 200)
-    assert summary["years"] == {
+    keys = ("cost", "unserved_mwh", "emissions_tons")
+    assert {year: {key: own[key] for key in keys} for year, own in summary["years"].items()} == {
         "2030": approx({"cost": first, "unserved_mwh": 0, "emissions_tons": 1200}, abs=1e-3),
         "2032": approx({"cost": 0.75 * calm + 0.25 * boom, "unserved_mwh": 300, "emissions_tons": 1800}),
     }
-    assert summary["futures"]["boom"] == approx(
+    assert {key: summary["futures"]["boom"][key] for key in keys} == approx(
         {"cost": WEIGHTS[2030] * first + WEIGHTS[2032] * boom, "unserved_mwh": 600, "emissions_tons": 1500}
     )
     objective = WEIGHTS[2030] * first + WEIGHTS[2032] * (0.75 * calm + 0.25 * boom)

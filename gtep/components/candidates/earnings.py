@@ -1,5 +1,6 @@
 """Run each candidate at full size for its own profit, taking prices as given."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -7,84 +8,77 @@ import numpy as np
 import pandas as pd
 
 from gtep.case.case import full_size_mw
-from gtep.components.generators.definitions import carbon_cost_per_mwh
 from gtep.components.lines.definitions import obeys_law
 from gtep.components.lines.power_flow import driven_flow_mw
 from gtep.errors import SolveError
 from gtep.lp import highs
-from gtep.lp.program import NO_HOUR, Block, Program
+from gtep.lp.program import Block, Program
 from gtep.lp.sparse import without_singleton_rows
 from gtep.model import roles
-from gtep.model.vintages import SIZED_APART
+from gtep.model.vintages import ASSET_TABLES, SIZED_APART
 from gtep.results.arrays import column
 from gtep.results.blocks import payments, positions
 from gtep.results.record import Tables
 from gtep.results.solved import Solved
 
-REVENUES = {"other" if role == roles.BUDGET else role: role for role in roles.SERVICES}
-"""The role of the rows that pay each revenue. The user's rows count under other"""
+TELLING_MW = 1.0
+"""An asset of this size in service shows by its own dispatch how a larger one would run."""
 _OWN_ROLES = (roles.OPERATION, roles.COUPLING)
 _ARBITRAGE_OPTIONS: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": highs.DEVEX}
 """Twice as fast as the defaults on a storage unit's chain of hours"""
-_TELLING_MW = 1.0
-"""An asset of this size in service shows by its own dispatch how a larger one would run."""
 
 
-def earnings(solved: Solved, tables: Tables, service: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
-    """Dollars a year from each service, and in fixed costs, for the assets with these in-service columns.
+def most_profitable_runs(
+    solved: Solved, tables: Tables, is_wanted: np.ndarray, credits: Iterator[np.ndarray]
+) -> Iterator[np.ndarray]:
+    """Values of the program's columns for whole assets, with only this year's shares in service.
 
-    Energy is net of running costs, but for the carbon price, which counts under carbon.
+    `is_wanted` marks the columns of the assets to run. There is a run for each of `credits`, which are tax
+    credits for one unit of each column.
     """
     program = solved.program
     margin = payments(solved, *roles.SERVICES, with_users_rows=True) - program.cost
-    best, owner = np.zeros(len(margin)), np.full(len(margin), -1, dtype=np.int32)
-    owner[service] = np.arange(len(service))
-    best[service] = 1.0
-    _run_generators(solved, margin, best, owner)
-    _run_lines(solved, tables, margin, best, owner)
-    linked = (block.labels for block in program.constraints.values() if block.role == roles.COUPLING)
-    is_linked = tables["generators"]["name"].isin(set().union(*linked))
-    _run_over_time(solved, "generator", tables["generators"][is_linked], margin, best, owner)
-    _run_over_time(solved, "storage", tables["storage"], margin, best, owner)
+    best = np.zeros(len(margin))
+    for kind in ASSET_TABLES:
+        program.variables[f"{kind}_in_service"].of(best)[:] = 1.0
+    _run_lines(solved, tables, margin, best)
+    _run_over_time(solved, "storage", tables["storage"], margin, best, is_wanted)
 
-    used = np.flatnonzero((best != 0) & (owner >= 0))
-
-    def by_owner(usd_per_unit: np.ndarray) -> np.ndarray:
-        return np.bincount(owner[used], usd_per_unit[used] * best[used], minlength=len(service))
-
-    earned = {
-        name: by_owner(payments(solved, role, with_users_rows=name == "other"))
-        for name, role in REVENUES.items()
-    }
-    is_running = program.column_hours() != NO_HOUR
-    carbon_per_mwh = carbon_cost_per_mwh(solved.case.generators, solved.settings.carbon_price)
-    carbon_usd = np.zeros(len(margin))
-    program.variables["output"].of(carbon_usd)[:] = np.outer(carbon_per_mwh, solved.weight)
-    earned["carbon"] -= by_owner(carbon_usd)
-    earned["energy"] -= by_owner(program.cost * is_running - carbon_usd)
-    fixed_usd = by_owner(np.where(is_running, 0, program.cost))
-    # What HiGHS could not work out leaves the revenue blank, but not the cost.
-    return earned, np.where(np.isnan(fixed_usd), program.cost[service], fixed_usd)
+    floor_mw, output = _floor_mw(solved, best), program.variables["output"]
+    linked, last = tables["generators"][has_linked_hours(solved)], None
+    for credit in credits:
+        if last is None or not np.array_equal(output.of(credit), last):
+            credited, last = margin + credit, output.of(credit)
+            output.of(best)[:] = np.where(output.of(credited) > 0, output.of(program.upper), floor_mw)
+            _run_over_time(solved, "generator", linked, credited, best, is_wanted)
+        yield best.copy()
 
 
-def _run_generators(solved: Solved, margin: np.ndarray, best: np.ndarray, owner: np.ndarray) -> None:
+def has_linked_hours(solved: Solved) -> np.ndarray:
+    """Which generators have ramps, commitment or a limit on their energy."""
+    linked = (block.labels for block in solved.program.constraints.values() if block.role == roles.COUPLING)
+    return solved.case.generators["name"].isin(set().union(*linked)).to_numpy()
+
+
+def own_blocks(blocks: dict[str, Block], kind: str) -> dict[str, Block]:
+    """Those that say how an asset of this kind may run, whatever the others do."""
+    return {name: block for name, block in blocks.items() if block.owner == kind and block.role in _OWN_ROLES}
+
+
+def _floor_mw(solved: Solved, in_service: np.ndarray) -> np.ndarray:
+    """With only the in-service columns set, the rows of output_min come to minus the floor."""
     program = solved.program
-    output, floors = program.variables["output"], program.constraints["output_min"]
-    floor_mw = np.zeros(output.shape)
-    # With only the in-service columns of `best` set, the rows of output_min come to minus the floor.
+    floors, floor_mw = program.constraints["output_min"], np.zeros(program.variables["output"].shape)
     floored = positions(floors, solved.case.generators["name"])
-    floor_mw[floored] = -(program.matrix[floors.span] @ best).reshape(floors.shape)
-    output.of(best)[:] = np.where(output.of(margin) > 0, output.of(program.upper), floor_mw)
-    output.of(owner)[:] = program.variables["generator_in_service"].of(owner)[:, None]
+    floor_mw[floored] = -(program.matrix[floors.span] @ in_service).reshape(floors.shape)
+    return floor_mw
 
 
-def _run_lines(
-    solved: Solved, tables: Tables, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
-) -> None:
+def _run_lines(solved: Solved, tables: Tables, margin: np.ndarray, best: np.ndarray) -> None:
     """A line that obeys DC power flow has no choice: it carries what the angles drive, up to its rating."""
     lines = tables["lines"]
     variables, lossy = solved.program.variables, (lines["loss_share"] > 0).to_numpy()
-    flow, line_owner = variables["flow"], variables["line_in_service"].of(owner)[:, None]
+    flow = variables["flow"]
     forward_mw, reverse_mw = column(lines, "forward_mw"), column(lines, "reverse_mw")
     spread, loss_cost = flow.of(margin), np.zeros(flow.shape)
     if lossy.any():
@@ -94,33 +88,35 @@ def _run_lines(
         would_obey = obeys_law(lines, np.ones(len(lines)), solved.settings.inv_dcs_bin)[:, None]
         driven_mw = np.clip(driven_flow_mw(tables), -reverse_mw, forward_mw)
         flow_mw = np.where(would_obey & ~np.isnan(driven_mw), driven_mw, flow_mw)
-    flow.of(best)[:], flow.of(owner)[:] = flow_mw, line_owner
+    flow.of(best)[:] = flow_mw
     if lossy.any():
         size_mw = np.where(loss_cost < 0, np.maximum(forward_mw, reverse_mw), np.abs(flow_mw))
         variables["flow_size"].of(best)[:] = size_mw[lossy]
-        variables["flow_size"].of(owner)[:] = line_owner[lossy]
 
 
 def _run_over_time(
-    solved: Solved, kind: str, assets: pd.DataFrame, margin: np.ndarray, best: np.ndarray, owner: np.ndarray
+    solved: Solved,
+    kind: str,
+    assets: pd.DataFrame,
+    margin: np.ndarray,
+    best: np.ndarray,
+    is_wanted: np.ndarray,
 ) -> None:
     """Assets whose hours depend on each other. Storage also chooses what is sized separately."""
     program, size_mw, warm_start = solved.program, full_size_mw(assets), highs.WarmStart()
     share_blocks = [f"{part}_in_service" for part in (kind, *(SIZED_APART if kind == "storage" else ()))]
-
-    def own(blocks: dict[str, Block]) -> list[Block]:
-        return [block for block in blocks.values() if block.owner == kind and block.role in _OWN_ROLES]
-
+    own_columns, own_rows = (
+        list(own_blocks(blocks, kind).values()) for blocks in (program.variables, program.constraints)
+    )
     for name, full_mw, share in zip(assets["name"], size_mw, assets["in_service_share"], strict=True):
         shares = _of_asset([program.variables[key] for key in share_blocks if key in program.variables], name)
-        if owner[shares[0]] < 0:
+        if not is_wanted[shares[0]]:
             continue
-        columns = np.concatenate([shares, _of_asset(own(program.variables), name)])
-        owner[columns] = owner[shares[0]]
-        if share * full_mw >= _TELLING_MW:
+        columns = np.concatenate([shares, _of_asset(own_columns, name)])
+        if share * full_mw >= TELLING_MW:
             best[columns] = solved.solution.values[columns] / share
         else:
-            rows = _of_asset(own(program.constraints), name)
+            rows = _of_asset(own_rows, name)
             best[columns] = _most_profitable(program, margin, rows, columns, len(shares), full_mw, warm_start)
 
 

@@ -2,69 +2,63 @@
 
 Each candidate is run at full size for its own profit, taking prices as given. In a relaxed optimum a
 partly built candidate breaks even, a fully built one gains, and an unbuilt one loses. With years or
-futures that holds for the weighted sum over its life, not for each operating year.
+futures that holds for the weighted sum over a vintage's life, which is the table `break_even`.
 """
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
+from scipy import sparse
 
-from gtep.components.candidates.earnings import REVENUES, earnings
+from gtep.components.candidates.break_even import break_even_table
+from gtep.components.candidates.limits import limit_table
+from gtep.components.candidates.vintage_earnings import COLUMNS, INVESTMENTS, vintage_earnings
+from gtep.components.candidates.vintages import vintage_table
 from gtep.findings import Finding
-from gtep.model.vintages import ASSET_TABLES, in_window
 from gtep.results.audit.check import Summary
+from gtep.results.payments import REVENUES, price_basis
 from gtep.results.record import Tables
 from gtep.results.solved import NOTES, ResultTables, Solved
 
+_DESCRIBED = ["kind", "name", "technology", "zone", "to_zone", "capacity_mw", "capacity_credit", "built_mw"]
+_STILL_PRICED = ("", "No new lines", "Minimum output")
+"""A vintage that is closed for one of these reasons can still be run, to show what it would earn."""
 
-def candidate_table(solved: Solved, tables: Tables) -> Tables:
-    """It is empty without prices. No candidate was chosen on a fixed plan's, which lack firm capacity's."""
-    pieces, year = [], solved.pathway.year
-    for kind, name in ASSET_TABLES.items():
-        assets = tables[name]
-        if kind == "line":
-            size_mw = assets[["forward_mw", "reverse_mw"]].max(axis=1)
-            part = assets.assign(
-                technology="Line", zone=assets["from_zone"], capacity_mw=size_mw, capacity_credit=0.0
-            )
-        else:
-            part = assets.assign(
-                to_zone=None, capacity_mw=assets["power_mw" if kind == "storage" else "capacity_mw"]
-            )
-        part = part.assign(kind=kind, column=solved.program.variables[f"{kind}_in_service"].numbers())
-        kept = [
-            "kind",
-            "name",
-            "technology",
-            "zone",
-            "to_zone",
-            "capacity_mw",
-            "capacity_credit",
-            "built_mw",
-            *([] if year is None else ["in_service_mw"]),
-            "column",
-        ]
-        is_open = part["is_candidate"] & (part["capacity_mw"] > 0) & in_window(assets, year)
-        pieces.append(part.loc[is_open, kept].astype({"to_zone": "str"}))
-    table = pd.concat(pieces, ignore_index=True).astype({"kind": "str", "technology": "str"})
-    if solved.solution.duals is None or solved.plan_is_fixed:
-        table = table.iloc[:0]
 
-    in_service, size_mw = table.pop("column").to_numpy(int), table["capacity_mw"].to_numpy(float)
-    earned, cost = dict.fromkeys(REVENUES, np.zeros(0)), np.zeros(0)
-    if len(table):
-        earned, cost = earnings(solved, tables, in_service)
-    if solved.case.capacity_targets.empty:
-        del earned["targets"]
-    revenue, cost = sum(earned.values()) / size_mw, cost / size_mw
-    table = table.assign(
-        **{f"{service}_per_mw_yr": usd / size_mw for service, usd in earned.items()},
-        revenue_per_mw_yr=revenue,
-        cost_per_mw_yr=cost,
-        profit_per_mw_yr=revenue - cost,
+def candidate_tables(solved: Solved, tables: Tables) -> Tables:
+    """They are empty for a fixed plan: no candidate was chosen on its prices, which lack firm capacity's."""
+    vintages, has_prices = vintage_table(solved, tables), solved.solution.duals is not None
+    vintages = vintages.iloc[:0] if solved.plan_is_fixed else vintages
+    priced = vintages[vintages["closed"].isin(_STILL_PRICED) & (vintages["capacity_mw"] > 0) & has_prices]
+    per_mw, quantities = (
+        pd.DataFrame(columns=COLUMNS, dtype=float),
+        sparse.csc_array((len(solved.program.cost), 0)),
     )
-    return {"candidates": table}
+    if len(priced):
+        per_mw, quantities = vintage_earnings(solved, tables, priced)
+    years = vintages.join(per_mw).assign(
+        has_prices=has_prices, basis=pd.Series(price_basis(solved), vintages.index, "str")
+    )
+    is_new = priced["vintage"] == (solved.pathway.year or 0)
+    return {
+        "candidates": _candidate_table(solved, years.loc[priced.index[is_new]]),
+        "_vintage_years": years,
+        "_vintage_limits": limit_table(solved, priced, quantities),
+    }
+
+
+def _candidate_table(solved: Solved, newest: pd.DataFrame) -> pd.DataFrame:
+    """For what would be built in this planning year."""
+    investment = newest[INVESTMENTS].sum(axis=1)
+    earned = newest[list(REVENUES)].drop(
+        columns=["targets"] if not newest["targets"].any() and solved.case.capacity_targets.empty else []
+    )
+    if (tax_credits := newest["production_credits"] + newest["credited_share"] * investment).any():
+        earned["tax_credits"] = tax_credits
+    revenue, cost = earned.sum(axis=1, skipna=False), investment + newest["fixed_om_per_mw_yr"]
+    described = newest[[*_DESCRIBED, *([] if solved.pathway.year is None else ["in_service_mw"])]]
+    figures = earned.assign(revenue=revenue, cost=cost, profit=revenue - cost)
+    return described.join(figures.add_suffix("_per_mw_yr"))
 
 
 def _unpriced(tables: Tables, summary: Summary) -> Iterator[Finding]:
@@ -73,4 +67,4 @@ def _unpriced(tables: Tables, summary: Summary) -> Iterator[Finding]:
         yield Finding.saying("earnings_unknown", text)
 
 
-PART = ResultTables(totals=candidate_table, findings={NOTES + 2: _unpriced})
+PART = ResultTables(totals=candidate_tables, over_horizon=break_even_table, findings={NOTES + 2: _unpriced})

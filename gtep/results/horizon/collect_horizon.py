@@ -13,7 +13,7 @@ from gtep.periods.periods import HorizonPeriods
 from gtep.results.collect import collect_year
 from gtep.results.horizon.stack import stack
 from gtep.results.record import Results
-from gtep.results.years import year_solutions
+from gtep.results.years import risk_weights, year_solutions
 from gtep.settings import Settings
 from gtep.solve.solution import Solution
 
@@ -27,8 +27,9 @@ def collect_horizon(
     findings: Iterable[Finding] = (),
 ) -> Results:
     """`findings` come from earlier stages."""
+    risks = risk_weights(horizon, settings, program, solution)
     parts = [
-        collect_year(horizon, n, periods.by_series[horizon.years[n].series], settings, *solved)
+        collect_year(horizon, n, periods.by_series[horizon.years[n].series], settings, *solved, risk=risks[n])
         for n, solved in enumerate(year_solutions(horizon, settings, program, solution))
     ]
     findings = [*energy_findings(horizon, periods), *findings]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.results.arrays import mean_price_per_mwh
+from gtep.results.average_cost import AVERAGE_COST, average_cost_per_mwh, levelised_cost_per_mwh
 from gtep.results.horizon.operating_years import LABELS, folder_names, labels_of
 from gtep.results.horizon.present_value import future_totals, mean_year_weights
 from gtep.results.horizon.reliability import loss_of_load
@@ -30,6 +31,7 @@ def operating_year_table(years: pd.DataFrame, parts: Sequence[Results]) -> pd.Da
             "running_usd": sum(usd for name, usd in summary["costs"].items() if name not in fixed),
             "penalties_usd": summary["penalties"],
             **{column: summary.get(key, 0.0) for key, column in amounts.items()},
+            AVERAGE_COST: average_cost_per_mwh(summary),
         }
         if "zone_hours" in part.tables:
             row["mean_price_per_mwh"] = mean_price_per_mwh(part)
@@ -67,6 +69,7 @@ def horizon_summary(
         "built_mw": pd.DataFrame([part["built_mw"] for part in in_one_future]).sum().to_dict(),
         "retired_mw": sum(part["retired_mw"] for part in in_one_future),
         **{key: float(yearly @ years[column]) for key, column in _amounts(parts).items()},
+        AVERAGE_COST: levelised_cost_per_mwh(years),
         "has_prices": all(part["has_prices"] for part in parts),
         "settings": settings.model_dump(mode="json"),
     }
@@ -125,6 +128,10 @@ def _by_year_and_future(years: pd.DataFrame) -> dict[str, Any]:
         found["years"] = years[list(keys)].mul(years["probability"], axis=0).groupby(years["year"]).sum()
     if "future" in years:
         found["futures"] = future_totals(years)[list(keys)]
+    for name, table in found.items():
+        table[AVERAGE_COST] = {
+            key: levelised_cost_per_mwh(own) for key, own in years.groupby(name.removesuffix("s"))
+        }
     return {name: table.rename(columns=keys).to_dict("index") for name, table in found.items()}
 
 

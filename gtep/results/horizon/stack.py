@@ -14,12 +14,13 @@ from gtep.results.horizon.horizon_summary import horizon_summary, operating_year
 from gtep.results.horizon.merged_findings import merged_findings
 from gtep.results.horizon.operating_years import LABELS, Label, labels_of
 from gtep.results.horizon.reliability import reliability, shortfall_events
+from gtep.results.horizon.whole_tables import ONLY_YEAR, with_whole_tables
 from gtep.results.record import Results, Tables, as_json
 from gtep.results.year_findings import failed_checks
 from gtep.settings import Settings
 from gtep.solve.solution import Solution
 
-_ONE_YEAR = {"year": None, "future": "", "length_years": 1, "weight": 1.0, "probability": 1.0}
+_ONE_YEAR = {"year": None, "future": ""} | ONLY_YEAR
 
 
 def stack(
@@ -43,7 +44,8 @@ def stack(
     if is_hourly:
         for part, weather_year in zip(parts, years["weather_year"], strict=True):
             part.tables["shortfall_events"] = shortfall_events(part.tables, weather_year)
-    tables = stack_tables(labels, [part.tables for part in parts]) | {"operating_years": table}
+    tables = stack_tables(labels, [part.tables for part in parts])
+    tables = with_whole_tables(tables, table, settings) | {"operating_years": table}
     summary = horizon_summary(table, [part.summary for part in parts], tables, settings, solution)
     if is_hourly:
         summary["reliability"], tables["reliability"] = reliability(table, tables["shortfall_events"])

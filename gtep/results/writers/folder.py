@@ -10,9 +10,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gtep.components.registry import parts
 from gtep.errors import InputError
 from gtep.files import atomic_file
 from gtep.results.horizon.operating_years import flattened, folder_names, operating_year, operating_years
+from gtep.results.outputs import Outputs
 from gtep.results.record import FORMAT_VERSION, HORIZON_FORMAT_VERSION, Results, Tables, as_json
 from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.hope_csv import write_hope_csv
@@ -99,6 +101,8 @@ def _write_files(results: Results, folder: Path) -> None:
         for stem, table in own.audit_csv.items():
             write_csv(table, output / f"{stem}.csv")
     write_csv(plan_table(results.tables), folder / "output" / "plan.csv")
+    for name in (name for part in parts(Outputs) for name in part.csv_tables if name in results.tables):
+        write_csv(results.tables[name], folder / "output" / f"{name}.csv")
 
 
 def _write_tables(tables: Tables, folder: Path) -> None:
