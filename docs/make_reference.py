@@ -11,13 +11,15 @@ from pydantic import BaseModel
 
 from gtep.case import schema
 from gtep.case.formats import limits
+from gtep.case.outage_units import OTHER_UNIT_SIZE_MW
 from gtep.case.read.setting_values import IGNORED_KEYS, OLDER_KEYS
 from gtep.case.tables.declaration import TIME_COLUMNS
 from gtep.case.tables.switches import condition
 from gtep.case.vocabulary import technologies
 from gtep.case.vocabulary.headers import declared, split_unit
+from gtep.components.outages.schema import MOST_UNITS
 from gtep.components.storage.inputs import FIRM_CREDIT, FIRM_HOURS
-from gtep.settings import Settings
+from gtep.settings import MOST_OUTAGE_SAMPLES, Settings
 
 PAGES = [Path(__file__).with_name(name) for name in ("inputs.md", "settings.md")]
 _BLOCK = re.compile(r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -84,7 +86,8 @@ def types() -> str:
         f"{table}\n\nThe first row that fits is taken. A Type that names two sources, as `Solar + storage`, "
         f"has no defaults, nor has one with any of: {others}. A storage unit's `CC` is "
         f"{FIRM_CREDIT:g} from {FIRM_HOURS} hours of duration, "
-        "and in proportion below that."
+        "and in proportion below that. A new unit's size is used when [outages are sampled](reliability.md), "
+        f"if a candidate gives none. For any other Type it is {OTHER_UNIT_SIZE_MW:g} MW."
     )
 
 
@@ -98,6 +101,8 @@ def size_limits() -> str:
         ("Size of a workbook, unpacked", f"{limits.WORKBOOK_UNPACKED_BYTES // limits.MEGABYTE:,} MB"),
         ("Cells of a sheet, from A1 to its last row and column", f"{limits.SHEET_CELLS:,}"),
         *((f"Rows of `{t.name}`", f"{t.most_rows:,}") for t in schema.TABLES if t.most_rows < math.inf),
+        ("Units in one row, for sampled outages", f"{MOST_UNITS:,}"),
+        ("Sampled years for each planning year and future", f"{MOST_OUTAGE_SAMPLES:,}"),
         ("Planning years", f"{limits.PLANNING_YEARS}"),
         ("Futures times planning years", f"{limits.OPERATING_YEARS:,}"),
         ("Size of a YAML file", f"{limits.YAML_BYTES // limits.MEGABYTE:,} MB"),

@@ -2,7 +2,6 @@
 
 import itertools
 
-import pandas as pd
 import pytest
 from pytest import approx
 

@@ -115,7 +115,7 @@ class TaggedParser(TableParser):
         if late:
             # A limit, or the cost of a candidate, may well begin later. A price or an efficiency cannot.
             is_usual = column.may_begin_later or column.varies == "by year"
-            subject = "the limit" if self.table.is_limit else "it"
+            subject = f"the {self.table.noun or 'limit'}" if self.table.is_limit else "it"
             effect = f"{subject} begins later" if column.may_begin_later else "the first by year holds"
             others = f" Likewise in {counted(len(late) - 1, 'other row')}." if len(late) > 1 else ""
             message = f"there is no value for {first:g}, so {effect}.{others}"

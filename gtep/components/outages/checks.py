@@ -14,7 +14,7 @@ from gtep.case.operating_years.tagged_values import untagged_year
 from gtep.case.outage_units import OutageUnits, outage_units
 from gtep.case.problems import Problem, counted, shown, some
 from gtep.case.tables.extensions import is_given
-from gtep.case.tables.shared_columns import REPAIR_HOURS
+from gtep.case.tables.shared_columns import MOST_AVAILABILITY, REPAIR_HOURS
 from gtep.components.outages.schema import HOURLY_RATE, MOST_UNITS
 from gtep.settings import Settings
 
@@ -75,6 +75,7 @@ def _hourly_rates(case: Case) -> Iterator[Problem]:
     )
     for at, (header, rates) in enumerate(case.outage_rates.items()):
         follows, values = units.rate_column == at, rates.to_numpy(float)
+        is_share = values <= MOST_AVAILABILITY  # The rest is refused as in any series of shares.
         if follows.any() and units.stays_derated[follows].all():
             message = (
                 "the column is not used, as wind and solar are derated by their FOR and never sampled. "
@@ -82,7 +83,7 @@ def _hourly_rates(case: Case) -> Iterator[Problem]:
             )
             yield hour_problem(case, "warning", message, HOURLY_RATE, str(header))
         repair_hours = units.repair_hours[follows & units.is_sampled & (units.repair_hours >= 1)]
-        if len(repair_hours) and (wrong := values > _most_rate(repair_hours.min())).any():
+        if len(repair_hours) and (wrong := is_share & (values > _most_rate(repair_hours.min()))).any():
             hour, others = int(wrong.argmax()), int(wrong.sum()) - 1
             message = _too_often(values[hour], repair_hours.min())
             if values[hour] > 1:
