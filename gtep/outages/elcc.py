@@ -9,23 +9,24 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from gtep.outages.firm import FirmCurve
+from gtep.outages.firm import FirmCurve, curve_near
 from gtep.outages.gradient import BySample, saving_sums
 from gtep.outages.grid import NEW_UNIT, STORE_SIZES, make_grid, stores_per_mw, with_units
-from gtep.outages.kernels.records import SHORT_MW, Grid
-from gtep.outages.replay import Replays, Sampled
+from gtep.outages.kernels.records import GIVEN_DOWN, GIVEN_UP, SHORT_MW, Grid
+from gtep.outages.replay import Outcome, Replays, Sampled, Shortfalls, allowed_effort, effort_of, joined
 from gtep.outages.risk import Estimate
-from gtep.outages.runs import Workers
+from gtep.outages.runs import ONE_THREAD, Workers
 from gtep.outages.sample import variance_of_sum
 from gtep.outages.system import DEFERRAL, GENERATOR, LINE, STORAGE, System
 
 _EUE, _UNKNOWN = "eue_mwh", Estimate(nan, nan)
+_COLUMNS = {"name": "str", "kind": "str", "is_type": bool, "in_service_mw": float, "unit_mw": float} | {
+    f"{name}_share{ending}": float for name in ("marginal", "average") for ending in ("", "_se")
+}
 _TOLERANCE = 0.002
-_EFFORT_FOR_INCREMENTS, _EFFORT_FOR_UNITS, _EFFORT_FOR_AVERAGES = 0.5, 0.8, 1.0
-"""Each as a share of the study's effort"""
-_LEAST_EFFORT = 3e8
-"""That of about a second. A quicker study is treated as if it had taken that"""
-_WANTED_SHORT, _LEAST_SHORT = 30, 5
+_EFFORT_FOR_INCREMENTS, _EFFORT_FOR_UNITS, _EFFORT_FOR_AVERAGES = 0.4, 0.8, 1.2
+"""Each as a share of the study's"""
+_WANTED_SHORT, _LEAST_SHORT = 20, 5
 
 
 class _Subject(NamedTuple):
@@ -44,53 +45,37 @@ class _Subject(NamedTuple):
     """The row whose units it is like"""
 
 
-def elcc_table(
-    year: Sequence[Sampled],
-    workers: Workers = Workers(),  # noqa: B008
-) -> pd.DataFrame:
+def elcc_table(year: Sequence[Sampled], workers: Workers = ONE_THREAD) -> pd.DataFrame:
     """For one planning year. Each figure is from as many of the study's samples as its effort allows."""
     subjects, whole = list(_subjects(year[0].system)), Replays(year, workers)
-    marginal, average = dict[int, Estimate](), dict[int, Estimate]()
-    if whole.short_count and subjects:
-        effort = sum(own.samples.effort for own in year)
-        short_effort = sum(
-            int(short.years["effort"].sum()) * record.count / count
-            for short, record, count in zip(whole.planned, whole.records, whole.counts, strict=True)
-        )
-        budget = max(effort, _LEAST_EFFORT)
-        least_share = (
-            _WANTED_SHORT
-            / whole.short_count
-            * min(whole.counts[n] / own.count for n, own in enumerate(whole.records))
-        )
+    marginal, average = [_UNKNOWN] * len(subjects), [_UNKNOWN] * len(subjects)
+    if whole.short_count:
+        marginal = _marginal(whole, subjects)
+        types = [n for n, own in enumerate(subjects) if own.is_type]
+        for n in types:
+            effort = _EFFORT_FOR_AVERAGES * allowed_effort(year) / len(types)
+            average[n] = _of_whole_type(whole, subjects[n], marginal[n].value, effort)
+    rows = [(*own[:5], *marginal[n], *average[n]) for n, own in enumerate(subjects)]
+    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
 
-        def within(allowed: float, needed: float, least: float = 0.0) -> Replays:
-            replays = Replays(year, workers, min(max(allowed * budget / needed, least), 1))
-            replays.grids = whole.grids
-            return replays
 
-        small = {n: own for n, own in enumerate(subjects) if isnan(own.unit_mw)}
-        units = {n: own for n, own in enumerate(subjects) if n not in small}
-        types = {n: own for n, own in enumerate(subjects) if own.is_type}
-        if small:
-            replays = within(_EFFORT_FOR_INCREMENTS, 4 * short_effort, least_share)
-            marginal |= zip(small, _of_increments(replays, list(small.values())), strict=True)
-        if units:
-            replays = within(_EFFORT_FOR_UNITS, (2 * len(units) + 4) * short_effort, least_share)
-            curve = FirmCurve(replays, replays.grids, _EUE, replays.planned)
-            marginal |= {n: _of_next_unit(curve, own) for n, own in units.items()}
-        if types:
-            replays = within(_EFFORT_FOR_AVERAGES, len(types) * (3 * effort + 5 * short_effort))
-            average = {n: _of_whole_type(replays, own, marginal[n].value) for n, own in types.items()}
+def _marginal(whole: Replays, subjects: list[_Subject]) -> list[Estimate]:
+    def within(allowed_share: float, effort: float) -> Replays:
+        """Given the effort of all of `whole`."""
+        share = max(allowed_share * allowed_effort(whole.year) / effort, _WANTED_SHORT / whole.short_count)
+        return Replays(whole.year, whole.workers, share * whole.share)
 
-    rows = [
-        (*own[:5], *marginal.get(n, _UNKNOWN), *average.get(n, _UNKNOWN)) for n, own in enumerate(subjects)
-    ]
-    shares = [f"{name}_share{ending}" for name in ("marginal", "average") for ending in ("", "_se")]
-    types_of = {"name": "str", "kind": "str", "is_type": bool} | dict.fromkeys(
-        ["in_service_mw", "unit_mw", *shares], float
-    )
-    return pd.DataFrame(rows, columns=list(types_of)).astype(types_of)
+    found = dict[int, Estimate]()
+    if small := {n: own for n, own in enumerate(subjects) if isnan(own.unit_mw)}:
+        pairs = zip(whole.planned, whole.records, strict=True)
+        effort = 2 * sum(len(short.years) * own.effort / own.count for short, own in pairs)
+        replays = within(_EFFORT_FOR_INCREMENTS, effort)
+        found |= zip(small, _of_increments(replays, list(small.values())), strict=True)
+    if units := {n: own for n, own in enumerate(subjects) if n not in small}:
+        replays = within(_EFFORT_FOR_UNITS, (2.5 * len(units) + 4) * effort_of(whole.planned))
+        curve = FirmCurve(replays, whole.grids, _EUE, replays.planned)
+        found |= {n: _of_next_unit(curve, own) for n, own in units.items()}
+    return [found[n] for n in range(len(subjects))]
 
 
 def _subjects(system: System) -> Iterator[_Subject]:
@@ -148,39 +133,65 @@ def _of_next_unit(curve: FirmCurve, subject: _Subject) -> Estimate:
     replays = curve.replays
     if not replays.short_count:
         return _UNKNOWN
-    grids = [_with_next_unit(*each, subject) for each in zip(replays.systems, replays.grids, strict=True)]
-    mw = curve.solve(replays.run(grids, replays.planned), 0.0, _TOLERANCE)
-    return Estimate(mw.value / subject.unit_mw, mw.se / subject.unit_mw)
-
-
-def _with_next_unit(system: System, grid: Grid, subject: _Subject) -> Grid:
-    rows = system.rows[subject.kind]
     if subject.kind == LINE:
-        shares = system.shares[LINE].copy()
-        shares[subject.typical] += subject.unit_mw / rows.full_mw[subject.typical]
-        return make_grid(replace(system, shares=system.shares | {LINE: shares}))
-
-    # A Type's unit is spread over its zones and profiles as the Type is. One stream fails all parts at once.
-    own = rows.chains[subject.rows]
-    places, place = np.unique(own[["slot", "shape"]], return_inverse=True)
-    parts = rows.chains[[subject.typical] * len(places)]
-    parts["slot"], parts["shape"] = places["slot"], places["shape"]
-    parts["amount"] = subject.unit_mw * np.bincount(place, subject.weights * own["amount"])
-    parts["stream"] += NEW_UNIT
-    return with_units(grid, parts)
+        grids = [_with_next_line(system, subject) for system in replays.systems]
+        outcome = replays.run(grids, replays.planned)
+    else:
+        outcome = _with_next_generator(curve, subject)
+    return _share(curve, outcome, subject.unit_mw)
 
 
-def _of_whole_type(replays: Replays, subject: _Subject, marginal_share: float) -> Estimate:
+def _with_next_line(system: System, subject: _Subject) -> Grid:
+    shares = system.shares[LINE].copy()
+    shares[subject.typical] += subject.unit_mw / system.rows[LINE].full_mw[subject.typical]
+    return make_grid(replace(system, shares=system.shares | {LINE: shares}))
+
+
+def _with_next_generator(curve: FirmCurve, subject: _Subject) -> Outcome:
+    """Few samples would find the unit down when it is needed. So each is run twice, with the unit up and down
+    in its worst hour, and those runs are weighted by their chances."""
+    replays, grids = curve.replays, []
+    for system, grid in zip(replays.systems, curve.grids, strict=True):
+        # A Type's unit is spread over zones and profiles as the Type is. One stream fails all parts at once.
+        chains = system.rows[GENERATOR].chains
+        places, place = np.unique(chains[subject.rows][["slot", "shape"]], return_inverse=True)
+        parts = chains[[subject.typical] * len(places)]
+        parts["slot"], parts["shape"], parts["stream"] = places["slot"], places["shape"], NEW_UNIT
+        parts["amount"] = subject.unit_mw * np.bincount(
+            place, subject.weights * chains["amount"][subject.rows]
+        )
+        grids.append(with_units(grid, parts))
+    if not any(system.rows[GENERATOR].units.is_sampled[subject.typical] for system in replays.systems):
+        return replays.run(grids, replays.planned)
+
+    found = [list[Shortfalls]() for _ in grids]
+    for given in (GIVEN_UP, GIVEN_DOWN):
+        for new, old in zip(grids, curve.grids, strict=True):
+            new.units["given"][len(old.units) :] = given
+        for n, (years, measures) in enumerate(replays.run(grids, replays.planned)):
+            planned = replays.planned[n].years
+            worst_hours = planned["worst_hour"][np.searchsorted(planned["sample"], years["sample"])]
+            up = replays.systems[n].generator_chance_up(subject.typical, worst_hours)
+            found[n].append(Shortfalls(years, measures * (up if given == GIVEN_UP else 1 - up)[:, None]))
+    return list(map(joined, found))
+
+
+def _of_whole_type(whole: Replays, subject: _Subject, marginal_share: float, effort: float) -> Estimate:
     """The firm MW that bring unserved energy back to the plan's, once the Type is gone."""
-    if replays.short_count < min(_LEAST_SHORT, sum(replays.counts)):
-        return _UNKNOWN
     grids = []
-    for system in replays.systems:
+    for system in whole.systems:
         shares = system.shares[subject.kind].copy()
         shares[subject.rows] = 0
         grids.append(make_grid(replace(system, shares=system.shares | {subject.kind: shares})))
-    curve, mw = FirmCurve(replays, grids, _EUE), subject.in_service_mw
-    guess_mw = mw * float(np.clip(np.nan_to_num(marginal_share, nan=0.5), 0, 1))
-    curve.start_near(replays.mean(replays.planned, _EUE), guess_mw, 0.0)
-    firm = curve.solve(replays.planned, 0.0, _TOLERANCE)
-    return Estimate(firm.value / mw, firm.se / mw)
+    guess_mw = subject.in_service_mw * float(np.clip(np.nan_to_num(marginal_share, nan=0.5), 0, 1))
+    curve = curve_near(whole, grids, _EUE, whole.mean(whole.planned, _EUE), guess_mw, 0.0, effort)
+    if curve.replays.short_count < min(_LEAST_SHORT, sum(whole.counts)):
+        return _UNKNOWN
+    return _share(curve, curve.replays.planned, subject.in_service_mw)
+
+
+def _share(curve: FirmCurve, outcome: Outcome, size_mw: float) -> Estimate:
+    """The firm MW that give the unserved energy of this outcome, over a size."""
+    curve.resolution_mw = min(curve.resolution_mw, 1e-4 * size_mw)
+    firm = curve.solve(outcome, 0.0, _TOLERANCE)
+    return Estimate(firm.value / size_mw, firm.se / size_mw)

@@ -8,20 +8,20 @@ import numpy as np
 
 from gtep.outages.grid import with_firm
 from gtep.outages.kernels.records import Grid
-from gtep.outages.replay import Outcome, Replays, Sampled
+from gtep.outages.replay import Outcome, Replays, Sampled, allowed_effort, effort_of
 from gtep.outages.risk import Estimate
-from gtep.outages.runs import Workers
+from gtep.outages.runs import ONE_THREAD, Workers
 
 _RESOLUTION = 1e-6
 """Of peak load"""
+_PILOT_SHARE, _LATER_POINTS = 0.02, 4
 _FIRST_STEP = 0.02
 """Of peak load"""
-_PILOT_SHARE = 0.1
 _NEGLIGIBLE_STEP = 0.003
 """Of a count of days or hours"""
 
 
-class _Root(NamedTuple):
+class Root(NamedTuple):
     mw: float
     terms: list[tuple[float, Outcome]]
     """The outcomes on either side, weighted to give the wanted mean"""
@@ -36,6 +36,7 @@ class FirmCurve:
     ) -> None:
         self.replays, self.grids, self.metric = replays, grids, metric
         self.peak_mw = max(1.0, *(float(grid.load_mw.sum(axis=1).max()) for grid in grids))
+        self.resolution_mw = _RESOLUTION * self.peak_mw
         self._outcomes: dict[float, Outcome] = {}
         self._means: dict[float, float] = {}
         if at_zero is not None:
@@ -49,17 +50,10 @@ class FirmCurve:
             self._outcomes[firm_mw], self._means[firm_mw] = outcome, self.replays.mean(outcome, self.metric)
         return self._outcomes[firm_mw]
 
-    def start_near(self, target: float, guess_mw: float, least_mw: float) -> None:
-        """Points on the way to a root may each need every sample, so a few samples find that way."""
-        few = Replays(self.replays.year, self.replays.workers, _PILOT_SHARE * self.replays.share)
-        pilot = FirmCurve(few, self.grids, self.metric)
-        pilot.at(guess_mw)
-        self.at(pilot._root(1.5 * target, least_mw, tolerance=0.1).mw)
-
     def solve(self, target: float | Outcome, least_mw: float, tolerance: float) -> Estimate:
         """The least MW that give at most `target`: a figure, or the mean of an outcome of these samples."""
         value = self.replays.mean(target, self.metric) if isinstance(target, list) else target
-        root = self._root(value, least_mw, tolerance)
+        root = self.root(value, least_mw, tolerance)
         if not value:
             return Estimate(root.mw, nan)  # Further samples might show risk at any greater MW.
         error = self.replays.se(
@@ -69,17 +63,17 @@ class FirmCurve:
             return Estimate(root.mw, error)
         # The slope is taken over about two standard errors, so that a count's steps do not show in it.
         fall = min(max(2 * error / value, 0.2), 0.9)
-        span_mw = self._root((1 - fall) * value, root.mw, tolerance=0.02).mw - root.mw
-        return Estimate(root.mw, max(span_mw * error / value / -log(1 - fall), _RESOLUTION * self.peak_mw))
+        span_mw = self.root((1 - fall) * value, root.mw, tolerance=0.02).mw - root.mw
+        return Estimate(root.mw, max(span_mw * error / value / -log(1 - fall), self.resolution_mw))
 
-    def _root(self, target: float, least_mw: float, tolerance: float) -> _Root:
+    def root(self, target: float, least_mw: float, tolerance: float) -> Root:
         """`tolerance` limits the product of its distances from the points on either side, in logarithms."""
         step_mw, means = _FIRST_STEP * self.peak_mw, self._means
         while True:
             low = max((mw for mw in means if means[mw] > target), default=-inf)
             high = min((mw for mw in means if mw > low), default=inf)
             if high <= least_mw:
-                return _Root(least_mw, [(1.0, self._outcomes[high])])
+                return Root(least_mw, [(1.0, self._outcomes[high])])
             if low == -inf or high == inf:
                 self.at(low + step_mw if high == inf else max(high - step_mw, least_mw))
                 step_mw *= 2
@@ -87,8 +81,8 @@ class FirmCurve:
 
             weight = (target - means[high]) / (means[low] - means[high])
             terms = [(weight, self._outcomes[low]), (1 - weight, self._outcomes[high])]
-            if high - low <= _RESOLUTION * self.peak_mw:
-                return _Root(high, terms)
+            if high - low <= self.resolution_mw:
+                return Root(high, terms)
             share = 0.5
             if means[high] > 0:
                 above, span = log(means[low] / target), log(means[low] / means[high])
@@ -96,17 +90,39 @@ class FirmCurve:
                 mw = low + share * (high - low)
                 if self.metric in ("eue_mwh", "eue_ppm") or tolerance > _NEGLIGIBLE_STEP:
                     if above * (span - above) <= tolerance * min(1, span * abs(mw) / (high - low)):
-                        return _Root(mw, terms)
+                        return Root(mw, terms)
                 elif span <= _NEGLIGIBLE_STEP:
-                    return _Root(high, terms)
+                    return Root(high, terms)
             self.at(low + min(max(share, 0.05), 0.95) * (high - low))
 
 
-def with_firm_mw(
-    year: Sequence[Sampled],
+def curve_near(
+    whole: Replays,
+    grids: Sequence[Grid],
     metric: str,
-    firm_mw: float,
-    workers: Workers = Workers(),  # noqa: B008
+    target: float,
+    guess_mw: float,
+    least_mw: float,
+    effort: float,
+) -> FirmCurve:
+    """For grids that may be short where the plan is not: a curve with a point just left of the target, on as
+    many samples as `effort` allows. Points on the way need whole years, so a few samples find that way."""
+    start_mw, study_effort = guess_mw, sum(own.effort for own in whole.records)
+    for share in (0, _PILOT_SHARE * effort / study_effort):
+        few = Replays(whole.year, whole.workers, share)
+        pilot = FirmCurve(few, grids, metric)
+        pilot.at(start_mw)
+        start_mw = pilot.root(1.5 * target, least_mw, tolerance=0.1).mw
+        effort -= few.effort
+    spent, short = few.effort, FirmCurve(few, grids, metric).at(start_mw)
+    needed = few.effort - spent + _LATER_POINTS * effort_of(short)
+    curve = FirmCurve(Replays(whole.year, whole.workers, few.share * max(effort / needed, 1)), grids, metric)
+    curve.at(start_mw)
+    return curve
+
+
+def with_firm_mw(
+    year: Sequence[Sampled], metric: str, firm_mw: float, workers: Workers = ONE_THREAD
 ) -> Estimate:
     """The system's metric with this much added, on the same samples."""
     replays = Replays(year, workers)
@@ -115,10 +131,7 @@ def with_firm_mw(
 
 
 def firm_mw_to_target(
-    year: Sequence[Sampled],
-    metric: str,
-    target: float,
-    workers: Workers = Workers(),  # noqa: B008
+    year: Sequence[Sampled], metric: str, target: float, workers: Workers = ONE_THREAD
 ) -> Estimate:
     """By how many firm MW a planning year is short of a target or, if negative, beyond it."""
     replays = Replays(year, workers)
@@ -130,6 +143,7 @@ def firm_mw_to_target(
             for own in replays.grids
         )
         least_mw = -float(max(spare_mw)) - 1
-    if replays.mean(replays.planned, metric) < target / 3:
-        curve.start_near(target, -_FIRST_STEP * curve.peak_mw, least_mw)
+    if replays.mean(replays.planned, metric) < target / 2:
+        guess_mw, effort = -_FIRST_STEP * curve.peak_mw, 2 * allowed_effort(year)
+        curve = curve_near(replays, replays.grids, metric, target, guess_mw, least_mw, effort)
     return curve.solve(target, least_mw, tolerance=1e-5)

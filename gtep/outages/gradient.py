@@ -12,7 +12,7 @@ from gtep.outages.grid import STORE_SIZES, grid_with_probes, with_firm
 from gtep.outages.kernels.adjoint import CHARGE, ENERGY, Savings, differentiate_years
 from gtep.outages.kernels.records import make_work
 from gtep.outages.replay import Outcome, Replays, Sampled
-from gtep.outages.runs import Workers
+from gtep.outages.runs import ONE_THREAD, Workers
 from gtep.outages.system import DEFERRAL, GENERATOR, LINE, STORAGE, System
 
 NEVER_FAILING = "generator that never fails"
@@ -101,11 +101,7 @@ def saving_sums(
     return SavingSums(*totals)
 
 
-def gradient(
-    year: Sequence[Sampled],
-    workers: Workers = Workers(),  # noqa: B008
-    firm_mw: float = 0.0,
-) -> Gradient:
+def gradient(year: Sequence[Sampled], workers: Workers = ONE_THREAD, firm_mw: float = 0.0) -> Gradient:
     """At the plan that was sampled, with this many firm MW added."""
     replays = Replays(year, workers)
     short = FirmCurve(replays, replays.grids, "eue_mwh", replays.planned).at(firm_mw)

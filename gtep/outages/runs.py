@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from gtep.outages.kernels.records import HOURS, Grid, make_work
-from gtep.outages.kernels.year import YEAR, Tally, run_years
+from gtep.outages.kernels.records import HOURS, YEAR, Grid, make_work
+from gtep.outages.kernels.year import Tally, run_years
 from gtep.outages.system import System, stream_of
 from gtep.solve.solution import OutOfTimeError
 
@@ -28,6 +28,9 @@ class Workers(NamedTuple):
     threads: int = 1
     should_stop: Callable[[], bool] = lambda: False
     on_progress: Callable[[int], None] = lambda samples: None
+
+
+ONE_THREAD = Workers()
 
 
 def key_of(system: System, seed: int) -> int:
@@ -62,10 +65,9 @@ def in_order(tasks: Iterable[Callable[[], T]], workers: Workers) -> Iterator[T]:
 
 def run(
     grid: Grid, month: np.ndarray, key: int, years: np.ndarray, *, by_zone: bool = False
-) -> tuple[np.ndarray, Tally]:
-    """The years as the run has narrowed them, and their tally."""
+) -> tuple[np.ndarray, Tally, int]:
+    """The years as the run has narrowed them, their tally, and the effort."""
     years, events = years.copy(), np.zeros_like(_EVENT_LIMITS)
     measures = np.zeros((len(years), 1 + by_zone * len(grid.zones), 4))
     tally = Tally(month, _EVENT_LIMITS, events, np.zeros((12, HOURS, 2)), measures)
-    run_years(grid, make_work(grid), key, years, tally)
-    return years, tally
+    return years, tally, run_years(grid, make_work(grid), key, years, tally)

@@ -8,9 +8,18 @@ import numpy as np
 import pandas as pd
 
 from gtep.outages.grid import make_grid
-from gtep.outages.kernels.records import HOURS, HOURS_SHORT, MWH_SHORT
-from gtep.outages.kernels.year import YEAR
-from gtep.outages.runs import CHUNKS, EVENT_LIMITS, Workers, chunks, in_order, key_of, run, whole_years
+from gtep.outages.kernels.records import HOURS, HOURS_SHORT, MWH_SHORT, YEAR
+from gtep.outages.runs import (
+    CHUNKS,
+    EVENT_LIMITS,
+    ONE_THREAD,
+    Workers,
+    chunks,
+    in_order,
+    key_of,
+    run,
+    whole_years,
+)
 from gtep.outages.system import System
 from gtep.settings import MOST_OUTAGE_SAMPLES
 
@@ -64,7 +73,7 @@ def sample(
     count: int | None = None,
     precision: float = 0.05,
     first: int = 0,
-    workers: Workers = Workers(),  # noqa: B008
+    workers: Workers = ONE_THREAD,
 ) -> Samples:
     """Exactly `count` samples, or else enough that the error of unserved energy is `precision` of it."""
     grid, key = make_grid(system), key_of(system, seed)
@@ -77,13 +86,9 @@ def sample(
     while done < goal:
         batch = chunks(grid, whole_years(system, first + done, goal - done))
         tasks = [partial(run, grid, system.month, key, years, by_zone=True) for years in batch]
-        for years, tally in in_order(tasks, workers):
+        for years, tally, own_effort in in_order(tasks, workers):
             is_short = tally.measures[:, 0, HOURS_SHORT] > 0
-            measures, done, effort = (
-                tally.measures[is_short],
-                done + len(years),
-                effort + years["effort"].sum(),
-            )
+            measures, done, effort = tally.measures[is_short], done + len(years), effort + own_effort
             if short_count < _MOST_LISTED:
                 short_years.append(years[is_short])
                 short_measures.append(measures[:, 0].copy())
@@ -114,7 +119,7 @@ def sample(
         squares=squares,
         by_hour=by_hour,
         events=events,
-        effort=int(effort),
+        effort=effort,
         listed=listed,
         short=short,
     )

@@ -67,6 +67,12 @@ class System:
     def in_service_mw(self, kind: str) -> np.ndarray:
         return self.rows[kind].full_mw * self.shares[kind]
 
+    def generator_chance_up(self, row: int, hours: np.ndarray) -> np.ndarray:
+        chain = self.rows[GENERATOR].chains[row]
+        if chain["hazard"] < 0:
+            return np.full(len(hours), 1 - chain["down_at_start"])
+        return self.chance_up[chain["hazard"], hours]
+
     def with_plan(self, plan: SharesInService) -> "System":
         """Its generators may be those before aggregation, or those after."""
         shares = {kind: np.maximum(plan.of(kind), 0) for kind in (GENERATOR, LINE, STORAGE, *SIZED_APART)}

@@ -119,7 +119,7 @@ def differentiate_years(
 ) -> None:
     stores = work.stores
     for number in range(len(years)):
-        short, dispatched = run_year(grid, work, key, years[number])
+        short, dispatched, _ = run_year(grid, work, key, years[number])
         day, has_value = -1, False
         for step in range(dispatched - 1, -1, -1):
             hour = work.dispatched_hours[step]

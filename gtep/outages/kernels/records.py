@@ -26,10 +26,16 @@ def _record(whole: str, real: str) -> np.dtype:
     return np.dtype([(name, "i8") for name in whole.split()] + [(name, "f8") for name in real.split()])
 
 
-UNIT = _record("stream slot shape hazard", "amount down_at_start up_scale_hours down_scale_hours")
+UNIT = _record("stream slot shape hazard given", "amount down_at_start up_scale_hours down_scale_hours")
 """A Markov chain. While it is down, `amount` times the series `shape` is taken from a `slot` of the hour's
 state: the margin of each zone in MW, then whether each line is up, then whether each store is. A scale turns
-an exponential draw into hours. `hazard` is the row of Grid.hazards that stands in for the first, or -1"""
+an exponential draw into hours. `hazard` is the row of Grid.hazards that stands in for the first, or -1.
+`given` may fix its state in a YEAR's `worst_hour`"""
+ANY_STATE, GIVEN_UP, GIVEN_DOWN = range(3)
+
+YEAR = _record("sample first_day end_day worst_hour effort", "")
+"""The days of a sample that are to be run, starting with full stores. A run narrows them to those that bear
+on its shortfalls, and counts their effort in steps of about equal time. Unlike a time, that count repeats"""
 
 STORE = _record(
     "zone is_deferral shape inflow",

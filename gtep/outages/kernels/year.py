@@ -19,10 +19,6 @@ from gtep.outages.kernels.records import (
     kernel,
 )
 
-YEAR = np.dtype([(name, "i8") for name in ("sample", "first_day", "end_day", "effort")])
-"""The days of a sample that are to be run, starting with full stores. A run narrows them to those that bear
-on its shortfalls, and counts its effort in steps of about equal time. Unlike a time, that count repeats"""
-
 
 class Tally(NamedTuple):
     month: np.ndarray
@@ -55,27 +51,19 @@ def _is_safe(
 
 
 @kernel
-def run_year(grid: Grid, work: Work, key: int, year: np.record) -> tuple[int, int]:
-    """Returns how many of `work.short_hours` and of `work.dispatched_hours` it filled."""
+def run_year(grid: Grid, work: Work, key: int, year: np.record) -> tuple[int, int, int]:
+    """Returns how many of `work.short_hours` and of `work.dispatched_hours` it filled, and all its effort."""
     stores, zones, arcs, offers = work.stores, work.zones, work.arcs, work.offers
     first_day, end_day, first_shed = year.first_day, year.end_day, 2 * len(stores)
-    effort = 4 * draw_outages(
-        grid.units,
-        grid.hazards,
-        key,
-        year.sample,
-        first_day,
-        end_day,
-        work.down,
-        work.down_count,
-        work.day_out,
-    )
+    drawing = 4 * draw_outages(grid.units, grid.hazards, key, year, work.down, work.down_count, work.day_out)
+    effort, skipped_effort, worst_mw = drawing, 0, 0.0
     for n in range(len(stores)):
         stores[n].level_mwh = stores[n].energy_mwh
     are_full, short, dispatched = True, 0, 0
     for day in range(first_day, end_day):
         if are_full:
-            year.first_day = year.first_day if short else day
+            if not short:
+                year.first_day, skipped_effort = day, effort - drawing
             stands_alone = True
             for n in range(len(zones)):
                 stands_alone &= grid.least_margin_mw[day, n] - work.day_out[day, n] >= zones[n].top_up_mw
@@ -102,10 +90,11 @@ def run_year(grid: Grid, work: Work, key: int, year: np.record) -> tuple[int, in
                 work.short_mw[short, n] = offers[first_shed + n].mw
                 total_mw += offers[first_shed + n].mw
             if total_mw > SHORT_MW:
-                work.short_hours[short], year.end_day = hour, day + 1
+                work.short_hours[short], year.end_day, year.effort = hour, day + 1, effort - skipped_effort
                 short += 1
-    year.effort = effort
-    return short, dispatched
+                if total_mw > worst_mw:
+                    year.worst_hour, worst_mw = hour, total_mw
+    return short, dispatched, effort
 
 
 @kernel
@@ -144,8 +133,12 @@ def _tally(tally: Tally, number: int, short_hours: np.ndarray, short_mw: np.ndar
 
 
 @kernel
-def run_years(grid: Grid, work: Work, key: int, years: np.ndarray, tally: Tally) -> None:
+def run_years(grid: Grid, work: Work, key: int, years: np.ndarray, tally: Tally) -> int:
+    """Returns their effort."""
+    total = 0
     for number in range(len(years)):
-        short, _ = run_year(grid, work, key, years[number])
+        short, _, effort = run_year(grid, work, key, years[number])
+        total += effort
         if short:
             _tally(tally, number, work.short_hours, work.short_mw, short)
+    return total
