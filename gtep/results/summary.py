@@ -57,4 +57,11 @@ def summarise(solved: Solved, tables: Tables) -> dict[str, Any]:
         "seconds": {"solve": max(solution.history.get("seconds", ()), default=0.0)},
         "settings": solved.settings.model_dump(mode="json"),
     }
-    return as_json(summary | {AVERAGE_COST: average_cost_per_mwh(summary)})
+    return as_json(summary | {AVERAGE_COST: average_cost_per_mwh(summary)} | cost_to_society(summary))
+
+
+def cost_to_society(summary: dict[str, Any]) -> dict[str, float]:
+    """The objective without tax credits, which only move a cost to taxpayers. Empty if there are none."""
+    names = {cost.name for cost in outputs.costs() if cost.is_tax_credit}
+    credits_usd = [usd for name, usd in summary["costs"].items() if name in names]
+    return {"cost_to_society": summary["objective"] - sum(credits_usd)} if credits_usd else {}

@@ -43,7 +43,9 @@ def break_even_table(tables: Tables, years: pd.DataFrame, settings: Settings) ->
     # The first year of its life in which the candidate has no room left, and what fills it then
     full = rows[rows["is_full"]].drop_duplicates("number").set_index("number").reindex(table.index)
     causes = table[["closed", "first_year", "last_year", "least_share", "has_prices"]].assign(
-        is_full=full["is_full"].notna(), largest_vintage=full["largest_vintage"]
+        is_full=full["is_full"].notna(),
+        is_held=rows.groupby("number")["is_held"].any(),
+        largest_vintage=full["largest_vintage"],
     )
     described = pd.concat([table[_DESCRIBED], figures], axis=1)
     words = reasons(pd.concat([described, causes], axis=1), limits)

@@ -81,6 +81,8 @@ def _reason(block: Block) -> str:
 
 def _phrases(name: str, block: Block) -> list[str]:
     """What a sentence calls the rows of each label."""
+    if block.role == roles.TARGETS and block.owner != "targets":
+        return [f"the limit set for this {name}"] * len(block.labels)
     if block.role == roles.TARGETS:
         return [f'the capacity target "{label}"' for label in block.labels]
     if block.owner == USER:

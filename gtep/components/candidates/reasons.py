@@ -71,6 +71,8 @@ def _why_no_more(row: Row, limits: Sequence[Row], is_built: bool, is_priced: boo
         return limit.reason, f", but {limit.limit} leaves no room for {more}."
     if row.is_full:
         return _no_room(row, is_built)
+    if row.is_held:
+        return "Held", ", but this run rules it out."
     for limit in (limit for limit in limits if limit.blocks):
         return (
             limit.reason,
@@ -88,6 +90,8 @@ def _why_at_a_loss(row: Row, limits: Sequence[Row], is_priced: bool) -> tuple[st
     needing = [max(limits, key=lambda limit: limit.paid_per_mw)] if is_priced and limits else []
     for limit in (*needing, *(limit for limit in limits if limit.needs)):
         return limit.reason, f", and is built to meet {limit.limit}."
+    if row.is_held:
+        return "Held", ", and is built because this run requires all of it."
     if row.least_share:
         return "Whole units", (
             " at the prices that it has itself lowered. It comes in whole units, and without one of them the "

@@ -42,7 +42,7 @@ def _of_kind(solved: Solved, assets: pd.DataFrame, kind: str) -> pd.DataFrame:
     for part in SIZED_APART if kind == "storage" else ():
         is_full |= solved.vintages[part].has_column & (solved.share(part) > 1 - _FULL_WITHIN)
 
-    given = vintages.assets
+    given, now = vintages.assets, solved.program.variables[f"{kind}_in_service"]
     overnight = ratio(given["overnight_usd"], size_mw) if kind == "line" else given["overnight_per_mw"]
     described = pd.DataFrame(
         {
@@ -60,6 +60,7 @@ def _of_kind(solved: Solved, assets: pd.DataFrame, kind: str) -> pd.DataFrame:
             "last_year": given.get("last_year", np.nan),
             "least_share": least_share,
             "is_full": is_full,
+            "is_held": now.of(solved.program.lower) == now.of(solved.program.upper),
             "largest_vintage": years[(built * vintages.is_alive).argmax(axis=1)],
         }
     )

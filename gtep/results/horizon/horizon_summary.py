@@ -14,6 +14,7 @@ from gtep.results.horizon.reliability import loss_of_load
 from gtep.results.horizon.risk_figures import risk_figures
 from gtep.results.outputs import attainments, cost_names, totals
 from gtep.results.record import HORIZON_FORMAT_VERSION, Results, Tables
+from gtep.results.summary import cost_to_society
 from gtep.settings import Settings
 from gtep.solve.solution import Solution, relative_gap
 
@@ -73,6 +74,7 @@ def horizon_summary(
         "has_prices": all(part["has_prices"] for part in parts),
         "settings": settings.model_dump(mode="json"),
     }
+    summary |= cost_to_society(summary)
     for share in attainments():
         if share.key in summary:
             rows = tables[share.table].merge(years.filter(LABELS).assign(yearly=yearly))

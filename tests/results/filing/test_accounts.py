@@ -172,6 +172,16 @@ def test_they_do_so_in_each_year_and_future(seed):
         assert_add_up(operating_year(results, *label))
 
 
+def test_tax_credits_are_income_to_a_plant_and_no_saving_to_society():
+    credits = {"ITC": 0.3, "PTC ($/MWh)": 5, "Last credit year": 2030}
+    tables = horizons.horizon_tables({2032: 150}, years=[2030, 2032], **credits)
+    results = gtep.from_tables(tables, **horizons.SETTINGS | {"VOLL": 1000, "Inv_bugt_gen": 1e5}).solve()
+    assert list(results.tables["accounts"]["tax_credits_usd"]) == approx([100 * (300 + 24 * 5)] * 2)
+    assert results.summary["cost_to_society"] == approx(
+        1240 * np.dot([100, 150], list(horizons.WEIGHTS.values()))
+    )
+
+
 def test_average_cost_leaves_out_penalties_and_the_load_that_is_shed():
     summary = results_of(make_tables({"A": 100}, [generator("A", 80, 10, FOM=48)])).summary
     assert summary["penalties"] > 0 and summary["average_cost_per_mwh"] == approx(12)
