@@ -1,0 +1,1 @@
+"""Results as a spreadsheet: `sheets.py` says what a workbook holds, and `xlsx_file.py` writes it."""
