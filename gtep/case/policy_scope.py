@@ -13,10 +13,14 @@ def known_types(generators: pd.DataFrame, storage: pd.DataFrame) -> set[str]:
 
 def covered_zones(policies: pd.DataFrame, zones: pd.DataFrame) -> np.ndarray:
     """By row and zone. A row with no State covers them all."""
-    is_everywhere = (policies["state"] == "").to_numpy(bool)[:, None]
-    return is_named(policies["state"], zones["state"], set(zones["state"])) | is_everywhere
+    return _covers(policies, zones["state"], zones)
 
 
 def covered_assets(policies: pd.DataFrame, zones: pd.DataFrame, assets: pd.DataFrame) -> np.ndarray:
     """By row and asset, whether the asset is in the row's states."""
-    return covered_zones(policies, zones)[:, pd.Index(zones["zone"]).get_indexer(assets["zone"])]
+    return _covers(policies, assets["zone"].map(dict(zip(zones["zone"], zones["state"], strict=True))), zones)
+
+
+def _covers(policies: pd.DataFrame, states: pd.Series, zones: pd.DataFrame) -> np.ndarray:
+    is_everywhere = (policies["state"] == "").to_numpy(bool)[:, None]
+    return is_named(policies["state"], states, set(zones["state"])) | is_everywhere

@@ -10,8 +10,9 @@ from scipy import sparse
 from gtep.errors import InfeasibleError, SolveError
 from gtep.infeasibility.missed_rows import Miss, Rows, all_rows
 from gtep.infeasibility.words import describe, rule_of
-from gtep.lp.extend import part_of, with_variables
-from gtep.lp.program import NO_HOUR, USER, Program
+from gtep.lp.extend import with_variables
+from gtep.lp.program import USER, Program
+from gtep.lp.without_dispatch import without_dispatch
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import solve_direct
 from gtep.solve.optimise import solve
@@ -101,7 +102,7 @@ def explain_infeasibility(program: Program, solve_relaxed: Solve) -> str:
     """Which requirements the nearest plan misses, and what else could be relaxed in their place."""
     rows = all_rows(program)
     # Margins, targets and budgets need no dispatch, so a conflict among them is found at once at any size.
-    attempts = ((_without_dispatch(program), _solve_small), (program, solve_relaxed))
+    attempts = ((without_dispatch(program), _solve_small), (program, solve_relaxed))
     try:
         for part, method in attempts:
             relaxed = replace(part, is_integer=np.zeros_like(part.is_integer))
@@ -189,17 +190,6 @@ def _missed_by(elastic: Program, values: np.ndarray, name: str) -> np.ndarray:
         if slack := elastic.variables.get(f"{side}_{name}"):
             amount += sign * slack.of(values)
     return np.where(np.abs(amount) > _ROUNDING_ERROR * max(1, np.abs(amount).max(initial=0)), amount, 0)
-
-
-def _without_dispatch(program: Program) -> Program:
-    is_hourly = program.column_hours() != NO_HOUR
-    variables = [name for name, block in program.variables.items() if block.axis != "hour"]
-    constraints = [
-        name
-        for name, block in program.constraints.items()
-        if block.axis is None and not is_hourly[program.matrix[block.span].indices].any()
-    ]
-    return replace(part_of(program, variables, constraints), parts=())
 
 
 def _solve_small(program: Program) -> Solution:

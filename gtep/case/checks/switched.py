@@ -65,6 +65,7 @@ def idle_inputs(case: Case, settings: Settings) -> list[Problem]:
                 column.is_extension
                 and not is_on(column.switch, case, settings)
                 and is_given(assets, column.name).any()
+                and not (column.name == "build_step_mw" and settings.outages == "sampled")  # It sizes units.
             ):
                 idle.setdefault(column.switch, []).append(places.header(column))
         for switch, headers in idle.items():

@@ -40,7 +40,7 @@ def read_declared(inputs: Inputs, table: Table, zones: Collection[str] = ()) -> 
     inputs.remember(parser, rows[key])
     inputs.keep_tags(parser, rows[key].tolist())
     inputs.names.update(name for name in map(str, rows[key]) if not name.isascii())
-    if parser.raw.headers and not len(parser) and not table.is_limit:
+    if parser.raw.headers and not len(parser) and table.noun:
         parser.report("warning", "the table has no rows, so it has no effect. Fill it in, or remove it.")
     if table.name not in inputs.added:
         return rows

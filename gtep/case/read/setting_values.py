@@ -141,6 +141,9 @@ def build_settings(given: Iterable[Given]) -> tuple[Settings, list[Problem]]:
         # Left to choose the days itself, gtep keeps the peaks that plain clusters would average away.
         values.setdefault("add_extreme_days", 1)
     settings = Settings(**values)
+    if values.get("outages", settings.outages) != settings.outages:
+        message = f"outages are sampled all the same, as there is a {_TARGET}. Set that to none to stop it."
+        problems.append(replace(entries["outages"].fault(message), severity="note"))
     return settings, problems + conflicts(settings)
 
 

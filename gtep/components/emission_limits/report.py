@@ -19,7 +19,11 @@ _NOTE = (
 
 
 def _table(tables: Tables) -> Table:
-    rows = tables["emission_limits"].dropna(subset="limit_t").reset_index(drop=True)
+    rows = (
+        tables["emission_limits"]
+        .dropna(subset="limit_t")
+        .sort_values("name", kind="stable", ignore_index=True)
+    )
     columns = policy_columns(rows, "Limit", rows["paid_t"], rows["excess_t"], rows["price_per_t"])
     divisor, unit = unit_for(rows["covered_t"], "t")
     columns |= {

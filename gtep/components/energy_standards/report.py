@@ -18,7 +18,11 @@ _NOTE = (
 
 
 def _table(tables: Tables) -> Table:
-    rows = tables["energy_standards"].dropna(subset="target_share").reset_index(drop=True)
+    rows = (
+        tables["energy_standards"]
+        .dropna(subset="target_share")
+        .sort_values("name", kind="stable", ignore_index=True)
+    )
     columns = policy_columns(rows, "Standard", rows["paid_mwh"], rows["shortfall_mwh"], rows["price_per_mwh"])
     columns |= {
         "Target (% of load)": 100 * rows["target_share"],
@@ -31,7 +35,7 @@ def _table(tables: Tables) -> Table:
         "Shortfall": (rows["shortfall_mwh"], "MWh"),
     }
     price = {"Shadow price ($/MWh)": rows["price_per_mwh"]}
-    counts = {"Counts": spaced(rows["technology"])}
+    counts = {} if "year" in rows else {"Counts": spaced(rows["technology"])}
     return make_table(columns | amount_columns(amounts) | price | counts, dict.fromkeys(price, 2))
 
 

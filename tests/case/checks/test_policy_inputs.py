@@ -93,6 +93,13 @@ def test_a_mistake_is_named_once(tmp_path, table, cells, severity, message):
     assert (found.severity, found.file) == (severity, f"{table}.csv") and message in str(found)
 
 
+@pytest.mark.parametrize("cells", [{"Zone_id": "A"}, {"Zone_id": ""}, {"Demand (MW)": "x"}])
+def test_faults_in_the_zones_are_still_reported(tmp_path, cells):
+    tables = policies()
+    report = checked(tmp_path, tables | {"zonedata": tables["zonedata"].assign(**cells)}, outages="sampled")
+    assert "zonedata.csv" in {error.file for error in report.errors}
+
+
 def test_a_workbook_in_other_units_and_spellings_gives_the_same_case(tmp_path):
     tables = policies()
     other = tables | {
