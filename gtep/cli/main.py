@@ -181,14 +181,22 @@ def evaluate(
 
 @app.command()
 def export(
-    case: CaseFolder,
-    out: Annotated[Path, typer.Option(metavar="FILE", help="A file that ends in .mps or .lp.")],
+    source: Annotated[
+        Path,
+        typer.Argument(metavar="SOURCE", help="A folder of results for a workbook, or a case for a model."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="A file that ends in .xlsx, .mps or .lp.")],
     assignments: Assignments = None,
 ) -> None:
-    """Write the model for another solver, with readable names."""
+    """Write results as a workbook, or a case's model for another solver."""
+    has_results = any((source / name).is_file() for name in ("summary.json", "comparison/scenarios.csv"))
+    if out.suffix.lower() == ".xlsx" or (has_results and out.suffix.lower() not in (".mps", ".lp")):
+        from gtep.cli.commands.export_results import export_results
+
+        return export_results(source, assignments, out)
     from gtep.cli.commands.export_case import export_case
 
-    export_case(case, _overrides(assignments), out)
+    export_case(source, _overrides(assignments), out)
 
 
 @app.command()
