@@ -18,7 +18,7 @@ from gtep.periods.periods import Periods, modelled_hours
 from gtep.results.audit.rules import audit
 from gtep.results.horizon.whole_tables import ONLY_YEAR, with_whole_tables
 from gtep.results.record import Results
-from gtep.results.solved import NEUTRAL, ResultTables, RiskWeight, Solved
+from gtep.results.solved import ResultTables, RiskWeight, Solved
 from gtep.results.summary import cost_table, summarise
 from gtep.results.ties.in_year import tie_broken
 from gtep.results.time_tables import time_tables
@@ -36,7 +36,7 @@ def collect_year(
     solution: Solution,
     findings: Iterable[Finding] = (),
     plan_is_fixed: bool = False,
-    risk: RiskWeight = NEUTRAL,
+    risk: RiskWeight | None = None,
 ) -> Results:
     """The results of one operating year, from its own program and solution."""
     own, pathway, is_one = horizon.years[number], pathway_to(horizon, number), len(horizon.years) == 1
@@ -65,7 +65,7 @@ def collect_results(
     plan_is_fixed: bool = False,
     pathway: Pathway = ONE_YEAR,
     owns_plan: bool = True,
-    risk: RiskWeight = NEUTRAL,
+    risk: RiskWeight | None = None,
 ) -> Results:
     """`findings` come from earlier stages. `plan_is_fixed` says that the program was built with a plan.
 

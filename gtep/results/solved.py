@@ -26,14 +26,14 @@ _ROUNDING_SHARE = 1e-12
 
 
 class RiskWeight(NamedTuple):
-    """What an operating year's earnings count for in a risk-averse plan, beside their expected value."""
+    """How a risk-averse plan values one operating year, for each dollar of its expected cost."""
 
-    factor: float = 1.0
-    at_face_value: frozenset[str] = frozenset()
-    """Blocks of rows whose payments count as expected, such as those that several futures share"""
-
-
-NEUTRAL = RiskWeight()
+    factor: float
+    """On its running costs"""
+    duals: np.ndarray
+    """Its rows' part of the duals of the whole"""
+    was_dispatched_again: bool
+    """If so, its prices are no multiple of those duals"""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Solved:
     """Its case has the whole year"""
     pathway: Pathway = ONE_YEAR
     plan_is_fixed: bool = False
-    risk: RiskWeight = NEUTRAL
+    risk: RiskWeight | None = None
 
     @property
     def weight(self) -> np.ndarray:

@@ -1,6 +1,5 @@
 """Take the solution of a horizon apart, into a solution for each operating year."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -11,11 +10,11 @@ from gtep.errors import SolveError
 from gtep.findings import Finding
 from gtep.lp.extend import with_rows_freed
 from gtep.lp.parts import part_program
-from gtep.lp.program import NO_HOUR, Program
+from gtep.lp.program import Program
 from gtep.model.joined_years import pathway_to, with_plan_held, year_weights
 from gtep.model.risk import effective_weights
 from gtep.model.vintages import Pathway
-from gtep.results.solved import NEUTRAL, RiskWeight
+from gtep.results.solved import RiskWeight
 from gtep.results.ties.in_horizon import tie_broken_plan as plain_plan
 from gtep.settings import Settings
 from gtep.solve.integer_prices import recover_prices
@@ -52,31 +51,17 @@ def year_solutions(
 
 def risk_weights(
     horizon: Horizon, settings: Settings, program: Program, solution: Solution
-) -> list[RiskWeight]:
-    """For each operating year, what turns the duals of `year_solutions` back into those of the whole."""
-    if not (program.parts and settings.risk_weight):
-        return [NEUTRAL] * len(horizon.years)
+) -> Iterator[RiskWeight | None]:
+    """For `collect_year`, in order. None unless the plan is averse to risk, and has prices."""
     weights = effective_weights(program, solution.duals, horizon, settings)
-    parts_with = Counter(source for part in program.parts for source in part.constraints.values())
-    is_hourly = program.column_hours() != NO_HOUR
-
-    def is_of_plan(source: str) -> bool:
-        block = program.constraints[source]
-        return block.steps is None and not is_hourly[program.matrix[block.span].indices].any()
-
-    return [
-        RiskWeight(
-            weight / (part.weight or 1.0),
-            frozenset(
-                name
-                for name, source in part.constraints.items()
-                if parts_with[source] > 1 or (not counts and is_of_plan(source))
-            ),
-        )
-        for part, weight, counts in zip(
-            program.parts, weights, _counts_enough(horizon, settings, weights), strict=True
-        )
-    ]
+    for number, own in enumerate(horizon.years):
+        if not (settings.risk_weight and own.future and program.parts) or solution.duals is None:
+            yield None
+            continue
+        duals = part_solution(program, solution, number).duals
+        assert duals is not None
+        factor = weights[number] / (program.parts[number].weight or 1.0)
+        yield RiskWeight(factor, np.nan_to_num(duals), not _counts_enough(horizon, settings, weights)[number])
 
 
 def _counts_enough(horizon: Horizon, settings: Settings, weights: np.ndarray) -> np.ndarray:

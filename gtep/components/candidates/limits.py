@@ -18,6 +18,7 @@ _TYPES = {
     "needs": bool,
     "blocks": bool,
 }
+NO_LIMITS = pd.DataFrame(columns=list(_TYPES)).astype(_TYPES)
 
 
 def limit_table(solved: Solved, vintages: pd.DataFrame, quantities: sparse.csc_array) -> pd.DataFrame:
@@ -32,8 +33,7 @@ def limit_table(solved: Solved, vintages: pd.DataFrame, quantities: sparse.csc_a
         block = program.constraints[name]
         effect = (program.matrix[block.span] @ quantities).tocoo()
         row, vintage = effect.row, effect.col
-        factor = 1.0 if name in solved.risk.at_face_value else solved.risk.factor
-        paid_usd = factor * solved.dual(name).ravel()[row] * effect.data * (block.role != roles.CAPACITY)
+        paid_usd = solved.dual(name).ravel()[row] * effect.data * (block.role != roles.CAPACITY)
         unit = least[vintage] * effect.data
         needs, blocks = _is_broken(solved, block, row, np.stack([-unit * (built_mw[vintage] > 0), unit]))
         phrases = np.repeat(
@@ -49,7 +49,7 @@ def limit_table(solved: Solved, vintages: pd.DataFrame, quantities: sparse.csc_a
                 blocks=blocks[bears],
             )
             found.append(piece)
-    return (summed(pd.concat(found)) if found else pd.DataFrame(columns=list(_TYPES))).astype(_TYPES)
+    return (summed(pd.concat(found)) if found else NO_LIMITS).astype(_TYPES)
 
 
 def summed(limits: pd.DataFrame) -> pd.DataFrame:

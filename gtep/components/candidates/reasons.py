@@ -46,7 +46,7 @@ def _reason(row: Row, limits: Sequence[Row]) -> tuple[str, str]:
     side = 1 if is_built else -1
     if side * row.profit_per_mw < -tolerance <= side * gain:
         reason, earns = "Risk", "most" if is_built else "least"
-        why = f" on average, but it earns {earns} in the costliest futures, which this plan guards against."
+        why = f". It earns {earns} in the costliest futures, which this plan guards against."
     elif gain > tolerance:
         reason, why = _why_no_more(row, limits, is_built, is_priced=gain + row.limits_per_mw <= tolerance)
     elif gain < -tolerance and is_built:
@@ -112,9 +112,15 @@ def _no_room(row: Row, is_built: bool) -> tuple[str, str]:
 def _coverage(row: Row, is_built: bool) -> str:
     if np.isnan(row.covered_share):
         return "It has no investment or fixed cost"
-    share = f"{row.covered_share:,.0%}" if row.covered_share >= 0.005 else "none"
-    credits = ", tax credits included" * (row.tax_credits_per_mw > 0)
-    return f"It {'covers' if is_built else 'would cover'} {share} of its cost{credits}"
+    text = f"It {'covers' if is_built else 'would cover'} {_share(row.covered_share)} of its cost"
+    text += " with tax credits" * (row.tax_credits_per_mw > 0)
+    if abs(hedge_share := row.hedge_per_mw / row.cost_per_mw) > _EVEN_WITHIN:
+        text += f" ({_share(row.covered_share + hedge_share)} once weighted for risk)"
+    return text
+
+
+def _share(share: float) -> str:
+    return f"{share:,.0%}" if share >= 0.005 else "none"
 
 
 def _break_even(row: Row) -> str:

@@ -8,10 +8,9 @@ futures that holds for the weighted sum over a vintage's life, which is the tabl
 from collections.abc import Iterator
 
 import pandas as pd
-from scipy import sparse
 
 from gtep.components.candidates.break_even import break_even_table
-from gtep.components.candidates.limits import limit_table
+from gtep.components.candidates.limits import NO_LIMITS
 from gtep.components.candidates.vintage_earnings import COLUMNS, INVESTMENTS, vintage_earnings
 from gtep.components.candidates.vintages import vintage_table
 from gtep.findings import Finding
@@ -30,12 +29,9 @@ def candidate_tables(solved: Solved, tables: Tables) -> Tables:
     vintages, has_prices = vintage_table(solved, tables), solved.solution.duals is not None
     vintages = vintages.iloc[:0] if solved.plan_is_fixed else vintages
     priced = vintages[vintages["closed"].isin(_STILL_PRICED) & (vintages["capacity_mw"] > 0) & has_prices]
-    per_mw, quantities = (
-        pd.DataFrame(columns=COLUMNS, dtype=float),
-        sparse.csc_array((len(solved.program.cost), 0)),
-    )
+    per_mw, limits = pd.DataFrame(columns=COLUMNS, dtype=float), NO_LIMITS
     if len(priced):
-        per_mw, quantities = vintage_earnings(solved, tables, priced)
+        per_mw, limits = vintage_earnings(solved, tables, priced)
     years = vintages.join(per_mw).assign(
         has_prices=has_prices, basis=pd.Series(price_basis(solved), vintages.index, "str")
     )
@@ -43,7 +39,7 @@ def candidate_tables(solved: Solved, tables: Tables) -> Tables:
     return {
         "candidates": _candidate_table(solved, years.loc[priced.index[is_new]]),
         "_vintage_years": years,
-        "_vintage_limits": limit_table(solved, priced, quantities),
+        "_vintage_limits": limits,
     }
 
 

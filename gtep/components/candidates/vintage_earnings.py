@@ -4,6 +4,7 @@ Vintages run alike, but for their tax credits. They differ in their investment c
 the limits on new building.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +12,14 @@ import pandas as pd
 from scipy import sparse
 
 from gtep.components.candidates.earnings import TELLING_MW, has_linked_hours, most_profitable_runs, own_blocks
+from gtep.components.candidates.limits import limit_table
 from gtep.components.generators.definitions import carbon_cost_per_mwh
 from gtep.components.registry import parts
 from gtep.lp.program import NO_HOUR
 from gtep.model import roles
 from gtep.model.vintages import ASSET_TABLES, SIZED_APART, TABLES
 from gtep.results.arrays import ratio
-from gtep.results.blocks import paid_by, payments, rows_with
+from gtep.results.blocks import paid_by, payments
 from gtep.results.payments import INCOMES, REVENUES, asset_of_columns, by_asset, revenues
 from gtep.results.plan_columns import build_history
 from gtep.results.record import Tables
@@ -30,62 +32,80 @@ COLUMNS = [*REVENUES, "production_credits", "hedge", *INVESTMENTS, "credited_sha
 class Earnings(NamedTuple):
     per_mw: pd.DataFrame
     """COLUMNS: dollars a year, but for the share of the investment that is credited"""
+    limits: pd.DataFrame
+    """As `limit_table` gives them"""
+
+
+class _Runs(NamedTuple):
+    """Values of the program's columns, for each vintage at the candidate's full size."""
+
     quantities: sparse.csc_array
-    """The program's columns, for each vintage at the candidate's full size"""
+    resized: sparse.csc_array
+    """How far a vintage's own sizes are from those that it was run with"""
 
 
 def vintage_earnings(solved: Solved, tables: Tables, vintages: pd.DataFrame) -> Earnings:
-    """For rows of `vintage_table` that are open. Energy is net of running costs, but for the carbon price."""
-    program, size_mw = solved.program, vintages["capacity_mw"].to_numpy(float)
-    quantities, resized, production_credits = _quantities(solved, tables, vintages)
-    earned = revenues(solved, quantities)
+    """For rows of `vintage_table` that are open. Energy is net of running cost, but for the carbon price."""
+    runs = _runs(solved, tables, vintages)
+    earned, investments = _earned(solved, vintages, runs), _investments(solved, vintages, runs.quantities)
+    hedge, as_planned = np.zeros(len(vintages)), solved
+    if risk := solved.risk:
+        program = solved.program
+        cost = np.where(program.column_hours() == NO_HOUR, 1.0, risk.factor) * program.cost
+        as_planned = replace(
+            solved, program=replace(program, cost=cost), solution=replace(solved.solution, duals=risk.duals)
+        )
+        if risk.was_dispatched_again:
+            runs = _runs(as_planned, tables, vintages, risk.factor)
+            again = _investments(solved, vintages, runs.quantities)
+            investments = {name: np.maximum(usd, again[name]) for name, usd in investments.items()}
+        weighed = _earned(as_planned, vintages, runs, risk.factor)
+        hedge = sum(weighed[name] - earned[name] for name in (*INCOMES, "production_credits"))
+    usd = pd.DataFrame(earned | {"hedge": hedge} | investments, vintages.index)
+    per_mw = usd.div(vintages["capacity_mw"], axis=0).assign(credited_share=_credited_share(solved, vintages))
+    return Earnings(per_mw, limit_table(as_planned, vintages, runs.quantities))
 
+
+def _earned(
+    solved: Solved, vintages: pd.DataFrame, runs: _Runs, weight: float = 1.0
+) -> dict[str, np.ndarray]:
+    """`weight` is on production credits, as it already is on the program's running costs."""
+    program, quantities = solved.program, runs.quantities
+    earned = revenues(solved, quantities)
     carbon_per_mwh = carbon_cost_per_mwh(solved.case.generators, solved.settings.carbon_price)
     carbon_usd = np.zeros(len(program.cost))
     program.variables["output"].of(carbon_usd)[:] = np.outer(carbon_per_mwh, solved.weight)
     earned["carbon"] -= carbon_usd @ quantities
     earned["energy"] -= (program.cost * (program.column_hours() != NO_HOUR) - carbon_usd) @ quantities
-    # Storage runs with the energy and charging of all its vintages. Its own rows price any other sizes.
-    storage_rows = own_blocks(program.constraints, "storage").keys() if resized.nnz else set[str]()
-    earned["energy"] += paid_by(solved, storage_rows) @ resized
-    earned["production_credits"] = production_credits
+    if runs.resized.nnz:
+        # Storage runs with the energy and charging of all its vintages. Its own rows price any other sizes.
+        earned["energy"] += paid_by(solved, own_blocks(program.constraints, "storage")) @ runs.resized
 
-    hedge, at_face_value = np.zeros(len(vintages)), solved.risk.at_face_value
-    if solved.risk.factor != 1:
-        paying = at_face_value.intersection(rows_with(program, *INCOMES))
-        sure = paid_by(solved, sorted(paying)) @ quantities
-        sure += paid_by(solved, sorted(at_face_value & storage_rows)) @ resized
-        hedge = (solved.risk.factor - 1) * (sum(earned[name] for name in INCOMES) + production_credits - sure)
-    usd = pd.DataFrame(earned | {"hedge": hedge} | _investments(solved, vintages, quantities), vintages.index)
-    return Earnings(
-        usd.div(size_mw, axis=0).assign(credited_share=_credited_share(solved, vintages)), quantities
-    )
+    credited_usd = np.zeros(len(vintages))
+    for step in np.unique(vintages["step"]):
+        own = vintages["step"].to_numpy() == step
+        credited_usd[own] = (_production_credits(solved, step, weight) @ quantities)[own]
+    return earned | {"production_credits": credited_usd}
 
 
 def tax_credits(solved: Solved, kind: str) -> TaxCredits | None:
     return next(filter(None, (part.tax_credits(solved, kind) for part in parts(ResultTables))), None)
 
 
-def _quantities(
-    solved: Solved, tables: Tables, vintages: pd.DataFrame
-) -> tuple[sparse.csc_array, sparse.csc_array, np.ndarray]:
-    """Also how far a vintage's sizes differ from those that it was run with, and its production credits."""
+def _runs(solved: Solved, tables: Tables, vintages: pd.DataFrame, weight: float = 1.0) -> _Runs:
     assets = vintages[["kind", "name"]].drop_duplicates()
     asset = asset_of_columns(solved, assets)
     number = vintages.groupby(["kind", "name"], sort=False).ngroup().to_numpy()
     steps = np.unique(vintages["step"])
-    credits = (_production_credits(solved, step) for step in steps)
+    credits = (_production_credits(solved, step, weight) for step in steps)
     runs, resized = (sparse.csc_array((len(asset), len(vintages))) for _ in range(2))
-    credited_usd = np.zeros(len(vintages))
     for step, run in zip(steps, most_profitable_runs(solved, tables, asset >= 0, credits), strict=True):
         row = np.full(len(assets) + 1, -1)  # The last is for the columns of no asset.
         chosen = np.flatnonzero(vintages["step"] == step)
         row[number[chosen]] = chosen
         resized += by_asset(_set_shares(solved, run, step), row[asset], len(vintages))
-        own = by_asset(run, row[asset], len(vintages))
-        runs += own
-        credited_usd += _production_credits(solved, step) @ own
-    return runs, resized, credited_usd
+        runs += by_asset(run, row[asset], len(vintages))
+    return _Runs(runs, resized)
 
 
 def _set_shares(solved: Solved, run: np.ndarray, step: int) -> np.ndarray:
@@ -108,12 +128,12 @@ def _set_shares(solved: Solved, run: np.ndarray, step: int) -> np.ndarray:
     return change
 
 
-def _production_credits(solved: Solved, step: int) -> np.ndarray:
+def _production_credits(solved: Solved, step: int, weight: float) -> np.ndarray:
     """What the vintage of one planning year earns for one unit of each column."""
     program = solved.program
     usd = np.zeros(len(program.cost))
     if credits := tax_credits(solved, "generator"):
-        program.variables["output"].of(usd)[:] = np.outer(credits.per_mwh[:, step], solved.weight)
+        program.variables["output"].of(usd)[:] = np.outer(credits.per_mwh[:, step], weight * solved.weight)
         # Vintages with and without credits share one unit's limits, so only the duals can divide its gain.
         vintages, _, built = build_history(solved, "generator")
         in_service, earns = built * vintages.is_alive > 0, credits.per_mwh > 0

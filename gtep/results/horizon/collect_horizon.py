@@ -29,7 +29,9 @@ def collect_horizon(
     """`findings` come from earlier stages."""
     risks = risk_weights(horizon, settings, program, solution)
     parts = [
-        collect_year(horizon, n, periods.by_series[horizon.years[n].series], settings, *solved, risk=risks[n])
+        collect_year(
+            horizon, n, periods.by_series[horizon.years[n].series], settings, *solved, risk=next(risks)
+        )
         for n, solved in enumerate(year_solutions(horizon, settings, program, solution))
     ]
     findings = [*energy_findings(horizon, periods), *findings]
