@@ -27,6 +27,7 @@ def _table(tables: Tables) -> Table | None:
     places = rows[["zone", "state"]].fillna("").to_numpy()
     columns = {
         "Target": rows["name"],
+        **text_columns(rows, "year"),
         "Counts": rows["technology"].str.replace(r"\s*\+\s*", " + ", regex=True),
         "Where": [", ".join(filter(None, place)) or "Everywhere" for place in places],
         "Rule": rows["kind"],
@@ -34,7 +35,7 @@ def _table(tables: Tables) -> Table | None:
         "Plan (MW)": rows["plan_mw"],
         "Shadow price ($/MW-yr)": rows["price"],
     }
-    return make_table(text_columns(rows, "year") | columns)
+    return make_table(columns)
 
 
 _NOTE = "A shadow price is what tightening a limit by 1 MW would add to each year of that period."

@@ -104,13 +104,8 @@ def _convergence(history: pd.DataFrame, objective: float, per: str) -> dict[str,
     time = axis("Time (s)", rangemode="tozero")
     lines = [line("Best plan", near["upper_bound"], BLUE), line("Lower bound", near["lower_bound"], AMBER)]
     gap = line("Gap", 100 * history["gap"].clip(lower=1e-8), INK)
-    return {
-        "bounds": figure(lines, time, axis(f"Cost ({unit}{per})"), height=280),
-        "gap": figure(
-            [gap],
-            time,
-            axis("Proven gap (%)", type="log", dtick=1, tickformat="~g"),
-            height=280,
-            showlegend=False,
-        ),
-    }
+    charts = {"bounds": figure(lines, time, axis(f"Cost ({unit}{per})"), height=280)}
+    if np.isfinite(history["gap"].astype(float)).sum() > 1:
+        gaps = axis("Proven gap (%)", type="log", dtick=1, tickformat="~g")
+        charts["gap"] = figure([gap], time, gaps, height=280, showlegend=False)
+    return charts

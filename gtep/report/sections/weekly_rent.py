@@ -55,7 +55,8 @@ def week_content(results: Results) -> dict[str, Any] | None:
         "notes": [text.format(span=span) for text in notes_at("weeks", results)],
         "chart": _chart(weeks, span),
         "table": make_table(
-            {"Future": top["label"], span.capitalize(): top["name"], "Share of rent (%)": 100 * top["share"]}
+            {"Year and future" if "year" in years else "Future": top["label"]}
+            | {span.capitalize(): top["name"], "Share of rent (%)": 100 * top["share"]}
             | amount_columns({title: (top[name], unit) for title, (name, unit) in amounts.items()})
             | {"Earns most": top["technology"]}
         ),
