@@ -5,6 +5,7 @@ import pandas as pd
 from gtep.report.drawing.colours import SERIES
 from gtep.report.drawing.numbers import MISSING, unit_for
 from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, named_axis, points
+from gtep.report.drawing.words import plain_name, scenario_name
 
 OUTCOMES = {
     "cost": ("Cost a year", "$"),
@@ -16,8 +17,6 @@ OUTCOMES = {
     "price": ("Mean of zones' prices", "$/MWh"),
     "penalties": ("Penalties", "$"),
     "unserved_mwh": ("Unserved energy", "MWh"),
-    "full_year_objective": ("Full-year cost with penalties", "$"),
-    "full_year_unserved_mwh": ("Full-year unserved energy", "MWh"),
 }
 """The title and unit of each"""
 _DASHES = ("solid", "dash", "dot", "dashdot")
@@ -43,7 +42,7 @@ def sweep_chart(scenarios: pd.Series, swept: pd.DataFrame, across: str, outcome:
     values = swept[across]
     is_ordered = pd.api.types.is_numeric_dtype(values) and values.notna().all()
     if is_ordered:
-        x, x_axis = values.astype(float), axis(label(across, 50), zeroline=False)
+        x, x_axis = values.astype(float), axis(label(plain_name(across), 50), zeroline=False)
         if x.min() > 0 and x.max() >= 100 * x.min():
             x_axis["type"] = "log"
         if x.nunique() <= 8:
@@ -53,7 +52,7 @@ def sweep_chart(scenarios: pd.Series, swept: pd.DataFrame, across: str, outcome:
             }
     else:
         codes, names = pd.factorize(values.map(value_text))
-        x, x_axis = pd.Series(codes, index=values.index), named_axis(names, label(across, 50))
+        x, x_axis = pd.Series(codes, index=values.index), named_axis(names, label(plain_name(across), 50))
 
     traces = [
         {
@@ -66,7 +65,7 @@ def sweep_chart(scenarios: pd.Series, swept: pd.DataFrame, across: str, outcome:
                 "dash": _DASHES[number // len(SERIES) % len(_DASHES)],
             },
             "marker": {"size": 7 if is_ordered else 10, "symbol": _SYMBOLS[number % len(_SYMBOLS)]},
-            "hovertext": [label(scenario, 80) for scenario in scenarios[rows]],
+            "hovertext": [label(scenario_name(scenario), 80) for scenario in scenarios[rows]],
             "hovertemplate": f"%{{hovertext}}<br>%{{y:,.5~r}} {unit}<extra></extra>",
         }
         for number, (name, rows) in enumerate(_lines(scenarios, swept, across, x))
@@ -87,8 +86,8 @@ def _lines(
     repeat = texts.groupby(list(swept)).cumcount()
     lines = []
     for _, rows in texts.groupby([repeat, *others], sort=False):
-        parts = [f"{name} = {rows[name].iloc[0]}" for name in others]
+        parts = [f"{plain_name(name)} = {rows[name].iloc[0]}" for name in others]
         if repeat.any():
-            parts.insert(0, base_name(scenarios[rows.index[0]], len(swept.columns)))
+            parts.insert(0, scenario_name(base_name(scenarios[rows.index[0]], len(swept.columns))))
         lines.append((", ".join(parts), x[rows.index].sort_values(kind="stable").index))
     return lines
