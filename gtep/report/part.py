@@ -98,17 +98,6 @@ class Rent:
 
 
 @dataclass(frozen=True)
-class Reason:
-    """Why a whole project that loses money may be built all the same."""
-
-    name: str
-    explanation: str
-    legend: str
-    applies: Callable[[Tables], pd.Series]
-    """To each row of `candidates`"""
-
-
-@dataclass(frozen=True)
 class ReportPart:
     MODULE: ClassVar[str] = "report"
     sections: tuple[Section, ...] = ()
@@ -117,7 +106,6 @@ class ReportPart:
     bands: tuple[Band, ...] = ()
     notes: tuple[Note, ...] = ()
     rents: tuple[Rent, ...] = ()
-    reasons: tuple[Reason, ...] = ()
     cost_colours: Mapping[str, str] = field(default_factory=dict)
     """By the name of a `Cost`. Any other gets a colour from its label"""
     other_totals: Mapping[str, str] = field(default_factory=dict)

@@ -46,11 +46,13 @@ def pathway_content(bases: Bases) -> dict[str, Any]:
         "emissions": ("Emissions", _lines(years, "emissions_t", "Emissions", "t per year", limits)),
         "price": ("Load-weighted mean price", _lines(years, "mean_price_per_mwh", "Price", "$/MWh", {})),
     }
+    has_average = "average_cost_per_mwh" in years  # Results of earlier releases lack it.
     amounts = {
         "Built": (changes["built_mw"], "MW"),
         "Retired": (changes["retired_mw"], "MW"),
         "Load": (totals["load_mwh"], "MWh"),
         "Cost": (totals["cost_usd"] - totals["penalties_usd"], "$"),
+        **({"Average cost": (_average_costs(bases), "$/MWh")} if has_average else {}),
         "Penalties": (totals["penalties_usd"], "$"),
         "Unserved": (totals["unserved_mwh"], "MWh"),
         "Emissions": (totals["emissions_t"], "t"),
@@ -64,6 +66,11 @@ def pathway_content(bases: Bases) -> dict[str, Any]:
         ),
         "sections": sections_at("pathway", bases),
     }
+
+
+def _average_costs(bases: Bases) -> pd.Series:
+    years = bases.best.summary["years"]
+    return pd.Series({int(year): own["average_cost_per_mwh"] for year, own in years.items()}, dtype=float)
 
 
 def expected_by_year(years: pd.DataFrame, rows: pd.DataFrame, amounts: list[str], *keys: str) -> pd.DataFrame:
