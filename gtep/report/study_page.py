@@ -141,8 +141,8 @@ def _outcomes(shown: Tables, scenarios: pd.DataFrame) -> pd.DataFrame:
 
 def _warnings(scenarios: pd.DataFrame, outcomes: pd.DataFrame) -> list[str]:
     warnings = [
-        f"{scenario_name(row.scenario)} has no plan ({row.status}). {row.error if isinstance(row.error, str) else ''}"
-        for row in scenarios[scenarios["objective"].isna()].itertuples()
+        f"{scenario_name(row.scenario)} has no plan ({row.status}). {row.error}"
+        for row in scenarios[scenarios["objective"].isna()].fillna({"error": ""}).itertuples()
     ]
     for applies, what in (
         (scenarios["status"] == "time_limit", "The solve stopped short of its target"),

@@ -4,6 +4,7 @@ from contextlib import contextmanager
 import pytest
 
 from gtep.report.run_page import write_report
+from tests.report.pages import wait_for_detail
 
 QUIET_BROWSER = [
     "--disable-gpu",
@@ -51,6 +52,7 @@ def opened(browser):
         page.on("request", lambda request: request.url.startswith("file:") or faults.append(request.url))
         try:
             page.goto(path.as_uri() + address)
+            wait_for_detail(page)
             yield page
             assert faults == []
         finally:

@@ -26,6 +26,41 @@ def traces(page, chart):
     return dict(page.locator(f"#{chart}").evaluate(script))
 
 
+def wait_for_detail(page):
+    """Until the chosen operating year is unpacked and drawn, on a page that has them."""
+    page.wait_for_function("""() => document.getElementById("detail")?.dataset.showing
+        === document.getElementById("year")?.selectedOptions[0].textContent""")
+
+
+def show(page, label):
+    page.select_option("#year", label=label)
+    wait_for_detail(page)
+
+
+def rows_of(page, table):
+    """Each row's cells, by header without its unit."""
+    return page.locator(f"#{table}").evaluate("""box => {
+        const headers = [...box.querySelectorAll("th")].map(th => th.textContent.split(" (")[0].trim());
+        return [...box.querySelector("tbody").rows].map(
+            row => Object.fromEntries([...row.cells].map((cell, n) => [headers[n], cell.textContent])));
+    }""")
+
+
+def bases_of(page):
+    """For each chart and table, the tag of the nearest heading above it, or else of its section's."""
+    return page.evaluate("""() => {
+        const found = {};
+        let section = "", tag = "";
+        for (const part of document.querySelectorAll("h2, h3, .chart, .table[id]")) {
+            const own = part.querySelector(":scope > .basis")?.textContent;
+            if (part.matches("h2")) tag = section = own ?? "";
+            else if (part.matches("h3")) tag = own ?? section;
+            else found[part.id] = tag;
+        }
+        return found;
+    }""")
+
+
 def assert_every_chart_is_drawn_with_units(page):
     charts = page.locator(".chart:visible").all()
     assert charts

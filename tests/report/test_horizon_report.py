@@ -26,6 +26,7 @@ from tests.report.pages import (
     assert_nothing_is_covered_or_cut_off,
     assert_nothing_was_injected,
     data_of,
+    show,
     text_of,
     traces,
 )
@@ -56,11 +57,6 @@ def spiky(**settings):
         settings |= {"endogenous_rep_day": 1, "time_periods": WHOLE_YEAR_SEASON}
         settings |= {"representative_days_per_period": 2, "clustering_method": "hierarchical"}
     return gtep.from_tables(tables, **SETTINGS | settings).solve(cores=1)
-
-
-def show(page, label):
-    page.select_option("#year", label=label)
-    page.wait_for_function("label => document.getElementById('detail').dataset.showing === label", arg=label)
 
 
 def detail_texts(path):

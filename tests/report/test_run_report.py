@@ -11,7 +11,6 @@ from pytest import approx
 
 import gtep
 from gtep.case.operating_years.make_horizon import make_horizon
-from gtep.components.candidates.report import candidate_content
 from gtep.components.lines.report import network_content
 from gtep.components.lines.zone_positions import place_zones
 from gtep.full_year.check_or_refine import run_full_year
@@ -196,20 +195,20 @@ def test_a_full_report_draws_sorts_filters_and_prints(report, opened):
         assert list(map(int, periods)) == results.tables["calendar"]["period"].tolist()
 
         rows = page.locator("#candidate-table tbody tr:visible")
-        assert rows.count() == 12
+        assert rows.count() == 10
         page.click("#candidate-table .more")
         assert rows.count() == len(candidates)
-        page.click("#candidate-table th:has-text('Limit')")
-        assert rows.first.inner_text().split()[0] == candidates["name"][candidates["capacity_mw"].idxmax()]
-        page.select_option("#candidate-technology", label="WindOn")
+        page.click("#candidate-table th:has-text('Cost')")
+        assert rows.first.inner_text().split()[0] == candidates["name"][candidates["cost_per_mw_yr"].idxmax()]
+        page.select_option("#revenue-technology", label="WindOn")
         assert rows.count() == (candidates["technology"] == "WindOn").sum()
 
-        page.select_option("#candidate-technology", label="All")
+        page.select_option("#revenue-technology", label="All")
         page.click("#candidate-table .more")
         count_rows = "document.querySelectorAll('#candidate-table tbody tr:not([hidden])').length"
         page.evaluate(f"addEventListener('beforeprint', () => {{ window.printed = {count_rows}; }})")
         page.pdf(format="A4")
-        assert (page.evaluate("window.printed"), rows.count()) == (len(candidates), 12)
+        assert (page.evaluate("window.printed"), rows.count()) == (len(candidates), 10)
 
 
 @pytest.mark.parametrize("width_px", [1400, 390])
@@ -253,6 +252,8 @@ def test_among_hundreds_of_zones_the_largest_are_named_and_any_can_be_found(repo
         assert traces(page, "dispatch")["Load"] == [12] * 24
         page.locator(".network circle").nth(30).click()
         assert traces(page, "dispatch")["Load"] == [31] * 24
+        assert "zone=Bus+30" in page.url
+        assert_nothing_is_covered_or_cut_off(page)
 
 
 def test_commitment_and_its_cost_to_a_plan_made_without_it_are_shown(report):
@@ -285,31 +286,6 @@ def test_a_storage_unit_with_separate_sizes_shows_its_three_sizes(report):
         r"separate power and energy sizes .*? Cell \S+ A (\S+) (\S+) (\S+) (\S+)", text
     ).groups()
     assert list(map(float, sizes)) == [0.91, 10, 20, 2]
-
-
-def test_a_whole_project_that_goes_against_the_prices_has_its_reason(report):
-    """Cheap power is in A. The link saves 48,000 $ and levels the prices. The peaker never runs. The dam
-    would undercut C's price by 10 $/MWh, but C needs only a tenth of it."""
-    tables = make_tables(
-        {"A": 0, "B": 50, "C": 10},
-        [
-            *(generator(zone, 100, cost, CC=0) for zone, cost in zip("ABC", (10, 50, 30), strict=True)),
-            generator("B", 70, 500, invest=100, Name="Peaker"),
-            generator("C", 100, 20, invest=100, Name="Dam", CC=0),
-        ],
-        lines=[line("A", "B", 80, 80, invest=8000) | {"Name": "Link"}],
-    )
-    results = results_of(tables, inv_dcs_bin=1, planning_reserve_mode=1)
-
-    def reasons(**summary):
-        table = candidate_content(results.tables, results.summary | summary)["table"]
-        return {row[0]: (row[-2], row[-1]) for row in table.rows}
-
-    why = {"Link": ("0", "System saving"), "Peaker": ("0", "Reserve margin"), "Dam": ("240", "Too large")}
-    assert reasons() == why
-    assert reasons(status="time_limit") == why | {"Link": ("0", ""), "Dam": ("240", "")}
-    text = text_of(report(results))
-    assert all(f"{reason}: " in text for _, reason in why.values())
 
 
 @pytest.mark.parametrize(

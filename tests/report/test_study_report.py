@@ -81,13 +81,13 @@ def test_a_study_in_which_nothing_solved_says_why(tmp_path):
     assert "No scenario has a plan" in text and "b has no plan (failed). Out of memory." in text
 
 
-def test_a_failed_audit_is_the_first_warning(folders, tmp_path):
+def test_a_failed_audit_leads_the_page(folders, tmp_path):
     tables = compare_scenarios(
         [Finished("lost", {}, tmp_path, "Out of memory."), Finished("odd", {}, folders[10, 100])]
     )
     tables["scenarios"]["audit_passed"] = [float("nan"), 0.0]
     write_study_report(tables, [], tmp_path / "report.html")
-    assert "2 warnings AUDIT FAILED in odd. Do not use" in text_of(tmp_path / "report.html")
+    assert "Do not use odd. The results failed their audit" in text_of(tmp_path / "report.html")
 
 
 def test_a_study_of_pathways_compares_present_values_years_and_futures(tmp_path):

@@ -1,6 +1,5 @@
 """The planning reserve margin."""
 
-
 from gtep.report.drawing.table import Table, amount_columns, make_table, met_or_missed
 from gtep.report.part import Note, ReportPart, Section
 from gtep.results.audit.check import RELATIVE_TOLERANCE

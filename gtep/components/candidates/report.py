@@ -77,7 +77,8 @@ def _chart(vintages: pd.DataFrame) -> Figure:
                 | {"color": colours, "line": {"color": INK, "width": 0.7 if is_built else 1.6}},
                 "hoverinfo": "text",
                 "hovertext": [
-                    f"{label(row.name)} in {label(row.zone)}{row.when}<br>covers {number(row.covered)}% of its cost"
+                    f"{label(row.name)} in {label(row.zone)}{row.when}"
+                    f"<br>covers {number(row.covered)}% of its cost"
                     f"<br>{number(row.built_mw)} of {number(row.capacity_mw)} MW built<br>{label(row.reason)}"
                     for row in chosen.itertuples()
                 ],

@@ -82,7 +82,7 @@ def network_content(tables: Tables) -> dict[str, Any] | None:
             {
                 "Corridor": ranked["name"],
                 "Existing (MW)": ranked["existing_mw"],
-                "New (MW)": ranked["new_mw"].where(ranked["is_new"]),
+                **({"New (MW)": ranked["new_mw"].where(ranked["is_new"])} if ranked["is_new"].any() else {}),
                 "Hours congested (%)": 100 * ranked["full_share"],
                 "Mean price difference ($/MWh)": ranked["spread_per_mwh"],
                 "Energy carried (GWh/yr)": ranked["carried_mwh"] / 1e3,

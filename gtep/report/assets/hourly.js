@@ -9,7 +9,7 @@ const titled = (text, options) => ({ title: { text }, ...options });
 
 function chosen() {
   const view = views[viewPicker.selectedIndex];
-  return { view, area: view.areas[zonePicker.value], day: Number(dayPicker.value) };
+  return { view, area: view.areas[zonePicker.value], day: view.dayNames.length > 1 ? Number(dayPicker.value) : 0 };
 }
 
 function listDays() {

@@ -94,8 +94,9 @@ def stacked_bars(
         names = named_axis(frame.index, range=reach[::-1])
         return figure(traces, values_axis, names, barmode="relative", height=max(190, 110 + 24 * len(frame)))
     names = named_axis(frame.index, across, range=reach, tickangle=-90 if len(frame) > 20 else "auto")
+    height = 440 if len(frame) > 20 else 360  # Upright names need room.
     return figure(
-        traces, names, values_axis, barmode="relative", height=360, showlegend=len(frame.columns) > 1
+        traces, names, values_axis, barmode="relative", height=height, showlegend=len(frame.columns) > 1
     )
 
 
