@@ -1,6 +1,5 @@
 """Why each candidate was built or not, each asset's accounts, and the average cost."""
 
-
 import pandas as pd
 
 import gtep
@@ -9,8 +8,8 @@ from tests.report.pages import rows_of
 
 
 def test_every_vintage_has_its_reason_and_every_asset_its_margin(report, opened):
-    """Gas sets a price of 50 $/MWh, so a MW at no running cost earns 1,200 $ a day. The dam costs 400 $ and is
-    built whole in 2030. The reactor costs 2,400 $. Each year costs 8,000 + 80 x 24 x 50 $, for 2,400 MWh."""
+    """Gas sets a price of 50 $/MWh, so a MW at no running cost earns 1,200 $ a day. The dam costs 400 $, and
+    is built in 2030. The reactor costs 2,400 $. A year costs 8,000 + 80 x 24 x 50 $, for 2,400 MWh."""
     units = [
         generator("A", 200, 50, Name="Gas"),
         generator("A", 20, 0, invest=400, Name="Dam", Type="Hydro"),

@@ -102,12 +102,14 @@ def test_on_a_phone_hours_are_legible_and_a_name_stays_beside_its_figures(path, 
         assert len(ticks) >= 6 and all(a["x"] + a["width"] + 4 < b["x"] for a, b in pairwise(ticks))
 
         # At either end of each table, its first name and one whole figure beside it are in view.
-        unreadable = page.locator(".table[data-shown]:has(td.n):visible").evaluate_all("""boxes => boxes.filter(
+        tables = page.locator(".table[data-shown]:has(td.n):visible")
+        unreadable = tables.evaluate_all("""boxes => boxes.filter(
             box => [0, box.scrollWidth].some(left => {
                 box.scrollLeft = left;
                 const row = box.querySelector("tbody tr"), name = row.cells[0].getBoundingClientRect();
                 const figures = [...row.querySelectorAll(".n")].map(cell => cell.getBoundingClientRect());
-                return name.left < 0 || !figures.some(at => at.left >= name.right - 1 && at.right <= innerWidth);
+                const isInView = at => at.left >= name.right - 1 && at.right <= innerWidth;
+                return name.left < 0 || !figures.some(isInView);
             })).map(box => box.id)""")
         assert unreadable == []
         assert page.locator("#accounts").evaluate("box => box.scrollLeft") > 0

@@ -49,7 +49,7 @@ def week_content(results: Results) -> dict[str, Any] | None:
         "count": len(weeks),
         "half_count": int(np.searchsorted(ranked["share"].cumsum(), 0.5 - 1e-9)) + 1,
         "rents": {
-            kind: [rent.name for rent in rents if rent.kind == kind]
+            kind: list(dict.fromkeys(rent.name for rent in rents if rent.kind == kind))
             for kind in ("income", "cost", "left_out")
         },
         "notes": [text.format(span=span) for text in notes_at("weeks", results)],
