@@ -59,8 +59,9 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         extremes=[
             dict(outcomes.loc[n], name=given["scenario"][n]) for n in [*ranked.index[:1], *ranked.index[-1:]]
         ],
+        has_penalties=outcomes["penalties"].max() >= 0.5,
         largest_gap=given["avoidable_gap"].astype(float).max(),
-        days_errors=on_days["days_error"] if len(solved) > 1 else [],
+        days_errors=on_days["days_error"].tolist() if len(solved) > 1 else [],
         failing_count=int((given["full_year_failures"] != "").sum()),
         warnings=[*_warnings(given, outcomes), *(f"In every plan: {text}" for text in common)],
         failed_audits=[scenario_name(name) for name in given["scenario"][given["audit_passed"] == 0]],
