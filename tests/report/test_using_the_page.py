@@ -89,7 +89,7 @@ def test_it_can_be_used_by_keyboard_and_read_by_a_stranger(path, opened):
         assert re.fullmatch(
             r"Day 1 \(\d Jan\), standing for 5 days", page.locator("#day option").last.text_content()
         )
-        page.evaluate("document.querySelectorAll('.remedy').forEach(part => part.remove())")
+        page.evaluate("document.querySelectorAll('.warnings').forEach(part => part.remove())")
         assert (
             re.findall(r"\w+_\w+|\w=\w|formulation|Period \d|weight \d|dearest", page.inner_text("main"))
             == []
