@@ -31,7 +31,7 @@ def test_every_vintage_has_its_reason_and_every_asset_its_margin(report, opened)
             ("Reactor", "2030", "50", "Too costly"),
             ("Reactor", "2031", "50", "Too costly"),
         ]
-        assert rows_of(page, "unbuilt")[1]["Break-even investment"] == "1.20"
+        assert rows_of(page, "unbuilt")[1]["Break-even investment"] == "1,200"
         page.select_option("#candidate-technology", label="Nuclear")
         assert [page.locator(f"#{table} tbody tr:visible").count() for table in ("built", "unbuilt")] == [
             0,

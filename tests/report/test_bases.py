@@ -135,6 +135,7 @@ def test_a_penalty_that_is_solver_tolerance_is_no_penalty(tmp_path, excess_t, is
 def test_an_event_on_a_representative_day_counts_as_often_as_the_day(report):
     tables = make_tables({"A": [90] * 23 + [110]}, [generator("A", 100, 10)], weights=[9])
     text = text_of(report(results_of(tables, external_rep_day=1)))
+    assert "Falls short on the representative days. The plan sheds 90 MWh of load." in text
     assert "9 h a year, in 9 events" in text and "Day 1, hour 24 1 9 10 90" in text
 
 

@@ -54,7 +54,7 @@ def test_outcomes_are_plotted_against_the_swept_value_that_is_picked(folders, tm
         page.select_option("#across", label=MARKUP)
         assert traces(page, "sweep-emissions_tons")["load = 20"] == approx([480, 480])
         assert page.locator("#sweep-cost .xtitle").text_content() == MARKUP
-        assert f"{SCRIPT} has no plan (infeasible). Short: {SCRIPT}" in page.inner_text("#warnings")
+        assert f"window.ran 1> has no plan (infeasible). Short: {SCRIPT}" in page.inner_text("#warnings")
         assert_every_chart_is_drawn_with_units(page)
         assert_nothing_was_injected(page)
 
@@ -101,7 +101,7 @@ def test_a_study_of_pathways_compares_present_values_years_and_futures(tmp_path)
     def first_traces(chart):
         return [figure["data"][0] for figure in data_of(path, f'data-figures="{chart}"')]
 
-    assert "Plans cost from $472,032 to $680,000 in present value" in text_of(path)
+    assert "Plans cost from $437,472 to $620,000 in present value, before penalties" in text_of(path)
     assert first_traces("sweep-cost")[0]["y"] == approx([620, 437.472])
     assert first_traces("year-cost-chart")[0]["y"] == approx([124, 216])
     assert first_traces("future-cost-chart")[0]["z"] == [approx([620, 860]), approx([437.472, 575.712])]

@@ -39,7 +39,7 @@ def _decision_table(vintages: pd.DataFrame) -> Table:
         f"Revenue ({per})": (vintages["revenue_per_mw"] + vintages["tax_credits_per_mw"]) / 1e3,
         f"Cost ({per})": vintages["cost_per_mw"] / 1e3,
         "Covered (%)": vintages["covered"],
-        "Break-even investment ($/kW-yr)": vintages["break_even_per_mw_yr"] / 1e3,
+        "Break-even investment ($/MW-yr)": vintages["break_even_per_mw_yr"],
     }
     return make_table(
         text_columns(vintages, "name", "technology", "zone", "year")
@@ -92,7 +92,7 @@ def _chart(vintages: pd.DataFrame) -> Figure:
                 "marker": marker | {"color": INK},
             },
         ]
-    break_even = {"type": "line", "x0": 100, "x1": 100, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    break_even = {"type": "line", "x0": 100, "x1": 100, "yref": "paper", "y0": 0, "y1": 1, "layer": "between"}
     return figure(
         traces,
         axis("Share of cost covered (%)", range=[-3, 4 + max([105, *shown])]),

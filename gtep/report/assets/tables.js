@@ -88,9 +88,10 @@ function setUpTable(box, signal) {
     const matching = [...body.rows].filter((row) => wanted === null || row.cells[filterColumn].textContent === wanted);
     const count = matching.length;
     button.hidden = count <= (isPrinting ? MOST_ROWS_PRINTED : folded + NOT_WORTH_FOLDING) || (isPrinting && isOpen);
-    const shown = new Set(isOpen || button.hidden ? matching : matching.slice(0, folded));
+    // A failure is never folded away.
+    const shown = new Set(matching.filter((row, place) => isOpen || button.hidden || place < folded || row.querySelector(".bad")));
     for (const row of body.rows) row.hidden = !shown.has(row);
-    button.textContent = isOpen ? "Show fewer" : `First ${folded} of ${count} rows${isPrinting ? "" : ": show all"}`;
+    button.textContent = isOpen ? "Show fewer" : `${shown.size} of ${count} rows${isPrinting ? "" : ": show all"}`;
   }
 
   box.append(button);

@@ -77,7 +77,7 @@ def stacked_bars(
     traces = [
         {
             "type": "bar",
-            "name": label(series),
+            "name": label(series, 48),
             "orientation": "h" if is_horizontal else "v",
             along: list(range(len(frame))),
             size: points(values / divisor),

@@ -139,7 +139,9 @@ def _grid(frame: pd.DataFrame, across: str, base_unit: str) -> Figure:
         [cells] if np.nan_to_num(frame.to_numpy()).any() else [],
         axis(f"{len(frame.columns)} {across.lower()}s, highest first", showticklabels=False, ticks="")
         if is_many
-        else named_axis(frame.columns, across, tickangle=-90 if len(frame.columns) > 14 else "auto"),
+        else named_axis(
+            frame.columns, f"{across} (cells in {unit})", tickangle=-90 if len(frame.columns) > 14 else "auto"
+        ),
         named_axis(frame.index, longest=_LONGEST_SCENARIO_LABEL, autorange="reversed"),
         height=max(190, 100 + 24 * len(frame)),
         showlegend=False,

@@ -7,6 +7,7 @@ from gtep.findings import Finding, errors_first, findings_of
 from gtep.full_year.plan_failures import full_year_failures
 from gtep.report.bases import Bases
 from gtep.report.part import ReportPart, Verdict
+from gtep.results.basis import DAYS, basis_of
 from gtep.results.horizon.operating_years import operating_year, operating_years
 from gtep.results.record import Results
 from gtep.results.year_findings import year_findings
@@ -23,6 +24,9 @@ def verdicts(results: Results) -> list[Verdict]:
         found.insert(0, Verdict(False, "Do not use this plan: it failed its audit", why, "audit"))
     if failures := full_year_failures(results.summary):
         found.append(Verdict(False, "Fails on the full year", f"The plan {failures}.", "full-year"))
+    elif not results.full_year and (failures := full_year_failures({"full_year": results.summary})):
+        where = " on the representative days" * (basis_of(results.summary) == DAYS)
+        found.append(Verdict(False, f"Falls short{where}", f"The plan {failures}."))
     return [verdict for verdict in found if verdict]
 
 
