@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from gtep.errors import GtepError, InfeasibleError, InputError, SolveError
 
 if TYPE_CHECKING:
+    from gtep.adapters.linopy_model import solve_linopy
+    from gtep.adapters.pypsa_network import optimize_network
     from gtep.api.model import Model, from_tables, load
     from gtep.api.results import read_results, save_results, write_report
     from gtep.case.case import Case
@@ -28,8 +30,10 @@ __all__ = [
     "from_tables",
     "load",
     "operating_year",
+    "optimize_network",
     "read_results",
     "save_results",
+    "solve_linopy",
     "write_report",
 ]
 
@@ -40,6 +44,8 @@ _HOMES = {
     "Results": "gtep.results.record",
     "operating_year": "gtep.results.horizon.operating_years",
     "Settings": "gtep.settings",
+    "optimize_network": "gtep.adapters.pypsa_network",
+    "solve_linopy": "gtep.adapters.linopy_model",
     **dict.fromkeys(["Model", "from_tables", "load"], "gtep.api.model"),
     **dict.fromkeys(["read_results", "save_results", "write_report"], "gtep.api.results"),
 }

@@ -13,6 +13,8 @@ from typing import NamedTuple
 
 import psutil
 
+from gtep.errors import InputError
+
 _PROCESS = Path("/proc/self")
 _CGROUP_MEMORY = (
     ("memory.max", "memory.current", ""),
@@ -45,6 +47,12 @@ def available_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     allocated = _slurm_number("CPUS_PER_TASK") or _slurm_number("CPUS_ON_NODE")
     return min(cores, allocated or cores, *map(math.ceil, _cgroup_cores()))
+
+
+def cores_to_use(given: int | None) -> int:
+    if given is not None and (not isinstance(given, int) or given < 1):
+        raise InputError(f"cores is {given!r}. Give a whole number from 1, or None for all.")
+    return given or available_cores()
 
 
 def address_space_limit_bytes() -> int | None:

@@ -120,21 +120,3 @@ def given_name_at(blocks: dict[str, Block], number: int) -> str:
     """The same, but a user's block is called what the user called it."""
     owner = next(block.owner for block in blocks.values() if number < block.span.stop)
     return name_at(blocks, number).removeprefix(USER_PREFIX if owner == USER else "")
-
-
-def with_implied_bounds(program: Program) -> Program:
-    """Give free columns the bounds that their rows imply, loosened so that they never bind."""
-    while (is_free := np.isinf(program.lower)).any():
-        lower, upper, entries = program.lower.copy(), program.upper.copy(), program.matrix[:, is_free].tocoo()
-        columns = np.flatnonzero(is_free)[entries.col]
-        others = replace(program, lower=np.where(is_free, 0, lower), upper=np.where(is_free, 0, upper))
-        least, most = (side[entries.row] for side in reach(others))
-        ends = np.stack([program.row_lower[entries.row] - most, program.row_upper[entries.row] - least])
-        is_alone = np.bincount(entries.row)[entries.row] == 1
-        low, high = np.sort(ends / entries.data, axis=0)[:, is_alone]
-        np.maximum.at(lower, columns[is_alone], low - 1 - 0.01 * np.abs(low))
-        np.minimum.at(upper, columns[is_alone], high + 1 + 0.01 * np.abs(high))
-        if np.isinf(lower[is_free]).all():
-            break
-        program = replace(program, lower=lower, upper=upper)
-    return program

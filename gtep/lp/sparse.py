@@ -25,6 +25,14 @@ def scaled(
     return sparse.csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
+def without_rows(matrix: sparse.csr_array, is_emptied: np.ndarray) -> sparse.csr_array:
+    """Of the same shape, with no entries in these rows."""
+    lengths = np.diff(matrix.indptr)
+    is_kept, pointers = np.repeat(~is_emptied, lengths), np.zeros_like(matrix.indptr)
+    np.cumsum(lengths * ~is_emptied, out=pointers[1:])
+    return sparse.csr_array((matrix.data[is_kept], matrix.indices[is_kept], pointers), shape=matrix.shape)
+
+
 def selector(
     rows: np.ndarray, columns: np.ndarray, values: np.ndarray | float, shape: tuple[int, int]
 ) -> sparse.csr_array:

@@ -1,20 +1,24 @@
 """Choose the method for one program, check its answer, and fall back if the decomposition stalls."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from gtep.errors import InfeasibleError, SolveError, UnboundedError
 from gtep.findings import Finding
-from gtep.lp.extend import given_name_at, with_implied_bounds
+from gtep.lp.extend import given_name_at
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import STRICTEST, solve_direct
-from gtep.solve.decomposition.set_up import barrier_bounds, solve_decomposed
+from gtep.solve.decomposition.set_up import barrier_bounds
+from gtep.solve.decomposition.within_limits import WithinLimits
 from gtep.solve.options import Options
+from gtep.solve.presolve.lower_bounds import LowerBounded
 from gtep.solve.presolve.reduce import why_not_reducible
 from gtep.solve.presolve.scaling import Scaling
-from gtep.solve.presolve.unlimited import rests_on_stand_ins, unbounded_column, with_stand_ins
+from gtep.solve.presolve.stand_ins import with_stand_ins
+from gtep.solve.presolve.unlimited import unbounded_column
 from gtep.solve.resources import Resources, Start
 from gtep.solve.runtime.time_limit import Clock
 from gtep.solve.solution import OutOfTimeError, Solution, relative_gap, status_at
@@ -23,7 +27,6 @@ from gtep.solve.verify import BrokenRowError, require_feasible, with_checked_bou
 _FELL_BACK = Finding.saying(
     "decomposition_stalled", "The decomposition could not meet the gap, so HiGHS was given the whole model."
 )
-_NEEDS_LIMITS = "The optimum may need a variable to be over a million times a typical flow. Give it a limit."
 
 
 @dataclass(frozen=True)
@@ -38,21 +41,33 @@ class Methods:
 
     def solve(self, program: Program, gap: float, start: Start | None = None) -> Solution:
         scaling = Scaling.of(program, self._options.scaling)
-        if (column := unbounded_column(scaling.program)) is not None:
+        # The search for a ray is an LP, so a large one waits until something has gone wrong.
+        is_cheap = np.isinf(program.upper - program.lower).sum() <= self._options.method.max_direct_columns
+        if is_cheap:
+            self._require_bounded(scaling.program, gap)
+        try:
+            with self.clock.costs_in(scaling.cost_unit):
+                found = scaling.unscaled(self._solve_scaled(scaling, gap, scaling.start(start)))
+        except SolveError as error:
+            if not is_cheap and not isinstance(error, OutOfTimeError | UnboundedError):
+                self._require_bounded(scaling.program, gap)
+            raise
+        return found
+
+    def _require_bounded(self, program: Program, gap: float) -> None:
+        if (column := unbounded_column(LowerBounded.of(program, self._options.presolve).program)) is not None:
             self.solve(replace(program, cost=np.zeros_like(program.cost)), gap)  # Raises if infeasible.
             raise UnboundedError(
                 "The model is unbounded: its cost falls without limit through "
                 f"{given_name_at(program.variables, column)}. Give that a limit."
             )
-        with self.clock.costs_in(scaling.cost_unit):
-            return scaling.unscaled(self._solve_scaled(scaling, gap, scaling.start(start)))
 
     def bounds(self, program: Program, gap: float, enough: float) -> tuple[float, float]:
         """On the optimum, when no plan is wanted: only whether the optimum is at least `enough`."""
         lower = -np.inf
         if self._would_decompose(program):
             scaling = Scaling.of(program, self._options.scaling)
-            bounded, unit = with_implied_bounds(scaling.program), scaling.cost_unit
+            bounded, unit = scaling.program, scaling.cost_unit
             if not why_not_reducible(bounded) and with_stand_ins(bounded, self._options.presolve) is bounded:
                 with self.clock.costs_in(unit):
                     found_bounds = barrier_bounds(bounded, gap, enough / unit, self.clock, self.resources)
@@ -73,12 +88,11 @@ class Methods:
             return self._checked(scaling, found)
         if not self._would_decompose(program):
             return self._direct(scaling, gap)
-        bounded = with_implied_bounds(program)
-        if reason := why_not_reducible(bounded):
+        if reason := why_not_reducible(program):
             found = self._direct(scaling, gap)
             warning = f"The model was solved whole, which can be far slower than decomposing it: {reason}."
             return replace(found, findings=(Finding.saying("not_decomposed", warning), *found.findings))
-        return self._decompose_or_fall_back(replace(scaling, program=bounded), gap, start)
+        return self._decompose_or_fall_back(scaling, gap, start)
 
     def _would_decompose(self, program: Program) -> bool:
         is_large = len(program.cost) > self._options.method.max_direct_columns
@@ -93,37 +107,16 @@ class Methods:
             found = solve_direct(scaling.program, gap, self.clock, afresh, **STRICTEST)
             return self._checked(scaling, found)
 
-    def _decompose(self, scaling: Scaling, gap: float, start: Start | None) -> Solution:
-        """What is proven within stand-in bounds counts only if they do not bind."""
-        program, unproven = scaling.program, None
-        for factor in self._options.presolve.stand_in_factors:
-            boxed = with_stand_ins(program, self._options.presolve, factor)
-            try:
-                found = solve_decomposed(boxed, gap, self.clock, self.resources, start)
-                found = self._checked(scaling, found)
-            except SolveError as error:
-                if unproven:
-                    break
-                if boxed is program or not isinstance(error, InfeasibleError):
-                    raise
-                continue
-            if not rests_on_stand_ins(program, boxed, found):
-                return found
-            status = status_at(np.inf, gap, self.clock.expired)
-            unproven = replace(found, status=status, lower_bound=-np.inf, duals=None)
-        if unproven is None:
-            raise SolveError(f"No plan was found within limits of a moderate size. {_NEEDS_LIMITS}")
-        return unproven.with_findings(Finding.saying("variable_needs_limit", _NEEDS_LIMITS))
-
     def _decompose_or_fall_back(self, scaling: Scaling, gap: float, start: Start | None) -> Solution:
         program, stalled = scaling.program, None
         may_fall_back = len(program.cost) <= self._options.method.max_fallback_columns
+        checks = partial(self._checked, scaling), partial(self._require_bounded, program, gap)
         try:
-            stalled = self._decompose(scaling, gap, start)
+            stalled = WithinLimits(self.clock, self.resources, *checks).solve(program, gap, start)
             if stalled.status != "stalled" or not may_fall_back:
                 return stalled
         except SolveError as error:
-            if isinstance(error, InfeasibleError | OutOfTimeError) or not may_fall_back:
+            if isinstance(error, InfeasibleError | UnboundedError | OutOfTimeError) or not may_fall_back:
                 raise
         try:
             whole = self._direct(scaling, gap)

@@ -51,8 +51,21 @@ class PresolveOptions:
     stand_in_bound: float = 1e9
     stand_in_plan_bound: float = 1e13
     """For a missing bound, and for a plan column's huge one: far above a typical flow, which is under 1e6"""
+    stand_in_hourly_depth: float = 1e6
+    """For a missing lower bound. Dispatch is measured from it, so a deeper one would cost accuracy"""
+    stand_in_steps: float = 1e6
+    """For a missing bound on an integer"""
     stand_in_factors: tuple[float, ...] = (1.0, 1e3)
     """Tried in turn while a stand-in binds. Cuts lose their accuracy with larger bounds"""
+    violation_gap: float = 1e-4
+    """For the least violation. Its duals must be exact enough to show that no stand-in has a price"""
+    propagation_rounds: int = 3
+    """A bound that one row implies can give others in the next round"""
+    max_substitution_rounds: int = 20
+    max_fill: int = 200
+    """Entries that replacing one free column may add. Voltage angles take a round for each few buses"""
+    pivot_range: Range = (1e-4, 0.1)
+    """Over the largest of its row: the least that is taken at all, and the least that is preferred"""
     tighten_below: float = 0.75
     """A row that leaves more than this share of a project's bound is not worth its time"""
     max_tightening_rows: float = 0.2
@@ -130,6 +143,8 @@ class StepOptions:
     """Of the centring parameter. A few columns can block the predictor and make it too timid"""
     sigma_per_dual_error: float = 0.3
     """Complementarity that runs ahead of the dual residual leaves the pairs too stiff to clear it"""
+    sigma_to_clear_duals: float = 0.2
+    """Only a whole step clears the dual residuals, and a better centred one is more often whole"""
     refine_above: float = 1e-7
     """A direction that misses a row by less is well within the feasibility tolerance"""
     shortest_closing_step: float = 0.3
@@ -272,6 +287,8 @@ class TieOptions:
     """A reduced cost or a dual below this, for a unit in one real hour, may be an inexact zero"""
     max_columns_at_once: int = 20_000
     """Of the optimal face. One LP over more of it could take longer than the solve"""
+    idle_over_flow: float = 1e4
+    """A costless amount so far above a typical flow, such as a storage level, may have drifted there"""
     max_columns_without_presolve: int = 2000
     """A smaller LP gains more from the basis of the one before"""
 

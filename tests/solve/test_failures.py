@@ -13,6 +13,7 @@ import gtep
 from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.solve import choose_method
+from gtep.solve.decomposition import within_limits
 from gtep.solve.benders.master import Master
 from gtep.solve.optimise import solve
 from gtep.solve.options import DEFAULTS
@@ -81,13 +82,16 @@ def test_a_failure_of_the_master_keeps_the_plan_in_hand(monkeypatch, too_large_t
 
 
 @pytest.mark.parametrize(("excess", "status"), [(1e-9, "optimal"), (1e-3, "stalled")])
-@pytest.mark.parametrize(("method", "name"), [("direct", "solve_direct"), ("decompose", "solve_decomposed")])
+@pytest.mark.parametrize(
+    ("method", "module", "name"),
+    [("direct", choose_method, "solve_direct"), ("decompose", within_limits, "solve_decomposed")],
+)
 def test_a_bound_above_the_objective_is_reported_unless_it_is_rounding(
-    method, name, excess, status, monkeypatch, too_large_to_fall_back
+    method, module, name, excess, status, monkeypatch, too_large_to_fall_back
 ):
-    true = getattr(choose_method, name)
+    true = getattr(module, name)
     monkeypatch.setattr(
-        choose_method, name, lambda *given: replace(true(*given), lower_bound=OPTIMUM * (1 + excess))
+        choose_method, module, name, lambda *given: replace(true(*given), lower_bound=OPTIMUM * (1 + excess))
     )
     summary = model(method=method).solve().summary
     assert (summary["status"], summary["objective"]) == (status, approx(OPTIMUM))
@@ -109,18 +113,15 @@ def test_a_free_variable_that_its_rows_bound_is_decomposed():
     assert prices["limited"] == approx(300 * 40 / 2, rel=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("domain", "told"),
-    [(pyo.Reals, "own has no lower bound"), (pyo.NonNegativeIntegers, "own is an integer")],
-)
-def test_a_variable_that_rules_out_the_decomposition_is_named(domain, told):
+@pytest.mark.parametrize("domain", [pyo.Reals, pyo.NonNegativeIntegers, pyo.Integers])
+def test_a_variable_with_no_limits_is_decomposed(domain):
     def add_constraints(model, case):
         model.own = pyo.Var(domain=domain)
         model.below = pyo.Constraint(expr=model.own <= model.output["G1", 1])
 
     summary = model().with_constraints(add_constraints).solve().summary
-    assert (summary["method"], summary["objective"]) == ("direct", approx(OPTIMUM))
-    assert any("solved whole" in text and told in text for text in summary["warnings"])
+    assert (summary["method"], summary["objective"]) == ("decompose", approx(OPTIMUM))
+    assert not any("whole" in text for text in summary["warnings"])
 
 
 def test_a_coefficient_that_highs_refuses_is_named(tmp_path):

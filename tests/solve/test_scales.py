@@ -15,6 +15,7 @@ from gtep.lp.sparse import scaled
 from gtep.results.audit.rules import audit
 from gtep.settings import SolveSettings
 from gtep.solve import choose_method
+from gtep.solve.decomposition import within_limits
 from gtep.solve.optimise import solve
 from gtep.solve.resources import Resources
 from tests.cases import POLICIES_OFF, generator, make_tables
@@ -142,15 +143,18 @@ def test_a_plan_that_lies_beyond_the_stand_in_bounds_is_not_called_infeasible():
     assert solve(program, SolveSettings(method="decompose")).objective == approx(72 * 1000 - 5e11)
 
 
-@pytest.mark.parametrize(("method", "name"), [("direct", "solve_direct"), ("decompose", "solve_decomposed")])
-def test_a_point_that_breaks_a_row_is_never_returned(method, name, monkeypatch):
-    true = getattr(choose_method, name)
+@pytest.mark.parametrize(
+    ("method", "module", "name"),
+    [("direct", choose_method, "solve_direct"), ("decompose", within_limits, "solve_decomposed")],
+)
+def test_a_point_that_breaks_a_row_is_never_returned(method, module, name, monkeypatch):
+    true = getattr(module, name)
 
     def slightly_short(*given, **options):
         found = true(*given, **options)
         return replace(found, values=found.values * (1 - 1e-4))
 
-    monkeypatch.setattr(choose_method, name, slightly_short)
+    monkeypatch.setattr(choose_method, module, name, slightly_short)
     with pytest.raises(SolveError, match=r"breaks balance\[A, 1\]"):
         solve(random_program(0, flow=100), SolveSettings(method=method), NO_FALLBACK)
 

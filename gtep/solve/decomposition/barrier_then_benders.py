@@ -32,6 +32,8 @@ class BarrierThenBenders:
     """One that is too expensive for every integer choice may still be worth a few solves"""
     barrier_for_choices: bool
     """Whether the LP that each integer choice leaves needs a barrier solve too. Slow cuts turn it on"""
+    on_doubt: Callable[[], None] | None = None
+    """May raise, if there is no plan. Cuts would take long to show that"""
 
     def run(self, gap: float, start: Start | None) -> None:
         search, options = self.search, self.search.options.integers
@@ -98,6 +100,8 @@ class BarrierThenBenders:
             search.barrier_gap = gap
         if not found or search.lower_bound > search.cost_bound:
             return None
+        if self.on_doubt and not found.is_near and not search.clock.is_nearly_out:
+            self.on_doubt()
         search.add_cuts_from(search.duals)
         point = separation.separated_plan(found.plan, found.dispatch)
         if found.is_near:

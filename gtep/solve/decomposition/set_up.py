@@ -1,5 +1,6 @@
 """Solve a program by blocks of time: presolve, a barrier solve, then Benders decomposition."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,9 +28,14 @@ _HOURS_PER_DAY = 24
 
 
 def solve_decomposed(
-    program: Program, gap: float, clock: Clock, resources: Resources, start: Start | None = None
+    program: Program,
+    gap: float,
+    clock: Clock,
+    resources: Resources,
+    start: Start | None = None,
+    on_doubt: Callable[[], None] | None = None,
 ) -> Solution:
-    """`start` is a plan to go on from."""
+    """`start` is a plan to go on from. `on_doubt` is called if the barrier finds nothing nearly feasible."""
     options = resources.options
     problem, reduction = reduce(program, options.scaling)
     hours, unit = _hours(program, problem, options.benders), reduction.cost_unit
@@ -52,6 +58,7 @@ def solve_decomposed(
                 barrier if pays else None,
                 barrier,
                 barrier_for_choices=links > options.method.many_links,
+                on_doubt=on_doubt,
             ).run(gap, start and reduction.start(start, links))
     except SolveError as error:
         if search.incumbent is None:

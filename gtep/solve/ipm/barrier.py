@@ -154,12 +154,13 @@ class Barrier:
         columns[whole.plan] = np.nan_to_num(fixed)
         columns[kept], reduced = reached, np.zeros(len(fixed))
         reduced[np.isnan(fixed)] = at.plan_reduced_cost
+        excess = relative_gap(at.objective, bound)  # Only a point that is far from feasible costs less.
         plan = np.clip(self._lower + columns[whole.plan], self._lower, self._upper)
         return BarrierSolution(
             plan,
             columns[whole.dispatch][self._is_dispatch],
             best_duals[self._rows],
             bound,
-            infeasibility <= self._path.tolerance or gap_left < self._near_gap,
+            infeasibility <= self._path.tolerance or max(gap_left, excess) < self._near_gap,
             reduced,
         )

@@ -58,9 +58,7 @@ class CentralPath:
             # The gap is held to the real costs, which a penalty could otherwise drown.
             real = at.objective - form.cost[penalties] @ point.columns[penalties]
             allowed = gap * max(abs(real), 1e-5 * abs(at.objective), 1e-3)
-            distance = max(
-                abs(at.objective - bound), at.complementarity / 10, abs(point.duals @ at.row_residual)
-            )
+            distance = max(abs(at.objective - bound), at.complementarity / 10, at.primal_error)
             is_close = distance <= allowed
             is_spent = at.complementarity < 1e-4 * allowed
             if prices and at.complementarity <= options.endgame * 10 * allowed:
@@ -69,7 +67,7 @@ class CentralPath:
             is_slow = len(history) > options.slow_steps and history[-1] > 0.7 * history[-options.slow_steps]
             if is_slow:
                 kind = "feasible"
-            elif kind == "long" and distance <= options.endgame * allowed:
+            elif kind == "long" and min(distance, at.expected_gap) <= options.endgame * allowed:
                 kind = "closing"
             patience = options.stall_steps
             has_stalled = len(history) > patience and history[-1] > 0.9 * history[-patience]

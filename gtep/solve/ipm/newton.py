@@ -41,9 +41,21 @@ class Residuals:
     complementarity: float
     dual_error: float
     """The dual residuals, each times its column's distance from the nearer bound"""
+    primal_error: float
+    """What the row residuals are worth at the duals"""
     row_residual: np.ndarray
     column_residual: np.ndarray
     plan_reduced_cost: np.ndarray
+
+    @property
+    def expected_gap(self) -> float:
+        """Between the objective and the bound, if no column's far limit came into that."""
+        return self.complementarity + self.dual_error + self.primal_error
+
+    @property
+    def bound_lags(self) -> bool:
+        """Where a column has no real limit, the least error in its reduced cost spoils the bound."""
+        return self.objective - self.bound > 10 * self.expected_gap
 
 
 class Partition:
@@ -101,6 +113,7 @@ class Partition:
             infeasibility=float(np.abs(row_residual).max(initial=0)),
             complementarity=totals[2],
             dual_error=totals[3] + np.abs(plan_residual) @ point.slack[form.plan].min(axis=1),
+            primal_error=abs(float(point.duals @ row_residual)),
             row_residual=row_residual,
             column_residual=column_residual,
             plan_reduced_cost=reduced,

@@ -18,7 +18,7 @@ from gtep.solve.options import StepOptions
 Kind = Literal["long", "closing", "feasible", "restoring"]
 """A feasible step projects no slack, which would unbalance its rows. Nor does a closing one, unless it would
 then be short. A restoring one only clears the rows' residuals, by primal affine scaling (Dikin 1967).
-Clearing the dual ones too would cut it short."""
+Clearing the dual ones too would cut it short. Only a long step projects multipliers while the bound lags."""
 _LEAST_PRICE = 1e-3
 
 
@@ -67,6 +67,8 @@ def newton_step(
         parts.columns,
     )
 
+    clears_duals = kind in ("closing", "feasible") and at.bound_lags
+
     def pairs(own: slice, *more: np.ndarray) -> list[np.ndarray]:
         return [part[own].ravel() for part in (point.slack, point.multiplier, centring, step, *more)]
 
@@ -84,7 +86,7 @@ def newton_step(
         passed = (counts.sum(axis=0).reshape(2, BINS).cumsum(axis=1) <= few).sum(axis=1)
         length = np.clip(passed * LONGEST / BINS, first, options.max_gain * first)
         is_feasible = kind == "feasible" or (kind == "closing" and first[0] > options.shortest_closing_step)
-        return np.array([first[0] if is_feasible else length[0], length[1]])
+        return np.where([is_feasible, clears_duals], first, length)
 
     column_residual = np.zeros(len(step)) if kind == "restoring" else at.column_residual
     duals, missed = system.solve(at.row_residual, column_residual, centring, step)
@@ -93,6 +95,7 @@ def newton_step(
         predicted = sum(over_pairs(complementarity.product_after, (), *length))
         sigma = np.clip((predicted / at.complementarity) ** 2, *options.sigma_range)
         sigma = np.clip(options.sigma_per_dual_error * at.dual_error / at.complementarity, sigma, 1)
+        sigma = max(sigma, options.sigma_to_clear_duals * clears_duals)
         over_pairs(complementarity.correct, (weight,), sigma * at.complementarity / weight.sum(dtype=float))
         duals, missed = system.solve(at.row_residual, at.column_residual, centring, step)
     # Near the end, rounding error makes a step miss the rows. One round of iterative refinement mends that.

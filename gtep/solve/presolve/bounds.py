@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from gtep.lp.sparse import extremes, scaled, selector
+from gtep.lp.program import NO_HOUR, Program
+from gtep.lp.sparse import entry_rows, extremes, scaled, selector
 from gtep.solve.solution import no_plan_exists
 
 TOLERANCE = 1e-7
@@ -45,6 +46,18 @@ class Rows:
     by_plan: sparse.csr_array
     lower: np.ndarray
     upper: np.ndarray
+
+
+def sole_dispatch_entries(program: Program) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The row, column and value of each entry that is the only one of its row in a dispatch column."""
+    matrix, is_dispatch = (
+        program.matrix,
+        (program.column_hours() != NO_HOUR) & (program.lower < program.upper),
+    )
+    at = np.flatnonzero(is_dispatch[matrix.indices])
+    rows = entry_rows(matrix)[at]
+    is_sole = (np.bincount(rows)[rows] == 1) & (matrix.data[at] != 0)
+    return rows[is_sole], matrix.indices[at[is_sole]], matrix.data[at[is_sole]]
 
 
 def absorb_singleton_rows(

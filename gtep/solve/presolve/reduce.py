@@ -83,14 +83,10 @@ class Reduction:
 
 def why_not_reducible(program: Program) -> str | None:
     """What keeps the program from the two-stage form, if anything. Users' own variables may."""
-    is_bounded = (program.column_hours() == NO_HOUR) & np.isfinite(program.upper)
-    for is_unfit, fault in (
-        (np.isinf(program.lower), "has no lower bound. Give it one"),
-        (program.is_integer & ~is_bounded, "is an integer with no upper bound. Give it one"),
-    ):
-        if is_unfit.any():
-            return f"{given_name_at(program.variables, int(is_unfit.argmax()))} {fault}"
-    return None
+    is_unfit = program.is_integer & (program.column_hours() != NO_HOUR) & (program.lower < program.upper)
+    if not is_unfit.any():
+        return None
+    return f"{given_name_at(program.variables, int(is_unfit.argmax()))} is an hourly integer"
 
 
 def reduce(program: Program, options: ScalingOptions) -> tuple[TwoStage, Reduction]:
@@ -196,7 +192,9 @@ def _scale(
     hourly = problem.matrix_by_plan[: problem.hourly_rows]
     size = np.maximum(largest_entries(problem.upper_by_plan, axis=0), largest_entries(hourly, axis=0))
     # A column that never meets an hour is a yearly amount, or a decision that only yearly rows see.
-    yearly_size = np.where(problem.plan_upper <= 1, problem.typical_size, 1 / hour_weight)
+    in_sums = largest_entries(scaled(problem.matrix_by_plan, rows=has_dispatch / row_unit), axis=0)
+    yearly_size = np.where(in_sums > 0, in_sums, 1 / hour_weight)
+    yearly_size[problem.plan_upper <= 1] = problem.typical_size
     plan_unit = 1 / np.where(size > 0, size, yearly_size)
     # A number of steps takes the units of what it counts, or a row would hold MW against whole plants.
     is_count = (size == 0) & (problem.plan_step > 0)

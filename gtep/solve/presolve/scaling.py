@@ -41,7 +41,8 @@ class Scaling:
 
         column_unit = _unit(flow_unit * column_size, *(options.plan_range if flow_unit == 1 else (1, 1)))
         column_unit[program.is_integer | (program.lower == program.upper)] = 1
-        prices = np.abs(program.cost[is_hourly & (program.cost != 0)]) / (program.hour_weight.mean() or 1)
+        is_priced = is_hourly & (program.cost != 0)
+        prices = np.abs(program.cost[is_priced] * column_size[is_priced]) / (program.hour_weight.mean() or 1)
         price = float(np.median(prices)) if len(prices) else options.usual_cost
         cost_unit = flow_unit * _unit_toward(options.usual_cost, price, options.cost_range)
         if cost_unit == 1 and (row_unit == 1).all() and (column_unit == 1).all():
@@ -57,8 +58,11 @@ class Scaling:
         )
         return cls(in_units, tolerance, cost_unit, column_unit, row_unit)
 
+    def scaled(self, values: np.ndarray) -> np.ndarray:
+        return values / self._column_unit
+
     def start(self, start: Start | None) -> Start | None:
-        return start and replace(start, values=start.values / self._column_unit)
+        return start and replace(start, values=self.scaled(start.values))
 
     def unscaled(self, found: Solution) -> Solution:
         return replace(
@@ -122,7 +126,7 @@ def _natural_units(
 ) -> tuple[np.ndarray, np.ndarray]:
     """What one unit of hourly dispatch comes to in each column and row: for a share of a project, a MW."""
     matrix, is_free = program.matrix, program.lower < program.upper
-    is_dispatch = is_free & is_hourly & ~program.is_integer
+    is_dispatch = is_free & is_hourly & ~program.is_integer & ~_is_share(program)
     entries = np.where(is_dispatch[matrix.indices], np.abs(matrix.data), np.nan)
     least, most = (_by_row(pick, matrix, entries) for pick in (np.fmin, np.fmax))
     del entries
@@ -132,12 +136,13 @@ def _natural_units(
     plan = np.flatnonzero(is_free & ~is_dispatch)
     by_plan, plan_size = abs(matrix[:, plan]), np.full(len(plan), np.nan)
     rows = entry_rows(by_plan)
+    is_telling = is_hourly_row[rows] | ~is_hourly[plan][by_plan.indices]
     for turn in range(_PLAN_ROUNDS + 1):
         # The geometric mean, as the largest entry could be a big-M. In the end, rows stand as they are.
         with np.errstate(divide="ignore"):
             logs = np.log2((np.nan_to_num(row_size, nan=1) if turn == _PLAN_ROUNDS else row_size)[rows])
             logs -= np.log2(by_plan.data)
-        is_known = np.isfinite(logs)
+        is_known = np.isfinite(logs) & is_telling
         total, count = (np.bincount(by_plan.indices[is_known], w, len(plan)) for w in (logs[is_known], None))
         is_new = np.isnan(plan_size) & (count > 0)
         plan_size[is_new] = np.exp2(total[is_new] / count[is_new])
@@ -148,6 +153,14 @@ def _natural_units(
     column_size = np.ones(len(is_free))
     column_size[plan] = np.nan_to_num(plan_size, nan=1)
     return column_size, np.where(row_size > 0, row_size, 1.0)
+
+
+def _is_share(program: Program) -> np.ndarray:
+    """Columns that go up to 1, such as a unit's status, are pure numbers whatever the unit of power."""
+    matrix, is_share = program.matrix, program.upper == 1
+    rows = np.flatnonzero((program.row_upper == 1) & (np.diff(matrix.indptr) == 1))
+    is_share[matrix.indices[matrix.indptr[rows]]] = True
+    return is_share
 
 
 def _by_row(pick: np.ufunc, matrix: sparse.csr_array, entries: np.ndarray) -> np.ndarray:

@@ -1,14 +1,14 @@
-"""Columns that have no limit: whether they make the program unbounded, and stand-in bounds for the rest."""
+"""Whether a program with unlimited columns is unbounded, or infeasible. No solve within bounds can tell."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from gtep.lp import highs
-from gtep.lp.program import NO_HOUR, Program
-from gtep.solve.options import PresolveOptions
-from gtep.solve.solution import Solution
-from gtep.solve.verify import reduced_costs
+from gtep.lp.extend import with_variables
+from gtep.lp.program import Block, Program
+from gtep.lp.sparse import selector
+from gtep.solve.presolve.bounds import sole_dispatch_entries
 
 _LEAST_SAVING = 1e-7
 """Along a ray, over the size of its cost's terms."""
@@ -39,21 +39,15 @@ def unbounded_column(program: Program) -> int | None:
     )
 
 
-def with_stand_ins(program: Program, options: PresolveOptions, factor: float = 1.0) -> Program:
-    """Cuts need finite bounds of a moderate size. The program itself if it has those."""
-    if program.upper.max(initial=0) <= options.stand_in_bound:
-        return program
-    is_given_plan = (program.column_hours() == NO_HOUR) & np.isfinite(program.upper)
-    room = factor * np.where(is_given_plan, options.stand_in_plan_bound, options.stand_in_bound)
-    upper = np.minimum(program.upper, np.maximum(program.lower, 0) + room)
-    return replace(program, upper=upper) if (upper < program.upper).any() else program
-
-
-def rests_on_stand_ins(program: Program, boxed: Program, found: Solution) -> bool:
-    """Whether a solve of `boxed` proves nothing of the program: a stand-in has a price, or is in reach."""
-    is_stand_in = boxed.upper < program.upper
-    if not is_stand_in.any():
-        return False
-    if found.duals is None:
-        return bool((found.values > boxed.upper / 2)[is_stand_in].any())
-    return bool((reduced_costs(program, found.duals) < 0)[is_stand_in].any())
+def least_violation(program: Program) -> tuple[Program, np.ndarray]:
+    """The LP of least total violation, which is feasible. Also gives the row of each column that it adds."""
+    may_miss = np.diff(program.matrix.indptr) > 0
+    may_miss[sole_dispatch_entries(program)[0]] = False  # Those become bounds.
+    raised, lowered = (
+        np.flatnonzero(may_miss & np.isfinite(end)) for end in (program.row_lower, program.row_upper)
+    )
+    rows, signs = np.append(raised, lowered), np.repeat([1, -1], [len(raised), len(lowered)])
+    relaxed = replace(program, cost=0 * program.cost, is_integer=np.zeros_like(program.is_integer))
+    entries = selector(rows, np.arange(len(rows)), signs, (len(may_miss), len(rows)))
+    shape = Block(0, ("",), "hour", program.row_hours()[rows])
+    return with_variables(relaxed, "violation of a row", shape, entries, cost=1), rows

@@ -1,0 +1,1 @@
+"""The solver for models that other tools have built: linopy's, and so PyPSA's."""
