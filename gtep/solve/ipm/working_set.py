@@ -63,9 +63,12 @@ class WorkingSet:
 
     def _narrow(self, duals: np.ndarray, reduced_cost: np.ndarray, earlier_reduced_cost: np.ndarray) -> bool:
         """Leave out what is far from paying, if that is most of the plan."""
+        linking = self._form.matrix_by_plan[self._form.linking]
+        # Under a row that limits the total cost, a column pays nearly all of its cost through that row.
+        charged = linking.multiply(-duals[self._form.linking, None]).maximum(0).sum(axis=0)
+        self._margin = np.maximum(self._margin, self._options.far_from_paying * charged)
         is_far = reduced_cost > np.maximum(self._margin, self._options.steady * earlier_reduced_cost)
         # A short row may tie a column to others, as from year to year. Alone, it would have no true price.
-        linking = self._form.matrix_by_plan[self._form.linking]
         has_slack_at_most = np.diff(self._form.matrix.indptr)[self._form.linking] <= 1
         is_short = np.diff(linking.indptr) <= self._options.max_entries_of_tie
         is_far[linking[is_short & (np.diff(linking.indptr) > 1) & has_slack_at_most].indices] = False
