@@ -19,16 +19,21 @@ nav:
       - Overview: index.md
       - tutorial.md
       - from-hope.md
+      - pypsa.md
       - glossary.md
   - Guides:
       - representative-days.md
       - full-year.md
       - costs.md
       - markets.md
+      - policies.md
       - pathways.md
       - futures.md
+      - reliability.md
       - operation.md
       - studies.md
+      - alternatives.md
+      - filing.md
       - snakemake.md
       - python.md
       - constraints.md

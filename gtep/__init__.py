@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from gtep.adapters.pypsa_network import optimize_network
     from gtep.api.model import Model, from_tables, load
     from gtep.api.results import read_results, save_results, write_report
+    from gtep.api.workbook import write_workbook
     from gtep.case.case import Case
     from gtep.pipeline.bundle import WORKFLOW
     from gtep.results.horizon.operating_years import operating_year
@@ -35,11 +36,13 @@ __all__ = [
     "save_results",
     "solve_linopy",
     "write_report",
+    "write_workbook",
 ]
 
 # Imported on first use: every workflow job imports this package, and most need few of these.
 _HOMES = {
     "WORKFLOW": "gtep.pipeline.bundle",
+    "write_workbook": "gtep.api.workbook",
     "Case": "gtep.case.case",
     "Results": "gtep.results.record",
     "operating_year": "gtep.results.horizon.operating_years",

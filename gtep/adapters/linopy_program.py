@@ -20,10 +20,10 @@ class Labels(NamedTuple):
     """linopy numbers masked entries too. These are the numbers of the others."""
 
     used: np.ndarray
-    count: int
+    total: int
 
     def spread(self, values: np.ndarray) -> np.ndarray:
-        by_label = np.full(self.count, np.nan)
+        by_label = np.full(self.total, np.nan)
         by_label[self.used] = values
         return by_label
 
@@ -116,7 +116,7 @@ def _blocks(arrays: Iterable[tuple[str, Any]], labels: np.ndarray, steps: np.nda
     """Masked entries leave gaps, so each block is one run of entries, with a step for each."""
     blocks, start = {}, 0
     for name, array in arrays:
-        count = np.count_nonzero((labels >= array.range[0]) & (labels < array.range[1]))
+        count = int(((labels >= array.range[0]) & (labels < array.range[1])).sum())
         blocks[name] = Block(0, ("",), "hour", steps[start : start + count])
         start += count
     return packed(blocks)

@@ -1,6 +1,7 @@
 """`optimize_network` against `n.optimize` on HiGHS."""
 
 import json
+import re
 import subprocess
 
 import numpy as np
@@ -11,7 +12,7 @@ from pytest import approx
 
 import gtep
 from tests.adapters.networks import FEATURES, random_features, random_network
-from tests.commands import GTEP, TIMEOUT_S, environment
+from tests.commands import GTEP, ROOT, TIMEOUT_S, environment
 
 HIGHS = {"solver_name": "highs", "io_api": "direct", "log_to_console": False}
 
@@ -206,3 +207,11 @@ def test_public_networks_against_known_answers(shared_case, name, objective):
     ending = gtep.optimize_network(n, include_objective_constant=False)
     assert ending == (("ok", "optimal") if objective else ("warning", "infeasible"))
     assert objective is None or n.objective == approx(objective, rel=1e-6)
+
+
+def test_the_code_of_the_manuals_page_runs():
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/pypsa.md").read_text("utf-8"), re.DOTALL):
+        exec(code, names)
+    assert names["n"].generators.p_nom_opt.to_dict() == approx({"solar": 100, "gas": 100})
+    assert names["model"].objective.value > 0

@@ -13,8 +13,8 @@ import gtep
 from gtep.errors import SolveError
 from gtep.lp import highs
 from gtep.solve import choose_method
-from gtep.solve.decomposition import within_limits
 from gtep.solve.benders.master import Master
+from gtep.solve.decomposition import within_limits
 from gtep.solve.optimise import solve
 from gtep.solve.options import DEFAULTS
 from gtep.solve.resources import Resources
@@ -91,7 +91,7 @@ def test_a_bound_above_the_objective_is_reported_unless_it_is_rounding(
 ):
     true = getattr(module, name)
     monkeypatch.setattr(
-        choose_method, module, name, lambda *given: replace(true(*given), lower_bound=OPTIMUM * (1 + excess))
+        module, name, lambda *given: replace(true(*given), lower_bound=OPTIMUM * (1 + excess))
     )
     summary = model(method=method).solve().summary
     assert (summary["status"], summary["objective"]) == (status, approx(OPTIMUM))

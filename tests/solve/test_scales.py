@@ -154,7 +154,7 @@ def test_a_point_that_breaks_a_row_is_never_returned(method, module, name, monke
         found = true(*given, **options)
         return replace(found, values=found.values * (1 - 1e-4))
 
-    monkeypatch.setattr(choose_method, module, name, slightly_short)
+    monkeypatch.setattr(module, name, slightly_short)
     with pytest.raises(SolveError, match=r"breaks balance\[A, 1\]"):
         solve(random_program(0, flow=100), SolveSettings(method=method), NO_FALLBACK)
 

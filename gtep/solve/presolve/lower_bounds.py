@@ -154,10 +154,7 @@ def _pivots(program: Program, options: PresolveOptions) -> _Entries:
     if not len(at):
         return held
 
-    is_hourly, is_limited = (
-        program.column_hours() != NO_HOUR,
-        np.isfinite([program.row_lower, program.row_upper]),
-    )
+    is_hourly = program.column_hours() != NO_HOUR
     by_dispatch = largest_entries(scaled(matrix, columns=1.0 * is_hourly), axis=1)[held.rows]
     size = np.abs(held.values) / np.where(by_dispatch > 0, by_dispatch, np.abs(held.values))
     added = np.diff(matrix.indptr)[held.rows] - (program.row_lower == program.row_upper)[held.rows]
@@ -167,7 +164,7 @@ def _pivots(program: Program, options: PresolveOptions) -> _Entries:
     is_yearly = (~is_hourly & (np.bincount(held.columns, is_hourly_row, len(is_hourly)) == 0))[held.columns]
     is_fit = (fill <= options.max_fill) & np.where(is_hourly[held.columns], is_hourly_row, by_dispatch == 0)
     is_fit = np.where(is_yearly, fill <= matrix.nnz, is_fit & (size >= options.pivot_range[0]))
-    is_fit &= is_limited.any(axis=0)[held.rows]
+    is_fit &= (np.isfinite(program.row_lower) | np.isfinite(program.row_upper))[held.rows]
     order = np.lexsort((added, size < options.pivot_range[1], held.columns))
     order = order[is_fit[order]]
     best = held.where(order[np.unique(held.columns[order], return_index=True)[1]])
