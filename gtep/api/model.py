@@ -23,7 +23,7 @@ from gtep.case.vocabulary.tags import has_rows_by_tag
 from gtep.errors import InputError
 from gtep.findings import Finding, as_record
 from gtep.lp.export import export_model
-from gtep.machine import available_cores
+from gtep.machine import cores_to_use
 from gtep.pipeline.bundle import EXISTING_FLEET
 from gtep.pipeline.in_process import make
 from gtep.results.record import Results
@@ -143,11 +143,9 @@ class Model:
         on_progress: Callable[[Progress], None] | None = None,
         plan: Results | Path | None = None,
     ) -> Any:
-        if cores is not None and (not isinstance(cores, int) or cores < 1):
-            raise InputError(f"cores is {cores!r}. Give a whole number from 1, or None for all.")
         folder, solver = self.folder, self.settings.solver
         options = read_solver_options(folder, solver) if folder and solver != "highs" else {}
-        resources = Resources(cores=cores or available_cores(), solver_options=options)
+        resources = Resources(cores=cores_to_use(cores), solver_options=options)
         resources = replace(resources, on_progress=on_progress) if on_progress else resources
         given: dict[str, Any] = {
             "constraints": self.constraints,

@@ -47,8 +47,19 @@ def _options(
 
 
 @app.command()
-def run(case: CaseFolder, out: OutFolder, assignments: Assignments = None, cores: Cores = None) -> None:
+def run(
+    case: Annotated[
+        Path, typer.Argument(metavar="CASE", help="A case's folder or workbook, or a PyPSA network (.nc).")
+    ],
+    out: OutFolder,
+    assignments: Assignments = None,
+    cores: Cores = None,
+) -> None:
     """Find the least-cost plan for a case. Ctrl-C keeps the best plan so far."""
+    if case.suffix.lower() == ".nc":
+        from gtep.cli.commands.run_network import run_network
+
+        return run_network(case, out, _overrides(assignments), cores)
     from gtep.cli.commands.launch import launch
     from gtep.pipeline.study.definition import single_run
 

@@ -1,11 +1,7 @@
 """The stages, run one after another in this process and without a cache."""
 
 import logging
-import signal
-import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
@@ -20,6 +16,7 @@ from gtep.pipeline.stages import Request, stages_for
 from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.resources import Resources
+from gtep.solve.runtime.ctrl_c import stoppable
 
 
 def make(
@@ -51,7 +48,7 @@ def make(
             outcome.warnings.append(as_record(stage.left_out("Ctrl-C stopped it.")))
             known.setdefault(stage.makes, [None] if stage.each else None)
             continue
-        with _stoppable(stage.uses_cores) as stop:
+        with stoppable(stage.uses_cores) as stop:
             known["resources"] = replace(resources or Resources(), should_stop=stop.is_set)
             keys = [part.key for part in resolve_name(stage.each)(known["horizon"])] if stage.each else [None]
             calls = [stage.call(known | {"part": key}, stop.is_set) for key in keys]
@@ -72,24 +69,3 @@ def make(
     for warning in results.summary["warnings"]:
         logging.getLogger("gtep").warning(warning)
     return results
-
-
-@contextmanager
-def _stoppable(is_solve: bool) -> Iterator[threading.Event]:
-    """Ctrl-C, or a notebook's stop button, ends a solve with its best plan. A second one gives up."""
-    stop = threading.Event()
-
-    def interrupt(*_: object) -> None:
-        if stop.is_set():
-            raise KeyboardInterrupt
-        stop.set()
-
-    is_main = threading.current_thread() is threading.main_thread()
-    may_listen = is_solve and is_main and signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if may_listen:
-        signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield stop
-    finally:
-        if may_listen:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
