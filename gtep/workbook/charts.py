@@ -23,8 +23,6 @@ def draw_charts(book: Any, page: Any, sheets: Mapping[str, Sheet]) -> None:
             number * rows, 0, _chart(book, name, sheet, sheet.chart), {"description": sheet.description}
         )
     page.hide_gridlines(2)
-    page.set_landscape()
-    page.set_margins(left=0.5, right=0.5)
     page.set_h_pagebreaks([number * rows for number in range(1, len(sheets))])
     set_up_printing(page, pages_across=1)
 
@@ -32,7 +30,7 @@ def draw_charts(book: Any, page: Any, sheets: Mapping[str, Sheet]) -> None:
 def _chart(book: Any, name: str, sheet: Sheet, own: Chart) -> Any:
     table, first = sheet.table, own.label_count
     chart = book.add_chart({"type": "column", "subtype": "stacked"})
-    labels = [[storable(str(label)) for label in table.iloc[:, column]] for column in reversed(range(first))]
+    labels = [[storable(str(label)) for label in table.iloc[:, column]] for column in range(first)]
     for column, colour in enumerate(own.colours, start=first):
         # The data are copies of the cells, for viewers that do not read those.
         chart.add_series(
@@ -40,7 +38,7 @@ def _chart(book: Any, name: str, sheet: Sheet, own: Chart) -> Any:
                 "name": [name, 0, column],
                 "name_data": [storable((sheet.headers or table.columns)[column])],
                 "categories": [name, 1, 0, len(table), first - 1],
-                "categories_data": labels[::-1] if first > 1 else labels[0],
+                "categories_data": labels if first > 1 else labels[0],
                 "values": [name, 1, column, len(table), column],
                 "values_data": table.iloc[:, column].tolist(),
                 "fill": {"color": colour},
@@ -48,7 +46,12 @@ def _chart(book: Any, name: str, sheet: Sheet, own: Chart) -> Any:
             }
         )
     font = {"color": INK, "size": 10}
-    chart.set_title({"name": f"{sheet.title} ({sheet.basis.lower()})", "name_font": font | {"size": 14}})
+    chart.set_title(
+        {
+            "name": sheet.title + f" ({sheet.basis.lower()})" * bool(sheet.basis),
+            "name_font": font | {"size": 14},
+        }
+    )
     chart.set_x_axis({"num_font": font, "label_position": "low", "line": _GRID, "text_axis": True})
     chart.set_y_axis(
         {

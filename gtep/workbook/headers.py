@@ -37,8 +37,11 @@ _WORDS = {
     "invest": "investment",
     "min": "minimum",
     "max": "maximum",
-    "lolh": "LOLH",
-    **{word: word.upper() for word in ("rps", "vre", "itc", "ptc", "wacc", "elcc", "lole", "eue", "mw")},
+    "se": "standard error",
+    **{
+        word: word.upper()
+        for word in ("rps", "vre", "itc", "ptc", "wacc", "elcc", "lole", "lolh", "eue", "mw")
+    },
     "mwh": "MWh",
 }
 _HEADERS = {

@@ -25,6 +25,7 @@ MOST_SCENARIO_CELLS = 3_000_000
 """In the scenarios' own tables. A workbook of more would take minutes to write, and to open."""
 STUDY_FILE = "comparison/scenarios.parquet"
 _SUFFIXES = {FULL_YEAR: " (full year)", DAYS: " (days)"}
+_CODED = {"component": cost_label, "kind": in_words}
 _UNITS_NOTE = (
     "Amounts are for one year and are not discounted, unless a sheet says so. Hourly tables are left out."
 )
@@ -61,7 +62,7 @@ def run_content(results: Results, provenance: dict[str, Any] | None = None) -> C
     ]
     notes = [_UNITS_NOTE, *[_FUTURES_NOTE] * ("futures" in results.summary)]
     if len(runs) > 1:
-        later = "refined, which gave another plan," if is_refined(results) else "run"
+        later = "refined" if is_refined(results) else "run"
         notes.insert(
             0, f"The plan was chosen on representative days, and then {later} on every hour of the year."
         )
@@ -93,24 +94,14 @@ def _study_content(folder: Path) -> Content:
     provenances = {
         name: _provenance(runs[name], read_json(places[name] / "provenance.json")) for name in runs
     }
-    return Content(
-        "Study",
-        [
-            sheets[0],
-            warning_sheet({name: results.summary for name, results in runs.items()}),
-            *by_year_sheets(best, basis),
-            *sheets[1:],
-            *(
-                replace(sheet, title=f"All {sheet.title.lower()}")
-                if sheet.title in {each.title for each in sheets}
-                else sheet
-                for sheet in _table_sheets(own)
-            ),
-            provenance_sheet(provenances),
-        ],
-        [*notes, *warnings],
-        warnings,
-    )
+    taken = {sheet.title for sheet in sheets}
+    details = [
+        replace(sheet, title=f"{sheet.title} in full") if sheet.title in taken else sheet
+        for sheet in _table_sheets(own)
+    ]
+    opening = [sheets[0], warning_sheet({name: results.summary for name, results in runs.items()})]
+    sheets = [*opening, *by_year_sheets(best, basis), *sheets[1:], *details, provenance_sheet(provenances)]
+    return Content("Study", sheets, [*notes, *warnings], warnings)
 
 
 def _by_basis(results: Results) -> dict[str, Results]:
@@ -160,12 +151,9 @@ def _sheets_of(name: str, by_basis: Mapping[str, pd.DataFrame]) -> Iterator[Shee
     if len(filled) == 2 and filled[FULL_YEAR].equals(filled[DAYS]):
         filled = {"": filled[DAYS]}
     for basis, table in (filled or {"": pd.DataFrame()}).items():
-        if "component" in table:
-            table = table.assign(component=table["component"].map(cost_label))
-        if "kind" in table:
-            table = table.assign(
-                kind=table["kind"].map({kind: in_words(kind) for kind in table["kind"].unique()})
-            )
+        for column in _CODED.keys() & set(table):
+            words = {code: _CODED[column](code) for code in table[column].dropna().unique()}
+            table = table.assign(**{column: table[column].map(words)})
         yield Sheet(title, table, description, basis, _SUFFIXES[basis] if len(filled) > 1 else "")
 
 

@@ -18,6 +18,8 @@ from gtep.workbook.content import Content, Sheet
 
 MOST_ROWS = 1_048_575
 """Excel's limit, less the header. A longer table goes on in further sheets."""
+_MOST_CELLS_IN_MEMORY = 1_000_000
+"""More are written row by row, which is slower."""
 _LONGEST_NAME = 31
 _NOT_IN_NAMES = re.compile(r"[\[\]:*?/\\'\x00-\x1f]")
 _CONTENTS, _CHARTS = "Contents", "Charts"
@@ -27,7 +29,8 @@ _WIDTHS = (32, 82, 24, 10)
 def write_xlsx(content: Content, path: Path, created: datetime) -> None:
     """Scratch files go beside `path`. The same content and date give the same bytes."""
     sheets = _named(part for sheet in content.sheets if len(sheet.table) for part in _within_limit(sheet))
-    book = Workbook(path, {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True})
+    is_large = sum(sheet.table.size for sheet in sheets.values()) > _MOST_CELLS_IN_MEMORY
+    book = Workbook(path, {"constant_memory": is_large, "tmpdir": str(path.parent), "use_zip64": True})
     book.set_properties({"created": created})
     styles, contents = Styles(book), book.add_worksheet(_CONTENTS)
     listed = [(name, sheet.description, sheet.basis, len(sheet.table)) for name, sheet in sheets.items()]

@@ -117,6 +117,7 @@ def test_text_stays_text(oddly_named, tmp_path):
 
 def test_a_new_table_comes_along_within_excels_limits(oddly_named, tmp_path, monkeypatch):
     monkeypatch.setattr(xlsx_file, "MOST_ROWS", 40)
+    monkeypatch.setattr(xlsx_file, "_MOST_CELLS_IN_MEMORY", 0)
     long = pd.DataFrame({"name": "x", "water_use_per_mwh": range(100), "limit_t": float("inf")})
     more = {
         "cooling_water_drawn_from_each_river": long,

@@ -73,22 +73,18 @@ def _why_no_more(row: Row, limits: Sequence[Row], is_built: bool, is_priced: boo
         return _no_room(row, is_built)
     if row.is_held:
         return "Held", ", but this run rules it out."
-    for limit in (limit for limit in limits if limit.blocks):
-        return (
-            limit.reason,
-            f", but {limit.limit} leaves no room for {'another' if is_built else 'a whole'} unit.",
-        )
+    unit = "another unit" if is_built else "a whole unit"
+    if limit := next((limit for limit in limits if limit.blocks), None):
+        return limit.reason, f", but {limit.limit} leaves no room for {unit}."
     if row.least_share:
-        unit = (
-            f"{'another' if is_built else 'a whole'} unit of {amount(row.least_share * row.capacity_mw)} MW"
-        )
+        unit += f" of {amount(row.least_share * row.capacity_mw)} MW"
         return "Whole units", f", but {unit} would lower the prices that it earns, and save too little."
     return "Within the gap", f", but building {more} would save less than the tolerance of the solve."
 
 
 def _why_at_a_loss(row: Row, limits: Sequence[Row], is_priced: bool) -> tuple[str, str]:
-    needing = [max(limits, key=lambda limit: limit.paid_per_mw)] if is_priced and limits else []
-    for limit in (*needing, *(limit for limit in limits if limit.needs)):
+    needing = [limit for limit in limits if limit.needs or (is_priced and limit.paid_per_mw > 0)]
+    if limit := max(needing, key=lambda limit: limit.paid_per_mw, default=None):
         return limit.reason, f", and is built to meet {limit.limit}."
     if row.is_held:
         return "Held", ", and is built because this run requires all of it."
