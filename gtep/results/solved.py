@@ -184,7 +184,7 @@ class ResultTables:
     findings: Mapping[int, Findings] = field(default_factory=dict)
     """By rank"""
     reasons_to_burn: Callable[[Tables, Summary], Iterable[str]] = lambda tables, summary: ()
-    """The end of a sentence, if the component can make it pay to waste energy"""
+    """A sentence, if the component can make it pay to waste energy"""
     accounted: Accounted | None = None
     tax_credits: Callable[[Solved, str], TaxCredits | None] = lambda solved, kind: None
     """For generators, lines or storage. None if the case has none"""

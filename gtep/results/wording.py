@@ -46,7 +46,7 @@ def burnt_energy(
     if burnt_mwh.sum() <= RELATIVE_TOLERANCE * abs(summary["load_mwh"]):  # A gap leaves less.
         return
     reasons = [reason for part in parts(ResultTables) for reason in part.reasons_to_burn(tables, summary)]
-    why = f"The model does this to be rid of a surplus, such as must-run output{''.join(reasons) or '.'}"
+    why = " ".join(["The model does this to be rid of a surplus, such as must-run output.", *reasons])
     if summary["status"] == "time_limit":
         why = f"{why} The solve was stopped, and a finished one may burn none."
     where = largest(names, burnt_mwh, "MWh")

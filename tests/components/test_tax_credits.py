@@ -46,6 +46,12 @@ def test_a_production_credit_is_earned_on_output_and_not_on_what_is_curtailed(me
     assert results.tables["zone_hours"]["price_per_mwh"].iloc[-1] == approx(-25, abs=1e-3)
 
 
+def test_energy_that_is_burnt_for_the_production_credit_is_explained():
+    unit, battery = wind(mw=400, usd_per_mwh=5, **{PTC: 25}), store("A", 50, 50, efficiency=(0.5, 1))
+    warnings = solve(system(gas(), unit, storage=[battery])).summary["warnings"]
+    assert any("Energy burnt" in text and "production tax credit can pay" in text for text in warnings)
+
+
 def test_a_vintage_keeps_the_investment_credit_of_its_own_year():
     unit = wind(ITC=0.5, **{"ITC [2031]": 0.25, "Last credit year": 2031, "Lifetime (years)": 2})
     results = solve(system(gas(), unit, years=range(2030, 2034)), foresight="myopic")

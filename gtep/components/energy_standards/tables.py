@@ -12,6 +12,9 @@ from gtep.results.compliance import compliance, penalised
 from gtep.results.record import Tables
 from gtep.results.solved import Missed, ResultTables, Solved
 
+_LEAST_PRICE = 0.01
+"""In $/MWh. Below it, a standard does not bind"""
+
 
 def standard_tables(solved: Solved, tables: Tables) -> Tables:
     if (standards := solved.case.energy_standards).empty:
@@ -53,4 +56,9 @@ def _missed(tables: Tables, summary: Summary) -> Iterator[Missed]:
         )  # fmt: skip
 
 
-PART = ResultTables(totals=standard_tables, missed=_missed)
+def _reasons_to_burn(tables: Tables, summary: Summary) -> Iterator[str]:
+    if "energy_standards" in tables and (tables["energy_standards"]["price_per_mwh"] > _LEAST_PRICE).any():
+        yield "An energy standard can pay for it too, as it counts output that is then lost."
+
+
+PART = ResultTables(totals=standard_tables, missed=_missed, reasons_to_burn=_reasons_to_burn)

@@ -153,7 +153,7 @@ def _missed(tables: Tables, summary: Summary) -> Iterator[Missed]:
 
 def _reasons_to_burn(tables: Tables, summary: Summary) -> Iterator[str]:
     if tables["rps"]["target_share"].any() and not summary["settings"].get("rps_net_of_losses"):
-        yield " or output that earns credits. Set rps_net_of_losses=1 to take losses out of those."
+        yield "RPS credits can pay for it too. Set rps_net_of_losses=1 to take losses out of those."
 
 
 PART = ResultTables(

@@ -1,11 +1,14 @@
 """The tax credits of each generator, storage unit and vintage."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from gtep.components.tax_credits.definitions import CREDITED_TABLES, earns_ptc, itc_shares
 from gtep.model.context import per_asset
 from gtep.model.vintages import TABLES
+from gtep.results.audit.check import Summary
 from gtep.results.blocks import hourly_values
 from gtep.results.plan_columns import build_history
 from gtep.results.record import Tables
@@ -57,4 +60,9 @@ def _by_vintage(solved: Solved, kind: str) -> TaxCredits | None:
     return TaxCredits(shares, earns_ptc(assets, solved.pathway) * per_asset(assets["ptc_per_mwh"].fillna(0)))
 
 
-PART = ResultTables(totals=credit_tables, tax_credits=_by_vintage)
+def _reasons_to_burn(tables: Tables, summary: Summary) -> Iterator[str]:
+    if summary["costs"].get("production_tax_credits"):
+        yield "A production tax credit can pay for it too, as it is earned on output that is then lost."
+
+
+PART = ResultTables(totals=credit_tables, reasons_to_burn=_reasons_to_burn, tax_credits=_by_vintage)

@@ -60,3 +60,6 @@ def _from_year_to_year(parts: list[Results]) -> Iterator[Check]:
     yield equal("vintages keep their size", "MW", pair["in_service_x"], pair["in_service_y"], pair["label"])
     due_usd = pair["in_service_x"] * pair["cost_per_unit_yr_y"]
     yield equal("vintages keep their cost", "$", pair["investment_usd_x"], due_usd, pair["label"])
+    if "itc_share_y" in pair:
+        found_usd, due_usd = (pair["investment_usd_x"] * pair[f"itc_share_{side}"] for side in "xy")
+        yield equal("vintages keep their tax credit", "$", found_usd, due_usd, pair["label"])
