@@ -7,8 +7,8 @@ from urllib.parse import quote
 import pandas as pd
 
 from gtep.case.problems import some
-from gtep.report.drawing.numbers import VISIBLE_MW, percent, unit_for
-from gtep.report.drawing.table import Table, make_table
+from gtep.report.drawing.numbers import VISIBLE_MW, percent, quantity
+from gtep.report.drawing.table import Table, amount_columns, make_table
 from gtep.report.drawing.words import plain_name, scenario_name, setting_meaning
 from gtep.report.page import write_page
 from gtep.report.sections.near_optimal_ranges import range_content
@@ -57,7 +57,8 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         tag=_tag(solved),
         solved_count=len(solved),
         extremes=[
-            dict(outcomes.loc[n], name=given["scenario"][n]) for n in [*ranked.index[:1], *ranked.index[-1:]]
+            dict(outcomes.loc[n], name=given["scenario"][n], basis=given["basis"][n])
+            for n in [*ranked.index[:1], *ranked.index[-1:]]
         ],
         has_penalties=outcomes["penalties"].max() >= 0.5,
         largest_gap=given["avoidable_gap"].astype(float).max(),
@@ -191,16 +192,15 @@ def _scenario_table(
         columns["Figures are for"] = scenarios["basis"]
     amounts = {
         titles[name]: (outcomes[name], OUTCOMES[name][1])
-        for name in ("cost", "penalties", "emissions_tons", "unserved_mwh")
-        if name == "cost" or outcomes[name].abs().max() > VISIBLE_MW
+        for name in ("penalties", "emissions_tons", "unserved_mwh")
     }
-    if scenarios["days_cost"].notna().any():
-        amounts["Cost on the representative days"] = scenarios["days_cost"], "$"
-    for title, (own, base) in amounts.items():
-        divisor, unit = unit_for(own, base)
-        columns[f"{title} ({unit})"] = own / divisor
-    columns["Proven gap"] = scenarios["avoidable_gap"].map(percent)
-    return make_table(columns, figures=("Proven gap",))
+    costs = {titles["cost"]: outcomes["cost"], "Cost on the representative days": scenarios["days_cost"]}
+    figures = {
+        title: [quantity(usd, "$") for usd in own] for title, own in costs.items() if own.notna().any()
+    }
+    gaps = {"Proven gap": scenarios["avoidable_gap"].map(percent)}
+    numeric = (f"{plain_name(name)} " for name in swept if pd.api.types.is_numeric_dtype(scenarios[name]))
+    return make_table(columns | figures | amount_columns(amounts) | gaps, figures=(*numeric, *figures, *gaps))
 
 
 def _short_names(scenarios: pd.DataFrame, swept: list[str], varied: list[str]) -> pd.Series:

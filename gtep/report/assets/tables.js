@@ -23,8 +23,9 @@ function sortRows(body, column, isNumeric, direction) {
 function setUpSorting(box, onSorted) {
   const headers = [...box.querySelectorAll("thead th")];
   const buttons = headers.map((header) => header.querySelector("button"));
-  // Without its unit, which may differ from one year to the next.
-  const title = (header) => header.querySelector("button").firstChild.textContent.trim();
+  // Without its unit, which may differ from one year to the next, unless only that tells two apart.
+  const words = (header) => header.querySelector("button").firstChild.textContent.trim();
+  const title = (header) => (headers.find((other) => words(other) === words(header)) === header ? words(header) : header.textContent);
   const key = `${box.id}.sort`;
 
   function sort(header, descends) {

@@ -1,6 +1,7 @@
 """Numbers as a reader wants them: few digits, and a unit that suits their size."""
 
 import math
+import re
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,7 +67,7 @@ def percent(share: float | None) -> str:
 
 def unbroken(text: str) -> str:
     """A number stays on one line with its unit."""
-    return text.replace(" MW", "\u00a0MW").replace(" GW", "\u00a0GW")
+    return re.sub(r" (?=[MG]W\b|[a-z]+illion\b)", "\u00a0", text)
 
 
 def listed(words: list[str]) -> str:
