@@ -143,7 +143,10 @@ def test_an_event_on_a_representative_day_counts_as_often_as_the_day(report):
 @pytest.mark.sampled(every=2)
 def test_a_study_with_years_and_futures_agrees_with_its_scenarios_pages(tmp_path, opened, width_px):
     scenarios = []
-    for name, results in (("as_planned", pathway()), ("improved", pathway(full_year="refine"))):
+    for name, results in (
+        ("as_planned", pathway()),
+        ("improved_over_every_hour_of_the_year", pathway(full_year="refine")),
+    ):
         folder = tmp_path / "scenarios" / name
         write_results(results, folder)
         write_report(results, folder / "report.html", "../../report.html")
@@ -161,7 +164,7 @@ def test_a_study_with_years_and_futures_agrees_with_its_scenarios_pages(tmp_path
         assert [row["Emissions in the mean year"] for row in (checked, refined)] == ["9,600", "8,500"]
         assert traces(page, "year-emissions-chart") == {
             "as planned": [9600] * 2,
-            "improved": approx([8500] * 2),
+            "improved over every hour of the year": approx([8500] * 2),
         }
         assert page.evaluate("document.getElementById('built-chart').data[0].x") == approx(
             [0, 9.1667], abs=1e-3
@@ -171,7 +174,7 @@ def test_a_study_with_years_and_futures_agrees_with_its_scenarios_pages(tmp_path
         assert_nothing_is_covered_or_cut_off(page)
 
         page.click("#scenarios a:text('improved')")
-        page.wait_for_url("**/improved/report.html")
+        page.wait_for_url("**/improved_*/report.html")
         wait_for_detail(page)
         assert "$505,000" in page.inner_text("#key-figures") and "8,500 t" in page.inner_text("#key-figures")
         page.click(".back a")

@@ -5,7 +5,9 @@ const INK = "#1c2733";
 const LEGEND_ALLOWANCE_PX = 48;
 const TICK_SPACING_PX = 28;
 const UPRIGHT_LABEL_PX = 12;
-const LONGEST_NARROW_TITLE = 32;
+const LONGEST_NARROW_TITLE = 28;
+const LONGEST_NARROW_NAME = 16;
+const NAME_LINE_PX = 13;
 const isNarrow = matchMedia("(max-width: 760px)");
 const drawn = new Map();
 const AXIS = { ticklabelstandoff: 4, gridcolor: "#e8ebef", zerolinecolor: "#9aa5b1", exponentformat: "none", separatethousands: true };
@@ -30,8 +32,19 @@ function wrapped(axis) {
   return { ...axis, title: { ...axis.title, text: text.replace(" (", "<br>(") } };
 }
 
+// On a phone, long names beside a chart take several lines, which leaves the width to the plot.
+function withWrappedNames(layout) {
+  const names = layout.yaxis.ticktext;
+  if (!isNarrow.matches || !names?.some((name) => name.length > LONGEST_NARROW_NAME)) return layout;
+  const lines = names.map((name) => String(name).match(new RegExp(`\\S.{0,${LONGEST_NARROW_NAME - 1}}(?=\\s|$)|\\S+`, "g")) ?? []);
+  const extraLines = Math.max(...lines.map((own) => own.length)) - 1;
+  const yaxis = { ...layout.yaxis, ticktext: lines.map((own) => own.join("<br>")), tickfont: { size: 11 } };
+  return { ...layout, yaxis, height: layout.height + extraLines * NAME_LINE_PX * names.length };
+}
+
 function draw(element, figure) {
-  const { data, layout } = figure;
+  const { data } = figure;
+  const layout = withWrappedNames(figure.layout);
   drawn.set(element, figure);
   if (element.closest("details:not([open])")) return;  // It is drawn when it has a width.
   element.style.height = `${layout.height}px`;

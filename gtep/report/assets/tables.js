@@ -3,6 +3,7 @@
 
 const NOT_WORTH_FOLDING = 3;
 const MOST_ROWS_PRINTED = 100;
+const COLUMNS_THAT_FIT = 3;
 const SCALES = { thousand: 1e3, million: 1e6, billion: 1e9, trillion: 1e12, GW: 1e3, GWh: 1e3, TWh: 1e6, kt: 1e3, Mt: 1e6 };
 
 // Of "1,200", "−$3.5 million", "+2%" or "< 0.0001%". NaN for a dash.
@@ -62,14 +63,14 @@ function prepareForPhone(box) {
   const headers = [...box.querySelectorAll("thead th")];
   const firstFigure = headers.findIndex((header) => header.classList.contains("n"));
   const words = headers.filter((header, column) => column && !header.classList.contains("n"));
-  if (firstFigure < 0 || !words.length) return;
+  if (firstFigure < 0 || !words.length || headers.length <= COLUMNS_THAT_FIT) return;
   words.forEach((header) => header.classList.add("under-name"));
   for (const row of box.querySelector("tbody").rows) {
     const texts = words.map((header) => {
       const cell = row.cells[header.cellIndex];
       cell.classList.add("under-name");
-      const isNamed = cell.textContent && header.cellIndex > firstFigure;
-      return isNamed ? `${header.textContent.trim()}: ${cell.textContent}` : cell.textContent;
+      const text = cell.textContent.replace(/^\u2013$/, "");
+      return text && header.cellIndex > firstFigure ? `${header.textContent.trim()}: ${text}` : text;
     });
     row.cells[0].dataset.words = texts.filter(Boolean).join(" \u00b7 ");
   }
