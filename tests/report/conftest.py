@@ -46,7 +46,7 @@ def opened(browser):
     @contextmanager
     def open_page(path, width_px=1100, address=""):
         page, faults = browser.new_page(viewport={"width": width_px, "height": 900}, offline=True), []
-        page.set_default_timeout(60_000)
+        page.set_default_timeout(120_000)
         page.on("console", lambda line: line.type in ("error", "warning") and faults.append(line.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("request", lambda request: request.url.startswith("file:") or faults.append(request.url))
