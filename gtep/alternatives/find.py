@@ -18,7 +18,7 @@ from gtep.findings import Finding, with_added
 from gtep.full_year.fixed_plan import plans_of
 from gtep.lp.program import Program
 from gtep.model.joined_years import Extension
-from gtep.model.vintages import Pathway
+from gtep.model.vintages import Pathway, SharesInService
 from gtep.periods.periods import HorizonPeriods
 from gtep.results.horizon.collect_horizon import collect_horizon
 from gtep.results.record import Results, as_json
@@ -49,16 +49,8 @@ def find_alternative(
     if target_plan:
         program, solution = with_cuts(plain, horizon, target_plan.cuts), target_plan.solution
     sign, types, optimal_plan = wanted.sign, wanted.types, plans_of(optimum)[-1]
-    fleet = horizon.years[-1].fleet
-    system_mw = type_mw(
-        horizon, {*fleet.units["technology"], *fleet.case.storage["technology"]}, optimal_plan
-    )
-    by_column, optimal_mw = (
-        sign * mw_by_column(horizon, types, program),
-        type_mw(horizon, types, optimal_plan),
-    )
-    limit = CostLimit.of(Penalties.of(program, resources.options.penalties), solution, wanted.slack)
-    search = Search(program, by_column, limit, max(system_mw, 1.0), settings, resources)
+    search = search_for(wanted, horizon, program, solution, optimal_plan, settings, resources)
+    optimal_mw = type_mw(horizon, types, optimal_plan)
 
     results, bound_mw, price = optimum, search.floor_mw, 0.0
     if sign * optimal_mw > bound_mw + ROOM_MW:
@@ -67,11 +59,12 @@ def find_alternative(
         else:
             found = search.run()
         bound_mw, duals = found.bound_mw, found.solution.duals
-        if by_column @ found.solution.values < sign * optimal_mw:
+        if search.mw_by_column @ found.solution.values < sign * optimal_mw:
             results = collect_horizon(horizon, periods, settings, found.program, found.solution, findings)
             price = np.nan if duals is None else abs(found.program.constraints[HELD_ROW].of(duals).item())
-        elif found.solution.status != "optimal":
-            results = replace(optimum, summary=optimum.summary | {"status": found.solution.status})
+        if (status := found.solution.status) != "optimal":
+            summary = with_added(results.summary | {"status": status}, [_unproven(wanted, bound_mw)])
+            results = replace(results, summary=summary)
 
     mw = type_mw(horizon, types, plans_of(results)[-1])
     figures = {
@@ -79,12 +72,32 @@ def find_alternative(
         "mw": mw,
         "bound_mw": sign * min(bound_mw, sign * mw) + 0.0,
         "optimal_mw": optimal_mw,
+        "fixed_mw": float(np.abs(search.mw_by_column) @ np.where(search.mw_by_column, program.lower, 0)),
         "optimal_cost": optimum.summary["avoidable_cost"],
-        "cost_limit": solution.split.avoidable_cost + limit.slack_usd,
+        "cost_limit": solution.split.avoidable_cost + search.limit.slack_usd,
         "price_per_mw": price,
     }
     summary = results.summary | {"alternative": as_json(asdict(wanted) | figures)}
     return replace(results, summary=with_added(summary, _rough_optimum(solution, wanted.slack)))
+
+
+def search_for(
+    wanted: Alternative,
+    horizon: Horizon,
+    program: Program,
+    optimum: Solution,
+    optimal_plan: SharesInService,
+    settings: Settings,
+    resources: Resources,
+) -> Search:
+    """`optimal_plan` is that of the last planning year."""
+    fleet = horizon.years[-1].fleet
+    system_mw = type_mw(
+        horizon, {*fleet.units["technology"], *fleet.case.storage["technology"]}, optimal_plan
+    )
+    limit = CostLimit.of(Penalties.of(program, resources.options.penalties), optimum, wanted.slack)
+    by_column = wanted.sign * mw_by_column(horizon, wanted.types, program)
+    return Search(program, by_column, limit, max(system_mw, 1.0), settings, resources)
 
 
 def keeping_its_mw(horizon: Horizon, summary: dict[str, Any], extend: Extension) -> Extension:
@@ -101,6 +114,14 @@ def keeping_its_mw(horizon: Horizon, summary: dict[str, Any], extend: Extension)
         return with_mw_held(program, by_column, wanted.sign * found["mw"] + ROOM_MW * bool(found["mw"]))
 
     return held
+
+
+def _unproven(wanted: Alternative, bound_mw: float) -> Finding:
+    text = (
+        f"The search for the {wanted.extreme} {wanted.type} ended short of its gap. A plan within the slack "
+        f"may have as {'little' if wanted.sign > 0 else 'much'} as {abs(bound_mw):,.0f} MW."
+    )
+    return Finding.saying("range_not_proven", text, amount=abs(bound_mw))
 
 
 def _rough_optimum(solution: Solution, slack: float) -> list[Finding]:

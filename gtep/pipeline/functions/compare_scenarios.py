@@ -19,20 +19,20 @@ def compare(scenarios: list[dict[str, Any]], job: Job) -> Comparison:
         if outcome.error:  # An earlier result would pass for this scenario's.
             job.outcome.notices += withdraw(folder, last=SUMMARY_FILE, inputs=job.user_files)
         ending = outcome.error, outcome.is_infeasible
-        alternative = scenario.get("alternative") and Alternative(**scenario["alternative"])
+        alternative = scenario["alternative"] and Alternative(**scenario["alternative"])
         ended.append(
             Finished(
                 scenario["name"],
                 scenario["swept"],
                 folder,
                 *ending,
-                scenario.get("reference", ""),
+                scenario["reference"],
                 alternative,
             )
         )
     tables = compare_scenarios(ended)
     tables[SHOWN + "sweeps"] = pd.DataFrame(
-        scenarios[0].get("sweeps", {}).items(), columns=["name", "meaning"], dtype="str"
+        scenarios[0]["sweeps"].items(), columns=["name", "meaning"], dtype="str"
     )
     write_comparison(tables, job.staged)
     job.outcome.notices += job.publish("comparison", last="scenarios.csv")

@@ -8,7 +8,7 @@ import pandas as pd
 from gtep.alternatives.request import Alternative
 
 _AMOUNTS = (
-    *("least_mw", "optimal_mw", "most_mw", "least_bound_mw", "most_bound_mw"),
+    *("least_mw", "optimal_mw", "most_mw", "least_bound_mw", "most_bound_mw", "fixed_mw"),
     *("least_cost_usd", "optimal_cost_usd", "most_cost_usd"),
 )
 _TEXTS = ("least_scenario", "most_scenario", "time_structure")
@@ -28,6 +28,7 @@ def range_table(wanted: Mapping[str, Alternative], summaries: Mapping[str, dict[
                 f"{own.extreme}_bound_mw": found["bound_mw"],
                 f"{own.extreme}_cost_usd": summary["avoidable_cost"],
                 "optimal_mw": found["optimal_mw"],
+                "fixed_mw": found["fixed_mw"],
                 "optimal_cost_usd": found["optimal_cost"],
                 "time_structure": summary["time_structure"],
             }

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.report.drawing.colours import INK
-from gtep.report.drawing.numbers import unit_for
+from gtep.report.drawing.numbers import VISIBLE_MW, unit_for
 from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, named_axis, points
 from gtep.report.drawing.table import Table, make_table
 from gtep.results.basis import basis_of
@@ -16,6 +16,8 @@ _NONE_MW = 0.5
 """Less than this reads as 0 MW."""
 _LOOSE_BOUND = 0.01
 """Of a range. An end that could lie further out by more is said to be unproven."""
+_LONGEST_TYPE = 16
+"""Leaves room for the bars on a phone."""
 _DARKEST, _LIGHTEST = np.array([31, 102, 179]), np.array([184, 212, 240])
 
 
@@ -52,9 +54,11 @@ def _reading(row: Any) -> str:
         return "Ruled out"
     if row.least_mw < _NONE_MW:
         return "A choice: can be left out"
-    if row.least_bound_mw < _NONE_MW:
+    if row.least_mw < row.fixed_mw + _NONE_MW:
+        return f"A choice, beyond the {row.fixed_mw:,.0f} MW that stay anyway"
+    if row.least_bound_mw < row.fixed_mw + _NONE_MW:
         return "Not proven to be needed"
-    return f"A must: at least {row.least_bound_mw:,.0f} MW"
+    return f"A must: at least {int(row.least_bound_mw + VISIBLE_MW):,} MW"
 
 
 def _table(ranges: pd.DataFrame) -> Table:
@@ -113,7 +117,7 @@ def _chart(ranges: pd.DataFrame) -> Figure:
     return figure(
         traces,
         axis(f"Capacity in service ({unit})", rangemode="tozero"),
-        named_axis(optimal.index, range=[len(rows) - 0.4, -0.6]),
+        named_axis(optimal.index, longest=_LONGEST_TYPE, range=[len(rows) - 0.4, -0.6]),
         barmode="overlay",
         height=max(220, 130 + 32 * len(rows)),
     )

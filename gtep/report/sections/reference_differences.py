@@ -112,7 +112,7 @@ def _input_table(rows: pd.DataFrame) -> Table:
 
 
 def _charts(tables: Tables, totals: pd.DataFrame) -> dict[str, tuple[str, dict[str, Figure]]]:
-    """By id: a title, and a figure for each choice of its menu. With no figure, nothing differs."""
+    """By id: a title, and a figure for each choice of its menu in which something differs."""
     costs = totals[totals["measure"] == "objective"].set_index("scenario")["difference_value"]
     names, has_years = costs.index, "year" in tables["cost_differences"]
 
@@ -126,11 +126,7 @@ def _charts(tables: Tables, totals: pd.DataFrame) -> dict[str, tuple[str, dict[s
     def drawn(
         found: dict[str, pd.DataFrame], draw: Callable[[str, pd.DataFrame], Figure]
     ) -> dict[str, Figure]:
-        if not any(frame.fillna(0.0).any(axis=None) for frame in found.values()):
-            return {}
-        figures = {
-            choice: draw(choice, frame) for choice, frame in found.items() if frame.notna().any(axis=None)
-        }
+        figures = {key: draw(key, frame) for key, frame in found.items() if frame.fillna(0.0).any(axis=None)}
         for chart in figures.values():
             chart["layout"]["yaxis"] |= named_axis(names, longest=_LONGEST_NAME)
         return {choice: chart for choice, chart in figures.items() if chart["data"]}
@@ -182,7 +178,7 @@ def _grid(frame: pd.DataFrame, across: str, base_unit: str) -> Figure:
     count = len(frame.columns)
     if is_many := count > MOST_NAMED_ZONES:
         frame = frame[frame.mean().sort_values(ascending=False).index]
-    reach = float(frame.abs().max().max()) / divisor or 1.0
+    reach = float(frame.abs().max().max()) / divisor
     cells = {
         "type": "heatmap",
         "z": [points(row) for row in frame.to_numpy() / divisor],
