@@ -16,7 +16,7 @@ from gtep.workbook.headers import header_of, number_format, unit_of
 INK = "#1c2733"
 _LONGEST_TEXT = 32_767
 """Excel's limit for a cell"""
-_NARROWEST, _WIDEST, _PAGE_WIDTH = 9, 70, 210
+_NARROWEST, _WIDEST, _WIDEST_ALONE, _PAGE_WIDTH = 9, 70, 100, 210
 """In characters. A wider table is printed on several pages across."""
 _LINE_PT, _TALLEST_PT, _LONGEST_SHOWN = 15, 409, 4000
 RULE = {"bottom": 1, "bottom_color": "#dde2e7", "valign": "top"}
@@ -86,7 +86,7 @@ def write_table(page: Any, sheet: Sheet, styles: Styles) -> None:
 
     widths = [_width(header, column) for header, column in zip(headers, columns, strict=True)]
     if len(columns) <= 2:
-        widths[-1] = max(widths[-1], min(columns[-1].width, 2 * _WIDEST))
+        widths[-1] = max(widths[-1], min(columns[-1].width, _WIDEST_ALONE))
     fit_row(page, 0, zip(headers, widths, strict=True), spare_lines=1)  # For the buttons of the filter
     for number, (header, column) in enumerate(zip(headers, columns, strict=True)):
         page.set_column(number, number, widths[number])
@@ -181,7 +181,9 @@ def _of_numbers(page: Any, values: pd.Series, name: str, unit: str, styles: Styl
             _write_any(page, row, column, value, "", styles)
 
     width = len(f"{largest * (100 if unit == '%' else 1):,.0f}") + len(code.partition(".")[2]) + 3
-    return _Column(_cells(shown), write, width, is_number=True)
+    is_usual = len(usual) == values.count()
+    write_usual = partial(page.write_number, cell_format=style)
+    return _Column(_cells(shown), write_usual if is_usual else write, width, is_number=True)
 
 
 def _of_mixed_units(page: Any, values: pd.Series, units: pd.Series, styles: Styles) -> _Column:
@@ -218,7 +220,10 @@ def _of_text(page: Any, values: pd.Series, styles: Styles, follows_number: bool)
     width = round(1.05 * max(map(len, distinct), default=0)) + 2 + follows_number
     has_breaks = any("\n" in cell for cell in distinct)
     style = styles.text(width > _WIDEST or has_breaks, follows_number)
-    return _Column(cells, partial(write_text, page, style=style), width, False, has_breaks)
+    write = partial(write_text, page, style=style)
+    if all(storable(cell) == cell and not cell.startswith("<r>") for cell in distinct):
+        write = partial(page.write_string, cell_format=style)  # The same, and quicker.
+    return _Column([cell or None for cell in cells], write, width, False, has_breaks)
 
 
 def _width(header: str, column: _Column) -> int:

@@ -73,5 +73,6 @@ def _scale(amounts: pd.DataFrame, unit: str) -> dict[str, str]:
     tallest = amounts.abs().sum(axis=1).max()
     for power, word in _SCALES.items():
         if tallest >= 2 * 10**power:
-            return {"name": f"{unit}, {word}", "num_format": "#,##0.0" + "," * (power // 3)}
+            digits = "#,##0" if tallest >= 20 * 10**power else "0.0"
+            return {"name": f"{unit}, {word}", "num_format": digits + "," * (power // 3)}
     return {"name": unit, "num_format": "#,##0" if tallest >= 10 else "0.0#"}

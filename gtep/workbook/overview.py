@@ -116,4 +116,5 @@ def _entries(provenance: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     }
     for kind, entries in groups.items():
         for name, value in (entries or {}).items():
-            yield kind, name, value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            yield kind, name, "not set" if value in (None, {}, []) else text

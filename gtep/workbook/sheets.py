@@ -154,6 +154,8 @@ def _sheets_of(name: str, by_basis: Mapping[str, pd.DataFrame]) -> Iterator[Shee
         for column in _CODED.keys() & set(table):
             words = {code: _CODED[column](code) for code in table[column].dropna().unique()}
             table = table.assign(**{column: table[column].map(words)})
+        if {"built_mw", "reason", "explanation"} <= set(table):  # The words are what a reader looks for.
+            table = table[list(dict.fromkeys([*table.loc[:, :"built_mw"], "reason", "explanation", *table]))]
         yield Sheet(title, table, description, basis, _SUFFIXES[basis] if len(filled) > 1 else "")
 
 

@@ -12,7 +12,7 @@ import pytest
 from pytest import approx
 
 import gtep
-from gtep.api.workbook import write_workbook
+from gtep import write_workbook
 from gtep.workbook import sheets, xlsx_file
 from gtep.workbook.headers import header_of
 from tests import horizons
