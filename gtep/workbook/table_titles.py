@@ -54,6 +54,7 @@ TITLES = {
     "outage_events": ("Outage events", "The largest sampled shortfalls."),
     "elcc": ("ELCC", "The effective load carrying capability of each technology."),
     "reliability_target": ("Reliability target", "The risk of the plan against its target."),
+    "target_margin": ("Margin for the target", "The reserve margin that meets the target, and its price."),
     "capacity_credits": ("Capacity credits", "What each asset counts for toward the reliability target."),
     "reliability": ("Loss of load", "Hours, days and energy short in the dispatch, without random outages."),
     "shortfall_events": ("Shortfall events", "Each unbroken run of hours in which load is shed."),

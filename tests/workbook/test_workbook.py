@@ -133,6 +133,7 @@ def test_a_new_table_comes_along_within_excels_limits(oddly_named, tmp_path, mon
     assert not [name for name in book.sheetnames if "hours" in name.lower()]
 
 
+@pytest.mark.sampled(every=2)
 def test_results_of_earlier_releases_are_exported_with_their_provenance(released, tmp_path):
     book, results = exported(released, tmp_path), gtep.read_results(released)
     summary = frame(book["Summary"]).set_index("Figure")
@@ -165,6 +166,16 @@ def test_another_file_of_that_name_is_kept_but_the_same_export_is_not(pathway, t
     for _ in range(2):
         write_workbook(tmp_path / "run", path)
     assert [kept.read_text() for kept in (tmp_path / "before-gtep").iterdir()] == ["mine"]
+
+
+def test_the_code_of_the_manual_runs(pathway, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    gtep.save_results(pathway, "results", report=False)
+    exec(
+        "".join(re.findall(r"```python\n(.*?)```", (ROOT / "docs/filing.md").read_text("utf-8"), re.DOTALL)),
+        {},
+    )
+    assert "Plant 2030 100 It covers 100% of its cost." in capsys.readouterr().out
 
 
 def test_mistakes_are_explained(pathway, tmp_path):

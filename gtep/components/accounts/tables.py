@@ -30,7 +30,9 @@ def account_table(solved: Solved, tables: Tables) -> Tables:
     table = pd.concat(pieces, ignore_index=True)
     asset = asset_of_columns(solved, table)
     earned = revenues(solved, by_asset(solved.solution.values, asset, len(table)))
-    earned[roles.CAPACITY] += _fixed_capacity_usd(solved, tables, table, asset)
+    earned[roles.CAPACITY] += (
+        np.nan if solved.plan_is_fixed else _fixed_capacity_usd(solved, tables, table, asset)
+    )
     table = table.assign(
         **{column: earned[role] for role, column in _REVENUES.items()},
         carbon_usd=table["carbon_usd"] - np.nan_to_num(earned[roles.CARBON]),
@@ -81,14 +83,12 @@ def _fixed_capacity_usd(
     solved: Solved, tables: Tables, assets: pd.DataFrame, asset: np.ndarray
 ) -> np.ndarray:
     """For firm capacity that no decision changes, and that so has no column in the reserve margin's rows."""
-    price = tables["adequacy"].set_index("area")["price_per_mw_yr"]
-    if price.empty:
+    if not (rows := solved.program.constraints.get("adequacy")):
         return np.zeros(len(assets))
-    fixed_mw = assets["firm_mw"].to_numpy(float, copy=True)
-    if rows := solved.program.constraints.get("adequacy"):
-        fixed_mw[np.isin(np.arange(len(assets)), asset[solved.program.matrix[rows.span].indices])] = 0
+    has_column = np.isin(np.arange(len(assets)), asset[solved.program.matrix[rows.span].indices])
+    price = tables["adequacy"].set_index("area")["price_per_mw_yr"]
     own_price = price.iloc[0] if len(price) == 1 else assets["zone"].map(price).to_numpy(float)
-    return fixed_mw * own_price
+    return np.where(has_column, 0.0, assets["firm_mw"] * own_price)
 
 
 PART = ResultTables(totals=account_table)

@@ -60,7 +60,7 @@ def vintage_earnings(solved: Solved, tables: Tables, vintages: pd.DataFrame) -> 
             again = _investments(solved, vintages, runs.quantities)
             investments = {name: np.maximum(usd, again[name]) for name, usd in investments.items()}
         weighed = _earned(as_planned, vintages, runs, risk.factor)
-        hedge = sum(weighed[name] - earned[name] for name in (*INCOMES, "production_credits"))
+        hedge = np.sum([weighed[name] - earned[name] for name in (*INCOMES, "production_credits")], axis=0)
     usd = pd.DataFrame(earned | {"hedge": hedge} | investments, vintages.index)
     per_mw = usd.div(vintages["capacity_mw"], axis=0).assign(credited_share=_credited_share(solved, vintages))
     return Earnings(per_mw, limit_table(as_planned, vintages, runs.quantities))

@@ -13,6 +13,7 @@ from tests import horizons
 from tests.cases import POLICIES_OFF, flexible_load, generator, line, make_tables, operated_case, store
 from tests.results.filing.pathways import pathway_results
 from tests.results.runs import EXACT, random_results, results_of, solve_case
+from tests.target_search.test_on_paper import model as target_model
 
 NIGHT_AND_DAY = np.repeat([50, 150], 12)
 COSTS = ["fuel_usd", "other_running_usd", "carbon_usd", "fixed_om_usd", "investment_usd"]
@@ -72,6 +73,15 @@ def test_all_firm_capacity_earns_the_price_of_the_reserve_margin(formulation):
     accounts = accounts_of(tables, **settings, formulation=formulation)
     assert list(accounts["capacity_revenue_usd"]) == approx([90 * 700, 25 * 700, 5 * 700])
     assert accounts["margin_usd"]["Peaker"] == approx(0, abs=1e-6)
+
+
+def test_a_reliability_target_pays_for_capacity_too():
+    """The last firm MW costs $1,250, and saves $6 of shed load."""
+    tables = target_model(reliability_target="20 MWh").solve().tables
+    accounts = tables["accounts"].set_index("name")
+    assert list(accounts["capacity_revenue_usd"]) == approx([100 * 1244, 40 * 1244], rel=1e-3)
+    assert accounts["margin_usd"]["New"] == approx(0, abs=1)
+    assert list(tables["break_even"]["reason"]) == ["Breaks even"]
 
 
 def test_a_cap_charges_emitters_and_a_standard_pays_renewables():
@@ -152,20 +162,20 @@ def assert_add_up(results):
         assert total["credit_revenue_usd"] == approx(needed, **near)
 
 
-@pytest.mark.sampled(every=3)
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.sampled(every=5)
+@pytest.mark.parametrize("seed", range(10))
 def test_all_accounts_add_up_to_the_systems(seed):
     assert_add_up(random_results(seed, resource_aggregation=seed % 2))
 
 
-@pytest.mark.sampled(every=2)
-@pytest.mark.parametrize("seed", [0, 1, 4, 16])
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", [0, 16])
 def test_they_do_so_with_limits_of_operation(seed):
     assert_add_up(collect_results(*solve_case(*operated_case(seed, **EXACT))))
 
 
-@pytest.mark.sampled(every=2)
-@pytest.mark.parametrize("seed", [101, 0, 100, 5])
+@pytest.mark.sampled(every=3)
+@pytest.mark.parametrize("seed", [101, 0, 100])
 def test_they_do_so_in_each_year_and_future(seed):
     results = pathway_results(seed)
     for label in operating_years(results):

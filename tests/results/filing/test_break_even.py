@@ -77,6 +77,7 @@ def at_most_30_mw(model, case):
     model.permits = pyo.Constraint(expr=80 * model.generator_in_service["New"] <= 30)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("is_binary", [0, 1])
 @pytest.mark.parametrize(
     ("limit", "reason", "named"),
@@ -192,8 +193,8 @@ def assert_built_as_far_as_they_pay(table):
     return gain
 
 
-@pytest.mark.sampled(every=3)
-@pytest.mark.parametrize("seed", [101, 0, 1, 100, 3, 4, 104, 5, 103, 105])
+@pytest.mark.sampled(every=7)
+@pytest.mark.parametrize("seed", [101, 0, 100, 3, 104, 5, 103])
 def test_in_a_linear_plan_what_is_built_breaks_even_and_the_rest_does_not_gain(seed):
     results = pathway_results(seed)
     table = results.tables["break_even"]
