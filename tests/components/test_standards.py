@@ -12,7 +12,7 @@ from tests.components.policies import PAYMENT, PER_TON, YEAR_HOURS, gas, of, sol
 LOAD_MWH = 100 * YEAR_HOURS
 CLEAN = {"Name": "Clean", "Type": "WindOn", "Share": 0.4}
 CAP = {"Name": "Cap", "Limit (t)": 0.3 * LOAD_MWH}
-method = pytest.mark.parametrize("method", ["direct", "decompose"])
+method = pytest.mark.parametrize("method", ["decompose", pytest.param("direct", marks=pytest.mark.thorough)])
 
 
 def codes(results):
@@ -146,6 +146,7 @@ def test_units_that_a_standard_tells_apart_are_not_merged():
         ("emission_limits", {"paid_t": 9.0, "payment_per_t": 9.0}, "cost components"),
     ],
 )
+@pytest.mark.sampled(every=2)
 def test_the_audit_finds_a_policy_that_is_not_kept(table, changes, check):
     results = solve(system(gas(), wind(), standards=[CLEAN], limits=[CAP]))
     checks = audit(results.tables | {table: results.tables[table].assign(**changes)}, results.summary)

@@ -11,7 +11,7 @@ from tests.cases import generator, store
 from tests.components.policies import PTC, YEAR_HOURS, gas, model_of, of, solve, system, wind
 
 LOAD_MWH = 100 * YEAR_HOURS
-method = pytest.mark.parametrize("method", ["direct", "decompose"])
+method = pytest.mark.parametrize("method", ["decompose", pytest.param("direct", marks=pytest.mark.thorough)])
 
 
 def per_mwh(results):
@@ -117,6 +117,7 @@ def test_infeasibility_names_the_last_year():
         ({"last_year": 2020}, "build and retirement decisions"),
     ],
 )
+@pytest.mark.sampled(every=2)
 def test_the_audit_finds_a_credit_that_is_not_due(changes, check):
     year = operating_year(solve(system(gas(), wind(ITC=0.1, **{PTC: 20}), years=[2030])), 2030)
     checks = audit(year.tables | {"generators": year.tables["generators"].assign(**changes)}, year.summary)

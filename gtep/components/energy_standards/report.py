@@ -35,7 +35,7 @@ def _table(tables: Tables) -> Table:
         "Shortfall": (rows["shortfall_mwh"], "MWh"),
     }
     price = {"Shadow price ($/MWh)": rows["price_per_mwh"]}
-    counts = {} if "year" in rows else {"Counts": spaced(rows["technology"])}
+    counts = {} if {"year", "future"} & set(rows) else {"Counts": spaced(rows["technology"])}
     return make_table(columns | amount_columns(amounts) | price | counts, dict.fromkeys(price, 2))
 
 

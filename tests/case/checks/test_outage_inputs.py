@@ -140,6 +140,7 @@ def test_check_says_which_sizes_it_takes(tmp_path):
         ("gendata_candidate", {"Outage duration (h)": 30}, "warning", "looks like MTTR (h)"),
     ],
 )
+@pytest.mark.sampled(every=3)
 def test_a_mistake_is_named_once_and_only_if_outages_are_sampled(tmp_path, table, cells, severity, message):
     tables = {
         name: own.astype(object) for name, own in fleet(NGCT=0.1).items() if name == table or name != RATES

@@ -86,6 +86,7 @@ def test_sound_policies_get_no_warning(tmp_path):
         ("gendata", {"ITC (%)": 30}, "warning", "an existing unit earns none"),
     ],
 )
+@pytest.mark.sampled(every=3)
 def test_a_mistake_is_named_once(tmp_path, table, cells, severity, message):
     tables = policies()
     report = checked(tmp_path, tables | {table: tables[table].assign(**cells)})
