@@ -13,6 +13,7 @@ from gtep.findings import Finding, with_added
 from gtep.full_year.fixed_plan import read_unit_plan, saved_results
 from gtep.full_year.job_parts import in_future
 from gtep.model.joined_years import planning_years
+from gtep.outages.among_futures import first_count, to_precision
 from gtep.outages.elcc import elcc_table
 from gtep.outages.firm import firm_mw_to_target
 from gtep.outages.replay import Sampled
@@ -43,14 +44,15 @@ def final_plan(results: Results) -> Results:
 def sample_year(
     horizon: Horizon, label: Label, settings: Settings, plan: Results | Path, resources: Resources
 ) -> Samples:
+    """A future is given only its first samples here, as how many more it needs depends on the others."""
+
     def show(count: int) -> None:
         resources.on_progress(Progress(f"{count:,} years sampled", 0.0, np.nan, np.nan, np.nan))
 
     system = _systems(horizon, label[1], settings, plan)[label[0]]
     workers = Workers(resources.cores, resources.should_stop, show)
-    return sample(
-        system, settings.outage_seed, settings.outage_samples, settings.outage_precision, workers=workers
-    )
+    count = settings.outage_samples or (first_count(settings.outage_precision) if label[1] else None)
+    return sample(system, settings.outage_seed, count, settings.outage_precision, workers=workers)
 
 
 def with_outage_risk(
@@ -70,12 +72,13 @@ def with_outage_risk(
     parts, figures, findings = list[Tables](), list[dict[str, Any]](), list[Finding]()
     for year in years:
         # A job is cached whatever its future's probability.
-        own_years = [(own, found) for own, found in zip(horizon.years, samples, strict=True) if found]
         sampled = [
             Sampled(systems[own.future][year], replace(found, probability=own.probability))
-            for own, found in own_years
-            if own.year == year
+            for own, found in zip(horizon.years, samples, strict=True)
+            if found and own.year == year
         ]
+        if horizon.years[0].future and not settings.outage_samples:
+            sampled = to_precision(sampled, settings.outage_precision, workers)
         tables = risk_tables([own.samples for own in sampled]) | {"elcc": elcc_table(sampled, workers)}
         figures.append({"year": year} | tables["outage_risk"].drop(columns="zone").to_dict("records")[0])
         if target := settings.reliability_target_in(year, horizon.years[0].untagged_year):
@@ -84,13 +87,8 @@ def with_outage_risk(
         parts.append(tables)
         findings += _findings(figures[-1], sampled, settings)
 
-    kind = (
-        "given"
-        if results.summary["plan_is_fixed"]
-        else "planned"
-        if _final(results) is results
-        else "refined"
-    )
+    kind = "planned" if _final(results) is results else "refined"
+    kind = "given" if results.summary["plan_is_fixed"] else kind
     summary = with_added(results.summary, findings) | {"outages": as_json({"plan": kind, "years": figures})}
     return replace(
         results, summary=summary, tables=results.tables | stack_tables([(y, "") for y in years], parts)

@@ -22,6 +22,7 @@ def test_a_run_to_a_target_ends_with_the_figure_and_another_target_shares_its_fi
     alone = api.load(case, reliability_target="40 MWh").solve(cores=1)
     for name in ("outage_risk", "elcc", "reliability_target"):
         pd.testing.assert_frame_equal(api.read_results(out).tables[name], alone.tables[name])
+        assert len(pd.read_csv(out / "output" / f"{name}.csv")) == len(alone.tables[name])
     again = jobs_run(out, "run", case, "--set", "reliability_target=60 MWh")
     assert again.keys() == {"target", "results", "plan", "sample", "risk", "report", "write"}
 

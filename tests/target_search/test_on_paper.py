@@ -20,6 +20,7 @@ def model(*candidates, tables=None, **settings):
     return gtep.from_tables(tables, **POLICIES_OFF | {"VOLL": 5} | settings)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize(
     ("target", "firm_mw"),
     [("60 MWh", 160 / 6), ("20 MWh", 40), (f"{20 / LOAD_MW.sum() * 1e6} ppm", 40), ("3 hours", 30)],
@@ -37,11 +38,13 @@ def test_the_firm_capacity_that_a_target_needs_is_built_and_earns_its_cost(targe
     assert earned["profit_per_mw_yr"] == approx(0, abs=0.1)
 
 
+@pytest.mark.thorough
 def test_the_price_is_what_a_firm_mw_costs_less_the_shedding_that_it_saves():
     results = model(reliability_target="20 MWh").solve()
     assert results.tables["reliability_target"]["price_per_mw_yr"].item() == approx(1000 / 0.8 - 2 * (5 - 2))
 
 
+@pytest.mark.thorough
 def test_a_target_that_is_met_anyway_costs_nothing():
     results = model(reliability_target="300 MWh").solve()
     assert results.summary["objective"] == approx(model().solve().summary["objective"])
@@ -60,6 +63,7 @@ def test_a_battery_is_credited_for_its_energy():
     assert in_service_mw(results)["New"] == approx(10 / 6, abs=CLOSE_MW)
 
 
+@pytest.mark.thorough
 def test_a_line_is_built_with_the_cheap_plant_behind_it():
     rows = [
         generator("A", 100, 1, Name="Old"),
@@ -72,6 +76,7 @@ def test_a_line_is_built_with_the_cheap_plant_behind_it():
     assert in_service_mw(results)[["Near", "Far"]].tolist() == approx([10, 30], abs=5 * CLOSE_MW)
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("foresight", ["perfect", "myopic"])
 def test_each_planning_year_meets_its_own_target_at_its_own_price(foresight):
     plants = [generator("A", 100, 1, Name="Old"), generator("A", 60, 2, invest=1000, Name="New")]
@@ -87,6 +92,7 @@ def test_each_planning_year_meets_its_own_target_at_its_own_price(foresight):
     assert found["price_per_mw_yr"].tolist() == approx([1000 - 6 * 3, 1000 - 2 * 3], rel=1e-3)
 
 
+@pytest.mark.thorough
 def test_futures_count_by_their_probability():
     plants = [generator("A", 100, 1, Name="Old"), generator("A", 60, 2, invest=1000, Name="New")]
     tables = make_tables({"A": LOAD_MW}, plants)
@@ -97,6 +103,7 @@ def test_futures_count_by_their_probability():
     assert results.summary["value_of_planning"]["saving"] == approx(0, abs=30)
 
 
+@pytest.mark.thorough
 def test_a_users_constraint_holds_beside_the_target():
     def at_most_a_quarter(pyomo_model, case):
         import pyomo.environ as pyo

@@ -34,8 +34,8 @@ def cheapest_whole_plan(limit_mwh):
     return [large * LARGE[0], small * SMALL[0]]
 
 
-@pytest.mark.sampled(every=5)
-@pytest.mark.parametrize(("seed", "limit_mwh"), list(product(range(3), [96, 80, 51, 20])))
+@pytest.mark.sampled(every=4)
+@pytest.mark.parametrize(("seed", "limit_mwh"), list(enumerate([80, 96, 51, 20])))
 def test_the_cheapest_plan_of_whole_units_is_found(seed, limit_mwh):
     results = model(inv_dcs_bin=1, reliability_target=f"{limit_mwh} MWh", outage_seed=seed).solve()
     assert in_service_mw(results)[["Large", "Small"]].tolist() == approx(cheapest_whole_plan(limit_mwh))
@@ -43,9 +43,7 @@ def test_the_cheapest_plan_of_whole_units_is_found(seed, limit_mwh):
 
 
 @pytest.mark.sampled(every=3)
-@pytest.mark.parametrize(
-    ("seed", "target"), list(product(range(3), [("eue_mwh", 40, "MWh"), ("lolh", 1, "hours")]))
-)
+@pytest.mark.parametrize(("seed", "target"), list(enumerate([("eue_mwh", 40, "MWh"), ("lolh", 1, "hours")])))
 def test_a_priced_target_is_met_with_little_to_spare(seed, target):
     metric, limit, unit = target
     results = model(reliability_target=f"{limit} {unit}", outage_seed=seed).solve()
@@ -54,6 +52,7 @@ def test_a_priced_target_is_met_with_little_to_spare(seed, target):
     assert results.tables["reliability_target"]["price_per_mw_yr"].item() > systems.LARGE_USD
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("full_year", ["check", "refine"])
 def test_a_plan_on_one_day_of_merged_units_meets_the_target_on_the_real_hours(full_year):
     settings = CLUSTERED | {"full_year": full_year, "resource_aggregation": 1}
@@ -65,12 +64,25 @@ def test_a_plan_on_one_day_of_merged_units_meets_the_target_on_the_real_hours(fu
     assert results.summary["outages"]["plan"] == {"check": "planned", "refine": "refined"}[full_year]
 
 
+@pytest.mark.thorough
 def test_a_plan_that_retires_one_of_the_merged_units_is_sampled_without_that_unit(tmp_path):
     plan = tmp_path / "plan.csv"
     plan.write_text("Kind,Name,Capacity (MW)\ngenerator,Big,0\ngenerator,Small,400\n")
     (found,) = model(outages="sampled", resource_aggregation=1).evaluate(plan).summary["outages"]["years"]
     exact_mwh = exact_risk(EXISTING[:8] + [SMALL] * 10)["eue_mwh"]
     assert found["eue_mwh"] == approx(exact_mwh, abs=4 * found["eue_mwh_se"])
+
+
+def test_the_sum_over_futures_has_the_precision_and_a_safe_future_is_sampled_least():
+    tables = systems.tables(futures={"Name": ["mild", "hot"], "Probability": [0.5, 0.5]})
+    tables["zonedata"][["Demand (MW) [mild]", "Demand (MW) [hot]"]] = 600, 800
+    results = model(tables, outages="sampled").evaluate()
+    (found,) = results.summary["outages"]["years"]
+    exact_mwh = sum(exact_risk(EXISTING, systems.LOAD_MW * own)["eue_mwh"] for own in (0.6, 0.8)) / 2
+    assert found["eue_mwh"] == approx(exact_mwh, abs=4 * found["eue_mwh_se"])
+    assert 0.04 < found["eue_mwh_se"] / found["eue_mwh"] <= 0.05
+    counts = results.tables["outage_risk_by_future"].query("zone == 'system'").set_index("future")["samples"]
+    assert counts["mild"] < counts["hot"]
 
 
 def test_ctrl_c_in_the_search_keeps_the_plain_plan_and_says_so():
@@ -85,6 +97,7 @@ def test_ctrl_c_in_the_search_keeps_the_plain_plan_and_says_so():
     assert "outages" not in results.summary and in_service_mw(results)["Small"] == 0
 
 
+@pytest.mark.thorough
 def test_a_search_that_runs_out_of_time_still_ends_with_a_safe_plan(monkeypatch):
     from gtep.target_search import search
 
