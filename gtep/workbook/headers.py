@@ -53,6 +53,7 @@ _HEADERS = {
     "clustered": "Representative days",
     "clustered_mw": "On representative days (MW)",
     "objective": "Total cost ($)",
+    "full_year_objective": "Full year total cost ($)",
 }
 _DECIMALS = {"MW": 1, "$/MWh": 2, "$/t": 2, "t/MWh": 3, "MMBtu/MWh": 2, "$/MMBtu": 2, "$/$": 3}
 _FOUR_DIGITS = 1000
@@ -73,9 +74,16 @@ def header_of(column: str) -> str:
     return in_words(_split(column)[0].removeprefix("is_")) + f" ({unit})" * bool(unit)
 
 
+def measure_of(name: str) -> str:
+    """A figure's name without its unit, for a table that gives that apart."""
+    return header_of(name).removesuffix(f" ({unit_of(name)})") if name.islower() else name
+
+
 def in_words(name: str) -> str:
     """From snake_case or CamelCase."""
     words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", "_", name).split("_")
+    if words[0] == "difference":
+        words.insert(1, "in")
     text = " ".join(_WORDS.get(word.lower(), word.lower() if word.istitle() else word) for word in words)
     return text[:1].upper() + text[1:]
 

@@ -17,7 +17,7 @@ from gtep.results.record import Results, Tables
 from gtep.results.writers.folder import SUMMARY_FILE, read_results
 from gtep.workbook.by_year import by_year_sheets, cost_label, cost_sheet, technology_sheet
 from gtep.workbook.content import Content, Sheet
-from gtep.workbook.headers import in_words
+from gtep.workbook.headers import in_words, measure_of
 from gtep.workbook.overview import provenance_sheet, summary_sheet, warning_sheet
 from gtep.workbook.table_titles import PREFIXES, TITLES
 
@@ -25,7 +25,7 @@ MOST_SCENARIO_CELLS = 3_000_000
 """In the scenarios' own tables. A workbook of more would take minutes to write, and to open."""
 STUDY_FILE = "comparison/scenarios.parquet"
 _SUFFIXES = {FULL_YEAR: " (full year)", DAYS: " (days)"}
-_CODED = {"component": cost_label, "kind": in_words}
+_CODED = {"component": cost_label, "kind": in_words, "measure": measure_of, "time_structure": in_words}
 _UNITS_NOTE = (
     "Amounts are for one year and are not discounted, unless a sheet says so. Hourly tables are left out."
 )

@@ -1,10 +1,14 @@
 """Titles and descriptions of tables, in the order of their sheets. Any other table goes by its name."""
 
+_PRESENT = " With planning years, costs are present values."
 TITLES = {
-    "scenarios": ("Scenarios", "Each scenario's cost, outcome and warnings."),
-    "alternatives": ("Alternatives", "The least and the most of each technology within a slack on cost."),
+    "scenarios": ("Scenarios", "Each scenario's cost, outcome and warnings." + _PRESENT),
+    "alternatives": (
+        "Alternatives",
+        "The least and the most of each technology within a slack on cost." + _PRESENT,
+    ),
     "cautions": ("Cautions", "What to know before comparing these runs."),
-    "total_differences": ("Total differences", "Headline figures against the reference."),
+    "total_differences": ("Total differences", "Headline figures against the reference." + _PRESENT),
     "build_differences": ("Build differences", "What is built and retired, against the reference."),
     "cost_differences": ("Cost differences", "Each year's costs against the reference."),
     "emission_differences": ("Emission differences", "Each state's emissions against the reference."),
@@ -59,10 +63,13 @@ TITLES = {
     "reliability": ("Loss of load", "Hours, days and energy short in the dispatch, without random outages."),
     "shortfall_events": ("Shortfall events", "Each unbroken run of hours in which load is shed."),
     "weather_years": ("Weather years", "The plan in each weather year."),
-    "value_of_planning": ("Value of planning", "The plan for all futures against each future's own plan."),
+    "value_of_planning": (
+        "Value of planning",
+        "The plan for all futures against each future's own plan." + _PRESENT,
+    ),
     "horizon_comparison": (
         "Days against full year",
-        "Headline figures on the representative days and on every hour.",
+        "Headline figures on the representative days and on every hour." + _PRESENT,
     ),
     "comparison": ("Days against full year, yearly", "The same for each year and future."),
     "plan_changes": ("Changes on refining", "What planning on every hour changed."),

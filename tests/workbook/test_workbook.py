@@ -200,7 +200,7 @@ def test_mistakes_are_explained(pathway, tmp_path):
         ("fixed_om_usd", "Fixed O&M ($)"),
         ("max_build_mw_per_yr", "Maximum build (MW/yr)"),
         ("is_must_run", "Must run"),
-        ("difference_mean_price_per_mwh", "Difference mean price ($/MWh)"),
+        ("difference_mean_price_per_mwh", "Difference in mean price ($/MWh)"),
         ("WeightDays", "Weight days"),
         ("gas price", "gas price"),
     ],
