@@ -2,8 +2,8 @@
 
     python benchmarks/pypsa_networks.py FOLDER [--only NETWORK...] [--baselines METHOD...] [--patience TIMES]
 
-Both get the same cores and the same tolerance. HiGHS gets no crossover, and its model by linopy's direct
-interface. A baseline is stopped once it has taken as long as the best one before it, or `patience` times gtep.
+Both get the same cores and tolerance. HiGHS gets no crossover, and takes the model by the direct interface.
+A baseline is stopped once it has taken as long as the best one before it, or `patience` times gtep.
 """
 
 import argparse

@@ -93,6 +93,8 @@ class BarrierOptions:
     """Most solves take 20 to 70. After slow_steps with little progress they stay feasible, and then stop"""
     endgame: float = 5
     """Steps are closing within this multiple of the gap, so that the last leaves little residual"""
+    proving_below: float = 0.1
+    """Of the gap. Steps that keep the duals feasible are short, so a bound that lags waits until then"""
     min_complementarity: float = 1e-11
     """Over the cost. Below this, steps only stir rounding error"""
     near_gap: float = 1e-2

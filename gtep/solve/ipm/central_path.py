@@ -69,6 +69,8 @@ class CentralPath:
                 kind = "feasible"
             elif kind == "long" and min(distance, at.expected_gap) <= options.endgame * allowed:
                 kind = "closing"
+            elif kind == "closing" and at.bound_lags and at.expected_gap <= options.proving_below * allowed:
+                kind = "proving"
             patience = options.stall_steps
             has_stalled = len(history) > patience and history[-1] > 0.9 * history[-patience]
             if is_last or is_close or has_stalled or bound > cutoff or is_spent:

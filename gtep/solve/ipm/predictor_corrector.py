@@ -15,10 +15,11 @@ from gtep.solve.ipm.newton import Iterate, NewtonSystem, Partition, Residuals
 from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.options import StepOptions
 
-Kind = Literal["long", "closing", "feasible", "restoring"]
+Kind = Literal["long", "closing", "proving", "feasible", "restoring"]
 """A feasible step projects no slack, which would unbalance its rows. Nor does a closing one, unless it would
 then be short. A restoring one only clears the rows' residuals, by primal affine scaling (Dikin 1967).
-Clearing the dual ones too would cut it short. Only a long step projects multipliers while the bound lags."""
+Clearing the dual ones too would cut it short. A proving step is a closing one that projects no multiplier,
+and nor does a feasible one while the bound lags."""
 _LEAST_PRICE = 1e-3
 
 
@@ -67,7 +68,7 @@ def newton_step(
         parts.columns,
     )
 
-    clears_duals = kind in ("closing", "feasible") and at.bound_lags
+    clears_duals = kind == "proving" or (kind == "feasible" and at.bound_lags)
 
     def pairs(own: slice, *more: np.ndarray) -> list[np.ndarray]:
         return [part[own].ravel() for part in (point.slack, point.multiplier, centring, step, *more)]
@@ -85,7 +86,9 @@ def newton_step(
         few = options.overshooting * np.sqrt(step.size)
         passed = (counts.sum(axis=0).reshape(2, BINS).cumsum(axis=1) <= few).sum(axis=1)
         length = np.clip(passed * LONGEST / BINS, first, options.max_gain * first)
-        is_feasible = kind == "feasible" or (kind == "closing" and first[0] > options.shortest_closing_step)
+        is_feasible = kind == "feasible" or (
+            kind in ("closing", "proving") and first[0] > options.shortest_closing_step
+        )
         return np.where([is_feasible, clears_duals], first, length)
 
     column_residual = np.zeros(len(step)) if kind == "restoring" else at.column_residual
@@ -95,7 +98,7 @@ def newton_step(
         predicted = sum(over_pairs(complementarity.product_after, (), *length))
         sigma = np.clip((predicted / at.complementarity) ** 2, *options.sigma_range)
         sigma = np.clip(options.sigma_per_dual_error * at.dual_error / at.complementarity, sigma, 1)
-        sigma = max(sigma, options.sigma_to_clear_duals * clears_duals)
+        sigma = max(sigma, options.sigma_to_clear_duals * (clears_duals and at.bound_lags))
         over_pairs(complementarity.correct, (weight,), sigma * at.complementarity / weight.sum(dtype=float))
         duals, missed = system.solve(at.row_residual, at.column_residual, centring, step)
     # Near the end, rounding error makes a step miss the rows. One round of iterative refinement mends that.
