@@ -9,6 +9,7 @@ from gtep.findings import Finding
 from gtep.lp.extend import name_at
 from gtep.lp.program import Program
 from gtep.solve.options import CheckOptions
+from gtep.solve.presolve.bounds import sole_dispatch_entries
 from gtep.solve.presolve.two_stage import usable_duals
 from gtep.solve.solution import Solution
 
@@ -64,8 +65,12 @@ def dual_bound(program: Program, duals: np.ndarray) -> float:
 def reduced_costs(program: Program, duals: np.ndarray) -> np.ndarray:
     """With 0 for those that are within rounding error of it."""
     reduced, weight = program.cost - duals @ program.matrix, float(program.hour_weight.mean()) or 1.0
-    is_noise = np.abs(reduced) <= _DUAL_ROUNDING * (np.abs(duals) @ abs(program.matrix) + weight)
-    return np.where(is_noise, 0, reduced)
+    sizes = abs(program.matrix)
+    terms = np.abs(duals) @ sizes + weight
+    # A row that limits one hourly column takes that column's error, and hands it on to the plan.
+    rows, columns, values = sole_dispatch_entries(program)
+    handed_on = np.bincount(rows, (duals[rows] != 0) * terms[columns] / np.abs(values), len(duals))
+    return np.where(np.abs(reduced) <= _DUAL_ROUNDING * (terms + handed_on @ sizes), 0, reduced)
 
 
 def bound_within_rounding(program: Program, duals: np.ndarray) -> float:

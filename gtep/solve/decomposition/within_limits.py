@@ -17,7 +17,7 @@ from gtep.solve.presolve.stand_ins import rests_on_stand_ins, with_stand_ins, wi
 from gtep.solve.presolve.unlimited import least_violation
 from gtep.solve.resources import Resources, Start
 from gtep.solve.runtime.time_limit import Clock
-from gtep.solve.solution import Solution, status_at
+from gtep.solve.solution import Solution
 
 _NEEDS_LIMITS = "The optimum may need a variable to be over a million times a typical flow. Give it a limit."
 
@@ -54,10 +54,10 @@ class WithinLimits:
                 continue
             if not rests_on_stand_ins(program, boxed, in_box):
                 return found
-            if not self.clock.expired:
-                self.require_bounded()
-            status = status_at(np.inf, gap, self.clock.expired)
-            unproven = replace(found, status=status, lower_bound=-np.inf, duals=None)
+            unproven = replace(found, status="stalled", lower_bound=-np.inf, duals=None)
+            if self.clock.is_nearly_out:
+                return replace(unproven, status="time_limit")
+            self.require_bounded()
         if unproven is None:
             raise SolveError(f"No plan was found within limits of a moderate size. {_NEEDS_LIMITS}")
         return unproven.with_findings(Finding.saying("variable_needs_limit", _NEEDS_LIMITS))
