@@ -40,9 +40,10 @@ class WithinLimits:
         program, start, unproven = with_true_bounds(bounded.program, options), bounded.start(start), None
         require_feasible = cache(partial(self._require_feasible, program))
         for factor in options.stand_in_factors:
-            boxed = with_stand_ins(program, options, factor)
-            on_doubt = None if boxed is program else require_feasible
+            boxed = None
             try:
+                boxed = with_stand_ins(program, options, factor)
+                on_doubt = None if boxed is program else require_feasible
                 in_box = solve_decomposed(boxed, gap, self.clock, self.resources, start, on_doubt)
                 found = self.checked(bounded.restored(in_box))
             except SolveError as error:
@@ -65,9 +66,9 @@ class WithinLimits:
     def _require_feasible(self, program: Program) -> None:
         """Raise if the least violation of its rows is proven to be above 0."""
         options, (elastic, rows) = self.resources.options, least_violation(program)
-        boxed, afresh = with_stand_ins(elastic, options.presolve), replace(self.resources, checkpoint=None)
-        found = None
+        found, afresh = None, replace(self.resources, checkpoint=None)
         with suppress(SolveError), self.clock.aside("looking for any feasible plan", -np.inf, np.inf):
+            boxed = with_stand_ins(elastic, options.presolve)
             found = solve_decomposed(boxed, options.presolve.violation_gap, self.clock, afresh)
         tolerance = options.checks.miss_over_tolerance * options.scaling.tolerance_range[1]
         if found and found.lower_bound > tolerance and not rests_on_stand_ins(elastic, boxed, found):
