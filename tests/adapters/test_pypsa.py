@@ -17,25 +17,32 @@ from tests.commands import GTEP, ROOT, TIMEOUT_S, environment
 HIGHS = {"solver_name": "highs", "io_api": "direct", "log_to_console": False}
 
 
-def bus_prices(model):
-    rows = [rows for name, rows in model.constraints.items() if "nodal_balance" in name]
-    return np.concatenate([own.dual.values.ravel() for own in rows])
+def unique_duals(highs, rows):
+    """Those that stay as they are when the rows are nudged one way and the other, and which those are."""
+    demand, found = np.array(highs.getLp().row_lower_)[rows], []
+    nudge = np.random.default_rng(0).uniform(-1e-4, 1e-4, len(rows))
+    for moved in (demand + nudge, demand - nudge):
+        highs.changeRowsBounds(len(rows), rows, moved, moved)
+        highs.run()
+        found.append(np.array(highs.getSolution().row_dual)[rows])
+    is_unique = np.isclose(*found, rtol=1e-6, atol=0)
+    return found[0][is_unique], rows[is_unique]
 
 
 def assert_agrees_with_highs(n, gap=1e-4):
-    """A price is taken to be unique where a vertex and the centre of the optimal face both have it."""
-    model, found, bound = n.model, n.objective, n.meta["gtep"]["bound"]
-    prices = None if len(model.integers) else bus_prices(model)
+    model, found, bound, duals = n.model, n.objective, n.meta["gtep"]["bound"], n.model.matrices.dual
     assert model.solve(**HIGHS, mip_rel_gap=gap / 10) == ("ok", "optimal")
     optimum = model.objective.value
     assert found == approx(optimum, rel=gap)
     assert optimum - gap * abs(optimum) <= bound <= optimum + 1e-7 * abs(optimum)
-    if prices is not None:
-        vertex = bus_prices(model)
-        model.solve(**HIGHS, solver="ipx", run_crossover="off", presolve="off")
-        is_unique = np.isclose(bus_prices(model), vertex, rtol=1e-5, atol=0)
-        assert is_unique.mean() > 0.1
-        assert np.abs(prices - vertex)[is_unique].sum() <= 1e-3 * np.abs(vertex[is_unique]).sum()
+    if not len(model.integers):
+        buses = n.buses.index.get_level_values("name")[n.buses.carrier == "AC"].unique()
+        balances = (own.labels for name, own in model.constraints.items() if "nodal_balance" in name)
+        labels = [own.where(own["name"].isin(buses), -1).values.ravel() for own in balances]
+        rows = np.flatnonzero(np.isin(model.matrices.clabels, np.concatenate(labels))).astype(np.int32)
+        prices, unique = unique_duals(model.solver_model, rows)
+        assert len(unique) > len(rows) / 10
+        assert np.abs(duals[unique] - prices).sum() <= 1e-3 * np.abs(prices).sum()
 
 
 @pytest.mark.sampled(every=6)

@@ -61,8 +61,10 @@ class CentralPath:
             distance = max(abs(at.objective - bound), at.complementarity / 10, at.primal_error)
             is_close = distance <= allowed
             is_spent = at.complementarity < 1e-4 * allowed
-            if prices and at.complementarity <= options.endgame * 10 * allowed:
+            is_pricing = at.complementarity <= options.endgame * 10 * allowed
+            if prices and is_pricing:
                 is_close &= prices.have_settled(point.duals, at, is_close, is_best=at.bound >= bound)
+            if at.bound_lags or (prices and is_pricing):
                 is_spent &= at.complementarity < options.min_complementarity * abs(real)
             is_slow = len(history) > options.slow_steps and history[-1] > 0.7 * history[-options.slow_steps]
             if is_slow:

@@ -35,6 +35,8 @@ class Scaling:
         column_size, row_size = _natural_units(program, is_hourly, is_hourly_row)
         flow = typical_flow(program, options, row_size)
         flow_unit = _unit_toward(options.usual_flow, flow, options.flow_range)
+        if flow_unit != 1 and (is_share := _is_share(program) & is_hourly).any():
+            column_size, row_size = _natural_units(program, is_hourly, is_hourly_row, is_share)
         row_unit = flow_unit * _row_units(row_size, is_hourly_row, options)
         hourly_tolerance = feasibility_tolerance(flow / flow_unit, options)
         tolerance = (flow_unit * row_size / row_unit * hourly_tolerance).astype("f4")
@@ -122,11 +124,11 @@ def _unit(size: np.ndarray | float, least: float, most: float) -> np.ndarray:
 
 
 def _natural_units(
-    program: Program, is_hourly: np.ndarray, is_hourly_row: np.ndarray
+    program: Program, is_hourly: np.ndarray, is_hourly_row: np.ndarray, is_share: np.ndarray | bool = False
 ) -> tuple[np.ndarray, np.ndarray]:
     """What one unit of hourly dispatch comes to in each column and row: for a share of a project, a MW."""
     matrix, is_free = program.matrix, program.lower < program.upper
-    is_dispatch = is_free & is_hourly & ~program.is_integer & ~_is_share(program)
+    is_dispatch = is_free & is_hourly & ~(program.is_integer | is_share)
     entries = np.where(is_dispatch[matrix.indices], np.abs(matrix.data), np.nan)
     least, most = (_by_row(pick, matrix, entries) for pick in (np.fmin, np.fmax))
     del entries
