@@ -54,7 +54,7 @@ def with_firm(grid: Grid, firm_mw: float) -> Grid:
     units, lines, everywhere = grid.units.copy(), grid.arcs[::2], np.arange(count)
     slot = grid.units["slot"]
     units["slot"] += (slot >= count) + count * (slot >= count + len(lines))
-    zones, arcs = _network(
+    zones, arcs = network(
         np.append(grid.zones["top_up_mw"], 0),
         np.append(lines["tail"], np.full(count, count)),
         np.append(lines["head"], everywhere),
@@ -109,7 +109,7 @@ def _grid(system: System, with_probes: bool) -> tuple[Grid, dict[str, np.ndarray
     all_stores = np.concatenate(stores)
     top_up_mw = (1 - all_stores["kept"]) * all_stores["energy_mwh"] / all_stores["round_trip"]
     top_up_mw[top_up_mw > all_stores["charge_mw"]] = _UNLIMITED_MW  # No surplus keeps such a store full.
-    zones, arcs = _network(
+    zones, arcs = network(
         np.bincount(all_stores["zone"], top_up_mw, count),
         system.zones.get_indexer(listed["from_zone"]),
         system.zones.get_indexer(listed["to_zone"]),
@@ -143,7 +143,7 @@ def _with_margin(grid: Grid, margin_mw: np.ndarray) -> Grid:
     return grid._replace(margin_mw=margin_mw, least_margin_mw=least_mw)
 
 
-def _network(
+def network(
     top_up_mw: np.ndarray, start: np.ndarray, end: np.ndarray, ratings_mw: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The ZONE and ARC records of lines with a forward and a reverse rating."""

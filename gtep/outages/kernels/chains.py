@@ -8,7 +8,7 @@ from math import log
 
 import numpy as np
 
-from gtep.outages.kernels.records import ANY_STATE, GIVEN_DOWN, HOURS, kernel
+from gtep.outages.kernels.records import ANY_STATE, GIVEN_DOWN, HOURS, ZERO, kernel
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _MOST_TRIES = 20_000
@@ -51,7 +51,7 @@ def _next_change(
 def _start_as_given(unit: np.record, hazards: np.ndarray, start: np.uint64, given_hour: int) -> np.uint64:
     """By rejection: the first of a unit's streams that puts it in its given state in this hour."""
     for _ in range(_MOST_TRIES):
-        position, hour, was_down = start, 0, _uniform(start) >= unit.down_at_start
+        position, hour, was_down = start, ZERO, _uniform(start) >= unit.down_at_start
         while hour <= given_hour:
             position, was_down = position + _STEP, not was_down
             hour = _next_change(unit, hazards, was_down, hour, position, given_hour + 1)
@@ -84,7 +84,7 @@ def draw_outages(
         position = _mixed(year_key + _mixed(np.uint64(unit.stream)))
         if unit.given != ANY_STATE:
             position = _start_as_given(unit, hazards, position, year.worst_hour)
-        is_down, hour, listed_day = _uniform(position) < unit.down_at_start, 0, -1
+        is_down, hour, listed_day = _uniform(position) < unit.down_at_start, ZERO, -1
         while hour < end:
             position += _STEP
             after = _next_change(unit, hazards, is_down, hour, position, end)

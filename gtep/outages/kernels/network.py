@@ -7,7 +7,7 @@ decomposition algorithm of Fujishige (1980), and it gives the most even levels t
 
 import numpy as np
 
-from gtep.outages.kernels.records import ROUNDING_MW, SHED, SPILL, kernel
+from gtep.outages.kernels.records import ROUNDING_MW, SHED, SPILL, ZERO, kernel
 
 _UNREACHED, _SOURCE = -2, -1
 
@@ -136,7 +136,7 @@ def _take_offers(zones: np.ndarray, offers: np.ndarray, group: int) -> None:
 @kernel
 def balance(zones: np.ndarray, arcs: np.ndarray, offers: np.ndarray) -> int:
     """Take offers until no zone is in need. All start in group 0. Returns how often a group was balanced."""
-    group, groups = 0, 1
+    group, groups = ZERO, 1
     while group < groups:
         _take_offers(zones, offers, group)
         in_need, is_cut = route(zones, arcs, group)

@@ -14,6 +14,7 @@ from gtep.outages.kernels.records import (
     HOURS_SHORT,
     MWH_SHORT,
     SHORT_MW,
+    ZERO,
     Grid,
     Work,
     kernel,
@@ -47,7 +48,7 @@ def _is_safe(
         return False
     for n in range(len(arcs)):
         arcs[n].spare_mw = 0.0 if day_out[day, len(zones) + (n >> 1)] else arcs[n].rating_mw
-    return route(zones, arcs, 0)[0] == 0
+    return route(zones, arcs, ZERO)[0] == 0
 
 
 @kernel
