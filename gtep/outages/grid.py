@@ -1,5 +1,7 @@
 """A system and its plan as the kernels take them, and that with capacity added."""
 
+from heapq import heappop, heappush
+
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -10,7 +12,7 @@ STORE_SIZES = ("power_mw", "charge_mw", "energy_mwh", "inflow_factor")
 """In the order of the adjoint's savings"""
 NEW_UNIT = 2**32
 """The number of a row's unit that no plan has in service"""
-_PROBE_MW = 1e-3
+_PROBE_MW = 1e-5
 _UNLIMITED_MW = 1e9
 
 
@@ -85,8 +87,14 @@ def _grid(system: System, with_probes: bool) -> tuple[Grid, dict[str, np.ndarray
 
     share = system.shares[LINE] * lines.chains["amount"]
     is_listed = (share * lines.full_mw > SHORT_MW) | with_probes
-    listed, chains = lines.assets[is_listed], lines.chains[is_listed]
-    chains["slot"] = count + np.arange(len(listed))
+    ends = np.column_stack([system.zones.get_indexer(lines.assets[end]) for end in ("from_zone", "to_zone")])
+    # Parallel lines that never fail act as one.
+    apart = np.where(lines.units.is_sampled | with_probes, np.arange(len(ends)), -1)
+    listed, link = np.unique(np.column_stack([apart, ends])[is_listed], axis=0, return_inverse=True)
+    ratings_mw, chains = np.zeros((len(listed), 2)), lines.chains[is_listed]
+    own_mw = lines.assets[["forward_mw", "reverse_mw"]].to_numpy(float) * share[:, None]
+    np.add.at(ratings_mw, link.ravel(), own_mw[is_listed])
+    chains["slot"] = count + link.ravel()
     units.append(chains[lines.units.is_sampled[is_listed]])
 
     stores, probes = list[np.ndarray](), {}
@@ -111,9 +119,9 @@ def _grid(system: System, with_probes: bool) -> tuple[Grid, dict[str, np.ndarray
     top_up_mw[top_up_mw > all_stores["charge_mw"]] = _UNLIMITED_MW  # No surplus keeps such a store full.
     zones, arcs = network(
         np.bincount(all_stores["zone"], top_up_mw, count),
-        system.zones.get_indexer(listed["from_zone"]),
-        system.zones.get_indexer(listed["to_zone"]),
-        listed[["forward_mw", "reverse_mw"]].to_numpy(float) * share[is_listed, None],
+        listed[:, 1],
+        listed[:, 2],
+        ratings_mw,
     )
     arrays = system.load_mw, system.series, system.hazards, np.concatenate(units), all_stores, zones, arcs
     return _with_margin(Grid(margin_mw, margin_mw, *arrays), margin_mw), probes
@@ -154,4 +162,23 @@ def network(
     first, following = zones["first_arc"], arcs["next"]
     for number, tail in enumerate(arcs["tail"].tolist()):
         following[number], first[tail] = first[tail], number
+    tree = _strongest_tree(len(zones), arcs)
+    zones["tree_arc"] = tree[::-1] + [-1] * (len(zones) - len(tree))
     return zones, arcs
+
+
+def _strongest_tree(zone_count: int, arcs: np.ndarray) -> list[int]:
+    """By Prim's algorithm: the arc toward the root from each zone, as it joins. Each island has a root."""
+    weaker_mw, tails = arcs["rating_mw"].reshape(-1, 2).min(axis=1).tolist(), arcs["tail"].tolist()
+    arriving, tree, joined = [list[int]() for _ in range(zone_count)], [], set()
+    for number, head in enumerate(arcs["head"].tolist()):
+        arriving[head].append(number)
+    waiting = [(np.inf, -1, root) for root in range(zone_count)]
+    while waiting:
+        _, number, zone = heappop(waiting)
+        if zone not in joined:
+            joined.add(zone)
+            tree += [number] * (number >= 0)
+            for arc in arriving[zone]:
+                heappush(waiting, (-weaker_mw[arc // 2], arc, tails[arc]))
+    return tree

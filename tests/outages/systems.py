@@ -85,7 +85,6 @@ def assert_honest(estimates, truth):
     """Over many seeds, errors over their stated standard errors must look standard normal."""
     values, errors = np.array(estimates, float).T
     scores, count = (values - truth) / errors, len(values)
-    print(truth, values.mean(), errors.mean(), scores.mean(), scores.std(), (np.abs(scores) < 1.96).mean())  # TEMP
     assert abs(values.mean() - truth) < 4 * np.sqrt((errors**2).mean() / count)
     assert abs(scores.std() - 1) < 4 / np.sqrt(2 * count)
     assert (np.abs(scores) < 1.96).mean() > 0.95 - 4 * np.sqrt(0.95 * 0.05 / count)

@@ -56,7 +56,7 @@ def firm_mw(units, unserved_mwh):
 @pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("seed", range(9))
 def test_the_gradient_is_that_of_finite_differences(seed):
-    system, step = random_system(seed), 2e-4
+    system, step = random_system(seed), 2e-6
     year = sampled([system], 60)
     slopes = gradient(year)
     assert slopes.mwh_per_firm_mw == pytest.approx(

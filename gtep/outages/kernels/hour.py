@@ -36,12 +36,13 @@ def dispatch(
         level_mwh = store.level_mwh * (store.kept if is_up else 1.0)
         level_mwh += store.inflow_factor * series[store.inflow, hour]
         available, room_mwh = is_up * series[store.shape, hour], max(store.energy_mwh - level_mwh, 0.0)
-        charge_mw = min(store.charge_mw * available, room_mwh / store.round_trip)
+        per_mw, per_stored = 1 / store.power_mw, 1 / store.round_trip
+        charge_mw = min(store.charge_mw * available, room_mwh * per_stored)
         store.level_mwh = level_mwh
-        discharge.start, discharge.slope = -level_mwh / store.power_mw, store.power_mw
+        discharge.start, discharge.slope = -level_mwh * per_mw, store.power_mw
         discharge.most_mw, discharge.mw = min(store.power_mw * available, level_mwh), 0.0
-        forgone.start = -(level_mwh + charge_mw * store.round_trip) / store.power_mw
-        forgone.slope, forgone.most_mw, forgone.mw = store.power_mw / store.round_trip, charge_mw, 0.0
+        forgone.start = -(level_mwh + charge_mw * store.round_trip) * per_mw
+        forgone.slope, forgone.most_mw, forgone.mw = store.power_mw * per_stored, charge_mw, 0.0
         zones[store.zone].excess_mw -= charge_mw
         offers[2 * count + store.zone].most_mw -= discharge.most_mw
 

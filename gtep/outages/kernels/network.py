@@ -31,11 +31,29 @@ def _push(zones: np.ndarray, arcs: np.ndarray, source: int, sink: int) -> bool:
 
 
 @kernel
+def _sweep(zones: np.ndarray, arcs: np.ndarray, group: int) -> None:
+    """Pass excess and need along the tree of the strongest lines, which is all that most hours take."""
+    for n in range(len(zones)):
+        number = zones[n].tree_arc
+        if number < 0:
+            break
+        arc, back = arcs[number], arcs[number ^ 1]
+        tail, head = zones[arc.tail], zones[arc.head]
+        if tail.group == group and head.group == group:
+            mw = min(max(tail.excess_mw, -back.spare_mw), arc.spare_mw)
+            tail.excess_mw -= mw
+            head.excess_mw += mw
+            arc.spare_mw -= mw
+            back.spare_mw += mw
+
+
+@kernel
 def route(zones: np.ndarray, arcs: np.ndarray, group: int) -> tuple[int, bool]:
     """A maximum flow from excess to need within a group, by shortest augmenting paths.
 
     Returns how many zones are still in need, and whether any excess is cut off from them.
     """
+    _sweep(zones, arcs, group)
     in_need, is_cut = 0, False
     for n in range(len(zones)):
         if zones[n].group == group:

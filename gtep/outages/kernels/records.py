@@ -48,11 +48,12 @@ store whose level is the room left for backlog. The series `shape` scales both p
 energy that one more MWh in it would save"""
 
 ZONE = _record(
-    "first_arc group stage is_cut_off reached_by queued",
+    "first_arc tree_arc group stage is_cut_off reached_by queued",
     "top_up_mw excess_mw level value free_slope free_value",
 )
 """`top_up_mw` keeps its stores full. Zones that no full line divides form a `group`, which has one `stage`
-and one `level` within it. `value` is the unserved energy that one more MW there would save"""
+and one `level` within it. `value` is the unserved energy that one more MW there would save. Taken in order,
+the `tree_arc`s lead from the leaves of a spanning tree to its root, or are -1"""
 
 ARC = _record("tail head next", "rating_mw spare_mw")
 """Line n is the arcs 2n, forward, and 2n + 1. `next` has the same tail, or is -1"""
