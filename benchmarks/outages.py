@@ -3,8 +3,8 @@
     python benchmarks/outages.py CASE [--plan RESULTS] [--samples N] [--cores N] [--numpy N]
 
 Without a plan, the existing fleet is sampled. Each planning year is timed, with `--samples` years shared
-among its futures. `--numpy` also simulates that many years hour by hour, vectorised over years and units. That
-needs one zone with no storage and constant rates, such as the IEEE Reliability Test System.
+among its futures. `--numpy` also simulates that many years hour by hour, vectorised over years and units.
+That needs one zone with no storage and constant rates, such as the IEEE Reliability Test System.
 """
 
 import argparse
@@ -101,9 +101,8 @@ def main() -> None:
             scale = given.samples / given.numpy
             print(f"  NumPy: {given.numpy:,} years in {plain_seconds:.2f} s", end=", ")
             print(f"{plain.mean():,.1f} ± {plain.std() / given.numpy**0.5:,.1f} MWh unserved")
-            print(
-                f"  {scale * plain_seconds / seconds:.0f} times as fast ({scale * plain_used / used:.0f} by CPU time)"
-            )
+            by_clock, by_cpu = scale * plain_seconds / seconds, scale * plain_used / used
+            print(f"  gtep is {by_clock:.0f} times as fast ({by_cpu:.0f} by CPU time)")
     per_gb = 1e9 if sys.platform == "darwin" else 1e6
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / per_gb:.2f} GB")
 

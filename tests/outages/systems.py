@@ -1,5 +1,7 @@
 """Systems to sample, and their exact risk by convolution."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
@@ -114,7 +116,7 @@ def random_system(seed):
         plant(zones[0], 50, 0.05, invest=1, Name="Wind", Type="WindOn"),
         plant(zones[1], 30, invest=1, Name="Firm"),
     ]
-    pairs = [*zip(zones, zones[1:], strict=False), (zones[0], zones[2])]
+    pairs = [*pairwise(zones), (zones[0], zones[2])]
     lines = [line(*pair, *rng.uniform(3, 25, 2), **failing()) for pair in pairs]
     lines.append(line(zones[0], zones[-1], 12, 7, invest=1, Name="Link", **failing()))
     apart = {"Energy cost ($/MWh/yr)": 1, "Charge cost ($/MW/yr)": 1}

@@ -12,7 +12,7 @@ HOURS = 24
 SHORT_MW = 1e-6
 """Anything more is a shortfall"""
 ROUNDING_MW = 1e-8
-ZERO = np.int64(0)
+ZERO: Any = np.int64(0)
 """Numba would compile a kernel once more for a plain 0 among its arguments"""
 DAYS_SHORT, HOURS_SHORT, MWH_SHORT, EVENTS = range(4)
 """The measures of a sampled year"""
