@@ -66,6 +66,7 @@ def test_a_pathway_that_fails_on_the_full_year_shows_that_first_and_everywhere(r
         assert bases_of(page)["price"] == "Representative days"
 
 
+@pytest.mark.thorough
 def test_a_refined_plan_is_shown_throughout(report, opened):
     """A MW of sun saves 120 x 20 $ of fuel and, until the carbon limit is met, 120 x 100 $ of penalty."""
     with opened(report(one_year(full_year="refine")), 390) as page:
@@ -84,6 +85,7 @@ def test_a_plan_that_was_not_checked_says_so(report):
     assert "Full year" not in text.partition("Terms")[0]
 
 
+@pytest.mark.thorough
 def test_a_failed_audit_of_the_full_year_leads_the_page_and_is_listed(report, opened):
     results = one_year()
     year = results.full_year
@@ -140,7 +142,7 @@ def test_an_event_on_a_representative_day_counts_as_often_as_the_day(report):
 
 
 @pytest.mark.parametrize("width_px", [390, 1100])
-@pytest.mark.sampled(every=2)
+@pytest.mark.thorough
 def test_a_study_with_years_and_futures_agrees_with_its_scenarios_pages(tmp_path, opened, width_px):
     scenarios = []
     for name, results in (

@@ -116,6 +116,7 @@ def test_on_a_phone_hours_are_legible_and_a_name_stays_beside_its_figures(path, 
         assert "Why: Too costly" in page.locator("#unbuilt td").first.get_attribute("data-words")
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftotext is not on PATH")
 def test_in_print_no_page_ends_in_a_sentence_or_on_a_heading(path, opened, tmp_path):
     with opened(path) as page:
