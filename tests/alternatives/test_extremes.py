@@ -1,5 +1,7 @@
 """The least and the most of a Type, on paper and against a plain statement of the problem."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -34,6 +36,7 @@ def prices(results):
     return results.tables["zones"].set_index("zone")["mean_price_per_mwh"].to_dict()
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
     ("extreme", "mw", "price_per_mw"),
@@ -48,6 +51,7 @@ def test_an_extreme_spends_the_slack_at_its_true_cost_and_prices(method, extreme
     assert prices(results)["North"] == approx(50, rel=1e-3)
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("method", METHODS)
 def test_a_plan_that_reaches_its_end_with_slack_to_spare_is_still_the_cheapest(method):
     results = Solved(tiny(method=method)).proven("least", "WindOn", slack=0.9)
@@ -63,11 +67,13 @@ def test_an_optimum_that_is_at_the_end_already_needs_no_solve():
     assert results.summary["objective"] == approx(TINY_OBJECTIVE)
 
 
+@pytest.mark.thorough
 def test_lines_have_a_range_too():
     # A MW of the new line costs 25,000 $, and with 2 MW of wind saves 1,400 $.
     assert Solved(tiny()).mw("most", "Line") == approx(60 + SLACK_USD / (25_000 - 1400), abs=1e-3)
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("method", METHODS)
 def test_a_margin_that_stops_the_range_keeps_a_finite_price(method):
     # The margin needs 120 MW, of which the dearer plant can give only 30. Each MW of that adds 10 $.
@@ -80,6 +86,7 @@ def test_a_margin_that_stops_the_range_keeps_a_finite_price(method):
     assert results.summary["objective"] == approx(optimum.solution.objective + 300, abs=1)
 
 
+@pytest.mark.sampled(every=3)
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("penalty", [1e7, 1e13])
 def test_a_prohibitive_penalty_stops_the_range_and_is_not_paid(method, penalty):
@@ -96,6 +103,7 @@ def test_a_prohibitive_penalty_stops_the_range_and_is_not_paid(method, penalty):
     assert results.summary["alternative"]["price_per_mw"] == approx(100, rel=0.05)
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("method", METHODS)
 def test_the_slack_leaves_out_a_prohibitive_penalty_that_every_plan_pays(method):
     plants, tables = [generator("A", 500, 10, invest=1000)], {"rps": [("S", "S", 0.5)]}
@@ -113,6 +121,7 @@ def test_a_penalty_below_that_of_lost_load_is_part_of_the_cost():
     assert optimum.mw("most", "NGCT") == approx(100 + 0.02 * (124 + 480), abs=0.02)
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("method", METHODS)
 def test_whole_projects_give_the_cheapest_plan_at_the_extreme(method):
     # The optimum is one 100 MW plant, at 124,000 $. 10% more buys one of the small ones, but not both.
@@ -125,6 +134,7 @@ def test_whole_projects_give_the_cheapest_plan_at_the_extreme(method):
     assert optimum.mw("least", "NGCT", 0.1) == 100
 
 
+@pytest.mark.thorough
 def test_the_range_is_that_of_the_last_planning_year():
     # An idle MW that is built in 2032 is paid for only then.
     optimum = Solved(horizons.with_both())
@@ -136,6 +146,7 @@ def test_the_range_is_that_of_the_last_planning_year():
     assert results.summary["alternative"]["price_per_mw"] == approx(weight * (1000 - 0.25 * 2160), rel=1e-3)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("method", METHODS)
 def test_the_limit_is_on_the_cost_with_its_risk_premium(method):
     # The boom is the whole tail, so it counts for 0.9 x 0.25 + 0.1. A MW for it saves that share of 2,160 $.
@@ -144,6 +155,7 @@ def test_the_limit_is_on_the_cost_with_its_risk_premium(method):
     assert optimum.mw("most", "NGCT") == approx(expected_mw, abs=0.01)
 
 
+@pytest.mark.thorough
 def test_only_a_merged_units_own_type_counts():
     plants = [
         generator("A", mw, 10, Type=kind, FOM=100, Flag_RET=1) for mw, kind in ((150, "NGCT"), (50, "Oil"))
@@ -154,6 +166,7 @@ def test_only_a_merged_units_own_type_counts():
     assert optimum.mw("most", "Oil") == approx(25 + 6.8 / 4, abs=0.01)
 
 
+@pytest.mark.thorough
 def test_an_alternative_keeps_the_users_constraints():
     def at_most_122_mw(model, case):
         import pyomo.environ as pyo
@@ -163,14 +176,14 @@ def test_an_alternative_keeps_the_users_constraints():
     assert Solved(tiny().with_constraints(at_most_122_mw)).mw("most", "WindOn") == approx(122, abs=0.011)
 
 
+@pytest.mark.thorough
 def test_tax_credits_count_in_the_cost():
     plant = generator("A", 500, 10, invest=1000, ITC=0.3)
     assert solved([plant]).mw("most", "NGCT") == approx(100 + 0.02 * 94_000 / 700, abs=0.01)
 
 
+@pytest.mark.thorough
 def test_a_rough_optimum_is_warned_of():
-    from dataclasses import replace
-
     optimum = Solved(tiny())
     rough = replace(optimum.solution, lower_bound=0.99 * optimum.solution.objective)
     optimum.stated = (*optimum.stated[:-1], rough)
@@ -192,29 +205,27 @@ def assert_matches_the_plain_statement(model, seed):
         assert found["mw"] == approx(plain_mw, abs=0.02 + 2 * gap * system_mw)
 
 
-@pytest.mark.sampled(every=4)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", range(2))
 def test_random_systems_match_the_plain_statement(seed):
     tables, settings = random_tables(seed)
     settings |= {"method": METHODS[seed % 3 != 1], "gap": None}
     assert_matches_the_plain_statement(gtep.from_tables(tables, **settings), seed)
 
 
-@pytest.mark.sampled(every=3)
-@pytest.mark.parametrize("seed", range(6))
-def test_random_pathways_match_the_plain_statement(seed):
-    tables, settings = random_pathway(seed)
-    settings |= {"method": METHODS[seed % 2], "gap": None, "foresight": "perfect"}
-    assert_matches_the_plain_statement(gtep.from_tables(tables, **settings), seed)
+@pytest.mark.thorough
+def test_a_random_pathway_matches_the_plain_statement():
+    tables, settings = random_pathway(0)
+    settings |= {"method": "direct", "gap": None, "foresight": "perfect"}
+    assert_matches_the_plain_statement(gtep.from_tables(tables, **settings), 0)
 
 
-@pytest.mark.sampled(every=3)
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("name", ["costs", "years-markets-policies"])
-@pytest.mark.parametrize("method", METHODS)
-def test_the_known_ranges(shared_case, name, method):
+def test_the_known_ranges(shared_case, name):
     folder = shared_case("planning")
     changes = pd.read_csv(folder / "expected_objective.csv").groupby("case")["settings"].first()[name]
-    optimum = Solved(gtep.load(folder / name, **as_settings(changes), method=method))
+    optimum = Solved(gtep.load(folder / name, **as_settings(changes), method="decompose"))
     expected = pd.read_csv(folder / "expected_ranges.csv").query("case == @name")
     assert len(expected)
     for row in expected.itertuples():

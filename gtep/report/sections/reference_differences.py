@@ -193,8 +193,10 @@ def _grid(frame: pd.DataFrame, across: str, base_unit: str) -> Figure:
         "hoverongaps": False,
     }
     angle = -90 if count > _MOST_NUMBERED_CELLS else "auto"
-    places = named_axis(frame.columns, across.capitalize(), tickangle=angle)
+    places = named_axis(frame.columns, f"Difference ({unit}), by {across}", tickangle=angle)
     if is_many:
-        places = axis(f"{count} {across}s, largest rise first", showticklabels=False, ticks="")
+        places = axis(
+            f"Difference ({unit}) in {count} {across}s, highest first", showticklabels=False, ticks=""
+        )
     rows = named_axis(frame.index, autorange="reversed")
     return figure([cells], places, rows, height=max(190, 100 + 24 * len(frame)), showlegend=False)
