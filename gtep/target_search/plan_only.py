@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gtep.lp.extend import numbers
+from gtep.lp.extend import numbers, part_of
 from gtep.lp.program import Block, Part, Program, packed
 from gtep.lp.sparse import without_singleton_rows
 from gtep.model import roles
@@ -59,7 +59,7 @@ def _plan_blocks(program: Program) -> dict[str, Block]:
 
 def _of_plan(program: Program, is_kept: np.ndarray) -> Program:
     """The plan's columns in these rows."""
-    variables, columns = _plan_blocks(program), plan_columns(program)
+    variables = _plan_blocks(program)
     constraints = {
         name: Block(0, tuple(map(str, range(count))))
         for name, block in program.constraints.items()
@@ -76,17 +76,12 @@ def _of_plan(program: Program, is_kept: np.ndarray) -> Program:
             cost=part.cost[np.repeat(is_plan, sizes)],
         )
 
-    return replace(
+    kept = replace(
         program,
-        cost=program.cost[columns],
-        lower=program.lower[columns],
-        upper=program.upper[columns],
-        is_integer=program.is_integer[columns],
-        is_penalty=program.is_penalty[columns],
-        matrix=program.matrix[is_kept][:, columns],
+        matrix=program.matrix[is_kept],
         row_lower=program.row_lower[is_kept],
         row_upper=program.row_upper[is_kept],
-        variables=packed(variables),
         constraints=packed(constraints),
         parts=tuple(map(narrowed, program.parts)),
     )
+    return part_of(kept, variables, constraints)
