@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.report.drawing.colours import BLUE, INK, colour_of, in_stack_order
-from gtep.report.drawing.numbers import MISSING, VISIBLE_MW, listed, number
+from gtep.report.drawing.numbers import VISIBLE_MW, listed, number
 from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, named_axis, points, shaded
 from gtep.report.drawing.table import Table, make_table, text_columns
 from gtep.report.part import ReportPart, Section, Verdict
@@ -16,6 +16,8 @@ from gtep.results.sampled_figures import with_error
 
 _ID = "outages"
 _CLEAR_ERRORS = 2
+_LEAST_ERROR = 0.05
+"""In MW, or in percent"""
 _RISKS = {
     "lole_days": "Days short (LOLE, a year)",
     "lolh": "Hours short (LOLH, a year)",
@@ -39,10 +41,12 @@ def _year_column(rows: pd.DataFrame) -> dict[str, pd.Series]:
     return {} if "" in _by_year(rows) else {"Year": rows["year"].map("{:.0f}".format)}
 
 
-def _with_errors(rows: pd.DataFrame, column: str, factor: float = 1) -> list[str]:
+def _with_errors(rows: pd.DataFrame, column: str, factor: float = 1, least_error: float = 0) -> list[str]:
+    """A figure whose error is below `least_error` is shown without it, to one decimal."""
     pairs = zip(factor * rows[column], abs(factor) * rows[f"{column}_se"].fillna(0), strict=True)
     return [
-        MISSING if pd.isna(value) else with_error(value + 0.0, se).replace("-", "−") for value, se in pairs
+        number(value, 1) if pd.isna(value) or se < least_error else with_error(value, se).replace("-", "−")
+        for value, se in pairs
     ]
 
 
@@ -85,7 +89,7 @@ def _target_table(targets: pd.DataFrame) -> Table:
     names = _year_column(targets) | {"Target (a year)": [f"{limit:g} {unit}" for limit, unit in pairs]}
     figures = {
         "Risk found": _with_errors(targets, "value"),
-        "Firm capacity to spare (MW)": _with_errors(targets, "firm_mw_short", -1),
+        "Firm capacity to spare (MW)": _with_errors(targets, "firm_mw_short", -1, _LEAST_ERROR),
     }
     of_search = {
         "Price of firm capacity ($/kW-yr)": targets["price_per_mw_yr"] / 1e3,
@@ -111,7 +115,7 @@ def _when(hours: pd.DataFrame) -> Figure:
         "z": [points(row) for row in percent.round(3)],
         "zmin": 0,
         "zmax": percent.max() or 1,
-        **shaded(("#f6f4ec", "#eda740", "#7a2e0a"), "% of energy"),
+        **shaded(("#f6f4ec", "#eda740", "#7a2e0a"), "% of energy", orientation="h", len=0.7),
         "xgap": 1,
         "ygap": 1,
         "hoverinfo": "text",
@@ -124,7 +128,7 @@ def _when(hours: pd.DataFrame) -> Figure:
         ],
     }
     across = axis("Hour ending", dtick=3, tick0=3, showgrid=False, zeroline=False)
-    return figure([cells], across, named_axis(months, autorange="reversed"), height=330)
+    return figure([cells], across, named_axis(months, autorange="reversed"), height=380)
 
 
 def _events(events: pd.DataFrame, measure: str) -> Figure:
@@ -199,7 +203,9 @@ def _elcc(elcc: pd.DataFrame) -> dict[str, Any]:
     def table(rows: pd.DataFrame, header: str, *columns: str) -> Table:
         mw = rows["in_service_mw"].where(rows["in_service_mw"] > VISIBLE_MW, 0)
         sizes = {"In service (MW)": mw, "Next unit (MW)": rows["unit_mw"]}
-        figures = {f"{_SHARES[column]} ELCC (%)": _with_errors(rows, column, 100) for column in columns}
+        figures = {
+            f"{_SHARES[column]} ELCC (%)": _with_errors(rows, column, 100, _LEAST_ERROR) for column in columns
+        }
         return _table({header: rows["name"]} | _year_column(rows) | sizes, figures)
 
     chart = _elcc_over_years if has_years else _elcc_bars
