@@ -237,6 +237,7 @@ def _content(tables: Tables) -> dict[str, Any]:
             if year not in at_risk
         },
         "years": at_risk,
+        "futures": None,
         "when": [_when(_by_year(tables["outage_risk_by_hour"])[year]) for year in at_risk],
         "events": {
             measure: [_events(_by_year(tables["outage_events"])[year], measure) for year in at_risk]
