@@ -47,6 +47,7 @@ thorough = pytest.mark.thorough
         )
         for row in range(5)
         for method in ("direct", "decompose")
+        if (row, method) != (4, "direct")  # HiGHS takes over a minute on the whole of the largest.
     ],
 )
 def test_a_planning_case_has_its_known_objective(shared_case, row, method):
