@@ -14,7 +14,7 @@ from gtep.outages.kernels.records import MWH_SHORT
 from gtep.outages.replay import Sampled
 from gtep.outages.risk import estimate, probabilities
 from gtep.outages.runs import Workers
-from gtep.outages.sample import Samples, _needed, sample, variance_of_sum
+from gtep.outages.sample import Samples, sample, samples_needed, variance_of_sum
 from gtep.settings import MOST_OUTAGE_SAMPLES
 
 _FIRST_COUNT, _ITS_PRECISION = 1000, 0.05
@@ -36,7 +36,7 @@ def to_precision(year: Sequence[Sampled], precision: float, workers: Workers) ->
         chances, counts = probabilities(records), np.array([own.count for own in records])
         eue, total = estimate(records, "eue_mwh"), counts.sum()
         # As for that many samples of one system with this mean and error.
-        needed = _needed(
+        needed = samples_needed(
             eue.value * total,
             (eue.se**2 * (total - 1) + eue.value**2) * total,
             total,

@@ -99,7 +99,9 @@ def sample(
             by_hour += tally.by_hour
             events += tally.events
             workers.on_progress(done)
-        needed = _needed(sums[0, MWH_SHORT], squares[0, MWH_SHORT], done, short_count, precision, load_mwh[0])
+        needed = samples_needed(
+            sums[0, MWH_SHORT], squares[0, MWH_SHORT], done, short_count, precision, load_mwh[0]
+        )
         if not count and needed > done:
             goal = min(CHUNKS[0] * ceil(min(1.05 * needed, 3 * done) / CHUNKS[0]), MOST_OUTAGE_SAMPLES)
 
@@ -125,7 +127,7 @@ def sample(
     )
 
 
-def _needed(
+def samples_needed(
     mwh: np.ndarray, squares: np.ndarray, count: int, short_count: int, precision: float, load_mwh: float
 ) -> float:
     """How many samples would be enough, as far as these tell."""
