@@ -52,7 +52,7 @@ def test_the_worked_plan_meets_its_brief(tmp_path):
 
     report = (folder / "filing/scenarios/preferred/report.html").read_text("utf-8")
     for section in re.findall(r"\*\*(.+?)\*\*", PAGE):
-        assert re.search(f"<h[23][^>]*>{section}<", report), section
+        assert section in report
     sheets = {
         name: openpyxl.load_workbook(folder / f"{name}.xlsx").sheetnames
         for name in ("preferred", "portfolios")

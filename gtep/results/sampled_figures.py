@@ -1,7 +1,9 @@
-"""A sampled figure in words."""
+"""A sampled figure in words, and how far from a target it must be to count."""
 
 from math import floor, log10
 
+CLEAR_ERRORS = 2
+"""A target counts as missed if the risk is more than this many standard errors above it."""
 _MOST_DECIMALS = 9
 
 

@@ -29,7 +29,7 @@ def unique_duals(highs, rows):
     return found[0][is_unique], rows[is_unique]
 
 
-def assert_agrees_with_highs(n, gap=1e-4):
+def assert_agrees_with_highs(n, gap=1e-4, least_unique=0.0):
     model, found, bound, duals = n.model, n.objective, n.meta["gtep"]["bound"], n.model.matrices.dual
     assert model.solve(**HIGHS, mip_rel_gap=gap / 10) == ("ok", "optimal")
     optimum = model.objective.value
@@ -41,7 +41,8 @@ def assert_agrees_with_highs(n, gap=1e-4):
         labels = [own.where(own["name"].isin(buses), -1).values.ravel() for own in balances]
         rows = np.flatnonzero(np.isin(model.matrices.clabels, np.concatenate(labels))).astype(np.int32)
         prices, unique = unique_duals(model.solver_model, rows)
-        assert len(unique) > len(rows) / 10
+        assert len(unique) >= least_unique * len(rows)
+        assert duals @ model.matrices.b == approx(optimum, rel=gap)  # Every limit of PyPSA's is a row.
         assert np.abs(duals[unique] - prices).sum() <= 1e-3 * np.abs(prices).sum()
 
 
@@ -200,8 +201,8 @@ def test_the_command_refuses_bad_input(tmp_path, name, given, told):
 @pytest.mark.parametrize("name", ["ac_dc_meshed", "storage_hvdc", "belgium_6_week"])
 def test_public_networks_against_highs(shared_case, name):
     n = pypsa.Network(shared_case("pypsa") / f"{name}.nc")
-    assert gtep.optimize_network(n, method="decompose") == ("ok", "optimal")
-    assert_agrees_with_highs(n)
+    assert gtep.optimize_network(n, method="decompose", include_objective_constant=False) == ("ok", "optimal")
+    assert_agrees_with_highs(n, least_unique=0.1)
 
 
 @pytest.mark.thorough

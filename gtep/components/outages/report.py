@@ -12,10 +12,9 @@ from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, name
 from gtep.report.drawing.table import Table, make_table, text_columns
 from gtep.report.part import ReportPart, Section, Verdict
 from gtep.results.record import Results, Tables
-from gtep.results.sampled_figures import with_error
+from gtep.results.sampled_figures import CLEAR_ERRORS, with_error
 
 _ID = "outages"
-_CLEAR_ERRORS = 2
 _LEAST_ERROR = 0.05
 """In MW, or in percent"""
 _RISKS = {
@@ -55,7 +54,7 @@ def _table(names: dict[str, Any], figures: dict[str, list[str]]) -> Table:
 
 
 def _result(targets: pd.DataFrame) -> pd.Series:
-    is_missed = targets["value"] - _CLEAR_ERRORS * targets["value_se"] > targets["target"]
+    is_missed = targets["value"] - CLEAR_ERRORS * targets["value_se"] > targets["target"]
     return pd.Series(
         np.select([is_missed, targets["is_met"]], ["Missed", "Met"], "Within error"), targets.index
     )

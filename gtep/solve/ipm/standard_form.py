@@ -12,6 +12,9 @@ from gtep.lp.sparse import entry_rows, selector
 from gtep.solve.options import FactorOptions
 from gtep.solve.presolve.two_stage import Hours, TwoStage
 
+_LARGEST_AMOUNT = 1e7
+"""Rounding error is allowed for up to this size. At that of a stand-in bound, it would hold the gap open."""
+
 
 @dataclass(frozen=True)
 class StandardForm:
@@ -118,8 +121,10 @@ class StandardForm:
     @cached_property
     def _row_size(self) -> np.ndarray:
         """The most that each row's terms can add up to, which bounds its rounding error."""
-        largest_plan = self.upper[self.plan]
-        largest = self.upper[self.dispatch] + abs(self.upper_by_plan) @ largest_plan
+        largest_plan = np.minimum(self.upper[self.plan], _LARGEST_AMOUNT)
+        largest = (
+            np.minimum(self.upper[self.dispatch], _LARGEST_AMOUNT) + abs(self.upper_by_plan) @ largest_plan
+        )
         return np.abs(self.rhs) + abs(self.matrix) @ largest + abs(self.matrix_by_plan) @ largest_plan
 
 
