@@ -167,12 +167,21 @@ def with_semi_continuous(model):
     return 10_605
 
 
+def with_ordered_set(model):
+    """Only one of the three may be above 0."""
+    x = model.add_variables(lower=0, upper=4, coords=[pd.RangeIndex(3, name="option")], name="x")
+    model.add_sos_constraints(x, sos_type=1, sos_dim="option")
+    model.objective += -1 * x.sum()
+    return 10_596
+
+
 @pytest.mark.parametrize(
     ("change", "why"),
     [
         (with_hourly_integers, "blocks.* integer"),
         (with_a_square, "quadratic"),
         (with_semi_continuous, "semi"),
+        (with_ordered_set, "ordered sets"),
     ],
 )
 def test_what_cannot_be_decomposed_goes_to_highs_with_one_warning(change, why):

@@ -169,6 +169,8 @@ def test_the_command_writes_the_solved_network_and_keeps_it_if_the_next_run_fail
         "capacity"
     ]
     assert pypsa.Network(out / "network.nc").generators.p_nom_opt["wind"] == approx(120)
+    with pytest.raises(gtep.InputError, match="PyPSA network"):
+        gtep.read_results(out)
 
     n.add("GlobalConstraint", "co2", carrier_attribute="co2_emissions", sense="<=", constant=10)
     n.export_to_netcdf(given)

@@ -61,6 +61,8 @@ def _require_known_format(summary: Any, path: Path) -> None:
         raise InputError(
             f"{path} was not written by gtep: it has no format_version. Name a run's --out folder."
         )
+    if summary.get("kind") == "pypsa_network":
+        raise InputError(f"{path.parent} holds a solved PyPSA network. Open its network.nc with PyPSA.")
     if version not in (FORMAT_VERSION, HORIZON_FORMAT_VERSION):
         raise InputError(
             f"{path} has format_version {version}, and this gtep reads up to {HORIZON_FORMAT_VERSION}. "
