@@ -9,8 +9,7 @@ import numpy as np
 from gtep.model.vintages import SIZED_APART, is_sized_apart
 from gtep.outages.firm import FirmCurve
 from gtep.outages.grid import STORE_SIZES, grid_with_probes, with_firm
-from gtep.outages.kernels.adjoint import CHARGE, ENERGY, Savings, differentiate_years
-from gtep.outages.kernels.records import make_work
+from gtep.outages.kernels.records import CHARGE, ENERGY, Savings, make_work
 from gtep.outages.replay import Outcome, Replays, Sampled
 from gtep.outages.runs import ONE_THREAD, Workers
 from gtep.outages.system import DEFERRAL, GENERATOR, LINE, STORAGE, System
@@ -62,6 +61,8 @@ class _Probed:
         self.grid = with_firm(grid._replace(series=series), firm_mw)
 
     def run(self, key: int, years: np.ndarray) -> tuple[np.ndarray, BySample]:
+        from gtep.outages.kernels.adjoint import differentiate_years  # As in `runs.run`.
+
         grid, count, years = self.grid, len(years), years.copy()
         years["first_day"] = 0  # A probe need not be full when the plan's stores are.
         sizes = (), (len(self.supplies),), (len(grid.arcs),), (len(grid.stores) + 1, len(STORE_SIZES))

@@ -6,8 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from gtep.outages.kernels.records import HOURS, YEAR, Grid, make_work
-from gtep.outages.kernels.year import Tally, run_years
+from gtep.outages.kernels.records import HOURS, YEAR, Grid, Tally, make_work
 from gtep.outages.system import System, stream_of
 from gtep.solve.solution import OutOfTimeError
 
@@ -67,6 +66,8 @@ def run(
     grid: Grid, month: np.ndarray, key: int, years: np.ndarray, *, by_zone: bool = False
 ) -> tuple[np.ndarray, Tally, int]:
     """The years as the run has narrowed them, their tally, and the effort."""
+    from gtep.outages.kernels.year import run_years  # A run that samples nothing does not load Numba.
+
     years, events = years.copy(), np.zeros_like(_EVENT_LIMITS)
     measures = np.zeros((len(years), 1 + by_zone * len(grid.zones), 4))
     tally = Tally(month, _EVENT_LIMITS, events, np.zeros((12, HOURS, 2)), measures)

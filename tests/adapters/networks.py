@@ -5,26 +5,14 @@ import pandas as pd
 import pypsa
 
 FEATURES = (
-    "multi_port",
-    "stores",
-    "losses",
-    "ramps",
-    "commitment",
-    "modular",
-    "periods",
-    "scenarios",
-    "uneven_weights",
-    "carbon_cap",
-    "free_capacity",
+    {"stores", "ramps", "uneven_weights"},
+    {"multi_port", "stores", "losses", "free_capacity"},
+    {"commitment", "ramps", "carbon_cap"},
+    {"modular", "scenarios", "commitment"},
+    {"periods", "carbon_cap", "losses"},
+    {"scenarios", "stores", "free_capacity"},
 )
-
-
-def random_features(seed):
-    rng = np.random.default_rng(seed)
-    features = {name for name in FEATURES if rng.random() < 0.4} | {FEATURES[seed % len(FEATURES)]}
-    if {"periods", "scenarios"} <= features:
-        features.remove("periods" if seed % len(FEATURES) != FEATURES.index("periods") else "scenarios")
-    return features
+"""Few sets that cover them all, as PyPSA takes seconds to build even the smallest model."""
 
 
 def random_network(seed, features, buses=4, steps=48, unit=1.0, money=1.0):

@@ -18,11 +18,12 @@ def test_the_key_has_every_module_and_template_and_nothing_compiled():
     assert not [path for path in keyed if "__pycache__" in path.parts]
 
 
-def test_the_key_has_every_library_that_is_imported_outside_the_command():
+def test_the_key_has_every_library_that_a_stage_may_import():
     import grimp
 
     graph = grimp.build_graph("gtep", cache_dir=None, include_external_packages=True)
-    ours = [name for name in graph.modules if name.startswith("gtep.") and not name.startswith("gtep.cli")]
+    uncached = ("gtep.cli", "gtep.adapters", "gtep.workbook")
+    ours = [name for name in graph.modules if name.startswith("gtep.") and not name.startswith(uncached)]
     imported = {
         name.partition(".")[0] for own in ours for name in graph.find_modules_directly_imported_by(own)
     }

@@ -4,27 +4,24 @@ Unserved energy is continuous and piecewise smooth in every capacity, so the mea
 derivative of the mean (infinitesimal perturbation analysis: Glasserman 1991). All are given as savings.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gtep.outages.kernels.chains import set_day
+from gtep.outages.kernels.compiling import kernel
 from gtep.outages.kernels.hour import dispatch
-from gtep.outages.kernels.records import DISCHARGE, HOURS, SHED, Grid, Work, kernel
+from gtep.outages.kernels.records import (
+    CHARGE,
+    DISCHARGE,
+    ENERGY,
+    HOURS,
+    INFLOW,
+    POWER,
+    SHED,
+    Grid,
+    Savings,
+    Work,
+)
 from gtep.outages.kernels.year import run_year
-
-POWER, CHARGE, ENERGY, INFLOW = range(4)
-
-
-class Savings(NamedTuple):
-    """MWh by sample, and then by what is increased."""
-
-    firm: np.ndarray
-    supply: np.ndarray
-    """For each pair of a zone and a series that is asked for"""
-    arcs: np.ndarray
-    stores: np.ndarray
-    """For its POWER, CHARGE, ENERGY and INFLOW factor"""
 
 
 @kernel

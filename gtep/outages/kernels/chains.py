@@ -8,7 +8,8 @@ from math import log
 
 import numpy as np
 
-from gtep.outages.kernels.records import ANY_STATE, GIVEN_DOWN, HOURS, ZERO, kernel
+from gtep.outages.kernels.compiling import kernel
+from gtep.outages.kernels.records import ANY_STATE, GIVEN_DOWN, HOURS, ZERO
 
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _MOST_TRIES = 20_000

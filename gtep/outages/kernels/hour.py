@@ -6,8 +6,9 @@ durations come together (Evans, Tindemans and Angeli 2019).
 
 import numpy as np
 
+from gtep.outages.kernels.compiling import kernel
 from gtep.outages.kernels.network import balance
-from gtep.outages.kernels.records import SHORT_MW, kernel
+from gtep.outages.kernels.records import SHORT_MW
 
 _FULL = 1 - 1e-12
 

@@ -7,7 +7,8 @@ decomposition algorithm of Fujishige (1980), and it gives the most even levels t
 
 import numpy as np
 
-from gtep.outages.kernels.records import ROUNDING_MW, SHED, SPILL, ZERO, kernel
+from gtep.outages.kernels.compiling import kernel
+from gtep.outages.kernels.records import ROUNDING_MW, SHED, SPILL, ZERO
 
 _UNREACHED, _SOURCE = -2, -1
 

@@ -1,11 +1,8 @@
 """The arrays that the kernels read and work in. They allocate nothing, and share nothing that they change."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-
-from gtep.solve.ipm.compiled import compiled
 
 HOURS = 24
 """In a day"""
@@ -18,10 +15,6 @@ DAYS_SHORT, HOURS_SHORT, MWH_SHORT, EVENTS = range(4)
 """The measures of a sampled year"""
 SPILL, SKIP_PAYBACK, SKIP_CHARGING, DISCHARGE, DEFER, SHED = range(6)
 """The stages by which an hour is balanced, as power grows scarcer"""
-
-
-def kernel(function: Callable[..., Any]) -> Any:
-    return compiled(function, _nrt=False)
 
 
 def _record(whole: str, real: str) -> np.dtype:
@@ -130,3 +123,30 @@ def make_work(grid: Grid, *, keeps_levels: bool = False) -> Work:
         dispatched_hours=np.empty(hours, np.int64),
         opening_mwh=np.empty((hours * keeps_levels, len(stores))),
     )
+
+
+class Tally(NamedTuple):
+    month: np.ndarray
+    """Of each day, from 0"""
+    event_limits: np.ndarray
+    """The upper limits of the classes of an event's hours, peak MW and MWh. The last is infinite"""
+    events: np.ndarray
+    """The count in each of those classes"""
+    by_hour: np.ndarray
+    """By month and hour of day: the hours short, and their MWh"""
+    measures: np.ndarray
+    """By sample, place and measure. The places are the system and then, if there is room, each zone"""
+
+
+POWER, CHARGE, ENERGY, INFLOW = range(4)
+
+
+class Savings(NamedTuple):
+    """MWh by sample, and then by what is increased."""
+
+    firm: np.ndarray
+    supply: np.ndarray
+    """For each pair of a zone and a series that is asked for"""
+    arcs: np.ndarray
+    stores: np.ndarray
+    """For its POWER, CHARGE, ENERGY and INFLOW factor"""

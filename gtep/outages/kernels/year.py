@@ -1,10 +1,9 @@
 """Sampled years, and the tally of their shortfalls."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from gtep.outages.kernels.chains import draw_outages, set_day
+from gtep.outages.kernels.compiling import kernel
 from gtep.outages.kernels.hour import close_hour, dispatch
 from gtep.outages.kernels.network import route
 from gtep.outages.kernels.records import (
@@ -16,22 +15,9 @@ from gtep.outages.kernels.records import (
     SHORT_MW,
     ZERO,
     Grid,
+    Tally,
     Work,
-    kernel,
 )
-
-
-class Tally(NamedTuple):
-    month: np.ndarray
-    """Of each day, from 0"""
-    event_limits: np.ndarray
-    """The upper limits of the classes of an event's hours, peak MW and MWh. The last is infinite"""
-    events: np.ndarray
-    """The count in each of those classes"""
-    by_hour: np.ndarray
-    """By month and hour of day: the hours short, and their MWh"""
-    measures: np.ndarray
-    """By sample, place and measure. The places are the system and then, if there is room, each zone"""
 
 
 @kernel

@@ -36,7 +36,7 @@ function wrapped(axis) {
 function withWrappedNames(layout) {
   const names = layout.yaxis.ticktext;
   if (!isNarrow.matches || !names?.some((name) => name.length > LONGEST_NARROW_NAME)) return layout;
-  const lines = names.map((name) => String(name).match(new RegExp(`\\S.{0,${LONGEST_NARROW_NAME - 1}}(?=\\s|$)|\\S+`, "g")) ?? []);
+  const lines = names.map((name) => String(name).match(new RegExp(`\\S.{0,${LONGEST_NARROW_NAME - 1}}(?=\\s|$)|(?:&\\w+;|\\S){1,${LONGEST_NARROW_NAME}}`, "g")) ?? []);
   const extraLines = Math.max(...lines.map((own) => own.length)) - 1;
   const yaxis = { ...layout.yaxis, ticktext: lines.map((own) => own.join("<br>")), tickfont: { size: 11 } };
   return { ...layout, yaxis, height: layout.height + extraLines * NAME_LINE_PX * names.length };
