@@ -43,6 +43,7 @@ def installed(tmp_path):
     return os.environ | {"PYTHONPATH": str(site), "PATH": f"{command.parent}{os.pathsep}{os.environ['PATH']}"}
 
 
+@pytest.mark.thorough
 @pytest.mark.skipif(os.name == "nt", reason="the tutorial is written for a POSIX shell")
 def test_the_tutorial_runs_from_a_wheel(installed, tmp_path):
     (home := tmp_path / "home").mkdir()

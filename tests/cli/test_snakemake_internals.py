@@ -46,6 +46,7 @@ def without(folder, *names):
     return environment(folder)
 
 
+@pytest.mark.sampled(every=4)
 @pytest.mark.parametrize(("name", "loss"), LOSSES.items())
 def test_snakemake_runs_a_stage_without(name, loss, tmp_path):
     tiny_case(tmp_path / "case")

@@ -61,8 +61,6 @@ def test_a_missed_target_leads_the_page_and_the_risk_follows(pathway, report, op
         assert drawn == pytest.approx((100 * hours / hours.sum()).tolist(), abs=1e-3)
         battery = elcc.query("name == 'Battery' and year > 2030")["marginal_share"]
         assert traces(page, "outages-marginal_share")["Battery"] == pytest.approx((100 * battery).tolist())
-        others = page.locator(".chart:not(#outages-section .chart)")
-        others.evaluate_all("charts => charts.forEach(chart => { chart.hidden = true; })")
         assert_every_chart_is_drawn_with_units(page)
         assert_nothing_is_covered_or_cut_off(page)
         assert_nothing_was_injected(page)

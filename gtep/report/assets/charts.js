@@ -7,6 +7,7 @@ const TICK_SPACING_PX = 28;
 const UPRIGHT_LABEL_PX = 12;
 const LONGEST_NARROW_TITLE = 28;
 const LONGEST_NARROW_NAME = 16;
+const WIDEST_NARROW_CHART_PX = 460;
 const NAME_LINE_PX = 13;
 const isNarrow = matchMedia("(max-width: 760px)");
 const drawn = new Map();
@@ -32,10 +33,10 @@ function wrapped(axis) {
   return { ...axis, title: { ...axis.title, text: text.replace(" (", "<br>(") } };
 }
 
-// On a phone, long names beside a chart take several lines, which leaves the width to the plot.
-function withWrappedNames(layout) {
+// Beside a narrow chart, long names take several lines, which leaves the width to the plot.
+function withWrappedNames(layout, widthPx) {
   const names = layout.yaxis.ticktext;
-  if (!isNarrow.matches || !names?.some((name) => name.length > LONGEST_NARROW_NAME)) return layout;
+  if (widthPx > WIDEST_NARROW_CHART_PX || !names?.some((name) => name.length > LONGEST_NARROW_NAME)) return layout;
   const lines = names.map((name) => String(name).match(new RegExp(`\\S.{0,${LONGEST_NARROW_NAME - 1}}(?=\\s|$)|(?:&\\w+;|\\S){1,${LONGEST_NARROW_NAME}}`, "g")) ?? []);
   const extraLines = Math.max(...lines.map((own) => own.length)) - 1;
   const yaxis = { ...layout.yaxis, ticktext: lines.map((own) => own.join("<br>")), tickfont: { size: 11 } };
@@ -44,7 +45,7 @@ function withWrappedNames(layout) {
 
 function draw(element, figure) {
   const { data } = figure;
-  const layout = withWrappedNames(figure.layout);
+  const layout = withWrappedNames(figure.layout, element.clientWidth);
   drawn.set(element, figure);
   if (element.closest("details:not([open])")) return;  // It is drawn when it has a width.
   element.style.height = `${layout.height}px`;

@@ -92,7 +92,7 @@ def stacked_bars(
     values_axis, reach = axis(f"{measure} ({shown_unit})"), [-0.6, len(frame) - 0.4]
     if is_horizontal:
         names = named_axis(frame.index, range=reach[::-1])
-        height = max(190 if len(traces) < 4 else 280, 110 + 24 * len(frame))
+        height = max(230 if len(traces) < 4 else 280, 110 + 24 * len(frame))
         return figure(traces, values_axis, names, barmode="relative", height=height)
     names = named_axis(frame.index, across, range=reach, tickangle=-90 if len(frame) > 20 else "auto")
     height = 440 if len(frame) > 20 else 360  # Upright names need room.
