@@ -19,7 +19,6 @@ nav:
       - Overview: index.md
       - tutorial.md
       - from-hope.md
-      - resource-plan.md
       - pypsa.md
       - glossary.md
   - Guides:
