@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 import subprocess
 
 import numpy as np
@@ -227,3 +228,28 @@ def test_the_code_of_the_manuals_page_runs():
         exec(code, names)
     assert names["n"].generators.p_nom_opt.to_dict() == approx({"solar": 100, "gas": 100})
     assert names["model"].objective.value > 0
+
+
+@pytest.mark.thorough
+def test_extra_functionality_gets_the_snapshots_of_investment_periods():
+    n, seen = small_network(), []
+    n.investment_periods = [2030, 2040]
+    arguments = {"multi_investment_periods": True, "extra_functionality": lambda _, given: seen.append(given)}
+    gtep.optimize_network(n, **arguments)
+    found = n.objective
+    n.optimize(**arguments, **HIGHS)
+    pd.testing.assert_index_equal(*seen)
+    assert found == approx(n.objective)
+
+
+def test_a_plan_that_was_stopped_is_read_back_without_prices():
+    def stop_at_the_first_bound(progress):
+        if progress.lower_bound > 0 and not stops:
+            stops.append(signal.raise_signal(signal.SIGINT))
+
+    n, stops = small_network(), []
+    n.add("Generator", "shed", bus="north", p_nom=100, marginal_cost=1000)
+    given = {"method": "decompose", "on_progress": stop_at_the_first_bound}
+    assert gtep.optimize_network(n, include_objective_constant=False, **given) == ("ok", "time_limit")
+    assert n.objective > 132_000 > (n.meta["gtep"]["bound"] or 0)
+    assert n.generators_t.p.sum(axis=1).min() >= 100 - 1e-4
