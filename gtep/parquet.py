@@ -2,7 +2,8 @@
 
 A stage's output is a frozen dataclass. Its tables, arrays and sparse matrices become Parquet files in
 one folder, and all else goes into that folder's `fields.json`. Nothing is pickled. A table that a record
-holds in several places is stored once, and is one table again when it is read.
+holds in several places is stored once, and is one table again when it is read. A `Deferred` value is read only
+to be written, and is deferred again when its record is read.
 """
 
 import dataclasses
@@ -11,6 +12,7 @@ import re
 import types
 import typing
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,6 +20,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+
+from gtep.on_disk import Deferred
 
 T = TypeVar("T")
 FIELDS_FILE = "fields.json"
@@ -47,6 +51,8 @@ def _encode(
         return _encode(part, folder, f"{stem}.{name}".lstrip("."), labels, files)
 
     file = _FIRST_OF_HORIZON.sub("", stem) + ".parquet"
+    if isinstance(value, Deferred):
+        return {"$deferred": _encode(value(), folder, stem, labels, {})}
     if isinstance(value, pd.DataFrame):
         if files.setdefault(id(value), file) == file:
             with (folder / file).open("wb") as sink:
@@ -78,7 +84,7 @@ def _encode(
 
 
 def _decode(kind: Any, value: Any, folder: Path, tables: dict[str, pd.DataFrame]) -> Any:
-    if isinstance(kind, types.UnionType):
+    if typing.get_origin(kind) in (types.UnionType, typing.Union):
         kind = next(option for option in typing.get_args(kind) if option is not type(None))
     inner = typing.get_args(kind) or (Any, Any)
     if isinstance(value, list):
@@ -86,6 +92,8 @@ def _decode(kind: Any, value: Any, folder: Path, tables: dict[str, pd.DataFrame]
         return tuple(parts) if typing.get_origin(kind) is tuple else parts
     if not isinstance(value, dict):
         return value
+    if "$deferred" in value:
+        return Deferred(partial(_decode_anew, inner[0], value["$deferred"], folder))
     if dataclasses.is_dataclass(kind):
         hints = typing.get_type_hints(kind)
         return kind(**{name: _decode(hints[name], part, folder, tables) for name, part in value.items()})  # type: ignore[operator]
@@ -104,6 +112,10 @@ def _decode(kind: Any, value: Any, folder: Path, tables: dict[str, pd.DataFrame]
         parts = [_decode(Any, part, folder, tables) for part in value["$csr"].values()]
         return csr_array(tuple(parts), shape=tuple(value["shape"]))
     return {key: _decode(inner[-1], part, folder, tables) for key, part in value.items()}
+
+
+def _decode_anew(kind: Any, value: Any, folder: Path) -> Any:
+    return _decode(kind, value, folder, {})
 
 
 def _read(path: Path, columns: list[str] | None = None) -> pa.Table:
