@@ -246,6 +246,14 @@ class OutageSettings(_Group):
         )
 
 
+class MachineSettings(_Group):
+    """What a run may use of the machine."""
+
+    # Left out of every dump, and so of cache keys, provenance and summaries: it changes no answer.
+    memory_gb: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = Field(None, exclude=True)
+    """Most memory to hold, in GB: what is free if unset. Less keeps more operating years on disk."""
+
+
 class Settings(
     AggregationSettings,
     PeriodSettings,
@@ -254,5 +262,6 @@ class Settings(
     SolveSettings,
     FullYearSettings,
     OutageSettings,
+    MachineSettings,
 ):
     """All the settings of one run."""

@@ -26,6 +26,7 @@ from gtep.lp.export import export_model
 from gtep.machine import cores_to_use
 from gtep.pipeline.bundle import EXISTING_FLEET
 from gtep.pipeline.in_process import make
+from gtep.pipeline.jobs.memory_limit import limit_bytes
 from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.resources import Progress, Resources
@@ -145,7 +146,8 @@ class Model:
     ) -> Any:
         folder, solver = self.folder, self.settings.solver
         options = read_solver_options(folder, solver) if folder and solver != "highs" else {}
-        resources = Resources(cores=cores_to_use(cores), solver_options=options)
+        memory_bytes = limit_bytes(self.settings.memory_gb)
+        resources = Resources(cores=cores_to_use(cores), solver_options=options, memory_bytes=memory_bytes)
         resources = replace(resources, on_progress=on_progress) if on_progress else resources
         given: dict[str, Any] = {
             "constraints": self.constraints,

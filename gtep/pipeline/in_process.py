@@ -48,7 +48,7 @@ def make(
             outcome.warnings.append(as_record(stage.left_out("Ctrl-C stopped it.")))
             known.setdefault(stage.makes, [None] if stage.each else None)
             continue
-        with stoppable(stage.uses_cores) as stop:
+        with stoppable(stage.is_stoppable) as stop:
             known["resources"] = replace(resources or Resources(), should_stop=stop.is_set)
             keys = [part.key for part in resolve_name(stage.each)(known["horizon"])] if stage.each else [None]
             calls = [stage.call(known | {"part": key}, stop.is_set) for key in keys]

@@ -78,14 +78,20 @@ class Stage:
     """Whether it works on every hour, whichever are modelled"""
     starts_after_stop: bool = True
     """Whether it still begins after Ctrl-C, on the way to writing the plans in hand"""
+    runs_to_end: bool = False
+    """Whether it takes `resources` only for cores and memory: it has no solver, and no plan for Ctrl-C"""
 
     @property
     def uses_cores(self) -> bool:
         return "resources" in self.inputs
 
     @property
+    def is_stoppable(self) -> bool:
+        return self.uses_cores and not self.runs_to_end
+
+    @property
     def solves(self) -> bool:
-        return self.uses_cores and SolveSettings in self.settings
+        return self.is_stoppable and SolveSettings in self.settings
 
     def settings_read(self, settings: Settings) -> dict[str, Any]:
         keys = {key for group in self.settings for key in group.model_fields} - set(self.ignores)
@@ -166,8 +172,8 @@ SCENARIO_STAGES = (
           inputs=("case", "settings"), makes="periods", settings=(PeriodSettings,), applies=_optimises,
           view="gtep.pipeline.cache.views:clustering_view"),
     Stage("build", "building the model", "gtep.pipeline.functions.build_model:build",
-          inputs=("horizon", "periods", "settings", "constraints"), makes="program", settings=_MODEL,
-          applies=_optimises, group="plan"),
+          inputs=("horizon", "periods", "settings", "constraints", "resources"), makes="program",
+          settings=_MODEL, applies=_optimises, group="plan", runs_to_end=True),
     Stage("solve", "solving", "gtep.pipeline.functions.solve:solve",
           inputs=("program", "settings", "resources"), makes="solution", settings=(SolveSettings,),
           ignores=("write_shadow_prices",), applies=_optimises, group="plan", starts_after_stop=False),
@@ -180,8 +186,9 @@ SCENARIO_STAGES = (
           applies=_plans_to_target, group="plan", starts_after_stop=False, must_be_feasible=True,
           if_left_out="The plan was not made to meet its reliability target."),
     Stage("results", "auditing the results", "gtep.pipeline.functions.make_results:collect",
-          inputs=("horizon", "periods", "settings", "program", "solution", "target_plan", "warnings"),
-          makes="results", settings=_RUN, applies=_optimises, group="plan"),
+          inputs=("horizon", "periods", "settings", "program", "solution", "target_plan", "warnings",
+                  "resources"), makes="results", settings=_RUN, applies=_optimises, group="plan",
+          runs_to_end=True),
     Stage("extreme", "finding the alternative", "gtep.pipeline.functions.find_alternative:extreme",
           inputs=("horizon", "periods", "settings", "program", "solution", "target_plan", "results",
                   "alternative", "warnings", "resources"), makes="results", settings=_RUN,

@@ -34,6 +34,10 @@ class Resources:
     solver_options: dict[str, Any] = field(default_factory=dict)
     """The case's own settings file for a solver other than HiGHS, under HOPE's keys"""
     options: Options = DEFAULTS
+    memory_bytes: int | None = None
+    """The most that this process may hold in all. None for whatever is free"""
+    scratch: Path | None = None
+    """A folder for nameless files. None for the temporary folder"""
 
 
 @dataclass(frozen=True)

@@ -38,7 +38,7 @@ def test_a_run_goes_through_every_stage_to_the_plan_worked_out_on_paper(finished
 
 def test_solves_get_the_granted_cores(finished):
     cores = json.loads((finished[1] / "provenance.json").read_text())["cores"]
-    assert (cores["solve"], cores["prices"], cores["full_year"], cores["build"]) == (2, 2, 2, 1)
+    assert (cores["solve"], cores["prices"], cores["full_year"], cores["clean"]) == (2, 2, 2, 1)
 
 
 def test_other_files_in_the_output_folder_are_kept(finished):

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -179,3 +180,14 @@ def test_a_solve_with_another_time_limit_is_handed_the_same_checkpoint(tmp_path)
     assert short.isdisjoint(long)
     assert kept == found
     assert len(kept) == 2 and kept.isdisjoint(other)
+
+
+def test_memory_gb_reaches_every_job_and_is_in_no_key(tmp_path):
+    case, cache = tiny_case(tmp_path / "case", **CLUSTERED), Cache(tmp_path / "cache")
+
+    def jobs(**settings):
+        study = single_run(case, settings)
+        return plan_jobs(study, validate_study(study, cache), cache).jobs
+
+    plain, limited = jobs(), jobs(memory_gb=3)
+    assert {entry: replace(job, memory_gb=3) for entry, job in plain.items()} == limited

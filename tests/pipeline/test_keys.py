@@ -5,6 +5,7 @@ from importlib.metadata import packages_distributions
 from gtep.pipeline.cache.digests import LIBRARIES, source_digests
 from gtep.pipeline.jobs import sizing
 from gtep.pipeline.jobs.graph import PlannedJob
+from gtep.pipeline.jobs.memory_limit import SharedMachine
 from gtep.pipeline.stages import STAGES
 from gtep.settings import Settings
 from tests.commands import ROOT
@@ -36,7 +37,7 @@ def test_every_setting_is_read_by_some_stage():
     settings = Settings(resource_aggregation=1, endogenous_rep_day=1)
     assert {key for stage in STAGES.values() for key in stage.settings_read(settings)} == set(
         Settings.model_fields
-    )
+    ) - {"memory_gb"}
 
 
 def test_a_larger_model_and_a_retry_ask_for_more_and_a_job_outlasts_its_time_limit():
@@ -51,3 +52,18 @@ def test_a_larger_model_and_a_retry_ask_for_more_and_a_job_outlasts_its_time_lim
     assert sizing.memory_mb(in_turn, 1) < sizing.memory_mb(large, 1)
     assert sizing.runtime_minutes(in_turn, 1) == sizing.runtime_minutes(large, 1)
     assert sizing.runtime_minutes(solve(10_000, time_limit=7200), 1) > 120
+
+
+def test_a_cluster_is_asked_for_memory_gb_or_for_what_a_node_has():
+    one_year = PlannedJob("solve/0", {}, {}, columns=60_000_000)
+    many_years = replace(one_year, operating_years=60)
+    assert sizing.memory_mb(many_years, 1) <= 32_000 < sizing.memory_mb(one_year, 1)
+    assert [sizing.memory_mb(replace(many_years, memory_gb=gb), 1) for gb in (8, 100)] == [8_000, 100_000]
+
+
+def test_jobs_side_by_side_share_the_memory_as_they_do_the_cores():
+    machine = SharedMachine(cores=4, memory_bytes=4e7)
+    assert [machine.share_bytes(None, cores) for cores in (1, 4)] == [1e7, 4e7]
+    assert machine.share_bytes(0.02, 2) == 1e7
+    assert SharedMachine().share_bytes(0.02, 2) == 2e7
+    assert SharedMachine().share_bytes(1e9, 2) < 1e15

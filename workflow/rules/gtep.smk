@@ -31,6 +31,7 @@ for _stage in _STAGES.values():
         params:  # Objects, as Snakemake runs a rule again whenever a plain value here changes.
             cache=_gtep.cache,
             job=_partial(_gtep.job, _stage),
+            machine=_gtep.machine,
         wildcard_constraints:
             scenario="[^/]+",
         threads: _partial(_gtep.threads, _stage)

@@ -16,7 +16,7 @@ _STOPPING_MYOPIC = "Stopping. A myopic plan is kept only if it has reached its l
 class Interrupts:
     def __init__(self, graph: JobGraph, cache: Cache) -> None:
         self._cache = cache
-        self._stoppable = {entry for entry, job in graph.jobs.items() if job.stage.uses_cores}
+        self._stoppable = {entry for entry, job in graph.jobs.items() if job.stage.is_stoppable}
         foresights = {job.values.get("settings", {}).get("foresight") for job in graph.jobs.values()}
         self._notice = _STOPPING_MYOPIC if "myopic" in foresights else _STOPPING
         self._asked: set[str] = set()

@@ -24,6 +24,7 @@ from gtep.files import write_json
 from gtep.pipeline.cache.store import FOLDER_NAME, Cache
 from gtep.pipeline.jobs import sizing
 from gtep.pipeline.jobs.graph import ALL_SCENARIOS, JobGraph, PlannedJob
+from gtep.pipeline.jobs.memory_limit import SharedMachine, limit_bytes
 from gtep.pipeline.publish import RESULT_FILE
 from gtep.pipeline.stages import Stage
 
@@ -45,6 +46,7 @@ class Rules:
         self._published: set[str] = set()
         self._is_main = internals.is_main_process(workflow)
         self._rule_of: dict[str, Any] = {}
+        self._memory_bytes = limit_bytes()
         if self.is_launched:
             self.out, self.root, self.cache = "..", "", Cache(Path.cwd())
             self.scenarios, self.is_single_run = list[str](), False
@@ -114,17 +116,26 @@ class Rules:
     def threads(self, stage: Stage, wildcards: Any) -> int:
         if not stage.uses_cores:
             return 1
-        executor = self._workflow.executor_plugin
-        if not self._is_main or (executor and executor.common_settings.non_local_exec):
+        if self._is_on_cluster:
             return sizing.cluster_threads(self.job(stage, wildcards))
         pending = (self._graph.jobs[entry] for entry in self._asked if entry not in self._graph.reusable)
         return sizing.local_threads(stage, pending, self._workflow.cores or 1)
+
+    def machine(self, wildcards: Any) -> SharedMachine:
+        if self._is_on_cluster:
+            return SharedMachine()
+        return SharedMachine(self._workflow.cores or 1, self._memory_bytes)
 
     def memory_mb(self, stage: Stage, wildcards: Any, attempt: int) -> int:
         return sizing.memory_mb(self.job(stage, wildcards), attempt)
 
     def runtime_minutes(self, stage: Stage, wildcards: Any, attempt: int) -> int:
         return sizing.runtime_minutes(self.job(stage, wildcards), attempt)
+
+    @property
+    def _is_on_cluster(self) -> bool:
+        executor = self._workflow.executor_plugin
+        return not self._is_main or bool(executor and executor.common_settings.non_local_exec)
 
     @property
     def _will_run(self) -> bool:

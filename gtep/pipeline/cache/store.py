@@ -68,6 +68,11 @@ class Cache:
         return self.root / "running" / "stop"
 
     @property
+    def scratch(self) -> Path:
+        """For nameless files. It exists while a job runs, and the next run empties it."""
+        return self.root / "running"
+
+    @property
     def launch_log(self) -> Path:
         return self.root / "snakemake.log"
 

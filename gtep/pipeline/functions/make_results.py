@@ -32,6 +32,7 @@ def collect(
     solution: Solution,
     target_plan: TargetPlan | None,
     records: list[dict[str, Any]],
+    resources: Resources,
 ) -> Results:
     """`records` are the findings on the inputs."""
     if target_plan:

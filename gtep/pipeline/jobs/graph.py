@@ -45,6 +45,10 @@ class PlannedJob:
     """Tells such jobs apart, in the label and after a scenario's name"""
     turns: int = 1
     """Into how many models its columns fall, of which one is solved at a time"""
+    operating_years: int = 1
+    """Into how many its columns fall, of which only some need be in memory"""
+    memory_gb: float | None = None
+    """The setting, which is in no key. The least of its scenarios'"""
 
     @property
     def stage(self) -> Stage:

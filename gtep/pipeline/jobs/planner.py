@@ -64,6 +64,8 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
         for number, part in enumerate(parts):
             values = {name: (given | part)[name] for name in stage.inputs if name in given | part}
             values["settings"] = stage.settings_read(settings)
+            if stage.runs_to_end:  # It does not depend on the solver.
+                del values["resources"]
             files = {name: valid.files[name] for name in values if name in valid.files}
             # Files are known by name and content, so that moving a case changes no key.
             reads = values | {
@@ -86,7 +88,10 @@ def _add_scenario(jobs: dict[str, PlannedJob], study: Study, valid: ValidScenari
             job = PlannedJob(entry, awaited, values, files, columns, checkpoint, turns=turns)
             job.part = part.get("name", "")
             job.suffix = f"@{number + 1}-{plain_label(job.part)}" if job.part else ""
-            jobs.setdefault(entry, job).scenarios.append(scenario.name)
+            job.operating_years = max(1, facts.operating_years // len(parts))
+            job = jobs.setdefault(entry, job)
+            job.scenarios.append(scenario.name)
+            job.memory_gb = min(filter(None, (job.memory_gb, settings.memory_gb)), default=None)
     return entry
 
 

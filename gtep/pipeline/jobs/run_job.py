@@ -6,7 +6,7 @@ import os
 import tempfile
 import time
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -22,6 +22,7 @@ from gtep.lp.labels import solution_labels
 from gtep.pipeline.cache.digests import require_unchanged
 from gtep.pipeline.cache.store import STAGED, Cache, Outcome
 from gtep.pipeline.jobs.graph import PlannedJob
+from gtep.pipeline.jobs.memory_limit import SharedMachine
 from gtep.pipeline.jobs.user_code import beside
 from gtep.pipeline.publish import publish
 from gtep.pipeline.stages import RECORDS
@@ -42,13 +43,13 @@ def use_temporary_folder(folder: str | None) -> None:
         os.environ.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), tempfile.tempdir))
 
 
-def run_job(cache: Cache, planned: PlannedJob, wildcard: str, cores: int) -> None:
+def run_job(cache: Cache, planned: PlannedJob, wildcard: str, cores: int, machine: SharedMachine) -> None:
     """Make the job's entry unless it is there, and show it in the stage folders of its scenarios."""
     if cache.outcome(planned.entry) is None or (planned.is_forced and wildcard == planned.label):
         send_output_to(planned.log(cache))
         _log_the_solver()
         with atomic_folder(cache.root / planned.entry) as folder:
-            Job(cache, planned, cores, folder).run()
+            Job(cache, planned, cores, machine.share_bytes(planned.memory_gb, cores), folder).run()
     cache.show(planned.entry, planned.folders(cache))
 
 
@@ -64,6 +65,7 @@ class Job:
     cache: Cache
     planned: PlannedJob
     cores: int
+    memory_bytes: int
     folder: Path
     """Becomes the job's entry when the stage ends"""
     outcome: Outcome = field(default_factory=Outcome)
@@ -188,7 +190,7 @@ class Job:
     def _arguments(self) -> dict[str, Any]:
         planned, root = self.planned, self.cache.root
         known: dict[str, Any] = planned.values | {name: Path(planned.values[name]) for name in planned.files}
-        known |= {"job": self, "settings": Settings(**known.get("settings", {}))}
+        known |= {"job": self, "settings": Settings(**known.get("settings", {}), memory_gb=planned.memory_gb)}
         for key, entry in self._read().items():
             name, _, number = key.partition(":")
             made = (
@@ -199,11 +201,19 @@ class Job:
             edited = apply_edits(known["case"], [Edit(**edit) for edit in known["edits"]])
             known["case"] = resolve_name(planned.stage.view)(as_formulated(edited, known["formulation"]))
         if planned.stage.uses_cores:
-            known["resources"] = Resources(
-                cores=self.cores,
-                checkpoint=root / planned.checkpoint if planned.checkpoint else None,
-                on_progress=self.report,
-                should_stop=self.should_stop,
-                solver_options=known["resources"]["options"],
-            )
+            known["resources"] = self._resources()
         return known
+
+    def _resources(self) -> Resources:
+        planned = self.planned
+        resources = Resources(
+            self.cores, on_progress=self.report, memory_bytes=self.memory_bytes, scratch=self.cache.scratch
+        )
+        if not planned.stage.is_stoppable:
+            return resources
+        return replace(
+            resources,
+            checkpoint=self.cache.root / planned.checkpoint if planned.checkpoint else None,
+            should_stop=self.should_stop,
+            solver_options=planned.values["resources"]["options"],
+        )

@@ -10,6 +10,9 @@ from gtep.pipeline.stages import Stage
 _COLUMNS_PER_THREAD = 250_000
 _MOST_THREADS = 8
 _BASE_MB = 1000
+_NODE_MB = 30_000
+"""What a job can expect of any node of a cluster: those of 32 GB keep some for the system."""
+_LEAST_YEARS_HELD = 2
 _BASE_MINUTES = 10
 _PER_MILLION_COLUMNS = {True: (2500, 30), False: (1000, 2)}
 """MB and minutes, for stages that solve and for those that do not."""
@@ -21,7 +24,8 @@ def cluster_threads(job: PlannedJob) -> int:
 
 def local_threads(stage: Stage, pending: Iterable[PlannedJob], cores: int) -> int:
     """Solves side by side use the cores better than one solve does, so the cores are shared out."""
-    jobs = Counter(job.stage.name for job in pending if job.stage.uses_cores and job.stage.each == stage.each)
+    rivals = (job.stage for job in pending if job.stage.is_stoppable or job.stage == stage)
+    jobs = Counter(rival.name for rival in rivals if rival.each == stage.each)
     return max(1, cores // max(jobs.values(), default=1))
 
 
@@ -29,11 +33,19 @@ def memory_mb(job: PlannedJob, attempt: int) -> int:
     per_million, _ = _PER_MILLION_COLUMNS[job.stage.solves]
     # Of the models that are done, only the results are held.
     per_million = (per_million + (job.turns - 1) * _PER_MILLION_COLUMNS[False][0]) // job.turns
-    return math.ceil(_BASE_MB + per_million * job.columns / 1e6) * 2 ** (attempt - 1)
+    model_mb = per_million * job.columns / 1e6
+    # What a node cannot hold of a horizon is kept on disk.
+    asked_mb = min(
+        _BASE_MB + model_mb, max(_NODE_MB, _BASE_MB + _LEAST_YEARS_HELD * model_mb / job.operating_years)
+    )
+    if job.memory_gb:
+        allowed_mb = max(1000 * job.memory_gb, _BASE_MB)
+        asked_mb = allowed_mb if job.stage.uses_cores else min(asked_mb, allowed_mb)
+    return math.ceil(asked_mb) * 2 ** (attempt - 1)
 
 
 def runtime_minutes(job: PlannedJob, attempt: int) -> int:
-    _, per_million = _PER_MILLION_COLUMNS[job.stage.uses_cores]  # Sampling takes about as long as a solve.
+    _, per_million = _PER_MILLION_COLUMNS[job.stage.is_stoppable]  # Sampling takes about as long as a solve.
     minutes = per_million * job.columns / 1e6
     if job.stage.solves:
         # The job must outlast the solver's own limit, or it is killed with a plan in hand.
