@@ -2,8 +2,8 @@
 
 A stage's output is a frozen dataclass. Its tables, arrays and sparse matrices become Parquet files in
 one folder, and all else goes into that folder's `fields.json`. Nothing is pickled. A table that a record
-holds in several places is stored once, and is one table again when it is read. A `Deferred` value is read only
-to be written, and is deferred again when its record is read.
+holds in several places is stored once, and is one table again when it is read. A `Deferred` value is read
+only to be written, and is deferred again when its record is read.
 """
 
 import dataclasses
