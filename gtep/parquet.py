@@ -21,6 +21,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from gtep.lazy_tables import TableInParts, as_tables, unread
 from gtep.on_disk import Deferred
 
 T = TypeVar("T")
@@ -53,6 +54,9 @@ def _encode(
     file = _FIRST_OF_HORIZON.sub("", stem) + ".parquet"
     if isinstance(value, Deferred):
         return {"$deferred": _encode(value(), folder, stem, labels, {})}
+    if isinstance(value, TableInParts):
+        value.write(folder / file)
+        return {"$table": file, "rows": sum(value.lengths), "parts": value.lengths}
     if isinstance(value, pd.DataFrame):
         if files.setdefault(id(value), file) == file:
             with (folder / file).open("wb") as sink:
@@ -77,7 +81,9 @@ def _encode(
         names = [
             key if re.fullmatch("[a-z_]{1,40}", str(key)) else number for number, key in enumerate(value)
         ]
-        return {key: child(part, name) for name, (key, part) in zip(names, value.items(), strict=True)}
+        return {
+            key: child(part, name) for name, (key, part) in zip(names, unread(value).items(), strict=True)
+        }
     if isinstance(value, list | tuple):
         return [child(part, number) for number, part in enumerate(value)]
     return value.item() if isinstance(value, np.generic) else value
@@ -97,6 +103,8 @@ def _decode(kind: Any, value: Any, folder: Path, tables: dict[str, pd.DataFrame]
     if dataclasses.is_dataclass(kind):
         hints = typing.get_type_hints(kind)
         return kind(**{name: _decode(hints[name], part, folder, tables) for name, part in value.items()})  # type: ignore[operator]
+    if "$table" in value and "parts" in value:
+        return TableInParts.in_file(folder / value["$table"], value["parts"])
     if "$table" in value:
         if (file := value["$table"]) not in tables:
             table = _read(folder / file).to_pandas()
@@ -111,7 +119,7 @@ def _decode(kind: Any, value: Any, folder: Path, tables: dict[str, pd.DataFrame]
 
         parts = [_decode(Any, part, folder, tables) for part in value["$csr"].values()]
         return csr_array(tuple(parts), shape=tuple(value["shape"]))
-    return {key: _decode(inner[-1], part, folder, tables) for key, part in value.items()}
+    return as_tables({key: _decode(inner[-1], part, folder, tables) for key, part in value.items()})
 
 
 def _decode_anew(kind: Any, value: Any, folder: Path) -> Any:

@@ -60,7 +60,9 @@ def find_alternative(
             found = search.run()
         bound_mw, duals = found.bound_mw, found.solution.duals
         if search.mw_by_column @ found.solution.values < sign * optimal_mw:
-            results = collect_horizon(horizon, periods, settings, found.program, found.solution, findings)
+            results = collect_horizon(
+                horizon, periods, settings, found.program, found.solution, findings, resources
+            )
             price = np.nan if duals is None else abs(found.program.constraints[HELD_ROW].of(duals).item())
         if (status := found.solution.status) != "optimal":
             summary = with_added(results.summary | {"status": status}, [_unproven(wanted, bound_mw)])

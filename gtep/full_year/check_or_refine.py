@@ -53,7 +53,7 @@ def run_full_year(
             else:
                 solution = solve_or_explain(program, settings, resources, start)
                 solution = recover_prices(program, solution, settings, resources)
-            year = collect_horizon(horizon, periods, settings, program, solution)
+            year = collect_horizon(horizon, periods, settings, program, solution, (), resources)
         else:
             year = dispatch_horizon(horizon, periods, settings, plans_of(clustered), resources, extend)
     except InfeasibleError as error:

@@ -17,6 +17,7 @@ from gtep.model.vintages import SharesInService
 from gtep.periods.periods import HorizonPeriods, Periods, full_year
 from gtep.results.collect import collect_year
 from gtep.results.horizon.collect_horizon import year_table
+from gtep.results.horizon.each_year import with_hours_on_disk
 from gtep.results.horizon.merged_findings import merged_findings
 from gtep.results.horizon.operating_years import labels_of
 from gtep.results.horizon.stack import stack
@@ -103,9 +104,8 @@ def dispatch_horizon(
             if n and (clock.expired or left_s == 0):
                 raise no_plan_in_time()
             timed = settings.model_copy(update={"time_limit": left_s})
-            parts.append(
-                dispatch_year(horizon, n, periods.by_series[own.series], timed, plans, resources, extend)
-            )
+            part = dispatch_year(horizon, n, periods.by_series[own.series], timed, plans, resources, extend)
+            parts.append(with_hours_on_disk(part, len(years), resources))
             parts[-1].summary["settings"]["time_limit"] = settings.time_limit
     except OutOfTimeError:
         if not parts:

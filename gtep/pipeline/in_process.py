@@ -13,6 +13,7 @@ from gtep.model.user_constraints import Constraints
 from gtep.pipeline.cache.store import Outcome
 from gtep.pipeline.functions.finish import finished
 from gtep.pipeline.stages import Request, stages_for
+from gtep.results.horizon.each_year import in_memory
 from gtep.results.record import Results
 from gtep.settings import Settings
 from gtep.solve.resources import Resources
@@ -65,7 +66,7 @@ def make(
 
     if "solve" in outcome.seconds:
         outcome.seconds.setdefault("prices", 0.0)  # An LP's come with its solve.
-    results = finished(known[wanted], {"name": name}, outcome)
+    results = finished(in_memory(known[wanted]), {"name": name}, outcome)
     for warning in results.summary["warnings"]:
         logging.getLogger("gtep").warning(warning)
     return results

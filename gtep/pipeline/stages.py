@@ -230,11 +230,11 @@ SCENARIO_STAGES = (
           settings=(OutageSettings,), also_reads=_shapes_the_samples, applies=_samples,
           group="risk", is_yearly=True, if_left_out="The sampled risk was not summed up."),
     Stage("report", "drawing the report", "gtep.pipeline.functions.draw_report:report",
-          inputs=("results", "heading", "packages", "destination", "job"), makes="page", group="finish",
-          if_left_out="The report could not be drawn."),
+          inputs=("results", "heading", "packages", "destination", "job", "resources"), makes="page",
+          group="finish", runs_to_end=True, if_left_out="The report could not be drawn."),
     Stage("write", "writing the results", "gtep.pipeline.functions.write:write",
-          inputs=("results", "page", "heading", "provenance", "destination", "job"), makes="files",
-          group="finish"),
+          inputs=("results", "page", "heading", "provenance", "destination", "job", "resources"),
+          makes="files", group="finish", runs_to_end=True),
 )
 STUDY_STAGES = (
     Stage("compare", "comparing the scenarios", "gtep.pipeline.functions.compare_scenarios:compare",

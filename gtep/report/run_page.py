@@ -27,9 +27,12 @@ from gtep.report.year_details import pack_details
 from gtep.results.basis import shortfalls_are_in_doubt
 from gtep.results.horizon.operating_years import Label, has_horizon, operating_years
 from gtep.results.record import NEGLIGIBLE_MW, Results
+from gtep.solve.resources import Resources
 
 
-def write_report(results: Results, path: Path, study_link: str = "") -> None:
+def write_report(
+    results: Results, path: Path, study_link: str = "", resources: Resources | None = None
+) -> None:
     """Write one offline HTML file. After a refinement it describes the refined plan."""
     bases = Bases.of(results)
     content = _opening(bases)
@@ -50,9 +53,9 @@ def write_report(results: Results, path: Path, study_link: str = "") -> None:
     if has_horizon(results):
         content |= {
             "pathway": pathway_content(bases) if content["years"] else None,
-            "weeks": week_content(bases.planning),
+            "weeks": week_content(bases.planning, resources),
             "value": value_content(results),
-            "details": pack_details(bases.best, partial(_detail, bases)),
+            "details": pack_details(bases.best, partial(_detail, bases), resources),
         }
     else:
         content |= _year_content(bases.in_year())

@@ -11,7 +11,7 @@ from gtep.results.record import Results
 
 def without_tolerated(results: Results) -> Results:
     """Of a horizon's tables, only `operating_years` changes. Apply it again to any one operating year."""
-    summary, tables = dict(results.summary), dict(results.tables)
+    summary, tables = dict(results.summary), results.tables.copy()
     columns = {total.key: total for total in totals()}
     for own in _tolerated(summary):
         total, usd = columns[own.key], summary["costs"].get(own.cost, 0.0)

@@ -1,6 +1,6 @@
 """Take the solution of a horizon apart, into a solution for each operating year."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -33,35 +33,43 @@ def year_solutions(
     program: Program,
     solution: Solution,
     resources: Resources | None = None,
-) -> Iterator[tuple[Program, Solution]]:
-    """For `collect_year`, in order. Each is in its own money, with its prices in $/MWh."""
+) -> Callable[[int], tuple[Program, Solution]]:
+    """For `collect_year`, by number. Each is in its own money, with its prices in $/MWh."""
     if not program.parts:
-        yield program, solution
-        return
+        return lambda number: (program, solution)
     solution = plain_plan(horizon, program, solution)
     weights = effective_weights(program, solution.duals, horizon, settings)
-    for number, counts in enumerate(_counts_enough(horizon, settings, weights)):
+
+    def of_year(number: int) -> tuple[Program, Solution]:
         piece = part_program(program, number)
-        if counts:
-            yield piece, part_solution(program, solution, number, weights[number])
-        else:
-            found, pathway = part_solution(program, solution, number), pathway_to(horizon, number)
-            yield piece, _dispatched_again(piece, found, pathway, settings, resources)
+        if _counts_enough(horizon, settings, weights)[number]:
+            return piece, part_solution(program, solution, number, weights[number])
+        found, pathway = part_solution(program, solution, number), pathway_to(horizon, number)
+        return piece, _dispatched_again(piece, found, pathway, settings, resources)
+
+    return of_year
 
 
 def risk_weights(
     horizon: Horizon, settings: Settings, program: Program, solution: Solution
-) -> Iterator[RiskWeight | None]:
-    """For `collect_year`, in order. None unless the plan is averse to risk, and has prices."""
+) -> Callable[[int], RiskWeight | None]:
+    """For `collect_year`, by number. None unless the plan is averse to risk, and has prices."""
     weights = effective_weights(program, solution.duals, horizon, settings)
-    for number, own in enumerate(horizon.years):
-        if not (settings.risk_weight and own.future and program.parts) or solution.duals is None:
-            yield None
-            continue
+
+    def of_year(number: int) -> RiskWeight | None:
+        if (
+            not (settings.risk_weight and horizon.years[number].future and program.parts)
+            or solution.duals is None
+        ):
+            return None
         duals = part_solution(program, solution, number).duals
         assert duals is not None
         factor = weights[number] / (program.parts[number].weight or 1.0)
-        yield RiskWeight(factor, np.nan_to_num(duals), not _counts_enough(horizon, settings, weights)[number])
+        return RiskWeight(
+            factor, np.nan_to_num(duals), not _counts_enough(horizon, settings, weights)[number]
+        )
+
+    return of_year
 
 
 def _counts_enough(horizon: Horizon, settings: Settings, weights: np.ndarray) -> np.ndarray:

@@ -29,6 +29,8 @@ class Resources:
     checkpoint: Path | None = None
     """A file to keep progress in, and to resume from if it belongs to the same program"""
     on_progress: Callable[[Progress], None] = lambda progress: None
+    on_time_left: Callable[[float], None] = lambda seconds: None
+    """Told the solver's estimate, when it has one"""
     should_stop: Callable[[], bool] = lambda: False
     """Polled often. True ends the solve as a time limit would"""
     solver_options: dict[str, Any] = field(default_factory=dict)

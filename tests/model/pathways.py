@@ -81,7 +81,9 @@ def collected(stated, solution):
     horizon, periods, settings, program = stated
     years = [
         collect_year(horizon, n, periods.by_series[horizon.years[n].series], settings, *own)
-        for n, own in enumerate(year_solutions(horizon, settings, program, solution))
+        for n, own in enumerate(
+            map(year_solutions(horizon, settings, program, solution), range(len(horizon.years)))
+        )
     ]
     _assert_audited(years)
     table = pd.DataFrame(

@@ -183,7 +183,8 @@ def test_targets_and_the_carbon_price_are_markets_in_each_year():
     case, settings = case_from_tables(tables), make_settings(POLICIES_OFF | EXACT | {"carbon_price": 10})
     horizon, periods = make_horizon(case, settings), select_horizon_periods(case, settings)
     program = build_horizon(horizon, periods, settings)
-    years = year_solutions(horizon, settings, program, solve(program, settings), Resources())
+    of_year = year_solutions(horizon, settings, program, solve(program, settings), Resources())
+    years = map(of_year, range(len(horizon.years)))
     for number, (solved, in_service_mw) in enumerate(zip(years, ([10], [30, 0]), strict=True)):
         candidates = collect_year(horizon, number, full_year(), settings, *solved).tables["candidates"]
         assert list(candidates["in_service_mw"]) == approx(in_service_mw)

@@ -9,7 +9,7 @@ from rich.console import Group
 from rich.live import Live
 from rich.text import Text
 
-from gtep.cli.terminal.text import dollars, percent, plain, stderr
+from gtep.cli.terminal.text import dollars, percent, plain, stderr, time_left
 from gtep.files import read_json
 from gtep.pipeline.cache.store import Cache
 from gtep.pipeline.jobs.graph import JobGraph
@@ -95,7 +95,8 @@ class Progress:
 
 
 def _bounds(status: dict[str, Any]) -> str:
-    if math.isnan(status["gap"]):  # The job only samples.
-        return str(status["phase"])
+    doing = status["phase"] + time_left(status.get("seconds_left"))
+    if math.isnan(status["gap"]):  # The job solves nothing.
+        return doing
     bounds = f"best {dollars(status['upper_bound'])}  bound {dollars(status['lower_bound'])}"
-    return f"gap {percent(status['gap'])}  {bounds}  ({status['phase']})"
+    return f"gap {percent(status['gap'])}  {bounds}  ({doing})"

@@ -35,3 +35,14 @@ def dollars(amount: float | None) -> str:
 
 def percent(share: float | None) -> str:
     return "unknown" if share is None or not math.isfinite(share) else f"{share:.4%}"
+
+
+def time_left(seconds: float | None) -> str:
+    """To follow what a job is doing. It is no more exact than an estimate deserves."""
+    if seconds is None or not 0 < seconds < math.inf:
+        return ""
+    if seconds < 90:
+        return f", about {5 * math.ceil(seconds / 5)} s left"
+    return (
+        f", about {seconds / 60:.0f} min left" if seconds < 5400 else f", about {seconds / 3600:.1f} h left"
+    )

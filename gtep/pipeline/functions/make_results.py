@@ -38,7 +38,7 @@ def collect(
     if target_plan:
         program, solution = with_cuts(program, horizon, target_plan.cuts), target_plan.solution
     return flattened(
-        collect_horizon(horizon, periods, settings, program, solution, map(from_record, records))
+        collect_horizon(horizon, periods, settings, program, solution, map(from_record, records), resources)
     )
 
 

@@ -12,6 +12,7 @@ from gtep.pipeline.jobs.run_job import Job
 from gtep.pipeline.publish import set_aside_warnings
 from gtep.results.record import Results
 from gtep.results.writers.folder import SUMMARY_FILE, write_results
+from gtep.solve.resources import Resources
 
 
 def write(
@@ -21,10 +22,11 @@ def write(
     provenance: dict[str, Any],
     destination: str,
     job: Job,
+    resources: Resources,
 ) -> None:
     started, staged = time.monotonic(), job.staged
     # A full disk then strikes before the earlier result is touched.
-    write_results(finished(results, heading, job.outcome), staged)
+    write_results(finished(results, heading, job.outcome), staged, resources)
     if (page / "report.html").exists():
         shutil.copyfile(page / "report.html", staged / "report.html")
     write_json(provenance | {"cores": job.outcome.cores}, staged / "provenance.json")

@@ -26,6 +26,7 @@ from gtep.pipeline.jobs.memory_limit import SharedMachine
 from gtep.pipeline.jobs.user_code import beside
 from gtep.pipeline.publish import publish
 from gtep.pipeline.stages import RECORDS
+from gtep.results.horizon.each_year import with_hours_on_disk
 from gtep.settings import Settings
 from gtep.solve.resources import Progress, Resources
 
@@ -73,6 +74,7 @@ class Job:
     _was_stopped: bool = False
     _polled_at: float = -math.inf
     _reported_at: float = -math.inf
+    _seconds_left: float | None = None
 
     @property
     def log(self) -> Path:
@@ -100,12 +102,17 @@ class Job:
             self._was_stopped = self.cache.stop_requests() > self._stops_ignored
         return self._was_stopped
 
+    def expect_end(self, seconds_left: float) -> None:
+        self._seconds_left = seconds_left
+
     def report(self, progress: Progress) -> None:
         print(*(f"{name}={value}" for name, value in progress._asdict().items()), flush=True)
+        # An estimate holds for the report that follows it, and not for a later phase.
+        status, self._seconds_left = progress._asdict() | {"seconds_left": self._seconds_left}, None
         if time.monotonic() - self._reported_at > _POLL_EVERY_S:
             self._reported_at = time.monotonic()
             with suppress(OSError):  # A lost progress line is no reason to lose a solve.
-                write_json(progress._asdict(), self.cache.status_file(self.planned.entry))
+                write_json(status, self.cache.status_file(self.planned.entry))
 
     def run(self) -> None:
         planned, outcome, started = self.planned, self.outcome, time.monotonic()
@@ -193,9 +200,11 @@ class Job:
         known |= {"job": self, "settings": Settings(**known.get("settings", {}), memory_gb=planned.memory_gb)}
         for key, entry in self._read().items():
             name, _, number = key.partition(":")
-            made = (
+            made: Any = (
                 parquet.load(resolve_name(RECORDS[name]), root / entry) if name in RECORDS else root / entry
             )
+            if name == "dispatches":
+                made = with_hours_on_disk(made, len(planned.inputs), self._resources())
             known[name] = [*known.get(name, ()), made] if number else made
         if planned.stage.view:
             edited = apply_edits(known["case"], [Edit(**edit) for edit in known["edits"]])
@@ -207,7 +216,11 @@ class Job:
     def _resources(self) -> Resources:
         planned = self.planned
         resources = Resources(
-            self.cores, on_progress=self.report, memory_bytes=self.memory_bytes, scratch=self.cache.scratch
+            self.cores,
+            on_progress=self.report,
+            on_time_left=self.expect_end,
+            memory_bytes=self.memory_bytes,
+            scratch=self.cache.scratch,
         )
         if not planned.stage.is_stoppable:
             return resources

@@ -34,7 +34,7 @@ def all_assets(tables: Tables) -> pd.DataFrame:
 
 def _planned_assets(results: Results) -> pd.DataFrame:
     """In each planning year, with the yearly cost of what is new then. All futures have the same plan."""
-    tables = {name: table for name, table in results.tables.items() if name in _PLAN_TABLES}
+    tables = {name: results.tables[name] for name in results.tables if name in _PLAN_TABLES}
     labels, plan, parts = operating_years(results), Results(results.summary, tables), []
     for year in dict.fromkeys(year for year, _ in labels):
         own = operating_year(plan, year, labels[0][1])

@@ -15,24 +15,29 @@ from gtep.report.part import ReportPart, notes_at
 from gtep.report.sections.future_costs import future_axis
 from gtep.report.sections.modelled_days import dates_of, day_names, month_ticks
 from gtep.results.arrays import column, hour_weights, hourly, ratio, sum_by
+from gtep.results.horizon.each_year import for_each_year
 from gtep.results.horizon.operating_years import operating_year, operating_years
 from gtep.results.record import Results
+from gtep.solve.resources import Resources
 
 _DAYS_PER_WEEK = 7
 _MOST_LISTED = 30
 _MOST_ROWS_DRAWN = 40
 
 
-def week_content(results: Results) -> dict[str, Any] | None:
+def week_content(results: Results, resources: Resources | None = None) -> dict[str, Any] | None:
     """Each week's share of the expected, discounted rent. On external days there are no weeks."""
     years, labels = results.tables["operating_years"], operating_years(results)
     if "future" not in years or not results.summary["has_prices"]:
         return None
-    read, yearly = Results(results.summary, results.tables), []  # Without its full year, which is large.
-    for own, weight in zip(labels, years["weight"] * years["probability"], strict=True):
-        weeks = _weeks(operating_year(read, *own))
-        yearly.append(weeks.assign(label=label_text(*own), expected_usd=weight * weeks["rent_usd"]))
-    weeks = pd.concat(yearly, ignore_index=True)
+    read = Results(results.summary, results.tables)  # Without its full year, which is large.
+    weights = (years["weight"] * years["probability"]).to_numpy()
+
+    def of_year(n: int) -> pd.DataFrame:
+        weeks = _weeks(operating_year(read, *labels[n]))
+        return weeks.assign(label=label_text(*labels[n]), expected_usd=weights[n] * weeks["rent_usd"])
+
+    weeks = pd.concat(for_each_year(of_year, len(labels), resources, "ranking the weeks"), ignore_index=True)
     # A storage unit's week of charging costs it money. Shares are of the weeks that pay.
     earned_usd = weeks["expected_usd"].clip(lower=0)
     if not earned_usd.sum() >= 1:

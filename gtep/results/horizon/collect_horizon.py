@@ -1,6 +1,7 @@
 """Turn the solution of a horizon into audited results."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import pandas as pd
 
@@ -11,10 +12,12 @@ from gtep.model.joined_years import year_weights
 from gtep.periods.energy import energy_findings
 from gtep.periods.periods import HorizonPeriods
 from gtep.results.collect import collect_year
+from gtep.results.horizon.each_year import for_each_year, with_hours_on_disk
 from gtep.results.horizon.stack import stack
 from gtep.results.record import Results
 from gtep.results.years import risk_weights, year_solutions
 from gtep.settings import Settings
+from gtep.solve.resources import Resources
 from gtep.solve.solution import Solution
 
 
@@ -25,15 +28,18 @@ def collect_horizon(
     program: Program,
     solution: Solution,
     findings: Iterable[Finding] = (),
+    resources: Resources | None = None,
 ) -> Results:
     """`findings` come from earlier stages."""
-    risks = risk_weights(horizon, settings, program, solution)
-    parts = [
-        collect_year(
-            horizon, n, periods.by_series[horizon.years[n].series], settings, *solved, risk=next(risks)
-        )
-        for n, solved in enumerate(year_solutions(horizon, settings, program, solution))
-    ]
+    risk, count = risk_weights(horizon, settings, program, solution), len(horizon.years)
+    solved = year_solutions(horizon, settings, program, solution)
+
+    def of_year(number: int) -> Results:
+        own_periods = periods.by_series[horizon.years[number].series]
+        return collect_year(horizon, number, own_periods, settings, *solved(number), risk=risk(number))
+
+    keep = partial(with_hours_on_disk, count=count, resources=resources)
+    parts = list(for_each_year(of_year, count, resources, "auditing the results", keep))
     findings = [*energy_findings(horizon, periods), *findings]
     return stack(year_table(horizon, settings), parts, settings, solution, findings)
 

@@ -14,6 +14,7 @@ import pandas as pd
 
 from gtep.case.problems import some
 from gtep.errors import InputError
+from gtep.lazy_tables import TableInParts, as_tables, unread
 from gtep.results.record import Results, Tables
 
 LABELS = ("year", "future")
@@ -46,7 +47,7 @@ def operating_year(results: Results, year: int | None = None, future: str | None
     future = _chosen("future", future, [own for _, own in labels])
     if not has_horizon(results):
         return flattened(results)
-    own = results.summary["operating_years"][labels.index((year, future))]
+    own = results.summary["operating_years"][number := labels.index((year, future))]
     summary = _without(own, LABELS)
     summary |= {key: results.summary[key] for key in _SHARED_KEYS if key in results.summary}
     summary["settings"] = results.summary["settings"] | own["settings"]
@@ -54,9 +55,8 @@ def operating_year(results: Results, year: int | None = None, future: str | None
     if "full_year" in results.summary:
         summary["full_year"] = checked.summary if checked else results.summary["full_year"]
     tables = _without(results.tables, _OF_THE_WHOLE)
-    return Results(
-        summary, _rows_of(tables, year, future), _rows_of(results.audit_csv, year, future), checked
-    )
+    own_tables, audit_csv = (_rows_of(each, number, year, future) for each in (tables, results.audit_csv))
+    return Results(summary, own_tables, audit_csv, checked)
 
 
 def flattened(results: Results) -> Results:
@@ -89,7 +89,7 @@ def folder_names(labels: Iterable[Label]) -> list[str]:
 
 
 def _without(mapping: dict[str, Any], keys: Container[str]) -> dict[str, Any]:
-    return {key: value for key, value in mapping.items() if key not in keys}
+    return as_tables({key: value for key, value in unread(mapping).items() if key not in keys})
 
 
 def _chosen(kind: str, asked: Any, known: list[Any]) -> Any:
@@ -105,8 +105,10 @@ def _chosen(kind: str, asked: Any, known: list[Any]) -> Any:
     raise InputError(f"{fault}. They have {some(known, most=20)}.")
 
 
-def _rows_of(tables: Tables, year: int | None, future: str) -> Tables:
-    def rows(table: pd.DataFrame) -> pd.DataFrame:
+def _rows_of(tables: Tables, number: int, year: int | None, future: str) -> Tables:
+    def rows(table: pd.DataFrame | TableInParts) -> pd.DataFrame:
+        if isinstance(table, TableInParts):
+            return table.part(number).drop(columns=list(LABELS), errors="ignore")
         wanted = {
             name: own for name, own in zip(LABELS, (year, future), strict=True) if own and name in table
         }
@@ -118,4 +120,4 @@ def _rows_of(tables: Tables, year: int | None, future: str) -> Tables:
         chosen = slice(at[0], at[-1] + 1) if len(at) and at[-1] - at[0] < len(at) else at
         return table.iloc[chosen].drop(columns=list(wanted)).reset_index(drop=True)
 
-    return {name: rows(table) for name, table in tables.items()}
+    return {name: rows(table) for name, table in unread(tables).items()}

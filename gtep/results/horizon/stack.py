@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from gtep.findings import Finding, with_added, with_findings
+from gtep.lazy_tables import TableInParts, as_tables
 from gtep.results.audit.across_years import horizon_checks
 from gtep.results.audit.check import Check, within
 from gtep.results.horizon.horizon_summary import horizon_summary, operating_year_table
@@ -76,23 +77,60 @@ def stacked(results: Results) -> Results:
 
 def stack_tables(labels: Sequence[Label], parts: Sequence[Tables]) -> Tables:
     """Each table is taken out of the parts as it is stacked."""
-    futures = pd.Index(dict.fromkeys(future for _, future in labels), dtype="str")
-    tables = {}
+    tables: dict[str, Any] = {}
     for name in list(dict.fromkeys(name for part in parts for name in part)):
-        lengths = [len(part.get(name, ())) for part in parts]
-        pieces = [part.pop(name) for part in parts if name in part]
-        table = pd.concat([piece for piece in pieces if len(piece)] or pieces[:1], ignore_index=True)
-        for column in [column for column in table if str(column).endswith("_usd")]:
-            if not all(column in piece for piece in pieces):  # A cost that only some years have.
-                table[column] = table[column].fillna(0.0)
-        if labels[0][1]:
-            codes = futures.get_indexer([future for _, future in labels]).astype(np.int32).repeat(lengths)
-            names = pd.Categorical.from_codes(codes, futures)
-            table.insert(0, "future", names if {"hour", "day"} & set(table) else names.astype("str"))
-        if labels[0][0] is not None:
-            table.insert(0, "year", np.array([year for year, _ in labels], dtype=np.int32).repeat(lengths))
-        tables[name] = table
-    return tables
+        pieces: list[Any] = [part.pop(name, None) for part in parts]  # It reads none that is in parts.
+        is_in_parts = any(isinstance(piece, TableInParts) for piece in pieces)
+        tables[name] = (_stacked_in_parts if is_in_parts else _stacked)(labels, pieces)
+    return as_tables(tables)
+
+
+def _stacked(labels: Sequence[Label], pieces: Sequence[pd.DataFrame | None]) -> pd.DataFrame:
+    given = [piece for piece in pieces if piece is not None]
+    table = pd.concat([piece for piece in given if len(piece)] or given[:1], ignore_index=True)
+    lengths = [0 if piece is None else len(piece) for piece in pieces]
+    return _labelled(_with_missing_costs(table, given), labels, lengths)
+
+
+def _stacked_in_parts(
+    labels: Sequence[Label], pieces: Sequence[TableInParts | pd.DataFrame | None]
+) -> TableInParts:
+    """Each part has the columns and types that `_stacked` would give the whole."""
+
+    def read(number: int) -> pd.DataFrame:
+        piece = pieces[number]
+        return piece.whole() if isinstance(piece, TableInParts) else pd.DataFrame(piece)
+
+    lengths, first_rows = [], []
+    for number in range(len(pieces)):
+        lengths.append(len(table := read(number)))
+        first_rows += [] if pieces[number] is None else [table.iloc[:1].copy()]
+    types = pd.concat([row for row in first_rows if len(row)], ignore_index=True).dtypes
+
+    def part(number: int) -> pd.DataFrame:
+        table = read(number).reindex(columns=types.index).astype(types.to_dict())
+        own_lengths = [length * (other == number) for other, length in enumerate(lengths)]
+        return _labelled(_with_missing_costs(table, first_rows), labels, own_lengths)
+
+    return TableInParts(part, tuple(lengths))
+
+
+def _with_missing_costs(table: pd.DataFrame, pieces: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    for column in [column for column in table if str(column).endswith("_usd")]:
+        if not all(column in piece for piece in pieces):  # A cost that only some years have.
+            table[column] = table[column].fillna(0.0)
+    return table
+
+
+def _labelled(table: pd.DataFrame, labels: Sequence[Label], lengths: Sequence[int]) -> pd.DataFrame:
+    if labels[0][1]:
+        futures = pd.Index(dict.fromkeys(future for _, future in labels), dtype="str")
+        codes = futures.get_indexer([future for _, future in labels]).astype(np.int32).repeat(lengths)
+        names = pd.Categorical.from_codes(codes, futures)
+        table.insert(0, "future", names if {"hour", "day"} & set(table) else names.astype("str"))
+    if labels[0][0] is not None:
+        table.insert(0, "year", np.array([year for year, _ in labels], dtype=np.int32).repeat(lengths))
+    return table
 
 
 def _sum_check(objective: float, solution: Solution) -> Check:

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from gtep.components.registry import parts
+from gtep.lazy_tables import as_tables, unread
 from gtep.results.record import Tables
 from gtep.results.solved import ResultTables
 from gtep.settings import Settings
@@ -15,4 +16,4 @@ def with_whole_tables(tables: Tables, years: pd.DataFrame, settings: Settings) -
     """`years` has the weight and probability of each operating year, under the labels that `tables` have."""
     for part in parts(ResultTables):
         tables = tables | part.over_horizon(tables, years, settings)
-    return {name: table for name, table in tables.items() if not name.startswith("_")}
+    return as_tables({name: table for name, table in unread(tables).items() if not name.startswith("_")})

@@ -13,12 +13,15 @@ import pyarrow.parquet as pq
 from gtep.components.registry import parts
 from gtep.errors import InputError
 from gtep.files import atomic_file
+from gtep.lazy_tables import TableInParts, unread, write_parquet
+from gtep.results.horizon.each_year import for_each_year
 from gtep.results.horizon.operating_years import flattened, folder_names, operating_year, operating_years
 from gtep.results.outputs import Outputs
 from gtep.results.record import FORMAT_VERSION, HORIZON_FORMAT_VERSION, Results, Tables, as_json
 from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.hope_csv import write_hope_csv
 from gtep.results.writers.plan_csv import plan_table
+from gtep.solve.resources import Resources
 
 SUMMARY_FILE = "summary.json"
 _INDEX_FILE = "index.json"
@@ -26,13 +29,13 @@ _INDEX_FILE = "index.json"
 _AUDIT_FOLDER = "audit_csv"
 
 
-def write_results(results: Results, folder: Path) -> None:
+def write_results(results: Results, folder: Path, resources: Resources | None = None) -> None:
     """Write into `folder`. The summary goes last, so a folder that has one is complete."""
     results = flattened(results)
     (folder / SUMMARY_FILE).unlink(missing_ok=True)
-    _write_files(results, folder)
+    _write_files(results, folder, resources)
     if results.full_year is not None:
-        _write_files(results.full_year, folder / "full_year")
+        _write_files(results.full_year, folder / "full_year", resources)
     with atomic_file(folder / SUMMARY_FILE) as scratch:
         text = json.dumps(as_json(results.summary), indent=2, ensure_ascii=False)
         scratch.write_text(text + "\n", encoding="utf-8")
@@ -85,7 +88,7 @@ def _with_avoidable_figures(summary: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _write_files(results: Results, folder: Path) -> None:
+def _write_files(results: Results, folder: Path, resources: Resources | None) -> None:
     _write_tables(results.tables, folder / "tables")
     _write_tables(results.audit_csv, folder / "tables" / _AUDIT_FOLDER)
     index = {
@@ -96,23 +99,28 @@ def _write_files(results: Results, folder: Path) -> None:
     (folder / "tables" / _INDEX_FILE).write_text(json.dumps(index), encoding="utf-8")
 
     labels = operating_years(results)
-    for label, name in zip(labels, folder_names(labels), strict=True):
-        own, output = operating_year(replace(results, full_year=None), *label), folder / "output" / name
+    outputs = [folder / "output" / name for name in folder_names(labels)]
+
+    def write_year(number: int) -> None:
+        own, output = operating_year(replace(results, full_year=None), *labels[number]), outputs[number]
         output.mkdir(parents=True, exist_ok=True)
         write_hope_csv(own.tables, output)
         for stem, table in own.audit_csv.items():
             write_csv(table, output / f"{stem}.csv")
+
+    list(for_each_year(write_year, len(labels), resources, "writing the results"))
     write_csv(plan_table(results.tables), folder / "output" / "plan.csv")
     for name in (name for part in parts(Outputs) for name in part.csv_tables if name in results.tables):
         write_csv(results.tables[name], folder / "output" / f"{name}.csv")
 
 
 def _write_tables(tables: Tables, folder: Path) -> None:
-    for name, table in tables.items():
+    for name, table in unread(tables).items():
         folder.mkdir(parents=True, exist_ok=True)
-        repeating = [str(column) for column, dtype in table.dtypes.items() if dtype.kind != "f"]
-        with (folder / f"{name}.parquet").open("wb") as sink:
-            pq.write_table(pa.Table.from_pandas(table, preserve_index=False), sink, use_dictionary=repeating)
+        if isinstance(table, TableInParts):
+            table.write(folder / f"{name}.parquet")
+        else:
+            write_parquet([table], folder / f"{name}.parquet")
 
 
 def _read_files(summary: dict[str, Any], folder: Path, only: Container[str] | None) -> Results:

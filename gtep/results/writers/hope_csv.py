@@ -35,7 +35,7 @@ class HopeFiles:
 
 
 def write_hope_csv(tables: Tables, folder: Path) -> None:
-    hours = [f"t{period}h{hour}" for period, hour in tables["hours"][["period", "hour"]].to_numpy()]
+    hours = [f"t{period}h{hour}" for period, hour in tables["hours"][["period", "hour"]].to_numpy().tolist()]
     for file in (file for part in parts(HopeFiles) for file in part.files(tables)):
         sums = {file.sum_header: file.hourly @ hour_weights(tables)} if file.sum_header else {}
         headers = [] if file.hourly is None else [file.hour_prefix + hour for hour in hours]
