@@ -1,6 +1,7 @@
 """Run each candidate at full size for its own profit, taking prices as given."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -26,6 +27,9 @@ TELLING_MW = 1.0
 _OWN_ROLES = (roles.OPERATION, roles.COUPLING)
 _ARBITRAGE_OPTIONS: dict[str, Any] = {"presolve": "off", "simplex_dual_edge_weight_strategy": highs.DEVEX}
 """Twice as fast as the defaults on a storage unit's chain of hours"""
+_UNPERTURBED: dict[str, Any] = {"dual_simplex_cost_perturbation_multiplier": 0.0}
+"""Where prices are flat for hours, nearly all the time goes on perturbing them and on undoing that."""
+_MOST_UNPERTURBED_ITERATIONS_PER_ROW = 5
 
 
 def most_profitable_runs(
@@ -103,7 +107,8 @@ def _run_over_time(
     is_wanted: np.ndarray,
 ) -> None:
     """Assets whose hours depend on each other. Storage also chooses what is sized separately."""
-    program, size_mw, warm_start = solved.program, full_size_mw(assets), highs.WarmStart()
+    program, size_mw = solved.program, full_size_mw(assets)
+    warm_starts = defaultdict[bytes, highs.WarmStart](highs.WarmStart)
     share_blocks = [f"{part}_in_service" for part in (kind, *(SIZED_APART if kind == "storage" else ()))]
     own_columns, own_rows = (
         list(own_blocks(blocks, kind).values()) for blocks in (program.variables, program.constraints)
@@ -117,7 +122,9 @@ def _run_over_time(
             best[columns] = solved.solution.values[columns] / share
         else:
             rows = _of_asset(own_rows, name)
-            best[columns] = _most_profitable(program, margin, rows, columns, len(shares), full_mw, warm_start)
+            best[columns] = _most_profitable(
+                program, margin, rows, columns, len(shares), full_mw, warm_starts
+            )
 
 
 def _most_profitable(
@@ -127,7 +134,7 @@ def _most_profitable(
     columns: np.ndarray,
     shares: int,
     full_mw: float,
-    warm_start: highs.WarmStart,
+    warm_starts: Mapping[bytes, highs.WarmStart],
 ) -> np.ndarray:
     """The columns of one whole asset, of which the first few are its shares. NaN if HiGHS fails.
 
@@ -148,10 +155,18 @@ def _most_profitable(
     matrix.eliminate_zeros()
     limits = program.row_lower[rows] - fixed, program.row_upper[rows] - fixed
     matrix, row_lower, row_upper = without_singleton_rows(matrix, *limits, lower, upper)
-    with suppress(SolveError):
-        solver = highs.new_solver(cost, lower, upper, matrix, row_lower, row_upper, **_ARBITRAGE_OPTIONS)
-        if warm_start.run(solver, matrix) == highs.Status.kOptimal:
-            return np.array(solver.getSolution().col_value) * unit / posed
+    attempts: list[tuple[bytes, dict[str, Any]]] = [(b"", {})]
+    if len(row_lower) == len(program.hour_weight):
+        # A level is all that links its hours, so it runs much as others do that have its efficiencies.
+        limit = {"simplex_iteration_limit": _MOST_UNPERTURBED_ITERATIONS_PER_ROW * len(row_lower)}
+        attempts.insert(0, (np.unique(matrix.data).tobytes(), _UNPERTURBED | limit))
+    for kin, options in attempts:
+        with suppress(SolveError):
+            solver = highs.new_solver(
+                cost, lower, upper, matrix, row_lower, row_upper, **_ARBITRAGE_OPTIONS | options
+            )
+            if warm_starts[kin].run(solver, matrix) == highs.Status.kOptimal:
+                return np.array(solver.getSolution().col_value) * unit / posed
     return np.full(len(columns), np.nan)
 
 
