@@ -2,6 +2,8 @@
 
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate
@@ -84,16 +86,20 @@ def as_tables(held: dict[str, Any]) -> dict[str, pd.DataFrame]:
 
 
 def write_parquet(parts: Iterable[pd.DataFrame], file: Path) -> None:
-    """Only one part is held at a time."""
-    writer = None
-    with file.open("wb") as sink:
+    """One part is encoded while the next is read, and no more are held."""
+    writer, writing = None, None
+    with file.open("wb") as sink, ExitStack() as stack:
         for part in parts:
             table = pa.Table.from_pandas(part, preserve_index=False)
-            repeating = [str(column) for column, dtype in part.dtypes.items() if dtype.kind != "f"]
-            writer = writer or pq.ParquetWriter(sink, table.schema, use_dictionary=repeating)
-            writer.write_table(table)
-        if writer:
-            writer.close()
+            if writer is None:
+                repeating = [str(column) for column, dtype in part.dtypes.items() if dtype.kind != "f"]
+                writer = stack.enter_context(pq.ParquetWriter(sink, table.schema, use_dictionary=repeating))
+                encoder = stack.enter_context(ThreadPoolExecutor(1))
+            if writing:
+                writing.result()
+            writing = encoder.submit(writer.write_table, table)
+        if writing:
+            writing.result()
 
 
 def _read_part(path: Path, lengths: tuple[int, ...], number: int) -> pd.DataFrame:
