@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 from scipy.spatial import distance_matrix
 
 ZONES_PER_STATE = 5
+FIRST_WEATHER_YEAR = 2001
 GENERATOR = ["Type", "Pmax (MW)", "Cost ($/MWh)", "EF", "CC", "Cost ($/MW/yr)"]
 EXISTING = [("NGCC", 500, 35, 0.4, 0.95, 0), ("NGCT", 300, 70, 0.6, 0.95, 0)]
 CANDIDATES = [
@@ -57,6 +58,22 @@ def write_generated_case(folder: Path, zones: int, days: int, seed: int = 0) -> 
     (folder / "Settings" / "HOPE_model_settings.yml").write_text("DataCase: Data\n")
     for name, table in tables.items():
         table.round(4).to_csv(folder / "Data" / f"{name}.csv", index=False)
+    return folder
+
+
+def write_weather_years(folder: Path, zones: int, count: int, seed: int = 0) -> Path:
+    """The case of one year, with as many years of weather, each an equally likely future."""
+    write_generated_case(folder, zones, 365, seed)
+    names, years = (
+        [f"Z{number}" for number in range(zones)],
+        range(FIRST_WEATHER_YEAR, FIRST_WEATHER_YEAR + count),
+    )
+    weather = {year: series(np.random.default_rng([seed, year]), names, 365) for year in years}
+    for name in weather[years[0]]:
+        table = pd.concat({year: own[name] for year, own in weather.items()}, names=["Year"])
+        table.reset_index("Year").round(4).to_csv(folder / "Data" / f"{name}.csv", index=False)
+    futures = {"Name": [f"w{year}" for year in years], "Probability": 1 / count, "Weather year": years}
+    pd.DataFrame(futures).to_csv(folder / "Data" / "futures.csv", index=False)
     return folder
 
 

@@ -5,8 +5,8 @@
 
 CASES holds the public cases, in folders named as in TRIALS. Trials whose case is missing are skipped. A trial
 that is a ratio to another runs that one first. CHECKOUT is another version of gtep, which runs each trial too
-unless it needs what the first release lacks. With repeats the versions take turns, and ratios are between
-their fastest runs, which a shared host disturbs least.
+unless it would refuse the case or could not hold it. With repeats the versions take turns, and ratios are
+between their fastest runs, which a shared host disturbs least.
 
 A baseline has one core. It is stopped a tenth past the trial's target multiple of gtep's time, or at MULTIPLE
 times that time, or at ten times what the fastest baseline took. PyPSA is timed reading a saved network and
@@ -26,7 +26,7 @@ from functools import partial
 from pathlib import Path
 
 import changed_cases as changed
-from generated_case import write_generated_case
+from generated_case import write_generated_case, write_weather_years
 from timing import Timing, measure, measure_gtep
 
 WHOLE_MATRIX = ("hipo", "ipx", "simplex")
@@ -49,8 +49,13 @@ class Trial:
     """Made to a copy of the case"""
     ratio_to: str | None = None
     """Another trial"""
-    in_first_release: bool = True
-    """False if that release refuses the case, or ignores a part of it"""
+    needs: str = ""
+    """A setting that a checkout must have to run it. An older one refuses the case, ignores a part of it, or
+    runs out of memory"""
+    weather_years: int = 0
+    """Of a generated case, as its futures"""
+    ranks: int = 1
+    """They share the cores"""
 
 
 @dataclass(frozen=True)
@@ -59,7 +64,8 @@ class Run:
     summary: dict
 
 
-later = partial(Trial, in_first_release=False)
+later = partial(Trial, needs="foresight")
+by_years = partial(Trial, needs="memory_gb")
 TRIALS = {
     "usa64": Trial("usa64", (), WHOLE_MATRIX + PYPSA, 35),
     "usa64-other-costs": Trial("usa64", (), WHOLE_MATRIX, 35, (changed.other_costs,)),
@@ -103,19 +109,31 @@ TRIALS = {
     "france-10-years": later(
         "france_weather", (ROUGH,), changes=(changed.first_futures(10),), ratio_to="france-1-year"
     ),
+    "new_england-2": later("new_england", (ROUGH,), changes=(changed.first_futures(2),)),
+    "new_england-4": later("new_england", (ROUGH,), changes=(changed.first_futures(4),)),
+    "new_england": by_years("new_england", (ROUGH,), ratio_to="new_england-2"),
+    "new_england-8-gb": by_years("new_england", (ROUGH, "memory_gb=8"), ratio_to="new_england-2"),
+    "new_england-4-1.5-gb": by_years(
+        "new_england", (ROUGH, "memory_gb=1.5"), changes=(changed.first_futures(4),), ratio_to="new_england-4"
+    ),
+    "new_england-4-ranks": by_years(
+        "new_england", (ROUGH,), changes=(changed.first_futures(4),), ratio_to="new_england-4", ranks=2
+    ),
+    "45-zones-10-years": by_years((45, 365), (ROUGH, "memory_gb=12"), ratio_to="45-zones", weather_years=10),
 }
 
 
 def run_gtep(name: str, case: Path, trial: Trial, cores: int, checkout: Path | None) -> Run:
     options = ["--cores", cores, *(f"--set={setting}" for setting in trial.settings)]
+    options += ["--ranks", trial.ranks] * (trial.ranks > 1)
     with tempfile.TemporaryDirectory() as scratch:
         out = Path(scratch) / "out"
         timing = measure_gtep("run", case.resolve(), "--out", out, *options, checkout=checkout)
         summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
-    print(f"{name:<20}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {describe(summary, 'solve')}")
+    print(f"{name:<21}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {describe(summary, 'solve')}")
     if "full_year" in summary:
         year = summary["full_year"] | {key: summary[key] for key in ("seconds", "settings")}
-        print(f"{'  full year':<40}{describe(year, 'full_year')}")
+        print(f"{'  full year':<41}{describe(year, 'full_year')}")
     return Run(timing, summary)
 
 
@@ -134,7 +152,7 @@ def describe(summary: dict, stage: str) -> str:
 def print_ratios(run: Run, other: Run, other_name: str) -> None:
     solve_s, other_solve_s = (each.summary["seconds"]["solve"] for each in (run, other))
     print(
-        f"{'':<20}{run.timing.seconds / other.timing.seconds:7.1f} times as long as {other_name} "
+        f"{'':<21}{run.timing.seconds / other.timing.seconds:7.1f} times as long as {other_name} "
         f"({solve_s / other_solve_s:.1f} to solve), "
         f"with {run.timing.peak_gb / other.timing.peak_gb:.1f} times the memory"
     )
@@ -182,7 +200,7 @@ def run_baselines(case: Path, trial: Trial, ours: Run, scratch: Path, arguments:
             limits_s.append(10 * timing.seconds)
         else:
             outcome = f"WRONG: objective differs by {difference:+.1e}"
-        print(f"  {method:<18}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {outcome}")
+        print(f"  {method:<19}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {outcome}")
 
     with ThreadPoolExecutor(arguments.cores) as pool:
         list(pool.map(run, methods))
@@ -192,14 +210,18 @@ def run_trial(name: str, runs: dict[str, Run], scratch: Path, arguments: argpars
     """Add its run to `runs`."""
     trial = TRIALS[name]
     if isinstance(trial.case, tuple):
-        case = write_generated_case(scratch / "generated", *trial.case)
+        zones, days = trial.case
+        if trial.weather_years:
+            case = write_weather_years(scratch / "generated", zones, trial.weather_years)
+        else:
+            case = write_generated_case(scratch / "generated", zones, days)
     elif not (case := arguments.cases / trial.case).is_dir():
-        print(f"{name:<20}skipped: there is no {case}")
+        print(f"{name:<21}skipped: there is no {case}")
         return
     if trial.changes:
         case = changed.changed_copy(case, trial.changes, scratch / "case")
     versions = {name: None}
-    if arguments.against and trial.in_first_release:
+    if arguments.against and trial.needs in (arguments.against / "gtep" / "settings.py").read_text("utf-8"):
         versions["  checkout"] = arguments.against
     repeats = [
         [run_gtep(label, case, trial, arguments.cores, checkout) for label, checkout in versions.items()]
