@@ -10,7 +10,7 @@ import gtep
 from gtep import machine
 from gtep.case.operating_years.make_horizon import Horizon, make_horizon
 from gtep.full_year.dispatch import every_hour
-from gtep.model.size import require_memory_for, require_memory_for_horizon
+from gtep.model.size import YearSizes, require_memory_for
 from tests.cases import POLICIES_OFF, generator, make_tables
 
 GB = 10**9
@@ -122,17 +122,13 @@ def test_a_model_that_exceeds_its_container_is_refused(tmp_path):
     ("name", "futures", "fits_gb", "fails_gb"),
     [("new_england", 20, 30, 24 * 1.074), ("new_england", 4, 6, 4), ("france_weather", 17, 1.3, 0.6)],
 )
-def test_the_estimate_is_near_what_public_cases_take(
-    shared_case, monkeypatch, name, futures, fits_gb, fails_gb
-):
+def test_the_estimate_is_near_what_public_cases_take(shared_case, name, futures, fits_gb, fails_gb):
     model = gtep.load(shared_case(name))
     kept = set(model.case.futures["name"][:futures])
     horizon = Horizon(tuple(y for y in make_horizon(model.case, model.settings).years if y.future in kept))
-    set_free(monkeypatch, fits_gb * GB)
-    require_memory_for_horizon(horizon, every_hour(horizon), model.settings)
-    set_free(monkeypatch, fails_gb * GB)
-    with pytest.raises(gtep.InputError, match="fewer years or futures"):
-        require_memory_for_horizon(horizon, every_hour(horizon), model.settings)
+    assert (
+        fails_gb * GB < YearSizes.of(horizon, every_hour(horizon), model.settings).whole_bytes < fits_gb * GB
+    )
 
 
 @pytest.mark.thorough

@@ -11,9 +11,10 @@ from gtep.findings import Finding, findings_of, with_findings, with_later_run
 from gtep.full_year.against_clustered import comparison_tables
 from gtep.full_year.dispatch import dispatch_horizon, every_hour
 from gtep.full_year.fixed_plan import plans_of
+from gtep.horizon_program import horizon_program
 from gtep.infeasibility.explain import solve_or_explain
 from gtep.lp.program import Program
-from gtep.model.joined_years import Extension, build_horizon, planning_years
+from gtep.model.joined_years import Extension, planning_years
 from gtep.model.vintages import TABLES
 from gtep.periods.energy import ENERGY_MISSTATED
 from gtep.results.horizon.collect_horizon import collect_horizon
@@ -44,7 +45,7 @@ def run_full_year(
     mode, periods, resources = settings.full_year, every_hour(horizon), resources or Resources()
     try:
         if mode == "refine":
-            program = build_horizon(horizon, periods, settings, extend)
+            program = horizon_program(horizon, periods, settings, resources, extend)
             move_to_files(program, resources.options.runtime)
             start = _start(horizon, program, clustered)
             if settings.has_reliability_target:

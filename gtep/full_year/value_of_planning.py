@@ -14,8 +14,9 @@ from gtep.full_year.dispatch import dispatch_horizon
 from gtep.full_year.fixed_plan import plans_of
 from gtep.full_year.job_parts import in_future
 from gtep.full_year.plan_failures import missed_constraints
+from gtep.horizon_program import horizon_program
 from gtep.infeasibility.explain import solve_or_explain
-from gtep.model.joined_years import Extension, build_horizon
+from gtep.model.joined_years import Extension
 from gtep.periods.periods import HorizonPeriods
 from gtep.results.audit.check import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 from gtep.results.horizon.collect_horizon import collect_horizon, year_table
@@ -52,7 +53,7 @@ def own_plan(
     """On the modelled hours and under the cuts of any reliability target, as the plan for all was made."""
     alone = in_future(horizon, future)
     _require_going(resources)
-    program = with_cuts(build_horizon(alone, periods, settings, extend), alone, cuts)
+    program = with_cuts(horizon_program(alone, periods, settings, resources, extend), alone, cuts)
     move_to_files(program, resources.options.runtime)
     solution = solve_or_explain(program, settings, resources)
     plans = plans_of(collect_horizon(alone, periods, settings, program, replace(solution, duals=None)))

@@ -10,11 +10,13 @@ from scipy import sparse
 from gtep.errors import InfeasibleError, SolveError
 from gtep.infeasibility.missed_rows import Miss, Rows, all_rows
 from gtep.infeasibility.words import describe, rule_of
+from gtep.lp.attach import whole_program
 from gtep.lp.extend import with_variables
 from gtep.lp.program import USER, Program
 from gtep.lp.without_dispatch import without_dispatch
 from gtep.settings import SolveSettings
 from gtep.solve.backends.direct import solve_direct
+from gtep.solve.by_parts.whole import fits_whole
 from gtep.solve.optimise import solve
 from gtep.solve.resources import Resources, Start
 from gtep.solve.runtime.time_limit import Clock
@@ -45,7 +47,12 @@ def _solve_stage(
         return solve(program, settings, resources, start)
     except InfeasibleError:
         quiet = replace(resources, checkpoint=None)
-        why = explain_infeasibility(program, lambda relaxed: solve(relaxed, settings, quiet))
+        if fits_whole(program, resources):
+            why = explain_infeasibility(
+                whole_program(program), lambda relaxed: solve(relaxed, settings, quiet)
+            )
+        else:
+            why = explain_infeasibility(program, None)
         is_myopic = any(part.myopic_step for part in program.parts)
         raise InfeasibleError(f"{why}\n{_MYOPIC}" if is_myopic else why) from None
 
@@ -98,11 +105,17 @@ def user_misses(program: Program, values: np.ndarray) -> list[Miss]:
     return [miss for miss in misses if miss.amount.any()]
 
 
-def explain_infeasibility(program: Program, solve_relaxed: Solve) -> str:
-    """Which requirements the nearest plan misses, and what else could be relaxed in their place."""
+def explain_infeasibility(program: Program, solve_relaxed: Solve | None) -> str:
+    """Which requirements the nearest plan misses, and what else could be relaxed in their place.
+
+    With no way to solve the whole, only the rules on the plan are searched.
+    """
     rows = all_rows(program)
     # Margins, targets and budgets need no dispatch, so a conflict among them is found at once at any size.
-    attempts = ((without_dispatch(program), _solve_small), (program, solve_relaxed))
+    attempts = [
+        (without_dispatch(program), _solve_small),
+        *([(program, solve_relaxed)] if solve_relaxed else []),
+    ]
     try:
         for part, method in attempts:
             relaxed = replace(part, is_integer=np.zeros_like(part.is_integer))
@@ -114,6 +127,11 @@ def explain_infeasibility(program: Program, solve_relaxed: Solve) -> str:
                 return "\n".join([f"{_HEADLINE} {cause} The nearest whole plan misses these:", *lines])
     except SolveError as error:
         return f"{_HEADLINE} The search for the cause did not finish. {error}"
+    if solve_relaxed is None:
+        return (
+            f"{_HEADLINE} The cause lies in hourly operation, and the search for it needs all operating "
+            "years in memory at once. Run the case with fewer futures or on representative days to see it."
+        )
     return (
         f"{_HEADLINE} No requirement is missed by more than rounding error, so one is met only just, or the "
         "solver is in numerical trouble. Loosen the tightest margin or budget a little, or change method."

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from gtep.lp.program import USER, USER_PREFIX, Block, Program, packed
+from gtep.lp.program import USER, USER_PREFIX, Block, Part, Program, packed
+from gtep.lp.sparse import entry_rows
 
 
 def with_variables(
@@ -66,8 +67,16 @@ def with_rows_freed(program: Program, is_freed: np.ndarray) -> Program:
 def measured_from(program: Program, origin: np.ndarray) -> Program:
     """The program in x - origin. Its objective leaves out the cost of `origin`, penalties included."""
     activity = program.matrix @ origin
+
+    def measured(part: Part) -> Part:
+        if not part.detached:
+            return part
+        own = part.detached.origin + origin[numbers(program.variables, part.variables.values())]
+        return replace(part, detached=replace(part.detached, origin=own))
+
     return replace(
         program,
+        parts=tuple(map(measured, program.parts)),
         lower=program.lower - origin,
         upper=program.upper - origin,
         is_penalty=np.zeros_like(program.is_penalty),
@@ -106,6 +115,18 @@ def reach(program: Program, rows: slice = slice(None)) -> tuple[np.ndarray, np.n
     matrix = program.matrix[rows]
     rises, falls = matrix.maximum(0), matrix.minimum(0)
     return rises @ program.lower + falls @ program.upper, rises @ program.upper + falls @ program.lower
+
+
+def room(program: Program, values: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most that these columns can be together, with all others as they are."""
+    matrix, activity = program.matrix[:, columns], program.matrix @ values
+    rows, least, most = entry_rows(matrix), np.full(len(columns), -np.inf), np.full(len(columns), np.inf)
+    share = 1 / (matrix.data * np.diff(matrix.indptr)[rows])  # A row's columns share its room equally.
+    down, up = np.minimum(program.row_lower - activity, 0), np.maximum(program.row_upper - activity, 0)
+    ends = down[rows] * share, up[rows] * share
+    np.maximum.at(least, matrix.indices, np.minimum(*ends))
+    np.minimum.at(most, matrix.indices, np.maximum(*ends))
+    return values[columns] + least, values[columns] + most
 
 
 def name_at(blocks: dict[str, Block], number: int) -> str:

@@ -1,12 +1,17 @@
 """What each column and row of a program is."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from gtep.lp.attach import detached_blocks
+from gtep.lp.detach import is_detached
 from gtep.lp.program import Block, Program
+from gtep.parquet import Labels, file_stem
 
 
 class Placed(NamedTuple):
@@ -32,12 +37,34 @@ def placed_blocks(program: Program, kind: Literal["variables", "constraints"]) -
     return placed
 
 
-def solution_labels(program: Program) -> dict[str, pd.DataFrame]:
-    """For the `values` and the `duals` of a solution: a row for each, with its block, label and step."""
-    return {
-        "values": _labels("variable", placed_blocks(program, "variables")),
-        "duals": _labels("constraint", placed_blocks(program, "constraints")),
+def solution_labels(
+    program: Program, dispatch: Iterable[str] = (), dispatch_duals: Iterable[str] = ()
+) -> dict[str, Labels]:
+    """For the arrays of a solution, which has the detached dispatch and duals of the parts that are named.
+
+    Each value has a row in `values`, and each dual in `duals`, with its block, label and step.
+    """
+    variables, parts = placed_blocks(program, "variables"), {part.name: part for part in program.parts}
+    if is_detached(program):
+        variables = [own._replace(name="total_" * (own.block.axis == "hour") + own.name) for own in variables]
+
+    def detached(kind: str, name: str) -> pd.DataFrame:
+        blocks = detached_blocks(parts[name])[f"{kind}s"]
+        return _labels(kind, [Placed(own, name, block) for own, block in blocks.items()])
+
+    labels = {
+        "values": Labels("values", partial(_labels, "variable", variables)),
+        "duals": Labels("duals", partial(_labels, "constraint", placed_blocks(program, "constraints"))),
     }
+    for number, name in enumerate(dispatch):
+        labels[f"dispatch.{file_stem(name, number)}.values"] = Labels(
+            "values", partial(detached, "variable", name)
+        )
+    for number, name in enumerate(dispatch_duals):
+        labels[f"dispatch_duals.{file_stem(name, number)}"] = Labels(
+            "duals", partial(detached, "constraint", name)
+        )
+    return labels
 
 
 def _labels(kind: str, placed: list[Placed]) -> pd.DataFrame:

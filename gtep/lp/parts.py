@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from gtep.lp.extend import part_of
-from gtep.lp.program import Block, Part, Program, total_size
+from gtep.lp.program import Block, Detached, Part, Program, total_size
 
 _OF_COLUMNS = ("cost", "lower", "upper", "is_integer", "is_penalty")
 
@@ -23,6 +23,7 @@ class Piece:
     shared: Mapping[str, str] = field(default_factory=dict)
     """The whole's name for each block of variables that other pieces may have too. None is hourly"""
     myopic_step: int = 0
+    detached: Detached | None = None
 
 
 def join(pieces: Iterable[Piece]) -> Program:
@@ -74,8 +75,9 @@ class _Whole:
         first_period = self._hours[-1][0].max() if self._hours else 0
         self._hours.append((first_period + program.hour_period, program.hour_weight))
         hours = first_hour, len(program.hour_period)
+        blocks = variables, constraints
         self._parts.append(
-            Part(piece.name, piece.weight, piece.myopic_step, *hours, variables, constraints, program.cost)
+            Part(piece.name, piece.weight, piece.myopic_step, *hours, *blocks, program.cost, piece.detached)
         )
 
     def _add_columns(self, name: str, block: Block, piece: Piece, first_hour: int) -> None:

@@ -9,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from gtep.on_disk import Deferred
+
 NO_HOUR = -1
 USER = "user"
 """The owner of each block that a user added."""
@@ -48,6 +50,26 @@ class Block:
 
 
 @dataclass(frozen=True)
+class Detached:
+    """The way back to a part whose dispatch is kept out of its program. `detach.py` says what is left."""
+
+    program: "Deferred[Program]"
+    """As it was built"""
+    variables: dict[str, Block]
+    constraints: dict[str, Block]
+    """Those of that program"""
+    origin: np.ndarray
+    """From which each of the part's columns is now measured"""
+    has_limits: bool
+    """Whether all its columns have finite bounds, and no hourly one is an integer"""
+
+    @property
+    def size(self) -> int:
+        """Its rows and columns."""
+        return total_size(self.variables) + total_size(self.constraints)
+
+
+@dataclass(frozen=True)
 class Part:
     """One of the programs from which another was joined."""
 
@@ -63,6 +85,7 @@ class Part:
     """What the whole calls each of its blocks"""
     cost: np.ndarray
     """Of its own columns, unweighted"""
+    detached: Detached | None = None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The program of a whole horizon: those of its operating years, joined on the plan."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +12,6 @@ from gtep.lp.parts import Piece, join
 from gtep.lp.program import Program
 from gtep.model.build import build_model
 from gtep.model.risk import with_risk
-from gtep.model.size import require_memory_for_horizon
 from gtep.model.vintages import TABLES, Pathway, PlanningYear, SharesInService
 from gtep.periods.periods import HorizonPeriods, Periods
 from gtep.settings import Settings
@@ -55,25 +54,34 @@ def build_year(
     return extend(program, own.fleet.case, pathway=pathway) if extend else program
 
 
+def year_piece(
+    horizon: Horizon,
+    number: int,
+    periods: HorizonPeriods,
+    settings: Settings,
+    extend: Extension | None = None,
+) -> Piece:
+    own, pathway = horizon.years[number], pathway_to(horizon, number)
+    return Piece(
+        build_year(horizon, number, periods.by_series[own.series], settings, extend=extend),
+        name=label_text(own.year, own.future),
+        weight=float(year_weights(horizon, settings)[number] * own.probability),
+        shared=plan_blocks(pathway),
+        myopic_step=len(pathway.earlier) if settings.foresight == "myopic" else 0,
+    )
+
+
+def join_years(pieces: Iterable[Piece], horizon: Horizon, settings: Settings) -> Program:
+    """Its objective is the present value. Its parts are the operating years, in order."""
+    return with_risk(join(pieces), horizon, settings)
+
+
 def build_horizon(
     horizon: Horizon, periods: HorizonPeriods, settings: Settings, extend: Extension | None = None
 ) -> Program:
-    """Its objective is the present value. Its parts are the operating years, in order."""
-    require_memory_for_horizon(horizon, periods, settings)
-    weights = year_weights(horizon, settings)
-
-    def pieces() -> Iterator[Piece]:
-        for number, own in enumerate(horizon.years):
-            pathway = pathway_to(horizon, number)
-            yield Piece(
-                build_year(horizon, number, periods.by_series[own.series], settings, extend=extend),
-                name=label_text(own.year, own.future),
-                weight=float(weights[number] * own.probability),
-                shared=plan_blocks(pathway),
-                myopic_step=len(pathway.earlier) if settings.foresight == "myopic" else 0,
-            )
-
-    return with_risk(join(pieces()), horizon, settings)
+    """As one matrix."""
+    pieces = (year_piece(horizon, number, periods, settings, extend) for number in range(len(horizon.years)))
+    return join_years(pieces, horizon, settings)
 
 
 def plan_blocks(pathway: Pathway) -> dict[str, str]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from gtep.case.case import Case, as_formulated
 from gtep.findings import as_record
+from gtep.lp.attach import whole_program
 from gtep.model.user_constraints import Constraints
 from gtep.pipeline.cache.store import Outcome
 from gtep.pipeline.functions.finish import finished
@@ -16,6 +17,7 @@ from gtep.pipeline.stages import Request, stages_for
 from gtep.results.horizon.each_year import in_memory
 from gtep.results.record import Results
 from gtep.settings import Settings
+from gtep.solve.by_parts.whole import require_fits_whole
 from gtep.solve.resources import Resources
 from gtep.solve.runtime.ctrl_c import stoppable
 
@@ -61,6 +63,9 @@ def make(
         # The full year needs the memory of the clustered model.
         needed = {wanted, *(key for later in stages for key in later.inputs)}
         known = {key: value for key, value in known.items() if key in needed}
+    if wanted == "program":
+        require_fits_whole(known[wanted], resources or Resources(), "A model that leaves gtep")
+        return whole_program(known[wanted])
     if wanted != "results":
         return known[wanted]
 

@@ -8,8 +8,8 @@ import numpy as np
 from gtep.case.operating_years.make_horizon import Horizon
 from gtep.errors import SolveError
 from gtep.findings import Finding
+from gtep.lp.attach import attached_part
 from gtep.lp.extend import with_rows_freed
-from gtep.lp.parts import part_program
 from gtep.lp.program import Program
 from gtep.model.joined_years import pathway_to, with_plan_held, year_weights
 from gtep.model.risk import effective_weights
@@ -41,7 +41,7 @@ def year_solutions(
     weights = effective_weights(program, solution.duals, horizon, settings)
 
     def of_year(number: int) -> tuple[Program, Solution]:
-        piece = part_program(program, number)
+        piece = attached_part(program, number)
         if _counts_enough(horizon, settings, weights)[number]:
             return piece, part_solution(program, solution, number, weights[number])
         found, pathway = part_solution(program, solution, number), pathway_to(horizon, number)

@@ -7,6 +7,7 @@ import numpy as np
 
 from gtep.errors import InfeasibleError, SolveError, UnboundedError
 from gtep.findings import Finding
+from gtep.lp.detach import is_detached
 from gtep.lp.extend import given_name_at
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
@@ -40,6 +41,8 @@ class Methods:
         return self.resources.options
 
     def solve(self, program: Program, gap: float, start: Start | None = None) -> Solution:
+        if is_detached(program):
+            return self._by_parts(program, gap)
         scaling = Scaling.of(program, self._options.scaling)
         # The search for a ray is an LP, so a large one waits until something has gone wrong.
         is_cheap = np.isinf(program.upper - program.lower).sum() <= self._options.method.max_direct_columns
@@ -54,6 +57,16 @@ class Methods:
             raise
         return found
 
+    def _by_parts(self, program: Program, gap: float) -> Solution:
+        from gtep.solve.by_parts.choices import solve_by_parts  # It loads Numba.
+
+        scaling = Scaling.of(program, self._options.scaling)
+        found = solve_by_parts(program, gap, self.clock, self.resources)
+        require_feasible(
+            scaling.program, scaling.scaled(found.values), scaling.row_tolerance, self._options.checks
+        )
+        return with_checked_bound(program, found, self._options.checks)
+
     def _require_bounded(self, program: Program, gap: float) -> None:
         if (column := unbounded_column(LowerBounded.of(program, self._options.presolve).program)) is not None:
             self.solve(replace(program, cost=np.zeros_like(program.cost)), gap)  # Raises if infeasible.
@@ -65,7 +78,7 @@ class Methods:
     def bounds(self, program: Program, gap: float, enough: float) -> tuple[float, float]:
         """On the optimum, when no plan is wanted: only whether the optimum is at least `enough`."""
         lower = -np.inf
-        if self._would_decompose(program):
+        if self._would_decompose(program) and not is_detached(program):
             scaling = Scaling.of(program, self._options.scaling)
             bounded, unit = scaling.program, scaling.cost_unit
             if not why_not_reducible(bounded) and with_stand_ins(bounded, self._options.presolve) is bounded:

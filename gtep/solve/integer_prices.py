@@ -34,13 +34,14 @@ def recover_prices(
     except SolveError as error:
         return solution.with_findings(_no_prices(str(error)))
 
-    solution = replace(solution, duals=priced.duals).with_findings(*more)
+    solution = replace(solution, duals=priced.duals, dispatch_duals=priced.dispatch_duals)
+    solution = solution.with_findings(*more)
     checked = with_checked_bound(
         program, replace(solution, objective=priced.objective), resources.options.checks
     )
     if checked.lower_bound < min(solution.lower_bound, priced.objective):
         return replace(checked, objective=solution.objective, unavoidable=None)
-    improved = moved_to(program, solution, priced.values)
+    improved = replace(moved_to(program, solution, priced.values), dispatch=priced.dispatch)
     # Unavoidable shortfalls differ by the solvers' tolerance, which must not decide between the two.
     is_better = improved.split.avoidable_cost <= solution.split.avoidable_cost
     if not is_better or improved.split.penalties > solution.split.penalties * (1 + _SAME_SHORTFALL):

@@ -7,6 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from gtep.lp.program import Program
 from gtep.settings import SolveSettings
+from gtep.solve.by_parts.choose import by_parts_or_whole
 from gtep.solve.choose_method import Methods
 from gtep.solve.penalties.capped_solve import CappedSolve
 from gtep.solve.resources import Resources, Start
@@ -41,4 +42,4 @@ def _solve_at_once(
             return with_low_weights_solved(program, found, gap, solve_whole, resources.options.method)
 
     with threadpool_limits(1):  # The methods share out the cores themselves.
-        return solve_whole(program, start)
+        return by_parts_or_whole(program, settings, resources, start, solve_whole)

@@ -103,10 +103,14 @@ class BarrierOptions:
     """Rows are measured from the lower bounds, and loose ones would make real projects look like traces"""
     steps_to_finish: int = 12
     """Restoring feasibility and a dispatch take about as long as so many steps"""
+    steps_per_tenfold_fall: float = 11
+    usual_steps: int = 60
+    """For the estimate of the time left: the pace at which the gap closes, and a whole solve's steps"""
     max_late_steps: int = 6
     optional_stall_steps: int = 6
     """Restoring usually takes four, so it gets few more when time is up or there is a point to go back to"""
     small_residual: float = 1e-2
+    held_back_share: float = 1e-3
     multiplier_cut: float = 1e-2
     max_multiplier_cuts: int = 5
     """A small residual must be cleared by columns very near a bound, which the dual regularisation holds
@@ -309,6 +313,20 @@ class RuntimeOptions:
 
 
 @dataclass(frozen=True)
+class PartsOptions:
+    min_size: int = 8_000_000
+    """In rows and columns. A larger horizon of real hours is quicker by parts, even if it would fit"""
+    always_fits_bytes: int = 200_000_000
+    """So small a program takes less than the libraries do, whatever the limit on memory"""
+    usable_memory_share: float = 0.9
+    """The rest is for what the allocator holds on to"""
+    rough_barrier_margin: float = 2
+    """At a gap that is too wide for prices to settle, the barrier first aims only this much closer"""
+    max_idle_choices: int = 10
+    """Of an integer search, in a row, that close less than a hundredth of the gap"""
+
+
+@dataclass(frozen=True)
 class Options:
     """Change one as in `Options(benders=BendersOptions(stall_passes=5))`."""
 
@@ -327,6 +345,7 @@ class Options:
     dive: DiveOptions = DiveOptions()
     checks: CheckOptions = CheckOptions()
     ties: TieOptions = TieOptions()
+    parts: PartsOptions = PartsOptions()
     runtime: RuntimeOptions = RuntimeOptions()
 
 

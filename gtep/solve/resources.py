@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,6 +19,17 @@ class Progress(NamedTuple):
     lower_bound: float
     upper_bound: float
     gap: float
+
+
+class Ranks(Protocol):
+    """Processes that share a solve, of which the first is this one. `runtime/ranks.py` starts them."""
+
+    count: int
+    bytes_sent: int
+    """To this process and from it"""
+
+    def run(self, calls: list[Any], run_own: Callable[[Any], Any]) -> list[Any]:
+        """Give each its call, and return their results."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +51,8 @@ class Resources:
     """The most that this process may hold in all. None for whatever is free"""
     scratch: Path | None = None
     """A folder for nameless files. None for the temporary folder"""
+    ranks: Ranks | None = None
+    """Each has these cores and this memory"""
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,17 @@
 """What comes out of a solve: a solution with its gap and status, or an error."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from gtep.errors import InfeasibleError, SolveError
 from gtep.findings import Finding
-from gtep.lp.program import Program
+from gtep.lp.extend import numbers, with_constraints
+from gtep.lp.program import Block, Program
+from gtep.on_disk import Deferred
 from gtep.settings import SolveSettings
 
 DEFAULT_GAP = 1e-4
@@ -31,6 +34,17 @@ class Unavoidable:
 
 
 @dataclass(frozen=True)
+class PartDispatch:
+    """Of a part whose dispatch is detached."""
+
+    values: Deferred[np.ndarray]
+    """Of its hourly columns"""
+    least: np.ndarray
+    most: np.ndarray
+    """How far the part's columns can move, with those as they are"""
+
+
+@dataclass(frozen=True)
 class Solution:
     """A feasible point of a program, and how far from the optimum it can be."""
 
@@ -45,6 +59,9 @@ class Solution:
     """The columns of `Progress`"""
     findings: tuple[Finding, ...] = ()
     unavoidable: Unavoidable | None = None
+    dispatch: dict[str, PartDispatch] = field(default_factory=dict)
+    dispatch_duals: dict[str, Deferred[np.ndarray]] = field(default_factory=dict)
+    """By the name of the part, what goes with `values` and `duals` if the program's dispatch is detached"""
 
     def with_findings(self, *added: Finding) -> "Solution":
         """After its own, and each only once."""
@@ -66,7 +83,7 @@ class Solution:
 
 
 def moved_to(program: Program, solution: Solution, values: np.ndarray) -> Solution:
-    """The solution at another feasible point, with the same bounds."""
+    """The solution at another feasible point, with the same bounds and any detached dispatch."""
     change, objective = program.cost * (values - solution.values), float(program.cost @ values)
     moved = replace(
         solution, values=values, objective=objective, lower_bound=min(solution.lower_bound, objective)
@@ -80,6 +97,24 @@ def moved_to(program: Program, solution: Solution, values: np.ndarray) -> Soluti
     cost = split.avoidable_cost + float(change.sum())
     bound = min(split.avoidable_lower_bound, cost)
     return replace(moved, unavoidable=Unavoidable(penalties, cost, bound, split.blocks))
+
+
+def with_detached_rows_held(program: Program, solution: Solution) -> Program:
+    """With a last row for each column, which keeps it where the solution's detached dispatch is feasible."""
+    if not solution.dispatch:
+        return program
+    least, most = np.full(len(program.cost), -np.inf), np.full(len(program.cost), np.inf)
+    for part in program.parts:
+        if own := solution.dispatch.get(part.name):
+            columns = numbers(program.variables, part.variables.values())
+            least[columns], most[columns] = (
+                np.fmax(least[columns], own.least),
+                np.fmin(most[columns], own.most),
+            )
+    blocks, each = {"detached": Block(0, ("",) * len(least))}, sparse.eye_array(len(least), format="csr")
+    return with_constraints(
+        program, blocks, each, np.fmin(least, solution.values), np.fmax(most, solution.values)
+    )
 
 
 def relative_gap(lower_bound: float, upper_bound: float) -> float:

@@ -12,7 +12,7 @@ from gtep.lp.program import NO_HOUR, USER, Program
 from gtep.lp.sparse import without_singleton_rows
 from gtep.solve.options import DEFAULTS, Options
 from gtep.solve.presolve.scaling import with_rows_in_range
-from gtep.solve.solution import Solution
+from gtep.solve.solution import Solution, with_detached_rows_held
 
 _TOLERANCE = 1e-6
 _HIGHS_OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip_feasibility_tolerance": 1e-7}
@@ -21,6 +21,9 @@ _HIGHS_OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip
 class Ties:
     def __init__(self, program: Program, solution: Solution, options: Options = DEFAULTS) -> None:
         self.options, duals = options.ties, solution.duals
+        if solution.dispatch:
+            program = with_detached_rows_held(program, solution)
+            duals = None if duals is None else np.pad(duals, (0, len(program.cost)))
         if any(block.owner == USER for block in program.constraints.values()):  # They may be in any units.
             program, unit = with_rows_in_range(program, options.scaling)
             duals = None if duals is None else duals * unit

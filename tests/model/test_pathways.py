@@ -5,6 +5,7 @@ import pytest
 
 from gtep.errors import InputError
 from gtep.model.joined_years import year_weights
+from gtep.model.size import YearSizes
 from gtep.model.vintages import SharesInService
 from tests.cases import generator, make_tables, store
 from tests.model.pathways import evaluate, least_cost, plan, state, with_horizon
@@ -217,10 +218,8 @@ def test_only_rows_that_can_bind_tie_the_years_together():
     } == {"generator_built [2040]": ("Late",)}
 
 
-def test_a_horizon_that_cannot_fit_is_refused_before_any_of_it_is_built(monkeypatch):
+def test_a_myopic_horizon_needs_less_memory_as_it_solves_one_year_at_a_time():
     tables = town([2030, 2035, 2040], [1] * 3, [generator("A", 100, 0)])
-    monkeypatch.setattr("psutil.virtual_memory", lambda: type("Memory", (), {"available": 30_000}))
-    state(tables, foresight="myopic")
-    monkeypatch.setattr("gtep.model.joined_years.build_model", None)
-    with pytest.raises(InputError, match=r"3 operating years, 72 hours .* fewer years or futures"):
-        state(tables)
+    perfect, myopic = (YearSizes.of(*state(tables, foresight=how)[:3]) for how in ("perfect", "myopic"))
+    assert perfect.each == myopic.each == [72] * 3
+    assert (perfect.whole_bytes, myopic.whole_bytes) == (216 * 220, 72 * 220 + 144 * 80)

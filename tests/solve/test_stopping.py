@@ -227,7 +227,9 @@ def test_a_stop_near_the_optimum_keeps_the_barriers_links_though_its_point_is_no
     program, exact = known(LP)
     steps = (decompose(program, 1e-4, "barrier").history["phase"] == "estimating the least cost").sum()
     restore, shown = CentralPath.restore, []
-    monkeypatch.setattr(CentralPath, "round_to_bounds", lambda *given: (restore(*given[:3])[0], 1.0))
+    monkeypatch.setattr(
+        CentralPath, "round_to_bounds", lambda path, parts, *_: (parts, 1 + restore(path, parts))
+    )
     monkeypatch.setattr(
         "gtep.solve.decomposition.barrier_then_benders.secure_plan",
         lambda *_: pytest.fail("The links were dropped."),

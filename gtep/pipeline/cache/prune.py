@@ -42,7 +42,8 @@ def _keep(cache: Cache, runs: list[list[str]]) -> None:
     write_json(runs, cache.root / _RUNS_FILE)
     kept = {cache.root / path for run in runs for path in run}
     stored = [path for name in (*STAGES, "checkpoints", "validated") for path in cache.root.glob(f"{name}/*")]
-    remove(path for path in stored if path not in kept)
+    # A checkpoint may have further files, whose names start with its own.
+    remove(path for path in stored if not kept & {path, path.with_suffix("").with_suffix("")})
     # Stage folders show the latest run alone.
     shown = {cache.root / path for run in runs[:1] for path in run if path.startswith("stages/")}
     shown |= {path.parent for path in shown}

@@ -3,8 +3,8 @@
 from functools import partial
 
 from gtep.case.operating_years.make_horizon import Horizon
+from gtep.horizon_program import horizon_program
 from gtep.lp.program import Program
-from gtep.model.joined_years import build_horizon
 from gtep.model.user_constraints import Constraints, add_user_constraints
 from gtep.periods.periods import HorizonPeriods
 from gtep.settings import Settings
@@ -18,4 +18,5 @@ def build(
     source: Constraints | None,
     resources: Resources,
 ) -> Program:
-    return build_horizon(horizon, periods, settings, partial(add_user_constraints, source=source))
+    extend = partial(add_user_constraints, source=source) if source else None
+    return horizon_program(horizon, periods, settings, resources, extend)

@@ -16,7 +16,7 @@ from gtep.case.case import as_formulated
 from gtep.case.edits.apply import apply_edits
 from gtep.case.edits.edit import Edit
 from gtep.errors import GtepError, InfeasibleError, SolveError
-from gtep.files import atomic_folder, send_output_to, write_json
+from gtep.files import atomic_folder, remove, send_output_to, write_json
 from gtep.findings import Finding, as_record
 from gtep.lp.labels import solution_labels
 from gtep.pipeline.cache.digests import require_unchanged
@@ -176,16 +176,17 @@ class Job:
             self.outcome.warnings += [] if record in self.outcome.warnings else [record]
             self.outcome.is_final = False
         if stage.makes in RECORDS:
-            parquet.save(
-                made, self.folder, solution_labels(known["program"]) if stage.makes == "solution" else {}
-            )
+            labels = {}
+            if stage.makes == "solution":
+                labels = solution_labels(known["program"], made.dispatch, made.dispatch_duals)
+            parquet.save(made, self.folder, labels, self.cores)
         if stage.solves and not warning:
             # A later solve carries on from one that ended short of its gap.
             made = getattr(made, "solution", made)
             summary = made.summary.get("full_year", made.summary) if hasattr(made, "summary") else vars(made)
             self.outcome.is_final &= summary["status"] != "stalled"
             if summary["status"] == "optimal":
-                (self.cache.root / planned.checkpoint).unlink(missing_ok=True)
+                remove(self.cache.root.glob(f"{planned.checkpoint}*"))
 
     def _read(self) -> dict[str, str]:
         """The entries that the stage takes as arguments."""

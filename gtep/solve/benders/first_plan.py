@@ -6,24 +6,29 @@ from scipy import sparse
 from gtep.lp import highs
 from gtep.lp.sparse import scaled
 from gtep.solve.benders.search import Search
+from gtep.solve.options import BendersOptions
+from gtep.solve.presolve.two_stage import TwoStage
 
 
 def secure_plan(search: Search, point: np.ndarray) -> None:
     """A block can nearly always run with its linking columns at zero, as from and to empty storage."""
     upper = search.problem.plan_upper.copy()
     upper[search.separation.linking] = 0
-    if (plan := _nearest_plan(search, np.minimum(point, upper), upper)) is not None:
+    if (
+        plan := nearest_plan(search.problem, np.minimum(point, upper), upper, search.options.benders)
+    ) is not None:
         search.attempt(plan, is_final=True, keeps_allocations=False)
 
 
-def _nearest_plan(search: Search, point: np.ndarray, upper: np.ndarray) -> np.ndarray | None:
+def nearest_plan(
+    problem: TwoStage, point: np.ndarray, upper: np.ndarray, options: BendersOptions
+) -> np.ndarray | None:
     """Among those in whole steps that keep to their own rows. Each column's change is weighed by its cost."""
-    problem, short_over_long = search.problem, search.options.benders.short_over_long
     rows, count, is_integer = slice(problem.hourly_rows, None), len(point), problem.plan_step > 0
     unit, one = np.where(is_integer, problem.plan_step, 1.0), sparse.eye_array(count, format="csr")
     weight = np.abs(problem.plan_cost) * unit + 1e-6
     solver = highs.new_solver(
-        np.concatenate([np.zeros(count), weight, short_over_long * weight]),
+        np.concatenate([np.zeros(count), weight, options.short_over_long * weight]),
         np.pad(problem.plan_lower / unit, (0, 2 * count)),
         np.append(upper / unit, np.full(2 * count, np.inf)),
         sparse.block_array(

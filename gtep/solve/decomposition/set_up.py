@@ -38,7 +38,7 @@ def solve_decomposed(
     """`start` is a plan to go on from. `on_doubt` is called if the barrier finds nothing nearly feasible."""
     options = resources.options
     problem, reduction = reduce(program, options.scaling)
-    hours, unit = _hours(program, problem, options.benders), reduction.cost_unit
+    hours, unit = hours_of(program, problem, options.benders), reduction.cost_unit
     problem = with_tight_bounds(problem, options.presolve)
     separation = separate(problem, hours.subproblem)
     move_to_files(separation, options.runtime)
@@ -86,7 +86,7 @@ def barrier_bounds(
 ) -> tuple[float, float]:
     """Bounds on the LP relaxation, if the barrier can give them cheaply. The lower one stops at `enough`."""
     problem, reduction = reduce(program, resources.options.scaling)
-    unit, hours = reduction.cost_unit, _hours(program, problem, resources.options.benders)
+    unit, hours = reduction.cost_unit, hours_of(program, problem, resources.options.benders)
     barrier = _barrier(problem, hours, resources.options.method.many_links, clock, resources)
     if barrier is None:
         return -np.inf, np.inf
@@ -95,7 +95,7 @@ def barrier_bounds(
     return lower * unit, upper * unit
 
 
-def _hours(program: Program, problem: TwoStage, options: BendersOptions) -> Hours:
+def hours_of(program: Program, problem: TwoStage, options: BendersOptions) -> Hours:
     """A subproblem is as much of a period as the simplex method solves quickly: whole days, if it can be."""
     hours, (least_days, most_days) = len(program.hour_period), options.subproblem_days
     days = options.subproblem_rows * hours / max(problem.hourly_rows, 1) / _HOURS_PER_DAY

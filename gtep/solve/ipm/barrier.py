@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gtep.solve.ipm.central_path import CentralPath
-from gtep.solve.ipm.newton import Iterate, Residuals
-from gtep.solve.ipm.predictor_corrector import narrowed, starting_point
-from gtep.solve.ipm.standard_form import standard_form
+from gtep.solve.ipm.iterate import Iterate, Residuals, narrowed, starting_point
+from gtep.solve.ipm.newton import Partition
+from gtep.solve.ipm.section import Section
+from gtep.solve.ipm.standard_form import StandardForm, standard_form
 from gtep.solve.ipm.working_set import WorkingSet
 from gtep.solve.presolve.two_stage import Hours, TwoStage
 from gtep.solve.resources import Resources
@@ -42,25 +43,29 @@ class Barrier:
         self._rounding_size = min(self._size, self._options.barrier.max_size_over_flow * problem.typical_flow)
         self._lower, self._upper = problem.plan_lower, problem.plan_upper
         self._form, self._is_dispatch, self._rows = standard_form(problem, hours, self._options.factor)
+        self._cores = resources.cores
+        self._analysed: Partition | None = None
+        """Of the whole form, until a solve takes it"""
 
     @property
     def step_flops(self) -> float:
         """The dense arithmetic in one step on the whole problem."""
-        parts = self._path.partition(self._form)
-        return sum(block.fronts.flops for block in parts.blocks) + parts.schur.flops
+        self._analysed = self._partition(self._form)
+        return self._analysed.flops
 
     def bounds(self, gap: float, cutoff: float, checkpoint: Checkpoint) -> tuple[float, float]:
         """On the relaxed optimum, with no thought for a plan. The upper one is a feasible iterate's cost."""
         best, clock, stored = -np.inf, self._path.clock, checkpoint.load("bounds")
         point = Iterate(**stored) if stored else starting_point(self._form, self._size, self._options.step)
-        for at in self._path.follow(self._form, point, gap, cutoff):
+        parts = self._partition(self._form).start_at(point)
+        for at in self._path.follow(parts, gap, cutoff):
             best = max(best, at.bound)
             checkpoint.save("bounds", point._asdict, now=clock.is_nearly_out)
             clock.report("estimating the least cost", best, np.inf)
         if best > cutoff or clock.is_nearly_out:
             return best, np.inf
-        columns, infeasibility = self._path.restore(self._form, point)
-        is_feasible = infeasibility < 1e-6 * self._size
+        is_feasible = self._path.restore(parts) < 1e-6 * self._size
+        (columns,) = parts.sections.each(Section.best_columns)
         return best, self._form.offset + float(self._form.cost @ columns) if is_feasible else np.inf
 
     def solve(
@@ -109,6 +114,11 @@ class Barrier:
         """With the plan's columns fixed, but for those that are NaN. The bound holds for such plans only."""
         return self._solve(plan[: len(self._lower)] - self._lower, None, gap, cutoff, lambda *_: True)
 
+    def _partition(self, form: StandardForm) -> Partition:
+        """Only one is held at a time, as each has a factor."""
+        parts, self._analysed = self._analysed if form is self._form else None, None
+        return parts or Partition.of(form, self._cores, self._options)
+
     def _solve(
         self,
         fixed: np.ndarray,
@@ -120,13 +130,14 @@ class Barrier:
     ) -> BarrierSolution | None:
         whole, is_whole = self._form, np.isnan(fixed).all()
         if not is_whole:
-            self._path.release()
+            self._analysed = None
         form, kept, rows = (whole, slice(None), slice(None)) if is_whole else whole.with_fixed(fixed)
         bound, best_duals, is_wanted = -np.inf, np.zeros(len(whole.rhs)), True
         point = start or starting_point(form, self._size, self._options.step)
         if len(point.slack) > len(form.cost):
             point = narrowed(point, form, kept, rows)
-        iterates = self._path.follow(form, point, gap, cutoff, settles_prices)
+        parts = self._partition(form).start_at(point)
+        iterates = self._path.follow(parts, gap, cutoff, settles_prices)
         points = 0
         for at in iterates:
             points += 1
@@ -144,12 +155,13 @@ class Barrier:
         iterates.close()
         reached, infeasibility = point.columns, at.infeasibility
         if is_wanted and bound <= cutoff:
-            reached, infeasibility = (
-                self._path.round_to_bounds(form, point, at, self._rounding_size)
+            parts, infeasibility = (
+                self._path.round_to_bounds(parts, at, self._rounding_size)
                 if gap_left < self._near_gap
-                else self._path.restore(form, point)
+                else (parts, self._path.restore(parts))
             )
-        self._path.release()
+            (reached,) = parts.sections.each(Section.best_columns)
+        del parts
         columns = np.zeros(len(whole.cost))
         columns[whole.plan] = np.nan_to_num(fixed)
         columns[kept], reduced = reached, np.zeros(len(fixed))

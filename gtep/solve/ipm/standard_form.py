@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -86,11 +85,6 @@ class StandardForm:
         cost, matrix, bounding = self.cost[bounded], self.matrix[:, bounded].tocsc(), bounding[bounded]
         return lambda duals: plan_cost - duals @ by_plan + np.minimum(cost - duals @ matrix, 0) @ bounding
 
-    def bound(self, duals: np.ndarray, upper_value: float, plan_reduced_cost: np.ndarray) -> float:
-        plan_value = np.minimum(plan_reduced_cost, 0) @ self.upper[self.plan]
-        rounding = np.finfo(float).eps * (np.abs(duals) @ self._row_size)
-        return float(self.offset + duals @ self.rhs + upper_value + plan_value - rounding)
-
     def with_fixed(self, plan: np.ndarray) -> tuple["StandardForm", np.ndarray, np.ndarray]:
         """Fix the plan's columns that are not NaN. Return the form, and the columns and rows left."""
         is_free, plan = np.isnan(plan), np.nan_to_num(plan)
@@ -118,8 +112,7 @@ class StandardForm:
         )
         return form, kept, rows
 
-    @cached_property
-    def _row_size(self) -> np.ndarray:
+    def row_size(self) -> np.ndarray:
         """The most that each row's terms can add up to, which bounds its rounding error."""
         largest_plan = np.minimum(self.upper[self.plan], _LARGEST_AMOUNT)
         largest = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gtep.solve.ipm.newton import Iterate, Residuals
+from gtep.solve.ipm.iterate import Iterate, Residuals
 from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.options import WorkingSetOptions
 

@@ -39,23 +39,29 @@ class Reduction:
 
     cost_unit: float
     """The program's objective for each unit of the problem's"""
+    plan_unit: np.ndarray
+    """Likewise for its plan columns"""
     _program: Program
     _columns: _Columns
-    _plan_unit: np.ndarray
     _rows: np.ndarray
     _row_unit: np.ndarray
+
+    @property
+    def plan(self) -> np.ndarray:
+        """The program's number for each of the problem's plan columns."""
+        return self._columns.plan
 
     def start(self, start: Start, added_columns: int) -> Start:
         """The same start over the problem's plan, and over columns that were added to it."""
         plan = self._columns.plan
-        values = np.pad(start.values[plan] / self._plan_unit, (0, added_columns), constant_values=np.nan)
+        values = np.pad(start.values[plan] / self.plan_unit, (0, added_columns), constant_values=np.nan)
         return Start(values, np.pad(start.is_unpromising[plan], (0, added_columns)))
 
     def values(self, plan: np.ndarray, dispatch: np.ndarray) -> np.ndarray:
         """The program's columns. The members of a merged column are all loaded to the same share."""
         program, columns = self._program, self._columns
         values = program.lower.copy()
-        values[columns.plan] = plan * self._plan_unit
+        values[columns.plan] = plan * self.plan_unit
         values[program.is_integer] = values[program.is_integer].round()
         np.clip(values, program.lower, program.upper, out=values)
 
@@ -96,7 +102,7 @@ def reduce(program: Program, options: ScalingOptions) -> tuple[TwoStage, Reducti
     hour_weight = float(program.hour_weight.mean()) or 1.0
     cost_unit = hour_weight * float(np.mean([part.weight for part in program.parts] or 1))
     problem, plan_unit, row_unit = _scale(problem, cost_unit, hour_weight)
-    return problem, Reduction(cost_unit, program, columns, plan_unit, kept[binding], row_unit)
+    return problem, Reduction(cost_unit, plan_unit, program, columns, kept[binding], row_unit)
 
 
 def _dispatch_bounds(program: Program, dispatch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

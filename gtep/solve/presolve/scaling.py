@@ -63,6 +63,12 @@ class Scaling:
     def scaled(self, values: np.ndarray) -> np.ndarray:
         return values / self._column_unit
 
+    def column_units(self, columns: np.ndarray | slice) -> np.ndarray:
+        return np.broadcast_to(self._column_unit, self.program.cost.shape)[columns]
+
+    def unscaled_duals(self, duals: np.ndarray) -> np.ndarray:
+        return duals * (self.cost_unit / self._row_unit)
+
     def start(self, start: Start | None) -> Start | None:
         return start and replace(start, values=self.scaled(start.values))
 
@@ -72,7 +78,7 @@ class Scaling:
             objective=found.objective * self.cost_unit,
             lower_bound=found.lower_bound * self.cost_unit,
             values=found.values * self._column_unit,
-            duals=None if found.duals is None else found.duals * (self.cost_unit / self._row_unit),
+            duals=None if found.duals is None else self.unscaled_duals(found.duals),
         )
 
 

@@ -32,14 +32,21 @@ class Checkpoint:
     def save(self, section: str, arrays: Callable[[], Arrays], *, now: bool = False) -> None:
         """Store a section, unless the last write was too recent for another to be worth its time."""
         started = time.monotonic()
-        if self._path is None or (started < self._due and not now):
+        if self._path is None or not (now or self.is_due):
             return
         prefix = f"{self._key}.{section}."
         stored = {name: array for name, array in self._read().items() if not name.startswith(prefix)}
         stored |= {prefix + name: array for name, array in arrays().items()}
         with atomic_file(self._path) as scratch, scratch.open("wb") as file:
             np.savez(file, allow_pickle=False, **stored)
-        interval_s = self._options.checkpoint_interval_over_write_time * (time.monotonic() - started)
+        self.rest_after(time.monotonic() - started)
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._due
+
+    def rest_after(self, write_s: float) -> None:
+        interval_s = self._options.checkpoint_interval_over_write_time * write_s
         self._due = time.monotonic() + max(self._options.min_checkpoint_interval_s, interval_s)
 
     def _read(self) -> Arrays:

@@ -10,11 +10,22 @@ from copy import copy
 from typing import Any
 
 import numpy as np
+import psutil
 from scipy import sparse
 
+from gtep.machine import available_memory
 from gtep.solve.options import RuntimeOptions
+from gtep.solve.resources import Resources
 
 _maps: "weakref.WeakSet[mmap.mmap]" = weakref.WeakSet()
+
+
+def free_bytes(resources: Resources) -> int:
+    """What this process may take beyond what it holds."""
+    free = available_memory().size_bytes
+    if resources.memory_bytes is not None:
+        free = min(free, resources.memory_bytes - psutil.Process().memory_info().rss)
+    return max(free, 0)
 
 
 def move_to_files(record: Any, options: RuntimeOptions) -> None:
@@ -44,7 +55,12 @@ def release_idle_memory() -> None:
     for mapped in list(_maps):
         with suppress(AttributeError, OSError):
             mapped.madvise(mmap.MADV_DONTNEED)
-    with suppress(AttributeError, OSError, TypeError):  # glibc holds on to what smaller arrays have freed.
+    return_freed_memory()
+
+
+def return_freed_memory() -> None:
+    """glibc holds on to what smaller arrays have freed."""
+    with suppress(AttributeError, OSError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)
 
 

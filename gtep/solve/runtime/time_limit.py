@@ -79,6 +79,10 @@ class Clock:
         """What is left for finishing a plan, which may pass the limit a little. Ctrl-C waits for that."""
         return max(0.0, (1 + self._options.overtime_share) * self._limit - self.elapsed_s)
 
+    def expect(self, seconds: float) -> None:
+        """The solve should end in about so long."""
+        self._resources.on_time_left(float(min(seconds, self.remaining_s)))
+
     def report(self, phase: str, lower_bound: float, upper_bound: float) -> None:
         phase, lower_bound, upper_bound = self._shown or (phase, *self._unscaled(lower_bound, upper_bound))
         gap = relative_gap(lower_bound, upper_bound)
@@ -106,22 +110,14 @@ class Clock:
             self._shown = before
 
     @contextmanager
-    def offset_by(self, cost: float) -> Iterator[None]:
-        """Add this to the bounds of a problem that leaves it out."""
-        self._offset = cost
+    def costs_in(self, unit: float, offset: float = 0.0) -> Iterator[None]:
+        """Multiply the bounds of a scaled problem by `unit`, and add what it leaves out."""
+        before = self._unit, self._offset
+        self._unit, self._offset = self._unit * unit, self._offset + self._unit * offset
         try:
             yield
         finally:
-            self._offset = 0.0
-
-    @contextmanager
-    def costs_in(self, unit: float) -> Iterator[None]:
-        """Multiply the bounds of a scaled problem by this."""
-        before, self._unit = self._unit, self._unit * unit
-        try:
-            yield
-        finally:
-            self._unit = before
+            self._unit, self._offset = before
 
     def history(self) -> pd.DataFrame:
         return pd.DataFrame(self._history, columns=Progress._fields)

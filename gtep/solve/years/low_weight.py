@@ -1,6 +1,6 @@
 """Solve again the parts that weigh too little for the gap to hold them, such as a year a century away."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from gtep.errors import SolveError
 from gtep.findings import Finding
-from gtep.lp import highs
-from gtep.lp.extend import numbers, with_columns_fixed, with_rows_freed
-from gtep.lp.program import Part, Program
+from gtep.lp.extend import with_columns_fixed, with_rows_freed
+from gtep.lp.program import Program
+from gtep.on_disk import Deferred
 from gtep.solve.options import MethodOptions
 from gtep.solve.solution import EXACT_GAP, Solution, moved_to
+from gtep.solve.years.joint_columns import owned_by, with_joint_columns_solved
 
 
 def with_low_weights_solved(
@@ -28,11 +29,11 @@ def with_low_weights_solved(
     low = [part for part in program.parts if 0 < part.weight < least]
     if found.status != "optimal" or not low:
         return found
-    is_joint_column, is_joint_row = (~mask for mask in _owned_by(program, program.parts))
+    is_joint_column, is_joint_row = (~mask for mask in owned_by(program, program.parts))
     if found.duals is None and is_joint_row.any():  # It is left to the LP that finds the prices.
         return found
 
-    is_held, is_held_row = _owned_by(program, [part for part in program.parts if part.weight >= least])
+    is_held, is_held_row = owned_by(program, [part for part in program.parts if part.weight >= least])
     is_held, is_held_row = is_held | is_joint_column, is_held_row | is_joint_row
     # Rows over several parts, as of CVaR, go into the costs at their prices.
     cost = (
@@ -44,13 +45,14 @@ def with_low_weights_solved(
     rest = replace(rest, cost=np.where(is_held, 0, cost / unit), parts=parts)
     with suppress(SolveError):
         again = solve(rest)
-        values = _with_joint_columns_solved(program, again.values, is_joint_column, is_joint_row)
-        moved = moved_to(program, found, values)
+        values = with_joint_columns_solved(program, again.values)
+        moved = replace(moved_to(program, found, values), dispatch=found.dispatch | again.dispatch)
         if again.status == "optimal" and moved.avoidable_gap <= gap + EXACT_GAP:
-            duals = found.duals
-            if duals is not None and again.duals is not None:
-                duals = np.where(is_held_row, duals, again.duals * unit)
-            return replace(moved, duals=duals).with_findings(*again.findings)
+            if found.duals is not None and again.duals is not None:
+                own = {name: _times(duals, unit) for name, duals in again.dispatch_duals.items()}
+                duals = np.where(is_held_row, found.duals, again.duals * unit)
+                moved = replace(moved, duals=duals, dispatch_duals=found.dispatch_duals | own)
+            return moved.with_findings(*again.findings)
     warning = (
         f"The gap says little of {', '.join(part.name for part in low)}, whose weight in the objective is "
         "very low. Its plan and dispatch may be far from the cheapest. Lower gap or discount_rate."
@@ -58,31 +60,5 @@ def with_low_weights_solved(
     return found.with_findings(Finding.saying("low_weight", warning))
 
 
-def _owned_by(program: Program, parts: Iterable[Part]) -> tuple[np.ndarray, np.ndarray]:
-    """Masks of the columns and the rows."""
-    columns, rows = np.zeros(len(program.cost), dtype=bool), np.zeros(len(program.row_lower), dtype=bool)
-    for part in parts:
-        columns[numbers(program.variables, part.variables.values())] = True
-        rows[numbers(program.constraints, part.constraints.values())] = True
-    return columns, rows
-
-
-def _with_joint_columns_solved(
-    program: Program, values: np.ndarray, columns: np.ndarray, rows: np.ndarray
-) -> np.ndarray:
-    if not rows.any():
-        return values
-    values, matrix = np.where(columns, 0, values), program.matrix[rows]
-    used = matrix @ values
-    solver = highs.new_solver(
-        program.cost[columns] / np.abs(program.cost[columns]).max(initial=1),
-        program.lower[columns],
-        program.upper[columns],
-        matrix[:, columns],
-        program.row_lower[rows] - used,
-        program.row_upper[rows] - used,
-    )
-    if highs.run(solver) != highs.Status.kOptimal:
-        raise SolveError("The parts no longer keep to the rows that join them.")
-    values[columns] = solver.getSolution().col_value
-    return values
+def _times(array: Deferred[np.ndarray], factor: float) -> Deferred[np.ndarray]:
+    return Deferred(lambda: array() * factor)

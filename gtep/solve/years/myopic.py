@@ -46,8 +46,9 @@ def solve_in_myopic_steps(
             began_s = clock.elapsed_s
             limit_s = max(clock.remaining_s / shares, _LEAST_SECONDS) if settings.time_limit else None
             timed = settings.model_copy(update={"time_limit": limit_s})
+            told = _for_step(resources, phase, clock, steps_after=len(steps) - done - 1)
             try:
-                solution = solve(own, timed, _for_step(resources, phase, began_s), own_start)
+                solution = solve(own, timed, told, own_start)
                 break
             except OutOfTimeError:
                 if shares == 1 or clock.expired:
@@ -133,13 +134,18 @@ def _with_later_steps_freest(
     return ties.values
 
 
-def _for_step(resources: Resources, phase: str, began_s: float) -> Resources:
+def _for_step(resources: Resources, phase: str, clock: Clock, steps_after: int) -> Resources:
+    began_s = clock.elapsed_s
+
+    def on_time_left(seconds: float) -> None:
+        clock.expect(seconds + steps_after * (clock.elapsed_s - began_s + seconds))
+
     def on_progress(progress: Progress) -> None:
         resources.on_progress(
             progress._replace(phase=progress.phase + phase, seconds=progress.seconds + began_s)
         )
 
-    return replace(resources, on_progress=on_progress)
+    return replace(resources, on_progress=on_progress, on_time_left=on_time_left)
 
 
 def _total(found: list[Solution], history: pd.DataFrame) -> Solution:
@@ -158,5 +164,7 @@ def _total(found: list[Solution], history: pd.DataFrame) -> Solution:
         duals=found[-1].duals if all(solution.duals is not None for solution in found) else None,
         method=found[-1].method,
         history=history,
+        dispatch={name: own for solution in found for name, own in solution.dispatch.items()},
+        dispatch_duals={name: own for solution in found for name, own in solution.dispatch_duals.items()},
         unavoidable=unavoidable if any(solution.unavoidable for solution in found) else None,
     ).with_findings(*(finding for solution in found for finding in solution.findings))

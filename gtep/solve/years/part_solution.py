@@ -4,13 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from gtep.lp.attach import Layout
 from gtep.lp.extend import numbers
 from gtep.lp.program import Program
 from gtep.solve.solution import Solution, Unavoidable
 
 
 def part_solution(program: Program, solution: Solution, number: int, weight: float | None = None) -> Solution:
-    """For `part_program`, in the part's own money.
+    """For `attached_part`, in the part's own money.
 
     `weight` is what its running costs count for at the optimum, if rows of the whole make that differ from
     its own weight. A part has no bound of its own, so it is given the gap of the whole.
@@ -20,7 +21,7 @@ def part_solution(program: Program, solution: Solution, number: int, weight: flo
     part = program.parts[number]
     values, duals = solution.values[numbers(program.variables, part.variables.values())], None
     if solution.duals is not None:
-        by_block = []
+        by_block = [np.zeros(0)]
         for name, source in part.constraints.items():
             weights = [other.weight for other in program.parts if other.constraints.get(name) == source]
             divisor = sum(weights) if len(weights) > 1 or weight is None else weight
@@ -36,8 +37,15 @@ def part_solution(program: Program, solution: Solution, number: int, weight: flo
         rest = float(paid[~is_unavoidable].sum())
         penalties = float(paid[is_unavoidable].sum())
         unavoidable = Unavoidable(penalties, rest, _below(rest, solution.avoidable_gap), blocks)
+    if part.detached:
+        layout, divisor = Layout.of(part), part.weight if weight is None else weight
+        values = layout.values(values, solution.dispatch[part.name].values())
+        if duals is not None:
+            duals = layout.duals(duals, solution.dispatch_duals[part.name]() / (divisor or np.nan))
     return replace(
         solution,
+        dispatch={},
+        dispatch_duals={},
         objective=objective,
         lower_bound=_below(objective, solution.gap),
         values=values,

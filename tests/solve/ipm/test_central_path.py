@@ -1,6 +1,7 @@
 """When the steps that restore feasibility end."""
 
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -19,5 +20,5 @@ def test_restoring_goes_on_for_as_long_as_it_makes_headway(infeasibilities, step
     points = (SimpleNamespace(infeasibility=value) for value in infeasibilities)
     monkeypatch.setattr(CentralPath, "_steps", lambda *_: points)
     path = CentralPath(Clock(None, Resources()), Resources(), tolerance=1e-6)
-    assert path.restore(None, SimpleNamespace(columns=np.zeros(1)))[1] == least
+    assert path.restore(Mock()) == least
     assert len(infeasibilities) - len(list(points)) == steps

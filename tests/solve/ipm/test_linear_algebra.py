@@ -1,5 +1,7 @@
 """The factorisations and the Newton solve, against dense numpy."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -9,9 +11,10 @@ from gtep.solve.ipm import cholesky, schur, standard_form, symbolic
 from gtep.solve.ipm.basis import heaviest_basis
 from gtep.solve.ipm.columns import PRIMAL_REG
 from gtep.solve.ipm.diagonal_block import DUAL_REG, compressed
-from gtep.solve.ipm.newton import Iterate, NewtonSystem, Partition
+from gtep.solve.ipm.iterate import Iterate
+from gtep.solve.ipm.newton import NewtonSystem, Partition
 from gtep.solve.ipm.ordering import elimination_order
-from gtep.solve.options import DEFAULTS, FactorOptions
+from gtep.solve.options import DEFAULTS, FactorOptions, Options
 from gtep.solve.presolve.reduce import reduce
 from gtep.solve.presolve.two_stage import Hours
 from tests.cases import generator, line, make_tables, store
@@ -130,29 +133,26 @@ def test_a_newton_direction_solves_the_unreduced_kkt_system(weights, is_sparse):
     form, _, _ = standard_form.standard_form(
         reduce(program, DEFAULTS.scaling)[0], Hours(day, 0 * day), options
     )
-    parts, rng, columns, rows = (
-        Partition(form, 1, options),
-        np.random.default_rng(0),
-        len(form.cost),
-        len(form.rhs),
-    )
-    assert len(parts.blocks) > 1 and form.linking.start < rows and form.upper_by_plan.nnz
-    curvature, centring = 10 ** rng.uniform(-1, 1, (2, columns)), rng.normal(size=(2, columns))
-    primal_residual, dual_residual = rng.normal(size=rows), rng.normal(size=columns)
+    rng, columns, rows = np.random.default_rng(0), len(form.cost), len(form.rhs)
+    parts = Partition.of(form, 1, Options(factor=options))
+    assert len(set(form.column_block)) > 1 and form.linking.start < rows and form.upper_by_plan.nnz
+    slack, multiplier = 10 ** rng.uniform(-1, 1, (2, columns, 2))
+    point = Iterate(slack, multiplier, rng.normal(size=rows), np.ones((columns, 2), np.float32))
 
     # The slacks of the lower bounds move by du, and those of the upper bounds by to_upper @ du.
     matrix, to_upper = sparse.hstack([form.matrix, form.matrix_by_plan]).toarray(), -np.eye(columns)
     to_upper[form.dispatch, form.plan] = form.upper_by_plan.toarray()
+    curvature = (multiplier / slack).T
     hessian = np.diag(curvature[0] + PRIMAL_REG) + to_upper.T @ (curvature[1, :, None] * to_upper)
     kkt = np.block([[-hessian, matrix.T], [matrix, DUAL_REG * np.eye(rows)]])
-    rhs = np.concatenate([dual_residual - centring[0] - to_upper.T @ centring[1], primal_residual])
+    # The predictor aims every multiplier at 0, which takes them out of the dual residual.
+    rhs = np.concatenate([form.cost - point.duals @ matrix, form.row_residual(point.columns)])
     step, dual_step = np.split(np.linalg.solve(kkt, rhs), [columns])
 
-    point = Iterate(np.ones((columns, 2)), curvature.T.copy(), np.zeros(rows), np.ones((columns, 2)))
-    slacks = np.empty((columns, 2))
-    duals, _ = NewtonSystem(parts, point).solve(primal_residual, dual_residual, centring.T.copy(), slacks)
-    assert_close(slacks.T, np.stack([step, to_upper @ step]), 1e-6)
-    assert_close(duals, dual_step, 1e-6)
+    before, share = deepcopy(point), 1e-3 / np.abs(step).max()  # So short a step projects nothing.
+    NewtonSystem(parts, parts.start_at(point).residuals(), is_restoring=False).advance(share, 1.0)
+    assert_close((point.slack - before.slack).T / share, np.stack([step, to_upper @ step]), 1e-6)
+    assert_close(point.duals - before.duals, dual_step, 1e-6)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -4,8 +4,9 @@ from copy import deepcopy
 
 import numpy as np
 
+from gtep.solve.ipm.iterate import starting_point
 from gtep.solve.ipm.newton import Partition
-from gtep.solve.ipm.predictor_corrector import newton_step, starting_point
+from gtep.solve.ipm.predictor_corrector import newton_step
 from gtep.solve.ipm.standard_form import standard_form
 from gtep.solve.options import DEFAULTS
 from gtep.solve.presolve.reduce import reduce
@@ -24,26 +25,24 @@ def test_a_closing_step_projects_slacks_only_where_a_feasible_one_is_short():
     )
     problem = reduce(paper_problem(tables)[0], DEFAULTS.scaling)[0]
     form = standard_form(problem, Hours(day, 0 * day), DEFAULTS.factor)[0]
-    parts, point = (
-        Partition(form, 1, DEFAULTS.factor),
-        starting_point(form, problem.typical_size, DEFAULTS.step),
-    )
+    parts, point = Partition.of(form, 1, DEFAULTS), starting_point(form, problem.typical_size, DEFAULTS.step)
 
-    def residual_after(kind, at):
-        newton_step(parts, moved := deepcopy(point), at, kind, DEFAULTS.step)
-        return form.row_residual(moved.columns)
+    def step(point, kind):
+        newton_step(parts, parts.start_at(point).residuals(), kind, DEFAULTS.step)
+        return form.row_residual(point.columns)
 
-    def share_left(after, at):
+    def share_left(after, before):
         """None if a projection has kept the residuals from falling in proportion."""
-        share = after @ at.row_residual / (at.row_residual @ at.row_residual)
-        return share if np.allclose(after, share * at.row_residual, atol=1e-3) else None
+        share = after @ before / (before @ before)
+        return share if np.allclose(after, share * before, atol=1e-3) else None
 
-    steps = []
+    steps, residual = [], form.row_residual(point.columns)
     for _ in range(20):
-        at = parts.residuals(point)
-        if at.infeasibility > 1e-2:
-            steps.append([share_left(residual_after(kind, at), at) for kind in ("feasible", "closing")])
-        newton_step(parts, point, at, "long", DEFAULTS.step)
+        if np.abs(residual).max() > 1e-2:
+            steps.append(
+                [share_left(step(deepcopy(point), kind), residual) for kind in ("feasible", "closing")]
+            )
+        residual = step(point, "long")
     assert all(feasible is not None for feasible, _ in steps)
     assert {closing is None for feasible, closing in steps if feasible > 0.85} == {True}
     assert {closing is None for feasible, closing in steps if feasible < 0.5} == {False}

@@ -1,0 +1,1 @@
+"""Solve a program whose dispatch is detached, with each part in the hands of one owner."""
