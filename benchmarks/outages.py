@@ -12,6 +12,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -24,7 +25,6 @@ from gtep.full_year.fixed_plan import read_unit_plan
 from gtep.full_year.job_parts import in_future
 from gtep.machine import available_cores
 from gtep.outages.elcc import elcc_table
-from gtep.outages.gradient import gradient
 from gtep.outages.grid import make_grid
 from gtep.outages.replay import Sampled
 from gtep.outages.risk import estimate
@@ -67,6 +67,10 @@ def study(systems: list[System], count: int, workers: Workers) -> list[Sampled]:
     ]
 
 
+def load_kernels(system: System) -> None:
+    elcc_table(study([replace(system, load_mw=10 * system.load_mw)], 2, Workers()))
+
+
 def timed(function: Callable[[], T]) -> tuple[T, float, float]:
     """Its result, and its seconds by the clock and on all cores."""
     started, used = time.perf_counter(), time.process_time()
@@ -82,7 +86,7 @@ def main() -> None:
     parser.add_argument("--numpy", type=int, default=0)
     given = parser.parse_args()
     workers, years = Workers(given.cores), systems_by_year(given.case, given.plan)
-    _, seconds, _ = timed(lambda: gradient(study(next(iter(years.values())), 20, workers), firm_mw=-1e6))
+    _, seconds, _ = timed(lambda: load_kernels(next(iter(years.values()))[0]))
     print(f"Loading or compiling the kernels: {seconds:.1f} s. Cores: {given.cores}")
 
     for year, systems in years.items():

@@ -25,7 +25,7 @@ from gtep.reliability_target import ReliabilityTarget
 from gtep.results.horizon.operating_years import Label
 from gtep.results.horizon.stack import stack_tables
 from gtep.results.record import Results, Tables, as_json
-from gtep.results.sampled_figures import CLEAR_ERRORS, with_error
+from gtep.results.sampled_figures import is_clearly_above, with_error
 from gtep.results.writers.plan_csv import PLAN_TABLES
 from gtep.settings import MOST_OUTAGE_SAMPLES, Settings
 from gtep.solve.resources import Progress, Resources
@@ -134,7 +134,7 @@ def _search_figures(results: Results, horizon: Horizon, year: int | None) -> dic
 
 def _findings(figures: dict[str, Any], year: Sequence[Sampled], settings: Settings) -> Iterator[Finding]:
     where: dict[str, Any] = {"year": figures["year"], "also_in": () if figures["year"] else None}
-    if "target" in figures and figures["value"] - CLEAR_ERRORS * figures["value_se"] > figures["target"]:
+    if "target" in figures and is_clearly_above(figures):
         text = (
             f"The plan misses its reliability target of {figures['target']:g} {figures['unit']} a year: "
             f"it has {with_error(figures['value'], figures['value_se'])}, and is "

@@ -13,7 +13,16 @@ from gtep.outages.firm import FirmCurve, curve_near
 from gtep.outages.gradient import BySample, saving_sums
 from gtep.outages.grid import NEW_UNIT, STORE_SIZES, make_grid, stores_per_mw, with_units
 from gtep.outages.kernels.records import GIVEN_DOWN, GIVEN_UP, SHORT_MW, Grid
-from gtep.outages.replay import Outcome, Replays, Sampled, Shortfalls, allowed_effort, effort_of, joined
+from gtep.outages.replay import (
+    Outcome,
+    Replays,
+    Sampled,
+    Shortfalls,
+    allowed_effort,
+    effort_of,
+    from_new_year,
+    joined,
+)
 from gtep.outages.risk import Estimate
 from gtep.outages.runs import ONE_THREAD, Workers
 from gtep.outages.sample import variance_of_sum
@@ -110,7 +119,9 @@ def _of_increments(replays: Replays, subjects: list[_Subject]) -> list[Estimate]
     """Each is a ratio of two derivatives."""
     if not replays.short_count:
         return [_UNKNOWN] * len(subjects)
-    sums, squares, times_firm = saving_sums(replays, replays.planned, partial(_per_mw, subjects))
+    sums, squares, times_firm = saving_sums(
+        replays, from_new_year(replays.planned), partial(_per_mw, subjects)
+    )
     means = replays.weights @ sums
     if means[0] <= 0:
         return [_UNKNOWN] * len(subjects)
@@ -129,7 +140,7 @@ def _per_mw(subjects: list[_Subject], system: System, saved: BySample) -> list[n
     return [(saved[own.kind][:, own.rows] * own.weights).sum(axis=1) for own in subjects]
 
 
-def _of_next_unit(curve: FirmCurve, subject: _Subject) -> Estimate:
+def _of_next_unit(curve: FirmCurve[Replays], subject: _Subject) -> Estimate:
     replays = curve.replays
     if not replays.short_count:
         return _UNKNOWN
@@ -147,7 +158,7 @@ def _with_next_line(system: System, subject: _Subject) -> Grid:
     return make_grid(replace(system, shares=system.shares | {LINE: shares}))
 
 
-def _with_next_generator(curve: FirmCurve, subject: _Subject) -> Outcome:
+def _with_next_generator(curve: FirmCurve[Replays], subject: _Subject) -> Outcome:
     """Few samples would find the unit down when it is needed. So each is run twice, with the unit up and down
     in its worst hour, and those runs are weighted by their chances."""
     replays, grids = curve.replays, []
@@ -190,7 +201,7 @@ def _of_whole_type(whole: Replays, subject: _Subject, marginal_share: float, eff
     return _share(curve, curve.replays.planned, subject.in_service_mw)
 
 
-def _share(curve: FirmCurve, outcome: Outcome, size_mw: float) -> Estimate:
+def _share(curve: FirmCurve[Replays], outcome: Outcome, size_mw: float) -> Estimate:
     """The firm MW that give the unserved energy of this outcome, over a size."""
     curve.resolution_mw = min(curve.resolution_mw, 1e-4 * size_mw)
     firm = curve.solve(outcome, 0.0, _TOLERANCE)

@@ -1,7 +1,8 @@
-"""How much unserved energy a little more of each asset would save."""
+"""How much risk a little more of each asset would save."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from math import log
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +11,12 @@ from gtep.model.vintages import SIZED_APART, is_sized_apart
 from gtep.outages.firm import FirmCurve
 from gtep.outages.grid import STORE_SIZES, grid_with_probes, with_firm
 from gtep.outages.kernels.records import CHARGE, ENERGY, Savings, make_work
-from gtep.outages.replay import Outcome, Replays, Sampled
-from gtep.outages.runs import ONE_THREAD, Workers
+from gtep.outages.replay import Outcome, Runs, Shortfalls, count_of
 from gtep.outages.system import DEFERRAL, GENERATOR, LINE, STORAGE, System
 
 NEVER_FAILING = "generator that never fails"
+_MOST_E_FOLDS = 4
+"""Risk that falls faster than this over a unit's size falls by a step, and not exponentially."""
 BySample = dict[str, np.ndarray]
 """MWh saved, by kind, sample and row: per MW of a generator, as it is and if NEVER_FAILING, and of a line.
 For storage and deferrals there is a last axis, of their STORE_SIZES"""
@@ -30,11 +32,12 @@ class SavingSums(NamedTuple):
 
 @dataclass(frozen=True)
 class Gradient:
-    """Savings are falls in the expected unserved energy of a year."""
+    """Savings are falls in a metric of risk."""
 
-    eue_mwh: float
-    mwh_per_firm_mw: float
-    mwh_per_share: dict[str, np.ndarray]
+    per_firm_mw: float
+    mw_per_e_fold: float
+    """The firm capacity that would divide the metric by e"""
+    per_share: dict[str, np.ndarray]
     """For each kind of capacity that a plan sets, by row after aggregation, for a small increment"""
     firm_mw_per_share: dict[str, np.ndarray]
     """The same in firm MW, but for whole units of the generators that fail"""
@@ -63,11 +66,10 @@ class _Probed:
     def run(self, key: int, years: np.ndarray) -> tuple[np.ndarray, BySample]:
         from gtep.outages.kernels.adjoint import differentiate_years  # As in `runs.run`.
 
-        grid, count, years = self.grid, len(years), years.copy()
-        years["first_day"] = 0  # A probe need not be full when the plan's stores are.
+        grid, count = self.grid, len(years)
         sizes = (), (len(self.supplies),), (len(grid.arcs),), (len(grid.stores) + 1, len(STORE_SIZES))
         saved = Savings(*(np.zeros((count, *size)) for size in sizes))
-        differentiate_years(grid, make_work(grid, keeps_levels=True), key, years, self.supplies, saved)
+        differentiate_years(grid, make_work(grid, keeps_levels=True), key, years.copy(), self.supplies, saved)
 
         lines, per_mw = self.system.rows[LINE], self.system.rows[GENERATOR].chains["amount"]
         ratings = lines.assets[["forward_mw", "reverse_mw"]].to_numpy(float)
@@ -81,18 +83,26 @@ class _Probed:
 
 
 def saving_sums(
-    replays: Replays,
+    replays: Runs,
     short: Outcome,
     columns: Callable[[System, BySample], list[np.ndarray]],
     firm_mw: float = 0.0,
+    falls: list[np.ndarray] | None = None,
 ) -> SavingSums:
-    """Of the columns, each by sample, that a function makes of the savings. Some sample must be short."""
+    """Of the columns, each by sample, that a function makes of the savings. Some sample must be short.
+
+    Storage that is not built starts full on each sample's first day, which is exact only `from_new_year`.
+    With `falls`, by future and sample, each sample's savings are scaled so that a firm MW saves that much.
+    """
     probed = [_Probed(system, firm_mw) for system in replays.systems]
 
     def sums_of(n: int, years: np.ndarray) -> np.ndarray:
         firm, saved = probed[n].run(replays.keys[n], years)
         values = np.column_stack([firm, *columns(replays.systems[n], saved)])
-        return np.array([each.sum(axis=0) for each in (values, values**2, values * firm[:, None])])
+        if falls:
+            fall = falls[n][years["sample"] - replays.draws[n].first]
+            values *= (fall / np.where(firm > 0, firm, np.inf))[:, None]
+        return np.array([each.sum(axis=0) for each in (values, values**2, values * values[:, :1])])
 
     totals = None
     for n, sums in replays.map(sums_of, [own.grid for own in probed], [own.years for own in short]):
@@ -102,28 +112,50 @@ def saving_sums(
     return SavingSums(*totals)
 
 
-def gradient(year: Sequence[Sampled], workers: Workers = ONE_THREAD, firm_mw: float = 0.0) -> Gradient:
-    """At the plan that was sampled, with this many firm MW added."""
-    replays = Replays(year, workers)
-    short = FirmCurve(replays, replays.grids, "eue_mwh", replays.planned).at(firm_mw)
-    eue_mwh, system = replays.mean(short, "eue_mwh"), replays.systems[0]
+def gradient(replays: Runs, short: Outcome, firm_mw: float = 0.0) -> Gradient:
+    """Of unserved MWh, with this many firm MW added to the plan, which gave the outcome `short`."""
+    return _gradient(replays, short, firm_mw, replays.mean(short, "eue_mwh"))
+
+
+def gradient_of_count(curve: FirmCurve[Runs], low_mw: float, high_mw: float) -> Gradient:
+    """A count of days or hours falls by steps, so its slope is taken between two amounts of firm MW.
+
+    An asset ends a shortfall as it lessens it. So each sample gives the credits of its own unserved energy,
+    and weighs as much as its count falls. This is a kernel estimate of a quantile's slope.
+    """
+    runs, low, high = curve.replays, curve.at(low_mw), curve.at(high_mw)
+    per_mw = 1 / (high_mw - low_mw)
+    falls = runs.by_sample([(per_mw, low), (-per_mw, high)], curve.metric)
+    ending = [
+        Shortfalls(*(part[fall[own.years["sample"] - draws.first] > 0] for part in own))
+        for own, fall, draws in zip(low, falls, runs.draws, strict=True)
+    ]
+    means = runs.mean(low, curve.metric), runs.mean(high, curve.metric)
+    between = (means[0] - means[1]) / log(means[0] / means[1]) if means[0] > means[1] > 0 else sum(means) / 2
+    return _gradient(runs, ending, low_mw, between, falls)
+
+
+def _gradient(
+    replays: Runs, short: Outcome, firm_mw: float, risk: float, falls: list[np.ndarray] | None = None
+) -> Gradient:
+    system = replays.systems[0]
     kinds = {GENERATOR: GENERATOR, NEVER_FAILING: GENERATOR, LINE: LINE} | dict.fromkeys(
         [STORAGE, *SIZED_APART], STORAGE
     )
     ends = np.cumsum([1, *(len(system.rows[table].full_mw) for table in kinds.values())])
     means = (
-        replays.weights @ saving_sums(replays, short, _per_share, firm_mw).sums
-        if eue_mwh
+        replays.weights @ saving_sums(replays, short, _per_share, firm_mw, falls).sums
+        if count_of(short)
         else np.zeros(ends[-1])
     )
     per_firm_mw, saved = float(means[0]), dict(zip(kinds, np.split(means, ends[:-1])[1:], strict=True))
 
     never_failing = saved.pop(NEVER_FAILING)
-    credits = {kind: mwh / (per_firm_mw or np.inf) for kind, mwh in saved.items()}
-    credits[GENERATOR] *= _whole_unit_factor(system, saved[GENERATOR], never_failing, eue_mwh)
+    credits = {kind: own / (per_firm_mw or np.inf) for kind, own in saved.items()}
+    credits[GENERATOR] *= _whole_unit_factor(system, saved[GENERATOR], never_failing, risk)
     for by_kind in (saved, credits):
         by_kind[GENERATOR] = np.bincount(system.resource, by_kind[GENERATOR]).astype(float)
-    return Gradient(eue_mwh, per_firm_mw, saved, credits)
+    return Gradient(per_firm_mw, risk / (per_firm_mw or np.inf), saved, credits)
 
 
 def _per_share(system: System, saved: BySample) -> list[np.ndarray]:
@@ -144,12 +176,13 @@ def _per_share(system: System, saved: BySample) -> list[np.ndarray]:
 
 
 def _whole_unit_factor(
-    system: System, mwh: np.ndarray, never_failing_mwh: np.ndarray, eue_mwh: float
+    system: System, saved: np.ndarray, never_failing: np.ndarray, risk: float
 ) -> np.ndarray:
     """A whole unit's credit over a small increment's, were risk to fall exponentially (Garver 1966)."""
-    generators, factor = system.rows[GENERATOR], np.ones(len(mwh))
-    fails = generators.units.is_sampled & (mwh > 0) & (mwh < never_failing_mwh)
-    chance_up = mwh[fails] / never_failing_mwh[fails]
-    fall = never_failing_mwh[fails] / eue_mwh * generators.units.size_mw[fails] / generators.full_mw[fails]
+    generators, factor = system.rows[GENERATOR], np.ones(len(saved))
+    fails = generators.units.is_sampled & (saved > 0) & (saved < never_failing)
+    chance_up = saved[fails] / never_failing[fails]
+    fall = never_failing[fails] / risk * generators.units.size_mw[fails] / generators.full_mw[fails]
+    fall = np.minimum(fall, _MOST_E_FOLDS)
     factor[fails] = -np.log1p(chance_up * np.expm1(-fall)) / (chance_up * fall)
     return factor

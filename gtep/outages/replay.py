@@ -1,6 +1,7 @@
 """Running the samples of a planning year again with other capacity, on the same random numbers."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from math import ceil
 from typing import NamedTuple, TypeVar
@@ -11,7 +12,7 @@ from gtep.outages.grid import make_grid
 from gtep.outages.kernels.records import HOURS_SHORT, YEAR, Grid
 from gtep.outages.risk import measure_of, probabilities
 from gtep.outages.runs import Workers, chunks, in_order, key_of, run, whole_years
-from gtep.outages.sample import MEASURES, Samples, variance_of_sum
+from gtep.outages.sample import MEASURES, Draws, Samples, variance_of_sum
 from gtep.outages.system import System
 
 T = TypeVar("T")
@@ -47,37 +48,36 @@ def allowed_effort(year: Sequence[Sampled]) -> float:
     return max(sum(own.samples.effort for own in year), _LEAST_EFFORT)
 
 
+def count_of(outcome: Outcome) -> int:
+    return sum(len(own.years) for own in outcome)
+
+
 def effort_of(outcome: Outcome) -> int:
     """To run its short days again."""
     return sum(int(own.years["effort"].sum()) for own in outcome)
 
 
-class Replays:
-    """The first `share` of each future's samples, as far as its short ones are listed."""
+def from_new_year(outcome: Outcome) -> Outcome:
+    """With each sample to be run from its first day."""
+    whole = [own._replace(years=own.years.copy()) for own in outcome]
+    for own in whole:
+        own.years["first_day"] = 0
+    return whole
 
-    def __init__(self, year: Sequence[Sampled], workers: Workers, share: float = 1.0) -> None:
-        self.year, self.workers, self.effort = year, workers, 0
-        self.systems, self.records = [own.system for own in year], [own.samples for own in year]
-        self.keys = [key_of(system, record.seed) for system, record in year]
-        self.counts = [min(max(ceil(share * own.count), _LEAST_SAMPLES), own.listed) for own in self.records]
-        self.share = sum(self.counts) / sum(own.count for own in self.records)
-        self.weights = probabilities(self.records) / self.counts / [own.years for own in self.records]
+
+class Runs:
+    """Some samples of each future of a planning year, to be run on any grids."""
+
+    def __init__(self, systems: Sequence[System], draws: Sequence[Draws], workers: Workers) -> None:
+        self.systems, self.draws, self.workers, self.effort = systems, draws, workers, 0
+        self.keys = [key_of(system, own.seed) for system, own in zip(systems, draws, strict=True)]
+        self.counts = [own.count for own in draws]
+        self.weights = probabilities(draws) / self.counts / [own.years for own in draws]
         """Of one sample of each future, in the mean year"""
-        self.planned: Outcome = []
-        for record, count in zip(self.records, self.counts, strict=True):
-            short = record.short[record.short["sample"] < record.first + count]
-            years = np.zeros(len(short), YEAR)
-            for name in YEAR.names or ():
-                years[name] = short[name]
-            self.planned.append(Shortfalls(years, short[list(MEASURES)].to_numpy(float)))
 
     @cached_property
     def grids(self) -> list[Grid]:
         return list(map(make_grid, self.systems))
-
-    @property
-    def short_count(self) -> int:
-        return sum(len(own.years) for own in self.planned)
 
     def map(
         self, function: Callable[[int, np.ndarray], T], grids: Sequence[Grid], years: Sequence[np.ndarray]
@@ -96,26 +96,53 @@ class Replays:
             return Shortfalls(years[is_short], tally.measures[is_short, 0]), effort
 
         years = [
-            whole_years(system, record.first, self.counts[n]) if among is None else among[n].years
-            for n, (system, record) in enumerate(self.year)
+            whole_years(self.systems[n], own.first, own.count) if among is None else among[n].years
+            for n, own in enumerate(self.draws)
         ]
-        found = [[Shortfalls(own.years[:0], own.measures[:0])] for own in self.planned]
+        found = [[Shortfalls(own[:0], np.zeros((0, len(MEASURES))))] for own in years]
         for n, (own, effort) in self.map(shortfalls, grids, years):
             found[n].append(own)
             self.effort += effort
         return list(map(joined, found))
 
     def mean(self, outcome: Outcome, metric: str) -> float:
-        measure, factor = measure_of(self.records, metric)
+        measure, factor = measure_of(self.draws, metric)
         return float(factor[0] * self.weights @ [own.measures[:, measure].sum() for own in outcome])
+
+    def by_sample(self, terms: Sequence[tuple[float, Outcome]], metric: str) -> list[np.ndarray]:
+        """For each future, a weighted sum of outcomes."""
+        (measure, factor), values = measure_of(self.draws, metric), list(map(np.zeros, self.counts))
+        for weight, outcome in terms:
+            for own, draws, (years, measures) in zip(values, self.draws, outcome, strict=True):
+                np.add.at(own, years["sample"] - draws.first, factor[0] * weight * measures[:, measure])
+        return values
 
     def se(self, terms: Sequence[tuple[float, Outcome]], metric: str) -> float:
         """Of a weighted sum of the means of outcomes, which share their random numbers."""
-        (measure, factor), variances = measure_of(self.records, metric), []
-        for n, (record, count) in enumerate(zip(self.records, self.counts, strict=True)):
-            values = np.zeros(count)
-            for weight, outcome in terms:
-                years, measures = outcome[n]
-                np.add.at(values, years["sample"] - record.first, weight * measures[:, measure])
-            variances.append(variance_of_sum(values.sum(), (values**2).sum(), count))
-        return float(factor[0] * np.sqrt(self.weights**2 @ variances))
+        each = self.by_sample(terms, metric)
+        variances = [variance_of_sum(own.sum(), (own**2).sum(), len(own)) for own in each]
+        return float(np.sqrt(self.weights**2 @ variances))
+
+
+class Replays(Runs):
+    """The first `share` of each future's samples in a study, as far as its short ones are listed."""
+
+    def __init__(self, year: Sequence[Sampled], workers: Workers, share: float = 1.0) -> None:
+        self.year, self.records = year, [own.samples for own in year]
+        draws = [
+            replace(own, count=min(max(ceil(share * own.count), _LEAST_SAMPLES), own.listed))
+            for own in self.records
+        ]
+        super().__init__([own.system for own in year], draws, workers)
+        self.share = sum(self.counts) / sum(own.count for own in self.records)
+        self.planned: Outcome = []
+        for own in draws:
+            short = own.short[own.short["sample"] < own.first + own.count]
+            years = np.zeros(len(short), YEAR)
+            for name in YEAR.names or ():
+                years[name] = short[name]
+            self.planned.append(Shortfalls(years, short[list(MEASURES)].to_numpy(float)))
+
+    @property
+    def short_count(self) -> int:
+        return count_of(self.planned)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gtep.outages.kernels.records import HOURS, HOURS_SHORT
 from gtep.outages.runs import EVENT_LIMITS
-from gtep.outages.sample import MEASURES, Samples, variance_of_sum
+from gtep.outages.sample import MEASURES, Draws, Samples, variance_of_sum
 
 METRICS = ("lole_days", "lolh", "eue_mwh", "eue_ppm", "events")
 SYSTEM = "system"
@@ -20,13 +20,13 @@ class Estimate(NamedTuple):
     se: float
 
 
-def probabilities(records: Sequence[Samples]) -> np.ndarray:
+def probabilities(records: Sequence[Draws]) -> np.ndarray:
     """Among these futures alone."""
     given = np.array([own.probability for own in records])
     return given / given.sum() if given.sum() else np.full(len(given), 1 / len(given))
 
 
-def measure_of(records: Sequence[Samples], metric: str) -> tuple[int, np.ndarray]:
+def measure_of(records: Sequence[Draws], metric: str) -> tuple[int, np.ndarray]:
     """Which of MEASURES a metric counts, and the factor by place that turns that into the metric."""
     load_mwh = probabilities(records) @ np.array([own.load_mwh for own in records])
     if metric == "eue_ppm":

@@ -34,20 +34,26 @@ _MOST_LISTED = 20_000
 
 
 @dataclass(frozen=True)
-class Samples:
-    """Sums over the samples of one operating year. Places are the system, and then each zone."""
+class Draws:
+    """Which samples of one operating year are taken. Places are the system, and then each zone."""
 
     future: str
     probability: float
     seed: int
     first: int
     count: int
-    is_precise: bool
     years: int
     """In each sample: as many as the series hold"""
-    zones: tuple[str, ...]
     load_mwh: np.ndarray
     """A year, by place"""
+
+
+@dataclass(frozen=True)
+class Samples(Draws):
+    """Sums over those samples."""
+
+    is_precise: bool
+    zones: tuple[str, ...]
     sums: np.ndarray
     squares: np.ndarray
     """By place and measure"""
@@ -59,6 +65,12 @@ class Samples:
     """How many samples, from the first, `short` covers"""
     short: pd.DataFrame
     """The fields of YEAR and the system's MEASURES, for each sample with a shortfall"""
+
+
+def draws_of(system: System, seed: int, first: int, count: int) -> Draws:
+    load_mwh = np.maximum(system.load_mw, 0).sum(axis=0)
+    yearly_mwh = np.append(load_mwh.sum(), load_mwh) / system.years
+    return Draws(system.future, system.probability, seed, first, count, system.years, yearly_mwh)
 
 
 def variance_of_sum(sums: np.ndarray, squares: np.ndarray, count: int) -> np.ndarray:
@@ -77,8 +89,7 @@ def sample(
 ) -> Samples:
     """Exactly `count` samples, or else enough that the error of unserved energy is `precision` of it."""
     grid, key = make_grid(system), key_of(system, seed)
-    load_mwh = np.maximum(system.load_mw, 0).sum(axis=0)
-    load_mwh = np.append(load_mwh.sum(), load_mwh)
+    load_mwh = draws_of(system, seed, first, 0).load_mwh * system.years
     sums, squares = np.zeros((2, len(load_mwh), len(MEASURES)))
     by_hour, events = np.zeros((12, HOURS, 2)), np.zeros(np.shape(list(EVENT_LIMITS.values())))
     short_years, short_measures = [np.zeros(0, YEAR)], [np.zeros((0, len(MEASURES)))]
@@ -108,15 +119,9 @@ def sample(
     short = pd.DataFrame(np.concatenate(short_years))
     short[list(MEASURES)] = np.concatenate(short_measures)
     return Samples(
-        system.future,
-        system.probability,
-        seed,
-        first,
-        done,
+        **vars(draws_of(system, seed, first, done)),
         is_precise=bool(needed <= done),
-        years=system.years,
         zones=tuple(system.zones),
-        load_mwh=load_mwh / system.years,
         sums=sums,
         squares=squares,
         by_hour=by_hour,

@@ -19,6 +19,7 @@ from gtep.report.sections.terms import technology_terms
 from gtep.results.basis import FULL_YEAR, basis_of
 from gtep.results.outputs import cost_names
 from gtep.results.record import NEGLIGIBLE_MW, Tables
+from gtep.results.sampled_figures import with_error
 
 _SHOWN = "shown_"
 _OVER_YEARS = {"cost": "Present value of cost", "emissions_tons": "Emissions in the mean year"}
@@ -64,6 +65,8 @@ def write_study_report(tables: Tables, swept: list[str], path: Path) -> None:
         largest_gap=given["avoidable_gap"].astype(float).max(),
         days_errors=on_days["days_error"].tolist() if len(solved) > 1 else [],
         failing_count=int((given["full_year_failures"] != "").sum()),
+        missing_target=[scenario_name(name) for name in given["scenario"][given["misses_target"] == 1]],
+        target_count=int(given["misses_target"].count()),
         warnings=[*_warnings(given, outcomes), *(f"In every plan: {text}" for text in common)],
         failed_audits=[scenario_name(name) for name in given["scenario"][given["audit_passed"] == 0]],
         troubles=troubles,
@@ -98,6 +101,7 @@ def _scenarios(tables: Tables, shown: Tables) -> pd.DataFrame:
         **{name: given[name].mask(is_refined, best[name]) for name in ("status", "avoidable_gap")},
         basis=[basis_of(row) if pd.notna(row["objective"]) else None for row in best.to_dict("records")],
         is_refined=is_refined,
+        misses_target=given.get("misses_target", float("nan")),
         days_cost=_spent(_present_costs(tables), given["scenario"]).where(is_later & ~is_refined),
     )
 
@@ -186,6 +190,7 @@ def _scenario_table(
         scenarios["status"]
         .map(_STATUSES)
         .mask(scenarios["full_year_failures"] != "", "Fails on the full year")
+        .mask(scenarios["misses_target"] == 1, "Misses the reliability target")
     )
     columns["Result"] = results.mask(scenarios["audit_passed"] == 0, "Failed its audit")
     if scenarios["basis"].nunique() > 1:
@@ -198,6 +203,11 @@ def _scenario_table(
     figures = {
         title: [quantity(usd, "$") for usd in own] for title, own in costs.items() if own.notna().any()
     }
+    if "lole_days" in scenarios:
+        risks = zip(scenarios["lole_days"], scenarios["lole_days_se"], strict=True)
+        figures["Highest LOLE (days a year)"] = [
+            with_error(*own) if pd.notna(own[0]) else "" for own in risks
+        ]
     gaps = {"Proven gap": scenarios["avoidable_gap"].map(percent)}
     numeric = (f"{plain_name(name)} " for name in swept if pd.api.types.is_numeric_dtype(scenarios[name]))
     return make_table(columns | figures | amount_columns(amounts) | gaps, figures=(*numeric, *figures, *gaps))

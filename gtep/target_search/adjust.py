@@ -8,11 +8,9 @@ import numpy as np
 from gtep.lp.program import Program
 from gtep.solve.runtime.time_limit import Clock
 from gtep.target_search.plan_only import plan_columns, solve_plan, with_dispatch_held
-from gtep.target_search.requirement import Requirements
+from gtep.target_search.requirement import Look, Requirements
 
 _FREE_ROUNDS, _TRIMMING_ROUNDS, _ADDING_ROUNDS = 25, 5, 20
-_NEAR_E_FOLDS = 0.2
-"""Nearer to the target than this, a rough cut adds little but noise."""
 
 
 class Adjustment:
@@ -24,7 +22,7 @@ class Adjustment:
         self._program, self._requirements, self._clock = program, requirements, clock
         self._columns, self._solved = plan_columns(program), values
         self.values = values.copy()
-        self.shortfalls = requirements.learn(program, values, is_rough=True)
+        self.shortfalls = requirements.learn(program, values, "screen")
 
     @property
     def is_safe(self) -> bool:
@@ -40,12 +38,14 @@ class Adjustment:
 
     def approach(self, is_priced: list[bool]) -> None:
         """Let the plan move freely, on few samples, until every year is near its target or beyond it."""
-        is_wasteful = self.has_too_much(is_priced)
         for _ in range(_FREE_ROUNDS):
-            is_near = all(found.short_mw <= _NEAR_E_FOLDS * found.mw_per_e_fold for found in self.shortfalls)
-            if (is_near and not is_wasteful) or self._clock.expired:
+            if self._is_near(is_priced) or self._clock.expired:
                 return
-            is_wasteful = self.has_too_much(self._move(self._held.lower, is_rough=True))
+            is_priced = self._move(self._held.lower, "estimate")
+
+    def _is_near(self, is_priced: list[bool]) -> bool:
+        is_short = any(found.short_mw > max(found.error_mw, found.fine_error_mw) for found in self.shortfalls)
+        return not (is_short or self.has_too_much(is_priced))
 
     def settle(self, is_priced: list[bool]) -> None:
         """Until the plan is safe on all samples. It gives up only an excess, and in the end it only grows."""
@@ -60,7 +60,7 @@ class Adjustment:
                 shares = own.plan.columns(self._held)
                 least = plan[shares] - spare_mw / np.maximum(own.plan.size, 1e-9)
                 lower[shares] = np.maximum(lower[shares], least)
-            is_priced = self._move(lower, is_rough=False)
+            is_priced = self._move(lower, "decide")
 
     def has_too_much(self, among: list[bool]) -> bool:
         return any(
@@ -71,12 +71,12 @@ class Adjustment:
     def _held(self) -> Program:
         return with_dispatch_held(self._program, self._solved)
 
-    def _move(self, lower: np.ndarray, is_rough: bool) -> list[bool]:
+    def _move(self, lower: np.ndarray, look: Look) -> list[bool]:
         """To the cheapest plan under the cuts. Returns the years in which one of them was binding."""
         held, years = self._held, self._requirements.years
         program = self._requirements.with_cuts(replace(held, lower=lower), self._requirements.cuts())
         self.values[self._columns] = plan = solve_plan(program).values
-        self.shortfalls = self._requirements.learn(held, plan, is_rough)
+        self.shortfalls = self._requirements.learn(held, plan, look)
         slack_mw = program.matrix @ plan - program.row_lower
         return [
             program.constraints[own.plan.rows].of(slack_mw).min() <= found.fine_error_mw

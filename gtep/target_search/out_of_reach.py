@@ -63,10 +63,12 @@ def _words(own: Requirement, found: Shortfall, rules: Program, values: np.ndarra
     if found.short_mw <= 0:
         return ""
     columns = own.plan.columns(rules)
-    best, remedy = "With the best plan that budgets and other limits allow", "Loosen those"
+    best, remedy = "With the best plan that budgets and other limits allow", "Loosen those, add candidates"
     if (values[columns] > rules.upper[columns] - 1e-6).all():
         best, remedy = "With every candidate built and nothing retired", "Add candidates"
+    zone = own.risk.shortest_zone(values[columns])
+    where = f" The most load is lost in {zone}." if zone else ""
     return (
         f"  - {best}, {own.plan.year or 'the system'} is {with_error(found.short_mw, found.error_mw)} "
-        f"firm MW short of {own.target} a year. {remedy}, or raise reliability_target."
+        f"firm MW short of {own.target} a year.{where} {remedy}, or raise reliability_target."
     )

@@ -21,7 +21,7 @@ from gtep.solve.integer_prices import recover_prices
 from gtep.solve.resources import Resources, Start
 from gtep.solve.runtime.memory import move_to_files
 from gtep.solve.runtime.time_limit import Clock
-from gtep.solve.solution import EXACT_GAP, Solution, moved_to, status_at, target_gap
+from gtep.solve.solution import DEFAULT_INTEGER_GAP, EXACT_GAP, Solution, moved_to, status_at, target_gap
 from gtep.target_search.adjust import Adjustment
 from gtep.target_search.cuts import Cut
 from gtep.target_search.out_of_reach import require_within_reach
@@ -74,7 +74,7 @@ class _Search:
     ) -> None:
         self._program, self._settings, self._resources = program, settings, resources
         self._solve, self._clock = solve or self._solve_in_time, Clock(settings.time_limit, resources)
-        self._gap = target_gap(settings, has_integers=True)  # Sampling cannot tell plans apart more finely.
+        self._gap = target_gap(settings, has_integers=True)
         self._is_whole = bool(program.is_integer[plan_columns(program)].any())
         self._start, self._bounds = start, (-np.inf, np.inf)
         self._best: TargetPlan | None = None
@@ -107,6 +107,9 @@ class _Search:
         moved = Adjustment(self._program, found.solution.values, self._requirements, self._clock)
         prices = self._prices(found, moved.shortfalls)
         is_priced = [bool(own.any()) for own in prices]
+        if self._settings.gap is None:  # Plans that the cuts' own error cannot tell apart are equally good.
+            error_usd = sum(own.sum() * at.error_mw for own, at in zip(prices, moved.shortfalls, strict=True))
+            self._gap = max(DEFAULT_INTEGER_GAP, error_usd / max(abs(_cost(found)), 1))
 
         def fits_prices() -> bool:
             """Only a full solve can price a year, or take away capacity that its dispatch uses."""
@@ -173,16 +176,17 @@ class _Search:
         return by_year
 
     def _restated(self, found: TargetPlan, values: np.ndarray, prices: list[np.ndarray]) -> TargetPlan:
-        """With all the cuts so far, each low enough to admit these values. The bound allows for that."""
+        """With all the cuts so far, each low enough to admit these values. The bound moves with them."""
         cuts, duals, saving = list[Cut](), list[float](), 0.0
         for own, own_prices in zip(self._requirements.years, prices, strict=True):
             shares = values[own.plan.columns(self._program)]
             solved = [cut for cut in found.cuts if cut.year == own.plan.year]
             for latest, then, price in zip_longest(own.cuts(), solved, own_prices):
-                cut = then if price else latest
-                cuts.append(replace(cut, required_mw=min(cut.required_mw, float(cut.firm_mw @ shares))))
+                cuts.append(
+                    replace(latest, required_mw=min(latest.required_mw, float(latest.firm_mw @ shares)))
+                )
                 duals.append(price or 0.0)
-                saving += duals[-1] * (cut.required_mw - cuts[-1].required_mw)
+                saving += price * (then.required_mw - cuts[-1].required_mw) if price else 0.0
         solution = _with_lower_bound(found.solution, -saving)
         if solution.duals is not None:
             solution = replace(

@@ -9,7 +9,10 @@ from scipy.optimize import brentq
 import gtep
 from gtep.case.operating_years.make_horizon import make_horizon
 from gtep.model.vintages import SharesInService, scheduled_share
-from gtep.outages.replay import Sampled
+from gtep.outages.firm import FirmCurve
+from gtep.outages.replay import Replays, Sampled
+from gtep.outages.risk import Estimate
+from gtep.outages.runs import Workers
 from gtep.outages.sample import sample
 from gtep.outages.system import make_system
 from tests.cases import POLICIES_OFF, flexible_load, generator, line, make_tables, store
@@ -139,3 +142,10 @@ def random_system(seed):
     )
     built = {"Wind": 0.3, "Link": seed % 2 * 0.4, "Built": 0.6, "Apart": 0.5}
     return system_of(tables, built, flexible_demand=1)
+
+
+def with_firm_mw(year, metric, firm_mw):
+    """The system's metric with this much added, on the same samples."""
+    replays = Replays(year, Workers())
+    outcome = FirmCurve(replays, replays.grids, metric, replays.planned).at(firm_mw)
+    return Estimate(replays.mean(outcome, metric), replays.se([(1.0, outcome)], metric))

@@ -9,8 +9,8 @@ import pytest
 from gtep.outages import replay
 from gtep.outages import sample as sampling
 from gtep.outages.elcc import elcc_table
-from gtep.outages.firm import firm_mw_to_target, with_firm_mw
-from gtep.outages.gradient import gradient
+from gtep.outages.firm import FirmCurve, firm_mw_to_target
+from gtep.outages.gradient import gradient, gradient_of_count
 from gtep.outages.risk import estimate
 from gtep.outages.runs import Workers
 from gtep.outages.sample import sample
@@ -27,6 +27,7 @@ from tests.outages.systems import (
     small_fleet,
     system_of,
     systems_of,
+    with_firm_mw,
 )
 
 SUN = np.tile(np.sin(np.arange(24) * np.pi / 12).clip(0) * 0.8, 7)
@@ -45,6 +46,11 @@ def futures():
     return systems_of(case)
 
 
+def slopes_of(year):
+    replays = replay.Replays(year, Workers())
+    return gradient(replays, replay.from_new_year(replays.planned))
+
+
 def mean_mwh(units, less_mw=0.0):
     return np.dot(PROBABILITIES, [exact(units, load_mw - less_mw)[1] for load_mw in LOADS_MW])
 
@@ -58,9 +64,10 @@ def firm_mw(units, unserved_mwh):
 def test_the_gradient_is_that_of_finite_differences(seed):
     system, step = random_system(seed), 2e-6
     year = sampled([system], 60)
-    slopes = gradient(year)
-    assert slopes.mwh_per_firm_mw == pytest.approx(
-        (slopes.eue_mwh - with_firm_mw(year, "eue_mwh", 1e-3).value) / 1e-3, rel=5e-3
+    slopes = slopes_of(year)
+    eue_mwh = with_firm_mw(year, "eue_mwh", 0).value
+    assert slopes.per_firm_mw == pytest.approx(
+        (eue_mwh - with_firm_mw(year, "eue_mwh", 1e-3).value) / 1e-3, rel=5e-3
     )
     storage = ("storage", "storage_energy", "storage_charge")
     for name, table, kinds in [
@@ -73,17 +80,31 @@ def test_the_gradient_is_that_of_finite_differences(seed):
         more = replace(
             system, shares=system.shares | {kind: system.shares[kind] + step * is_own for kind in kinds}
         )
-        saved_mwh = (slopes.eue_mwh - estimate([sample(more, count=60)], "eue_mwh").value) / step
-        assert slopes.mwh_per_share[kinds[0]] @ is_own == pytest.approx(saved_mwh, rel=0.01, abs=0.05), (
+        saved_mwh = (eue_mwh - estimate([sample(more, count=60)], "eue_mwh").value) / step
+        assert slopes.per_share[kinds[0]] @ is_own == pytest.approx(saved_mwh, rel=0.01, abs=0.05), (
             name,
             kinds,
         )
 
 
 def test_credits_of_whole_units_follow_garvers_formula(futures):
-    credits = gradient(sampled(futures, 5000)).firm_mw_per_share["generator"]
+    credits = slopes_of(sampled(futures, 5000)).firm_mw_per_share["generator"]
     fall = 120 * np.log(mean_mwh(UNITS) / mean_mwh(UNITS, 0.01)) / 0.01
     assert credits[3] / 600 == pytest.approx(-np.log(0.1 + 0.9 * np.exp(-fall)) / fall, abs=0.01)
+
+
+def test_the_credits_for_a_count_weigh_frequent_shortfalls_as_much_as_deep_ones():
+    """A lacks up to 20 MW on each day. B lacks 400 MW, but only when its one unit is down."""
+    load_mw = {"A": np.repeat(100 + np.linspace(2, 20, 10), 24), "B": np.full(240, 400.0)}
+    candidates = [plant(zone, 1, invest=1, Name=f"New {zone}") for zone in "AB"]
+    case = make_tables(load_mw, [plant("A", 100), plant("B", 410, 0.05, 5), *candidates])
+    year = sampled([system_of(case)], 200)
+    replays = replay.Replays(year, Workers())
+    curve = FirmCurve(replays, replays.grids, "lolh", replays.planned)
+    of_hours = gradient_of_count(curve, 15, 21).firm_mw_per_share["generator"][2:]
+    of_energy = gradient(replays, curve.at(21), 21).firm_mw_per_share["generator"][2:]
+    assert of_hours[0] == pytest.approx(1) and of_hours[1] < 0.25
+    assert of_energy[1] == pytest.approx(1)
 
 
 def test_a_unit_that_fails_when_it_is_needed_has_less_credit():
@@ -97,7 +118,7 @@ def test_a_unit_that_fails_when_it_is_needed_has_less_credit():
         down[hour] = (1 - down[hour - 1]) * rate[hour] / (1 - rate[hour])
     risk = np.array([exact(UNITS, [mw])[0] for mw in LOAD_MW])
     year, expected = sampled([system_of(case)], 8000), 1 - down @ risk / risk.sum()
-    assert gradient(year).firm_mw_per_share["generator"][3] == pytest.approx(expected, abs=0.015)
+    assert slopes_of(year).firm_mw_per_share["generator"][3] == pytest.approx(expected, abs=0.015)
     assert elcc_table(year).set_index("name")["marginal_share"]["Frail"] == pytest.approx(expected, abs=0.015)
 
 
@@ -139,10 +160,10 @@ def test_with_no_shortfall_nothing_has_a_credit_but_the_margin_is_known():
     year = sampled([system_of(make_tables({"A": LOAD_MW - 240}, small_fleet()))], 300)
     assert year[0].samples.short.empty
     assert elcc_table(year).filter(like="share").isna().all(axis=None)
-    assert not gradient(year).firm_mw_per_share["generator"].any()
+    assert not slopes_of(year).firm_mw_per_share["generator"].any()
     value, error = firm_mw_to_target(year, "eue_mwh", 200)
     assert abs(value - exact_firm_mw(UNITS, [LOAD_MW - 240], 200)) < 4 * error < 20
-    assert gradient(year, firm_mw=value).eue_mwh == pytest.approx(200, rel=0.01)
+    assert with_firm_mw(year, "eue_mwh", value).value == pytest.approx(200, rel=0.01)
 
 
 def test_elccs_repeat_on_any_cores():

@@ -6,11 +6,11 @@ import pytest
 
 from gtep.errors import InputError
 from gtep.outages.elcc import elcc_table
-from gtep.outages.firm import firm_mw_to_target, with_firm_mw
+from gtep.outages.firm import firm_mw_to_target
 from gtep.outages.risk import risk_tables
 from gtep.outages.sample import sample
 from tests.cases import flexible_load, line, make_tables, store
-from tests.outages.systems import plant, sampled, system_of
+from tests.outages.systems import plant, sampled, system_of, with_firm_mw
 
 
 def hours(*first, then, count=24):

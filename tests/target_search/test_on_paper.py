@@ -129,6 +129,13 @@ def test_a_target_out_of_reach_says_by_how_many_firm_mw(settings, words):
         model(**settings).solve()
 
 
+def test_a_target_out_of_reach_names_the_zone_that_no_candidate_can_help():
+    rows = [generator("A", 200, 1), generator("A", 60, 2, invest=1000, Name="New")]
+    tables = make_tables({"A": 0 * LOAD_MW + 10, "B": LOAD_MW}, rows, lines=[line("A", "B", 100, 100)])
+    with pytest.raises(gtep.InfeasibleError, match=r"40 firm MW short .* most load is lost in B\."):
+        model(tables=tables, reliability_target="20 MWh").solve()
+
+
 def test_a_given_plan_is_only_measured_against_the_target():
     results = model(reliability_target="20 MWh").evaluate()
     (missed,) = [own for own in results.summary["findings"] if own["code"] == "reliability_target_missed"]

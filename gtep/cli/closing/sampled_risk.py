@@ -4,7 +4,7 @@ from typing import Any
 
 from gtep.cli.closing.key_figures import print_lines
 from gtep.cli.terminal.text import dollars, plain, stdout
-from gtep.results.sampled_figures import with_error
+from gtep.results.sampled_figures import is_clearly_above, with_error
 
 
 def print_sampled_risk(summary: dict[str, Any]) -> None:
@@ -43,8 +43,7 @@ def _risk(own: dict[str, Any]) -> dict[str, str]:
 
 
 def _target(own: dict[str, Any]) -> dict[str, str]:
-    is_close = own["value"] - 2 * own["value_se"] <= own["target"]
-    verdict = "met" if own["is_met"] else "met within sampling error" if is_close else "MISSED"
+    verdict = "met" if own["is_met"] else "MISSED" if is_clearly_above(own) else "met within sampling error"
     lines = {"Target": f"{own['target']:g} {own['unit']}: {verdict}"}
     if (short_mw := own["firm_mw_short"]) is not None:
         size = with_error(abs(short_mw), own["firm_mw_short_se"])
@@ -52,8 +51,7 @@ def _target(own: dict[str, Any]) -> dict[str, str]:
     if own["price_per_mw_yr"]:
         lines["  its price"] = f"{dollars(own['price_per_mw_yr'])} per firm MW-year"
     if own["reserve_margin"] is not None:
-        margins = own["reserve_margin"], own["installed_margin"]
-        lines["  reserve margin"] = "{:.1%} on the capacity credits found, {:.1%} on nameplate".format(
-            *margins
-        )
+        # Marginal credits can add up to far less than the load, which is no shortage.
+        credited = f"at marginal credits the fleet counts for {1 + own['reserve_margin']:.1%} of peak load"
+        lines["  reserve margin"] = f"{own['installed_margin']:.1%} on nameplate; {credited}"
     return lines

@@ -12,7 +12,7 @@ from gtep.report.drawing.plotly_figures import Figure, axis, figure, label, name
 from gtep.report.drawing.table import Table, make_table, text_columns
 from gtep.report.part import ReportPart, Section, Verdict
 from gtep.results.record import Results, Tables
-from gtep.results.sampled_figures import CLEAR_ERRORS, with_error
+from gtep.results.sampled_figures import is_clearly_above, with_error
 
 _ID = "outages"
 _LEAST_ERROR = 0.05
@@ -54,7 +54,7 @@ def _table(names: dict[str, Any], figures: dict[str, list[str]]) -> Table:
 
 
 def _result(targets: pd.DataFrame) -> pd.Series:
-    is_missed = targets["value"] - CLEAR_ERRORS * targets["value_se"] > targets["target"]
+    is_missed = is_clearly_above(targets)
     return pd.Series(
         np.select([is_missed, targets["is_met"]], ["Missed", "Met"], "Within error"), targets.index
     )
@@ -92,8 +92,8 @@ def _target_table(targets: pd.DataFrame) -> Table:
     }
     of_search = {
         "Price of firm capacity ($/kW-yr)": targets["price_per_mw_yr"] / 1e3,
-        "Margin, on credits (%)": 100 * targets["reserve_margin"],
         "Margin, on nameplate (%)": 100 * targets["installed_margin"],
+        "Marginal credits (% of peak load)": 100 * (1 + targets["reserve_margin"]),
     }
     of_search = {header: values for header, values in of_search.items() if values.notna().any()}
     columns = names | {"Result": _result(targets)} | figures | of_search

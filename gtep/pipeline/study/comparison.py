@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from math import nan
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,14 @@ from gtep.pipeline.study.figures import TABLES_READ, Figures
 from gtep.pipeline.study.ranges import range_table
 from gtep.results.basis import best_known
 from gtep.results.record import Results, Tables
+from gtep.results.sampled_figures import is_clearly_above
 from gtep.results.tolerated import without_tolerated
 from gtep.results.writers.csv_file import write_csv
 from gtep.results.writers.folder import read_results
 
 SHOWN = "shown_"
 _RISKS = ("lole_days", "lole_days_se", "lolh", "eue_mwh", "eue_ppm")
+_MISSES = "misses_target"
 """Columns of `scenarios`, if outages were sampled in any"""
 _TEXT_COLUMNS = {
     "status",
@@ -87,7 +90,7 @@ def compare_scenarios(scenarios: list[Finished]) -> Tables:
     is_sampled = any(_RISKS[0] in tables["scenarios"] for tables in parts.values())
     for table, columns in COMPARISON_COLUMNS.items():
         columns = ("year", *columns) if has_years and table != "scenarios" else columns
-        columns += _RISKS if is_sampled and table == "scenarios" else ()
+        columns += (*_RISKS, _MISSES) if is_sampled and table == "scenarios" else ()
         for key in (table, SHOWN + table):
             own = (*columns, "plan_is_fixed") if key == SHOWN + "scenarios" else columns
             types = {column: "str" if column in _TEXT_COLUMNS else float for column in own}
@@ -146,10 +149,11 @@ def _tables(scenario: Finished, results: Results) -> Tables:
 
 
 def _risks(summary: dict[str, Any]) -> dict[str, float]:
-    """Those of the planning year with the most days of lost load."""
+    """Those of the planning year with the most days of lost load, and whether any year misses a target."""
     years = (summary.get("outages") or {}).get("years", ())
     worst = max(years, key=lambda own: own["lole_days"], default=None)
-    return {name: worst[name] for name in _RISKS} if worst else {}
+    misses = [is_clearly_above(own) for own in years if "target" in own]
+    return {name: worst[name] for name in _RISKS} | {_MISSES: max(misses, default=nan)} if worst else {}
 
 
 def _shown(results: Results) -> Tables:
