@@ -93,6 +93,10 @@ class Stage:
     def solves(self) -> bool:
         return self.is_stoppable and SolveSettings in self.settings
 
+    @property
+    def samples(self) -> bool:
+        return OutageSettings in self.settings
+
     def settings_read(self, settings: Settings) -> dict[str, Any]:
         keys = {key for group in self.settings for key in group.model_fields} - set(self.ignores)
         if not settings.resource_aggregation:

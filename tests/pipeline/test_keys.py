@@ -48,6 +48,9 @@ def test_a_larger_model_and_a_retry_ask_for_more_and_a_job_outlasts_its_time_lim
     assert sizing.cluster_threads(small) == 1 < sizing.cluster_threads(large)
     for request in (sizing.memory_mb, sizing.runtime_minutes):
         assert request(small, 1) < request(large, 1) < request(large, 2)
+    sampling = replace(small, entry="sample/0")
+    assert sizing.cluster_threads(sampling) > 1
+    assert sizing.runtime_minutes(sampling, 1) > sizing.runtime_minutes(small, 1)
     in_turn = replace(large, turns=10)
     assert sizing.memory_mb(in_turn, 1) < sizing.memory_mb(large, 1)
     assert sizing.runtime_minutes(in_turn, 1) == sizing.runtime_minutes(large, 1)

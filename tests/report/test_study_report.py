@@ -5,10 +5,11 @@ import itertools
 import pytest
 from pytest import approx
 
+import gtep
 from gtep.pipeline.study.comparison import Finished, compare_scenarios
 from gtep.report.study_page import write_study_report
 from gtep.results.writers.folder import write_results
-from tests.cases import generator, make_tables
+from tests.cases import POLICIES_OFF, generator, make_tables
 from tests.horizons import with_both
 from tests.report.pages import (
     MARKUP,
@@ -88,6 +89,19 @@ def test_a_failed_audit_leads_the_page(folders, tmp_path):
     tables["scenarios"]["audit_passed"] = [float("nan"), 0.0]
     write_study_report(tables, [], tmp_path / "report.html")
     assert "Do not use odd. The results failed their audit" in text_of(tmp_path / "report.html")
+
+
+def test_a_missed_reliability_target_leads_the_page(tmp_path):
+    tables = make_tables({"A": 100}, [generator("A", 90, 1)])
+    scenarios = [Finished(name, {}, tmp_path / name) for name in ("loose", "strict")]
+    for own, target in zip(scenarios, ("500 MWh", "100 MWh"), strict=True):
+        own.folder.mkdir()
+        model = gtep.from_tables(tables, **POLICIES_OFF, reliability_target=target, outage_samples=2)
+        write_results(model.evaluate(), own.folder)
+    assert compare_scenarios(scenarios)["scenarios"]["misses_target"].tolist() == [0, 1]
+    text = text_of(study_report(scenarios, tmp_path))
+    assert "The reliability target is missed in strict." in text and "Highest LOLE" in text
+    assert "The plan meets its reliability target" in text_of(study_report(scenarios[:1], tmp_path))
 
 
 def test_a_study_of_pathways_compares_present_values_years_and_futures(tmp_path):

@@ -14,12 +14,15 @@ _NODE_MB = 30_000
 """What a job can expect of any node of a cluster: those of 32 GB keep some for the system."""
 _LEAST_YEARS_HELD = 2
 _BASE_MINUTES = 10
+_SAMPLING_THREADS, _SAMPLING_MINUTES = 2, 20
+"""Outages are sampled on every hour of thousands of years, however small the model."""
 _PER_MILLION_COLUMNS = {True: (2500, 30), False: (1000, 2)}
 """MB and minutes, for stages that solve and for those that do not."""
 
 
 def cluster_threads(job: PlannedJob) -> int:
-    return min(_MOST_THREADS, max(1, math.ceil(job.columns / job.turns / _COLUMNS_PER_THREAD)))
+    least = _SAMPLING_THREADS if job.stage.samples else 1
+    return min(_MOST_THREADS, max(least, math.ceil(job.columns / job.turns / _COLUMNS_PER_THREAD)))
 
 
 def local_threads(stage: Stage, pending: Iterable[PlannedJob], cores: int) -> int:
@@ -46,7 +49,7 @@ def memory_mb(job: PlannedJob, attempt: int) -> int:
 
 def runtime_minutes(job: PlannedJob, attempt: int) -> int:
     _, per_million = _PER_MILLION_COLUMNS[job.stage.is_stoppable]  # Sampling takes about as long as a solve.
-    minutes = per_million * job.columns / 1e6
+    minutes = per_million * job.columns / 1e6 + _SAMPLING_MINUTES * job.stage.samples
     if job.stage.solves:
         # The job must outlast the solver's own limit, or it is killed with a plan in hand.
         minutes += (job.values["settings"]["time_limit"] or 0) / 60
