@@ -73,6 +73,7 @@ def main() -> None:
     parser.add_argument("--target", type=ReliabilityTarget.parse, default="0.1 days")
     parser.add_argument("--futures", type=int, help="Keep this many, equally likely")
     parser.add_argument("--margins", type=int, default=6, help="The most fixed margins to try")
+    parser.add_argument("--out", type=Path, help="Save the plan there, as for outages.py --plan")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     given = parser.parse_args()
 
@@ -88,6 +89,8 @@ def main() -> None:
     print(f"To {given.target}: ${cost:,.0f}, {summary['status']} at a gap of {summary['gap']:.3%}")
     print(f"  {planned_s:.0f} s, or {planned_s / plain_s:.2f} times the plain solve: {summary['seconds']}")
     print_risk(planned, given.target)
+    if given.out:
+        gtep.save_results(planned, given.out, report=False)
     del planned
 
     if found := best_fixed_margin(model, given.target, given.margins):

@@ -7,6 +7,7 @@ import numpy as np
 
 from gtep.lp.program import Program
 from gtep.solve.runtime.time_limit import Clock
+from gtep.solve.solution import Solution
 from gtep.target_search.plan_only import plan_columns, solve_plan, with_dispatch_held
 from gtep.target_search.requirement import Look, Requirements
 
@@ -17,12 +18,12 @@ class Adjustment:
     """Its methods raise an InfeasibleError if the dispatch allows no plan under the cuts."""
 
     def __init__(
-        self, program: Program, values: np.ndarray, requirements: Requirements, clock: Clock
+        self, program: Program, solution: Solution, requirements: Requirements, clock: Clock
     ) -> None:
         self._program, self._requirements, self._clock = program, requirements, clock
-        self._columns, self._solved = plan_columns(program), values
-        self.values = values.copy()
-        self.shortfalls = requirements.learn(program, values, "screen")
+        self._columns, self._solved = plan_columns(program), solution
+        self.values = solution.values.copy()
+        self.shortfalls = requirements.learn(program, self.values, "screen")
 
     @property
     def is_safe(self) -> bool:
@@ -32,7 +33,7 @@ class Adjustment:
         """The firm capacity that each year has gained since the full solve."""
         columns = [own.plan.columns(self._program) for own in self._requirements.years]
         return [
-            float(found.firm_mw @ (self.values[own] - self._solved[own]))
+            float(found.firm_mw @ (self.values[own] - self._solved.values[own]))
             for own, found in zip(columns, self.shortfalls, strict=True)
         ]
 

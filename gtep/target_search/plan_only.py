@@ -11,7 +11,7 @@ from gtep.model import roles
 from gtep.settings import SolveSettings
 from gtep.solve.optimise import solve
 from gtep.solve.resources import Resources, Start
-from gtep.solve.solution import Solution
+from gtep.solve.solution import Solution, with_detached_rows_held
 from gtep.solve.years.myopic import solve_in_myopic_steps
 
 _SETTINGS = SolveSettings(method="direct", gap=1e-5, time_limit=60)
@@ -21,8 +21,9 @@ def plan_columns(program: Program) -> np.ndarray:
     return numbers(program.variables, _plan_blocks(program))
 
 
-def with_dispatch_held(program: Program, values: np.ndarray) -> Program:
-    """The plans that can run as `values` does. Capacity may be added, and what is never used may go."""
+def with_dispatch_held(program: Program, solution: Solution) -> Program:
+    """The plans that can run as the solution does. Capacity may be added, and what is never used may go."""
+    program, values = with_detached_rows_held(program, solution), solution.values
     columns = plan_columns(program)
     matrix, plan = program.matrix[:, columns], values[columns]
     own = matrix @ plan

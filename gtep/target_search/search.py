@@ -104,7 +104,7 @@ class _Search:
 
     def _final_plan(self, found: TargetPlan, is_last: bool) -> TargetPlan | None:
         """Bring a full solve's plan to the target. None if another full solve is called for."""
-        moved = Adjustment(self._program, found.solution.values, self._requirements, self._clock)
+        moved = Adjustment(self._program, found.solution, self._requirements, self._clock)
         prices = self._prices(found, moved.shortfalls)
         is_priced = [bool(own.any()) for own in prices]
         if self._settings.gap is None:  # Plans that the cuts' own error cannot tell apart are equally good.

@@ -103,6 +103,15 @@ def test_futures_count_by_their_probability():
     assert results.summary["value_of_planning"]["saving"] == approx(0, abs=30)
 
 
+def test_a_horizon_that_is_solved_a_year_at_a_time_keeps_the_capacity_that_its_dispatch_uses():
+    """Base is worth building for its energy. Moving the plan alone must not swap it for Peaker."""
+    plants = [generator("A", 90, 1, invest=100, Name="Base"), generator("A", 90, 9, invest=50, Name="Peaker")]
+    tables = make_tables({"A": LOAD_MW}, plants) | {"planning_years": pd.DataFrame({"Year": [2030, 2035]})}
+    results = model(tables=tables, reliability_target="20 MWh", memory_gb=1e-6).solve()
+    assert in_service_mw(results, 2035)[["Base", "Peaker"]].tolist() == approx([80, 60], abs=CLOSE_MW)
+    assert results.summary["audit"]["passed"] and results.summary["status"] == "optimal"
+
+
 @pytest.mark.thorough
 def test_a_users_constraint_holds_beside_the_target():
     def at_most_a_quarter(pyomo_model, case):
