@@ -28,9 +28,9 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: requirements-dev.lock
-      - name: Install CBC and GLPK, whose tests skip elsewhere
+      - name: Install CBC, GLPK and MPICH, whose tests skip elsewhere
         if: runner.os == 'Linux'
-        run: sudo apt-get update && sudo apt-get install --yes coinor-cbc glpk-utils
+        run: sudo apt-get update && sudo apt-get install --yes coinor-cbc glpk-utils mpich
       - run: python -m pip install --requirement requirements-dev.lock
       - run: python -m pip install --no-deps --editable .
       - run: python -m pytest --numprocesses auto --dist loadfile -ra --thorough

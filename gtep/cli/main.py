@@ -26,6 +26,9 @@ Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated.")
 ]
 Cores = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use.", show_default="all")]
+Ranks = Annotated[
+    int, typer.Option(min=1, metavar="N", help="Share the operating years of a solve among N MPI ranks.")
+]
 Profile = Annotated[
     str | None, typer.Option(metavar="NAME", help="Run on a cluster: slurm, or a Snakemake profile's folder.")
 ]
@@ -54,16 +57,20 @@ def run(
     out: OutFolder,
     assignments: Assignments = None,
     cores: Cores = None,
+    profile: Profile = None,
+    ranks: Ranks = 1,
 ) -> None:
     """Find the least-cost plan for a case. Ctrl-C keeps the best plan so far."""
     if case.suffix.lower() == ".nc":
         from gtep.cli.commands.run_network import run_network
 
+        if profile or ranks > 1:
+            raise InputError("A PyPSA network is solved in one process. Leave out --profile and --ranks.")
         return run_network(case, out, _overrides(assignments), cores)
     from gtep.cli.commands.launch import launch
     from gtep.pipeline.study.definition import single_run
 
-    raise typer.Exit(launch(single_run(case, _overrides(assignments)), out, cores))
+    raise typer.Exit(launch(single_run(case, _overrides(assignments)), out, cores, profile, ranks))
 
 
 @app.command()
@@ -89,6 +96,7 @@ def study(
     profile: Profile = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Validate, and list what would run.")] = False,
     assignments: Assignments = None,
+    ranks: Ranks = 1,
 ) -> None:
     """Run every scenario of a study, and compare them."""
     from gtep.cli.commands.launch import launch
@@ -97,7 +105,7 @@ def study(
 
     described, out = read_study(file, _overrides(assignments)), out or file.parent / "results"
     if not dry_run:
-        raise typer.Exit(launch(described, out, cores, profile))
+        raise typer.Exit(launch(described, out, cores, profile, ranks))
     session = Session(described, out, (), may_run=False)
     stdout.print(plain("\n".join(session.make_graph(locks=False).results)))
     session.print_notes()

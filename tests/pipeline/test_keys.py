@@ -29,7 +29,7 @@ def test_the_key_has_every_library_that_a_stage_may_import():
         name.partition(".")[0] for own in ours for name in graph.find_modules_directly_imported_by(own)
     }
     installed = packages_distributions()
-    for name in imported - {"gtep", *sys.stdlib_module_names}:
+    for name in imported - {"gtep", "mpi4py", *sys.stdlib_module_names}:  # Ranks change no answer.
         assert {each.lower().replace("_", "-") for each in installed.get(name, [name])} & set(LIBRARIES), name
 
 

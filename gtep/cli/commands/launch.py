@@ -15,6 +15,7 @@ from gtep.cli.workflow.session import Session
 from gtep.machine import available_cores
 from gtep.pipeline import bundle
 from gtep.pipeline.cache.store import Cache
+from gtep.pipeline.jobs.mpi_launch import RankRequest
 from gtep.pipeline.study.definition import Study
 
 INTERRUPTED = 130
@@ -24,9 +25,13 @@ _OPTIONS = [
 ]
 
 
-def launch(study: Study, out: Path, cores: int | None, profile: str | None = None) -> int:
+def launch(study: Study, out: Path, cores: int | None, profile: str | None = None, ranks: int = 1) -> int:
     """Return the exit status."""
     profile_file = find_profile(profile) if profile else None
+    executor = executor_of(profile_file) if profile_file else None
+    launcher = "srun" if executor == "slurm" else "mpiexec"
+    if ranks > 1 and not profile_file:  # A profile may name another launcher, or another machine's.
+        RankRequest(ranks, launcher).command()
     session = Session(study, out, sys.argv[1:])
     graph = session.make_graph(locks=True)
     session.prepare_cache()
@@ -34,13 +39,14 @@ def launch(study: Study, out: Path, cores: int | None, profile: str | None = Non
     session.print_pending()
     if graph.pending():
         _set_snakemake_environment(session.cache)
-        from gtep.cli.workflow.snakefile import LAUNCHED
+        from gtep.cli.workflow.snakefile import LAUNCHED, LAUNCHER, RANKS
 
         session.begin(is_alone=True)
-        arguments = ["--snakefile", str(bundle.SNAKEFILE), "--config", f"{LAUNCHED}=True", *_OPTIONS]
+        config = [f"{LAUNCHED}=True", *[f"{RANKS}={ranks}", f"{LAUNCHER}={launcher}"] * (ranks > 1)]
+        arguments = ["--snakefile", str(bundle.SNAKEFILE), "--config", *config, *_OPTIONS]
         arguments += ["--profile", str(profile_file)] if profile_file else []
         arguments += ["--local-cores", str(cores or available_cores())]
-        if cores or not profile_file or not executor_of(profile_file):
+        if cores or not executor:
             arguments += ["--cores", str(cores or available_cores())]
         session.cache.launch_log.unlink(missing_ok=True)
         _run_snakemake(arguments, session)

@@ -10,6 +10,7 @@ from gtep.cli.processes.memory_use import limit_note
 from gtep.cli.terminal.text import shown_path
 from gtep.pipeline.cache.store import Cache, Outcome
 from gtep.pipeline.jobs.graph import JobGraph, PlannedJob
+from gtep.pipeline.jobs.mpi_launch import LOST_RANK
 
 _FULL_DISK_BYTES = 50_000_000
 
@@ -31,6 +32,12 @@ def _crash(job: PlannedJob, cache: Cache) -> str:
     if not log.exists():
         return f"The stage {stage} did not start. Snakemake says why in {shown_path(cache.launch_log)}."
     text = log.read_text(encoding="utf-8", errors="replace").strip()
+    if (last := text.rpartition("\n")[2]).startswith(LOST_RANK):
+        resumes = job.checkpoint and (cache.root / job.checkpoint).exists()
+        return (
+            f"The stage {stage} did not finish. {last} Its log is {shown_path(log)}.\n"
+            f"The same command {'resumes from the checkpoint' if resumes else 'starts that stage again'}."
+        )
     if "Traceback (most recent call last)" in text:
         return f"The stage {stage} failed with {text.splitlines()[-1]}\nIts log is {shown_path(log)}."
     remedy = "The same command carries on from there."

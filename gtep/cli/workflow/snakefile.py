@@ -30,6 +30,8 @@ from gtep.pipeline.stages import Stage
 
 LAUNCHED = "launched_by_gtep"
 """In the config when the gtep command has planned the jobs, and has started Snakemake in the cache."""
+RANKS, LAUNCHER = "gtep_ranks", "gtep_launcher"
+"""In the config of such a command with --ranks. --set-resources would displace those of a profile."""
 _MARKER = ".snakemake/gtep/out_of_date"
 """That input. It is in Snakemake's own folder, as a dry run may write nowhere else. `params` cannot take its
 place: Snakemake compares those with its own records, and has none of what the gtep command made."""
@@ -42,6 +44,7 @@ class Rules:
     def __init__(self, workflow: Any, config: dict[str, Any], snakefile_name: str | None) -> None:
         self._workflow, self._session = workflow, None
         self.is_launched = LAUNCHED in config
+        self._config = config
         self._asked: dict[str, None] = {}
         self._published: set[str] = set()
         self._is_main = internals.is_main_process(workflow)
@@ -125,6 +128,11 @@ class Rules:
         if self._is_on_cluster:
             return SharedMachine()
         return SharedMachine(self._workflow.cores or 1, self._memory_bytes)
+
+    def mpi_resources(self, stage: Stage) -> dict[str, Any]:
+        if not (self.is_launched and RANKS in self._config and stage.name == "solve"):
+            return {}
+        return {"mpi": self._config[LAUNCHER], "tasks": self._config[RANKS]}
 
     def memory_mb(self, stage: Stage, wildcards: Any, attempt: int) -> int:
         return sizing.memory_mb(self.job(stage, wildcards), attempt)

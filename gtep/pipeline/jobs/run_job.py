@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import sys
 import tempfile
 import time
 from contextlib import nullcontext, suppress
@@ -15,20 +16,21 @@ from gtep import parquet
 from gtep.case.case import as_formulated
 from gtep.case.edits.apply import apply_edits
 from gtep.case.edits.edit import Edit
-from gtep.errors import GtepError, InfeasibleError, SolveError
+from gtep.errors import GtepError, InfeasibleError, InputError, SolveError
 from gtep.files import atomic_folder, remove, send_output_to, write_json
 from gtep.findings import Finding, as_record
 from gtep.lp.labels import solution_labels
 from gtep.pipeline.cache.digests import require_unchanged
-from gtep.pipeline.cache.store import STAGED, Cache, Outcome
+from gtep.pipeline.cache.store import OUTCOME_FILE, STAGED, Cache, Outcome
 from gtep.pipeline.jobs.graph import PlannedJob
 from gtep.pipeline.jobs.memory_limit import SharedMachine
+from gtep.pipeline.jobs.mpi_launch import LOST_RANK, RankRequest, run_ranks
 from gtep.pipeline.jobs.user_code import beside
 from gtep.pipeline.publish import publish
 from gtep.pipeline.stages import RECORDS
 from gtep.results.horizon.each_year import with_hours_on_disk
 from gtep.settings import Settings
-from gtep.solve.resources import Progress, Resources
+from gtep.solve.resources import Progress, Ranks, Resources
 
 _POLL_EVERY_S = 0.1
 _UNDECLARED = (
@@ -44,17 +46,23 @@ def use_temporary_folder(folder: str | None) -> None:
         os.environ.update(dict.fromkeys(("TMPDIR", "TMP", "TEMP"), tempfile.tempdir))
 
 
-def run_job(cache: Cache, planned: PlannedJob, wildcard: str, cores: int, machine: SharedMachine) -> None:
+def run_job(
+    cache: Cache, planned: PlannedJob, wildcard: str, cores: int, machine: SharedMachine, ranks: RankRequest
+) -> None:
     """Make the job's entry unless it is there, and show it in the stage folders of its scenarios."""
     if cache.outcome(planned.entry) is None or (planned.is_forced and wildcard == planned.label):
         send_output_to(planned.log(cache))
-        _log_the_solver()
+        log_the_solver()
         with atomic_folder(cache.root / planned.entry) as folder:
-            Job(cache, planned, cores, machine.share_bytes(planned.memory_gb, cores), folder).run()
+            job = Job(cache, planned, cores, machine.share_bytes(planned.memory_gb, cores), folder)
+            if planned.stage.solves and ranks.count != 1:
+                job.run_on(ranks, shares_cores=machine.cores is not None)
+            else:
+                job.run()
     cache.show(planned.entry, planned.folders(cache))
 
 
-def _log_the_solver() -> None:
+def log_the_solver() -> None:
     """Call once the process's output goes to the job's log."""
     logger = logging.getLogger("gtep.solve")
     logger.setLevel(logging.DEBUG)
@@ -69,6 +77,7 @@ class Job:
     memory_bytes: int
     folder: Path
     """Becomes the job's entry when the stage ends"""
+    ranks: Ranks | None = None
     outcome: Outcome = field(default_factory=Outcome)
     _stops_ignored: int = 0
     _was_stopped: bool = False
@@ -122,6 +131,19 @@ class Job:
             name = planned.stage.name
             outcome.seconds[name], outcome.cores[name] = round(time.monotonic() - started, 3), self.cores
         outcome.save(planned.entry, self.folder)
+
+    def run_on(self, ranks: RankRequest, shares_cores: bool) -> None:
+        """Have the first of several ranks `run` the job. On a cluster, each has all of `cores`."""
+        entry, folder = self.planned.entry, self.folder
+        task = {"cache": str(self.cache.root), "entry": entry, "folder": str(folder), "ranks": ranks.count}
+        task |= {"cores": self.cores, "shares_cores": shares_cores, "memory_bytes": self.memory_bytes}
+        try:
+            status = run_ranks(ranks, task, folder, self.cache.scratch)
+        except InputError as error:
+            return Outcome(error=str(error), is_final=False).save(entry, folder)
+        if not (folder / OUTCOME_FILE).exists():  # The job fails, so that a cluster tries it again.
+            self.cache.status_file(entry).unlink(missing_ok=True)
+            sys.exit(f"{LOST_RANK}, and {ranks.launcher} ended with status {status}.")
 
     def _inherit(self) -> None:
         """A stage shares the fate of its arguments. The comparison only waits for the scenarios."""
@@ -229,5 +251,6 @@ class Job:
             resources,
             checkpoint=self.cache.root / planned.checkpoint if planned.checkpoint else None,
             should_stop=self.should_stop,
+            ranks=self.ranks,
             solver_options=planned.values["resources"]["options"],
         )

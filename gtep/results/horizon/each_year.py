@@ -32,7 +32,8 @@ def for_each_year(
 ) -> Generator[T, None, None]:
     """As `map_in_processes`, with progress. With one BLAS thread, no sum depends on the cores."""
     resources, started = resources or Resources(), time.monotonic()
-    values = map_in_processes(function, count, resources.cores, resources.memory_bytes, keep)
+    cores = 1 if resources.ranks else resources.cores  # MPI does not promise that a rank may fork.
+    values = map_in_processes(function, count, cores, resources.memory_bytes, keep)
     with closing(values), threadpool_limits(1) if resources.cores > 1 else nullcontext():
         for done, value in enumerate(values, 1):
             if count > 1 and (seconds := time.monotonic() - started) > _QUIET_S:

@@ -9,3 +9,7 @@ slurm-init-seconds-before-status-checks: 10
 # default-resources:
 #   slurm_account: my_account
 #   slurm_partition: my_partition
+# set-resources:  # Each solve on 8 MPI ranks, as --ranks 8 does. Give srun any options that it needs.
+#   solve:
+#     mpi: srun
+#     tasks: 8
