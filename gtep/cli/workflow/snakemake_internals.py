@@ -4,6 +4,7 @@ A minor release may remove any of them. gtep then does without it, and a note sa
 """
 
 import logging
+import signal
 import sys
 from collections.abc import Collection
 from contextlib import nullcontext
@@ -71,6 +72,9 @@ def run_our_scripts_warm() -> None:
     (script_class, usual), (benchmarked,) = scripts, benchmarks
 
     def execute_script(script: Any, fname: str, *others: Any, **options: Any) -> None:
+        # Snakemake has just imported any Polars that is installed, whose handler would hide Ctrl-C.
+        if hasattr(signal, "siginterrupt"):
+            signal.siginterrupt(signal.SIGINT, True)
         found = _find(script, "params log threads bench_record", _COLD_START)
         if not found or not isinstance(found[0].get("cache"), Cache):
             return usual(script, fname, *others, **options)
