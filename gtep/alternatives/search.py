@@ -137,7 +137,11 @@ class Search:
         options = self.resources.options
         # The prices must settle even where cost only breaks ties. Years of little weight come later.
         prices = replace(options.prices, complementarity=options.prices.complementarity * self._weight * 10)
-        options = replace(options, prices=prices, method=replace(options.method, low_weight_range=(0, 0)))
+        # With slack to spare, cost takes over from its limit only at half the gap. A barrier that is closing
+        # by then stalls.
+        margin = options.method.barrier_margin * (1 if self._has_integers else 10)
+        method = replace(options.method, low_weight_range=(0, 0), barrier_margin=margin)
+        options = replace(options, prices=prices, method=method)
         resources = replace(self.resources, on_progress=show, options=options)
         move_to_files(searched, options.runtime)
         start = self._start(searched, np.pad(self.limit.optimum.values, (0, 2)))

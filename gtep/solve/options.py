@@ -170,8 +170,8 @@ class WorkingSetOptions:
     steady share of its reduced cost, and a built one does not"""
     max_entries_of_tie: int = 3
     """So short a row ties columns together, as from year to year, and none has a true price alone"""
-    max_tries: int = 2
-    """Each repeats part of the solve, so after these all columns go back in"""
+    max_tries: int = 4
+    """Each repeats part of the solve at a fraction of the cost of all columns, which then go back in"""
 
 
 @dataclass(frozen=True)
