@@ -182,6 +182,26 @@ def test_tax_credits_count_in_the_cost():
     assert solved([plant]).mw("most", "NGCT") == approx(100 + 0.02 * 94_000 / 700, abs=0.01)
 
 
+def test_a_candidate_that_an_alternative_requires_or_rules_out_is_held():
+    optimum = Solved(tiny())
+    for extreme, built_mw, why in (("least", 0, "rules it out"), ("most", 400, "requires all of it")):
+        wind = optimum.proven(extreme, "WindOn", 0.95).tables["break_even"].set_index("name").loc["Wind"]
+        assert (wind["built_mw"], wind["reason"]) == (approx(built_mw), "Held") and why in wind["explanation"]
+
+
+@pytest.mark.parametrize(("is_binary", "extreme", "slack"), [(0, "least", 0.01), (1, "most", 0.1)])
+def test_a_search_that_is_stopped_stays_within_the_slack_and_claims_no_proof(is_binary, extreme, slack):
+    plants = [generator("A", 100, 10, invest=1000), generator("A", 10, 10, invest=700, Type="Small")]
+    optimum, reports = solved(plants, inv_dcs_bin=is_binary, method="decompose"), []
+    resources = Resources(on_progress=reports.append, should_stop=lambda: len(reports) > 2)
+    summary = optimum.find(extreme, "Small", slack, resources).summary
+    found = summary["alternative"]
+    assert found["bound_mw"] == approx(10 * is_binary, abs=0.01)
+    assert summary["avoidable_cost"] <= found["cost_limit"] * (1 + 1e-6) and summary["audit"]["passed"]
+    assert summary["status"] == "time_limit"
+    assert "range_not_proven" in [finding["code"] for finding in summary["findings"]]
+
+
 @pytest.mark.thorough
 def test_a_rough_optimum_is_warned_of():
     optimum = Solved(tiny())
@@ -206,7 +226,7 @@ def assert_matches_the_plain_statement(model, seed):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, 1, 4])
 def test_random_systems_match_the_plain_statement(seed):
     tables, settings = random_tables(seed)
     settings |= {"method": METHODS[seed % 3 != 1], "gap": None}

@@ -44,6 +44,10 @@ def write_profile(folder):
     write_study(folder / "config.yaml", **profile)
 
 
+def states():
+    return subprocess.check_output(["squeue", "--states=all", "--noheader", "--format=%T"], text=True).split()
+
+
 def test_a_killed_job_is_retried_with_more_and_resumes_while_an_infeasible_one_is_not(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(KILL_ONCE)
     study = write_study(
@@ -85,12 +89,19 @@ def test_each_future_of_an_evaluation_is_a_job_of_its_own(tmp_path):
     (tmp_path / "plan.csv").write_text("Kind,Name,Capacity (MW)\ngenerator,Wind,120\n")
     write_profile(tmp_path)
 
-    def states():
-        return subprocess.check_output(
-            ["squeue", "--states=all", "--noheader", "--format=%T"], text=True
-        ).split()
-
     before = states().count("COMPLETED")
     gtep("evaluate", case, "--plan", tmp_path / "plan.csv", "--out", tmp_path / "out", "--profile", tmp_path)
     assert summary_of(tmp_path / "out")["objective"] == pytest.approx(TINY_OBJECTIVE + 40 * 2400 / 2)
     assert states().count("COMPLETED") - before == len(futures["Name"]) + 1
+
+
+def test_each_alternative_is_a_job_of_its_own(tmp_path):
+    write_profile(tmp_path)
+    before = states().count("COMPLETED")
+    gtep("alternatives", tiny_case(tmp_path / "case"), "--out", tmp_path / "out", "--profile", tmp_path)
+    ends = pd.read_csv(tmp_path / "out/alternatives.csv").iloc[0]
+    assert (ends["least_mw"], ends["most_mw"]) == pytest.approx(
+        (120 - 3120 / 700, 120 + 3120 / 500), abs=1e-3
+    )
+    # The solve, the two searches, and the files of each of the three plans.
+    assert states().count("COMPLETED") - before == 1 + 2 + 3

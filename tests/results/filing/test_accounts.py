@@ -11,6 +11,7 @@ from gtep.results.collect import collect_results
 from gtep.results.horizon.operating_years import operating_year, operating_years
 from tests import horizons
 from tests.cases import POLICIES_OFF, flexible_load, generator, line, make_tables, operated_case, store
+from tests.commands import CLUSTERED
 from tests.results.filing.pathways import pathway_results
 from tests.results.runs import EXACT, random_results, results_of, solve_case
 from tests.target_search.test_on_paper import model as target_model
@@ -119,6 +120,24 @@ def test_a_fixed_plan_has_no_price_for_capacity_and_says_so():
     assert accounts["capacity_revenue_usd"].isna().all() and tables["break_even"].empty
     assert list(accounts["margin_usd"]) == approx([0, -8 * 700], abs=1e-6)
     assert set(accounts["basis"]) == {"Full year, fixed plan"}
+
+
+def test_after_a_refinement_the_accounts_are_those_of_every_hour():
+    """The day that is chosen needs no peaker. Another has an hour of 150 MW, which pays for 50 MW of it."""
+    load_mw = np.where(np.arange(72) == 60, 150, 90)
+    units = [generator("A", 100, 10, Name="Old"), generator("A", 100, 90, Name="Peaker", invest=700)]
+    settings = POLICIES_OFF | EXACT | CLUSTERED | {"add_extreme_days": 0, "full_year": "refine"}
+    results = gtep.from_tables(make_tables({"A": load_mw}, units), **settings).solve(cores=1)
+    assert list(results.tables["break_even"]["reason"]) == ["Too costly"]
+    year = results.full_year
+    accounts = year.tables["accounts"].set_index("name")
+    assert set(accounts["basis"]) == {"Full year"}
+    assert figures(accounts, "Peaker") == approx(
+        {"energy_revenue_usd": 50 * 790, "other_running_usd": 50 * 90, "investment_usd": 50 * 700}
+    )
+    assert accounts["margin_usd"]["Old"] == approx(100 * 780)
+    assert list(year.tables["break_even"]["reason"]) == ["Breaks even"]
+    assert_add_up(year)
 
 
 def test_without_prices_the_costs_are_still_given():
