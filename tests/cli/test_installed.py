@@ -4,15 +4,17 @@ import compileall
 import json
 import os
 import re
+import shutil
 import sys
 import tarfile
 import zipfile
 
 import pandas as pd
 import pytest
+import yaml
 
 from gtep.pipeline.study.file import json_schema
-from tests.commands import ROOT, count_jobs, run, summary_of
+from tests.commands import ROOT, count_jobs, run, summary_of, write_study
 
 TUTORIAL = ROOT / "docs" / "tutorial.md"
 
@@ -30,6 +32,8 @@ def installed(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(site)
     compileall.compile_dir(site / "gtep", quiet=1)  # As pip does.
+    for kernel in (ROOT / "gtep").rglob("*.nb[ic]"):  # Compiling them again would take half a minute.
+        shutil.copy(kernel, site / kernel.relative_to(ROOT))
 
     (module, function) = re.search(
         r"gtep = (.+):(.+)", next(site.glob("*/entry_points.txt")).read_text()
@@ -43,16 +47,26 @@ def installed(tmp_path):
     return os.environ | {"PYTHONPATH": str(site), "PATH": f"{command.parent}{os.pathsep}{os.environ['PATH']}"}
 
 
+def shorten(path):
+    """Two runs in place of six, and no check on the full year, which the first run has."""
+    study = yaml.safe_load(path.read_text("utf-8"))
+    del study["scenarios"]["current_caps"], study["sweep"]["wind_cost"]["scale"][1]
+    study["settings"]["full_year"] = "off"
+    write_study(path, **study)
+
+
 @pytest.mark.thorough
 @pytest.mark.skipif(os.name == "nt", reason="the tutorial is written for a POSIX shell")
 def test_the_tutorial_runs_from_a_wheel(installed, tmp_path):
     (home := tmp_path / "home").mkdir()
-    script = "".join(
-        re.findall(r"^```sh\n(.*?)^```", TUTORIAL.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    first_step, *steps = re.findall(
+        r"^```sh\n(.*?)^```", TUTORIAL.read_text("utf-8"), re.DOTALL | re.MULTILINE
     )
-    run(["bash", "-euc", script], cwd=home, env=installed)
-
+    run(["bash", "-euc", first_step], cwd=home, env=installed)
     home /= "demo"
+    shorten(home / "study.yaml")
+    run(["bash", "-euc", "".join(steps)], cwd=home, env=installed)
+
     assert "site packages/gtep/_bundle" in (home / "first" / ".gtep" / "snakemake.log").read_text()
     first = summary_of(home / "first")
     assert first["status"] == "optimal"

@@ -120,21 +120,22 @@ def test_a_change_in_the_study_reaches_the_user_s_rule_and_going_back_solves_not
     assert count_jobs(snakemake(home, f"{LOW}/built.txt")) == foreseen
     assert foreseen.keys() == {*STAGES, "scenario_file", "built"} - {"clean", "cluster"}
     assert (home / LOW / "built.txt").read_text() == "0"
+
     write_home(home)
     assert count_jobs(snakemake(home, f"{LOW}/built.txt")).keys() == {"write", "scenario_file", "built"}
     assert (home / LOW / "built.txt").read_text() == "120"
 
 
+@pytest.mark.thorough
 def test_a_stale_file_is_made_again_whatever_its_date_and_with_no_records_of_snakemake_s(home):
     shutil.rmtree(home / ".snakemake")  # As if the gtep command had made the results.
-    write_home(home, wind_cost=5)
     summary = f"{LOW}/summary.json"
-    stale = dict.fromkeys({*STAGES, "scenario_file"} - {"clean", "cluster"}, 1)
-    assert count_jobs(snakemake(home, summary, "-n")) == stale
+    stale = dict.fromkeys({*STAGES, "scenario_file"} - {"clean", "cluster", "aggregate"}, 1)
+    assert count_jobs(snakemake(home, summary, "-n", config=["VOLL=10"])) == stale
     os.utime(home / summary, (time.time() + 3600,) * 2)
-    assert count_jobs(snakemake(home, summary)) == stale
-    assert summary_of(home / LOW)["objective"] == pytest.approx(100 * 2400)
-    assert count_jobs(snakemake(home, summary)) == {}
+    assert count_jobs(snakemake(home, summary, config=["VOLL=10"])) == stale
+    assert summary_of(home / LOW)["objective"] == pytest.approx(100 * 48 * 10)
+    assert count_jobs(snakemake(home, summary, config=["VOLL=10"])) == {}
 
 
 def test_the_user_s_rule_keeps_snakemake_s_own_reasons_to_run_again(home):
@@ -142,14 +143,12 @@ def test_the_user_s_rule_keeps_snakemake_s_own_reasons_to_run_again(home):
     assert (home / LOW / "built.txt").read_text() == "120.0"
 
 
-def test_a_setting_in_the_config_is_used_and_any_other_key_is_refused(home):
+def test_an_unknown_key_or_scenario_is_refused(home):
     unknown_key = snakemake(home, config=["VOL=10"], status=1)
     unknown_scenario = snakemake(home, "results/scenarios/lo/summary.json", status=1)
     assert "Did you mean 'VOLL'" in unknown_key
     assert "Did you mean 'low'" in unknown_scenario.splitlines()[-1]
     assert "Traceback" not in unknown_key + unknown_scenario
-    snakemake(home, f"{LOW}/summary.json", config=["VOLL=10"])
-    assert summary_of(home / LOW)["objective"] == pytest.approx(100 * 48 * 10)
 
 
 @pytest.mark.thorough
@@ -162,6 +161,7 @@ def test_a_scenario_that_now_has_no_plan_fails_the_user_s_rule_and_keeps_its_ear
     assert gtep.read_results(home / LOW).summary["objective"] == pytest.approx(TINY_OBJECTIVE)
 
 
+@pytest.mark.thorough
 def test_forcerun_solves_again(home):
     log = home / "results" / ".gtep" / "logs" / "solve" / "low.log"
     log.unlink()

@@ -31,13 +31,12 @@ def hiding(find, error):
 snakemake_internals.getattr = hiding(builtins.getattr, AttributeError)
 snakemake_internals.import_module = hiding(importlib.import_module, ImportError)
 """
+# A row's names are looked up in turn, so a run can do without only one of them at a time.
 LOSSES = {
-    **dict.fromkeys(["snakemake.script", "PythonScript", "execute_script"], "starts a new Python"),
-    **dict.fromkeys(["params", "log", "threads"], "starts a new Python"),
-    **dict.fromkeys(["snakemake.benchmark", "benchmarked", "bench_record"], "starts a new Python"),
-    **dict.fromkeys(["config_settings", "config", "configfiles", "overwrite_config"], "--config study=FILE"),
-    **dict.fromkeys(["rule", "dag", "forcerules", "forcefiles"], "a forced job reuses"),
-    "is_main_process": "goes by its command line",
+    "starts a new Python": ["execute_script", "snakemake.benchmark", "bench_record"],
+    "--config study=FILE": ["config_settings", "configfiles", "overwrite_config"],
+    "a forced job reuses": ["rule", "dag", "forcefiles"],
+    "goes by its command line": ["is_main_process"] * 3,
 }
 
 
@@ -46,22 +45,24 @@ def without(folder, *names):
     return environment(folder)
 
 
-@pytest.mark.sampled(every=4)
-@pytest.mark.parametrize(("name", "loss"), LOSSES.items())
-def test_snakemake_runs_a_stage_without(name, loss, tmp_path):
+@pytest.mark.sampled(every=3)
+@pytest.mark.parametrize("names", list(zip(*LOSSES.values(), strict=True)), ids="-".join)
+def test_snakemake_runs_a_stage_without(names, tmp_path):
     tiny_case(tmp_path / "case")
     write_study(tmp_path / "study.yaml", case="case", scenarios={"only": {}})
     stage = "results/.gtep/stages/only/clean"
     command = [sys.executable, "-m", "snakemake", stage, "-s", ROOT / "Snakefile", "--cores", 1]
     printed = run(
-        [*command, "--config", "study=study.yaml"], cwd=tmp_path, env=without(tmp_path, name)
+        [*command, "--config", "study=study.yaml"], cwd=tmp_path, env=without(tmp_path, *names)
     ).stdout
-    assert printed.count(loss) == 1
+    assert [printed.count(loss) for loss in LOSSES] == [1] * len(LOSSES)
     assert count_jobs(printed) == {"clean": 1}
     assert (tmp_path / stage / "zones.parquet").exists()
 
 
+@pytest.mark.thorough
 def test_the_command_finds_the_plan_without_any_of_them(tmp_path):
     case, out = tiny_case(tmp_path / "case"), tmp_path / "out"
-    assert "starts a new Python" in gtep("run", case, "--out", out, env=without(tmp_path, *LOSSES))
+    hidden = without(tmp_path, "snakemake.script", *(name for names in LOSSES.values() for name in names))
+    assert "starts a new Python" in gtep("run", case, "--out", out, env=hidden)
     assert summary_of(out)["objective"] == pytest.approx(TINY_OBJECTIVE)

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from functools import cache
 
 import gtep
 
@@ -45,6 +46,7 @@ def choices():
     return {name: field["enum"] for name, field in fields.items() if "enum" in field}
 
 
+@cache
 def arguments(*command):
     """From a command's help: for each argument and flag, that it is required, or the default shown."""
     plain = os.environ | {"COLUMNS": "400", "NO_COLOR": "1", "PYTHONUTF8": "1"}

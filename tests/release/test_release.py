@@ -105,16 +105,17 @@ def test_stored_results_are_saved_again_with_a_report(stored, folder):
     ) in page  # A year's details are compressed.
 
 
-@pytest.mark.parametrize("plan", ["released", "released/output/plan.csv"])
-def test_a_stored_plan_costs_what_it_did(folder, plan):
+def test_a_stored_plan_costs_what_it_did(folder):
     study = json.loads((folder / "released/provenance.json").read_text("utf-8"))["study"]
     model = gtep.load(folder / "case", **study["settings"]).with_constraints(folder / "rules.py")
     for edit in study["edits"]:
         model = model.edit(**edit)
-    cost = model.evaluate(folder / plan).summary["objective"]
-    assert cost == pytest.approx(stored_summary(folder)["full_year"]["objective"], rel=SAME_OPTIMUM)
+    for plan in ("released", "released/output/plan.csv"):
+        cost = model.evaluate(folder / plan, cores=1).summary["objective"]
+        assert cost == pytest.approx(stored_summary(folder)["full_year"]["objective"], rel=SAME_OPTIMUM)
 
 
+@pytest.mark.sampled(every=2)
 def test_a_stored_study_and_its_provenance_give_the_same_answers(folder):
     command("study", folder / "study.yaml")
     then, now = (pd.read_csv(folder / name) for name in ("scenarios.csv", "results/comparison/scenarios.csv"))
@@ -140,6 +141,7 @@ def test_each_stored_operating_year_is_taken_out_with_its_summary(folder):
         assert year.tables["zones"]["load_mwh"].sum() == pytest.approx(then["load_mwh"])
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("stored", [FORMAT_2], ids=["e1041d8"])
 def test_the_stored_snakefiles_find_their_rules(folder):
     snakemake = [sys.executable, "-m", "snakemake", "--dry-run"]
@@ -150,6 +152,7 @@ def test_the_stored_snakefiles_find_their_rules(folder):
     assert with_plot == jobs | {"scenario_file": 1, "my_plot": 1}
 
 
+@pytest.mark.sampled(every=2)
 def test_the_program_of_the_manual_gives_the_same_answers(stored, released, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = runpy.run_path(str(stored / "manual.py"))

@@ -141,9 +141,8 @@ def test_an_event_on_a_representative_day_counts_as_often_as_the_day(report):
     assert "9 h a year, in 9 events" in text and "Day 1, hour 24 1 9 10 90" in text
 
 
-@pytest.mark.parametrize("width_px", [390, 1100])
 @pytest.mark.thorough
-def test_a_study_with_years_and_futures_agrees_with_its_scenarios_pages(tmp_path, opened, width_px):
+def test_a_study_with_years_and_futures_agrees_with_its_scenarios_pages(tmp_path, opened):
     scenarios = []
     for name, results in (
         ("as_planned", pathway()),
@@ -155,7 +154,10 @@ def test_a_study_with_years_and_futures_agrees_with_its_scenarios_pages(tmp_path
         scenarios.append(Finished(name, {}, folder))
     write_study_report(compare_scenarios(scenarios), [], tmp_path / "report.html")
 
-    with opened(tmp_path / "report.html", width_px) as page:
+    with opened(tmp_path / "report.html", 390) as page:
+        assert_every_chart_is_drawn_with_units(page)
+        assert_nothing_is_covered_or_cut_off(page)
+    with opened(tmp_path / "report.html") as page:
         assert page.inner_text(".verdict").startswith("1 of 2 plans fails on the full year.")
         assert (
             page.inner_text("h1")
