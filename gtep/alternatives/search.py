@@ -33,8 +33,8 @@ from gtep.solve.solution import EXACT_GAP, OutOfTimeError, Solution, moved_to, t
 from gtep.solve.verify import bound_within_rounding
 
 _ROUNDING_MW = 1e-4
-_COST_WEIGHT_RANGE = (1e-4, 1e-2)
-"""Of cost beside the sum, each over its usual size. With less, the solve would not see the cost at all."""
+_FIRST_COST_WEIGHT, _LEAST_COST_WEIGHT = 0.02, 1e-4
+"""Of cost beside the sum, each over its usual size. Less makes the barrier slow, and then blind to cost."""
 _USD_PER_HOUR = 1e3
 """The cost row's unit, in a modelled hour, as for the rows of CVaR."""
 _PHASE = "finding the extreme"
@@ -60,6 +60,8 @@ class Search:
     """The gap is a share of this"""
     settings: SolveSettings
     resources: Resources
+    cost_weight: float = _FIRST_COST_WEIGHT
+    """It moves only an end that neither the limit nor the floor stops, and `run` then lowers it"""
 
     @cached_property
     def floor_mw(self) -> float:
@@ -73,11 +75,15 @@ class Search:
     def run(self) -> Extreme:
         least_z = self.floor_mw + ROOM_MW * (not self._is_at_least_sizes(self.floor_mw))
         found = self._solve(self._searched(least_z))
-        least_mw = (found.lower_bound / self._weight - self._offset_usd - self.limit.most_usd) / self._price
+        least_mw = (
+            found.lower_bound / self.cost_weight - self._offset_usd - self.limit.most_usd
+        ) / self._price
+        bound_mw = least_mw if least_mw > least_z else self.floor_mw
+        if self._is_held_back_by_cost(found, max(least_mw, least_z)):
+            return replace(self, cost_weight=self._tie_breaking_weight).run()
         held, plan = self._cheapest(found)
         if not self.limit.allows(plan.values) and (tighter := self.limit.tightened_against(plan.values)):
             return replace(self, limit=tighter).run()
-        bound_mw = least_mw if least_mw > least_z else self.floor_mw
         return Extreme(held, self.limit.split_as_the_optimum(plan), bound_mw)
 
     @property
@@ -88,16 +94,21 @@ class Search:
     def _gap(self) -> float:
         return max(target_gap(self.settings, self._has_integers), EXACT_GAP)
 
-    @cached_property
-    def _weight(self) -> float:
-        """The cost, which only breaks ties, then moves the sum by at most half the gap."""
+    @property
+    def _tie_breaking_weight(self) -> float:
+        """The cost then moves the sum by at most half the gap."""
         slack = max(self.limit.slack_usd, 1.0) / self.limit.gross_usd
-        return float(np.clip(self._gap / (2 * slack), *_COST_WEIGHT_RANGE))
+        return float(np.clip(self._gap / (2 * slack), _LEAST_COST_WEIGHT, _FIRST_COST_WEIGHT))
+
+    def _is_held_back_by_cost(self, found: Solution, bound_mw: float) -> bool:
+        short_mw = self.mw_by_column @ found.values[: len(self.mw_by_column)] - bound_mw
+        may_fall = found.status == "optimal" and self.cost_weight > self._tie_breaking_weight
+        return may_fall and bool(short_mw > 1.5 * self._gap * self.system_mw)
 
     @cached_property
     def _price(self) -> float:
         """Of a MW of the sum."""
-        return self.limit.gross_usd / self.system_mw / self._weight
+        return self.limit.gross_usd / self.system_mw / self.cost_weight
 
     @cached_property
     def _offset_usd(self) -> float:
@@ -121,7 +132,7 @@ class Search:
 
     def _searched(self, least_z: float) -> Program:
         """The module's program. Its objective is scaled so that the duals come out as large as prices."""
-        limit, weight, unit_usd = self.limit, self._weight, self._row_unit_usd
+        limit, weight, unit_usd = self.limit, self.cost_weight, self._row_unit_usd
         most_z = max(float(np.abs(self.mw_by_column).sum()), least_z) + 1
         program = replace(self.program, cost=weight * limit.cost, is_penalty=self.program.is_penalty & False)
         program = with_variables(program, "sum", _ONE, lower=least_z, upper=most_z, cost=weight * self._price)
@@ -136,12 +147,13 @@ class Search:
 
         options = self.resources.options
         # The prices must settle even where cost only breaks ties. Years of little weight come later.
-        prices = replace(options.prices, complementarity=options.prices.complementarity * self._weight * 10)
-        # With slack to spare, cost takes over from its limit only at half the gap. A barrier that is closing
-        # by then stalls.
-        margin = options.method.barrier_margin * (1 if self._has_integers else 10)
-        method = replace(options.method, low_weight_range=(0, 0), barrier_margin=margin)
-        options = replace(options, prices=prices, method=method)
+        prices = replace(
+            options.prices, complementarity=options.prices.complementarity * self.cost_weight * 10
+        )
+        method = replace(options.method, low_weight_range=(0, 0))
+        # Prices move for longer than at least cost, so only the candidates that are farthest are left out.
+        working_set = replace(options.working_set, far_from_paying=0.2, min_share=0.3)
+        options = replace(options, prices=prices, method=method, working_set=working_set)
         resources = replace(self.resources, on_progress=show, options=options)
         move_to_files(searched, options.runtime)
         start = self._start(searched, np.pad(self.limit.optimum.values, (0, 2)))
@@ -168,11 +180,11 @@ class Search:
 
         if found.duals is not None and not self._needs_own_solve(values):
             # Cost counts in the objective and in its row, so the duals are in that many dollars.
-            duals = found.duals[:-1] / (self._weight - found.duals[-1] / self._row_unit_usd)
+            duals = found.duals[:-1] / (self.cost_weight - found.duals[-1] / self._row_unit_usd)
             duals[-1] *= not is_fixed
             held = with_mw_held(program, self.mw_by_column, sum_mw)
             # At the full price, a requirement on dispatch stopped the sum, and its own price means nothing.
-            if -duals[-1] < self._price / 2 and (priced := self._with_prices(held, plan, duals)):
+            if -duals[-1] < 0.95 * self._price and (priced := self._with_prices(held, plan, duals)):
                 return held, priced
         held = with_mw_held(program, self.mw_by_column, sum_mw + ROOM_MW * (not is_fixed))
         return held, self._solved_again(held, plan)

@@ -168,6 +168,8 @@ class WorkingSetOptions:
     steady: float = 0.8
     """While complementarity falls from early to settled, as shares of the cost, an unbuilt column keeps the
     steady share of its reduced cost, and a built one does not"""
+    min_share: float = 0.5
+    """Of the plan. Leaving out less saves too little to be worth the risk of another try"""
     max_entries_of_tie: int = 3
     """So short a row ties columns together, as from year to year, and none has a true price alone"""
     max_tries: int = 4

@@ -60,6 +60,13 @@ def test_a_plan_that_reaches_its_end_with_slack_to_spare_is_still_the_cheapest(m
     assert prices(results)["North"] == approx(50, rel=1e-3)
 
 
+def test_an_end_whose_last_mw_is_very_costly_still_spends_the_slack():
+    # A MW less saves 1,240 $ and sheds load for 120,000 $.
+    optimum = solved([generator("A", 500, 10, invest=1000)], VOLL=5000)
+    found = optimum.proven("least", "NGCT", 0.5).summary["alternative"]
+    assert [found["mw"], found["bound_mw"]] == approx([100 - 62_000 / 118_760] * 2, abs=0.01)
+
+
 def test_an_optimum_that_is_at_the_end_already_needs_no_solve():
     optimum, calls = Solved(tiny()), []
     results = optimum.find("least", "Line", resources=Resources(on_progress=calls.append))

@@ -122,3 +122,12 @@ def test_the_audit_finds_a_credit_that_is_not_due(changes, check):
     year = operating_year(solve(system(gas(), wind(ITC=0.1, **{PTC: 20}), years=[2030])), 2030)
     checks = audit(year.tables | {"generators": year.tables["generators"].assign(**changes)}, year.summary)
     assert check in set(checks["check"][~checks["passed"]])
+
+
+@pytest.mark.parametrize(("cost_per_mwh", "burns"), [(2.2, True), (2.3, False)])
+def test_a_running_cost_keeps_storage_from_burning_credited_energy(cost_per_mwh, burns):
+    """Each MWh that is charged loses 0.15, which earns 4.2 $. With its discharge it makes 1.85 MWh."""
+    losses = {"Charging efficiency": 0.85, "Discharging efficiency": 1, "Cost ($/MWh)": cost_per_mwh}
+    tables = system(wind(mw=400, usd_per_mwh=1, **{PTC: 28}), storage=[store("A", 10, 40, **losses)])
+    findings = solve(tables).summary["findings"]
+    assert ("energy_burnt" in [finding["code"] for finding in findings]) == burns

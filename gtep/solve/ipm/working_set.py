@@ -62,7 +62,7 @@ class WorkingSet:
         return True
 
     def _narrow(self, duals: np.ndarray, reduced_cost: np.ndarray, earlier_reduced_cost: np.ndarray) -> bool:
-        """Leave out what is far from paying, if that is most of the plan."""
+        """Leave out what is far from paying, if that is enough of the plan."""
         linking = self._form.matrix_by_plan[self._form.linking]
         # Under a row that limits the total cost, a column pays nearly all of its cost through that row.
         charged = linking.multiply(-duals[self._form.linking, None]).maximum(0).sum(axis=0)
@@ -72,12 +72,12 @@ class WorkingSet:
         has_slack_at_most = np.diff(self._form.matrix.indptr)[self._form.linking] <= 1
         is_short = np.diff(linking.indptr) <= self._options.max_entries_of_tie
         is_far[linking[is_short & (np.diff(linking.indptr) > 1) & has_slack_at_most].indices] = False
-        if is_far.mean() > 0.5:
+        if is_far.mean() > self._options.min_share:
             # A storage unit cannot be priced without its own rows, which would go with it.
             rows = self._form.with_fixed(np.where(is_far, 0, np.nan))[2]
             self._leave_out(is_far)
             self._keep_out_the_expensive(np.bincount(rows, duals[rows], len(duals)))
-        if self.is_left_out.mean() <= 0.5:
+        if self.is_left_out.mean() <= self._options.min_share:
             self._put_all_back()
         return bool(self.is_left_out.any())
 
