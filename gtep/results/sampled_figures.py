@@ -15,7 +15,7 @@ def with_error(value: float | None, error: float | None) -> str:
     if not error or error < 1e-9 * abs(value):
         return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.4g}"
     decimals = min(max(-floor(log10(error / 3)), 0), _MOST_DECIMALS)
-    return f"{value:,.{decimals}f} ± {error:,.{decimals}f}"
+    return f"{value:z,.{decimals}f} ± {error:,.{decimals}f}"
 
 
 def is_clearly_above(risk: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from gtep.findings import errors_first, findings_of
 from gtep.report.sections.cost_breakdown import other_totals
 from gtep.results.average_cost import AVERAGE_COST, levelised_cost_per_mwh
 from gtep.results.outputs import attainments, totals
@@ -81,8 +82,12 @@ def _figures(results: Results) -> Iterator[Figure]:
 
 
 def warning_sheet(summaries: Mapping[str, dict[str, Any]]) -> Sheet:
-    """By the name of each scenario, which is empty for a lone run."""
-    rows = [(name, warning) for name, summary in summaries.items() for warning in summary["warnings"]]
+    """By the name of each scenario, which is empty for a lone run. The full year's come first."""
+    rows = [
+        (name, str(finding))
+        for name, summary in summaries.items()
+        for finding in errors_first(sorted(findings_of(summary), key=lambda own: not own.run))
+    ]
     table = pd.DataFrame(rows, columns=["scenario", "warning"], dtype="str")
     description = "What to know before relying on the plan."
     return Sheet("Warnings", table if any(summaries) else table[["warning"]], description)

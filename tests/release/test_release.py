@@ -100,6 +100,7 @@ def test_stored_results_are_saved_again_with_a_report(stored, folder):
     assert_same_layout(folder / "again", folder / "released")
     page = (folder / "again/report.html").read_text("utf-8")
     assert "New battery" in page and "full year" in page
+    assert stored != FORMAT_1 or "did not record why each candidate was built" in page
     assert (
         "cavern_mandate" if stored == FORMAT_1 else "high gas"
     ) in page  # A year's details are compressed.

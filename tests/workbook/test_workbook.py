@@ -15,10 +15,12 @@ import gtep
 from gtep import write_workbook
 from gtep.workbook import sheets, xlsx_file
 from gtep.workbook.headers import header_of
+from gtep.workbook.overview import warning_sheet
 from tests import horizons
 from tests.cases import generator, make_tables
 from tests.commands import ROOT, TINY_OBJECTIVE, tiny_case, write_study
 from tests.commands import gtep as command
+from tests.report.runs import one_year
 from tests.results.runs import results_of
 
 NAMES = [
@@ -80,6 +82,12 @@ def test_a_pathway_has_its_figures_under_readable_headers(pathway, tmp_path):
     assert (shown["Year"], shown["Investment ($)"]) == ("0", "#,##0")
     assert page.freeze_panes == "E2" and accounts.columns[3] == "Name"
     assert list(frame(book["Why built"])["Explanation"]) == list(pathway.tables["break_even"]["explanation"])
+
+
+def test_the_full_years_warnings_come_first():
+    warnings = list(warning_sheet({"": one_year().summary}).table["warning"])
+    assert sorted(warnings) == sorted(one_year().summary["warnings"]) and len(warnings) > 2
+    assert all(warning.startswith("On the full year") for warning in warnings[:2])
 
 
 def test_the_charts_read_capacity_energy_and_cost_by_year(pathway, tmp_path):

@@ -92,7 +92,7 @@ def _chart(vintages: pd.DataFrame) -> Figure:
                 "marker": marker | {"color": INK},
             },
         ]
-    break_even = {"type": "line", "x0": 100, "x1": 100, "yref": "paper", "y0": 0, "y1": 1, "layer": "between"}
+    break_even = {"type": "line", "x0": 100, "x1": 100, "yref": "paper", "y0": 0, "y1": 1}
     return figure(
         traces,
         axis("Share of cost covered (%)", range=[-3, 4 + max([105, *shown])]),
@@ -117,6 +117,7 @@ def _revenues(tables: Tables) -> dict[str, Any]:
         "table": make_table(
             text_columns(candidates, "name", "technology", "zone") | per_kw, dict.fromkeys(per_kw, 1)
         ),
+        "is_from_earlier_release": "accounts" not in tables,
         "notes": [text for header, text in notes if header in per_kw],
         "technologies": in_stack_order(candidates["technology"]),
     }
