@@ -222,6 +222,7 @@ def test_public_networks_against_known_answers(shared_case, name, objective):
     assert objective is None or n.objective == approx(objective, rel=1e-6)
 
 
+@pytest.mark.thorough
 def test_the_code_of_the_manuals_page_runs():
     names = {}
     for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/pypsa.md").read_text("utf-8"), re.DOTALL):

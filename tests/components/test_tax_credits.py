@@ -128,6 +128,6 @@ def test_the_audit_finds_a_credit_that_is_not_due(changes, check):
 def test_a_running_cost_keeps_storage_from_burning_credited_energy(cost_per_mwh, burns):
     """Each MWh that is charged loses 0.15, which earns 4.2 $. With its discharge it makes 1.85 MWh."""
     losses = {"Charging efficiency": 0.85, "Discharging efficiency": 1, "Cost ($/MWh)": cost_per_mwh}
-    tables = system(wind(mw=400, usd_per_mwh=1, **{PTC: 28}), storage=[store("A", 10, 40, **losses)])
+    tables = system(wind(mw=400, usd_per_mwh=0.1, **{PTC: 28}), storage=[store("A", 10, 40, **losses)])
     findings = solve(tables).summary["findings"]
     assert ("energy_burnt" in [finding["code"] for finding in findings]) == burns

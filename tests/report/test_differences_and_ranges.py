@@ -34,6 +34,7 @@ def assert_is_sound(page):
     assert_nothing_was_injected(page)
 
 
+@pytest.mark.thorough
 def test_each_technology_has_a_range_at_each_slack(tmp_path, opened):
     # The optimum costs 124,000 $. A MW of the other plant in place of the first adds 100 $.
     plants = [

@@ -39,6 +39,7 @@ def pathway():
     return evaluated(case, reliability_target="2 hours")
 
 
+@pytest.mark.sampled(every=2)
 @pytest.mark.parametrize("width_px", [1100, 390])
 def test_a_missed_target_leads_the_page_and_the_risk_follows(pathway, report, opened, width_px):
     risk, elcc = pathway.tables["outage_risk"].query("zone == 'system'"), pathway.tables["elcc"]

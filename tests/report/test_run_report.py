@@ -149,6 +149,7 @@ def test_dispatch_stacks_add_up_to_load(seed):
         assert total_mw == approx(0, abs=3)
 
 
+@pytest.mark.thorough
 def test_a_long_run_keeps_zones_hours_for_its_hardest_days_only(report, opened, monkeypatch):
     load_mw = np.tile(50.0 + np.arange(24), 60)
     load_mw[37 * 24 + 5] = 500
@@ -223,6 +224,7 @@ def test_nothing_is_covered_or_cut_off(report, opened, width_px):
         )
 
 
+@pytest.mark.thorough
 def test_many_days_and_zones_are_labelled_legibly_on_a_phone(report, opened):
     load_mw = {f"Zone {number}": np.arange(20 * 24) for number in range(30)}
     tables = make_tables(load_mw, [generator(zone, 500, 10) for zone in load_mw], weights=[18.25] * 20)
