@@ -47,5 +47,7 @@ def horizon_program(
         for piece in (map if extend else pool.map)(detached, range(count)):  # A user's code gets no threads.
             pieces.append(piece)
             phase = f"built {len(pieces)} of {count} operating years"
-            resources.on_progress(Progress(phase, time.monotonic() - started, np.nan, np.nan, np.nan))
+            seconds = time.monotonic() - started
+            resources.on_time_left(seconds * (count / len(pieces) - 1))
+            resources.on_progress(Progress(phase, seconds, np.nan, np.nan, np.nan))
     return join_years(pieces, horizon, settings)

@@ -158,3 +158,12 @@ def test_what_ranks_lack_is_named(resources, has_mpi4py, words, monkeypatch):
     monkeypatch.setattr(mpi_launch, "find_spec", lambda name: has_mpi4py)
     with pytest.raises(InputError, match=words):
         RankRequest.of(resources).command()
+
+
+@needs_mpi
+def test_a_launcher_of_another_mpi_is_refused(tmp_path, monkeypatch):
+    """Each process that it starts takes itself for the only rank."""
+    monkeypatch.setattr(RankRequest, "command", lambda _: [shutil.which("mpiexec"), "-n", "1"])
+    task = {"cache": str(tmp_path), "folder": str(tmp_path), "ranks": 2}
+    with pytest.raises(InputError, match="started 2 ranks, but mpi4py sees 1"):
+        mpi_launch.run_ranks(RankRequest(2, "mpiexec"), task, tmp_path, tmp_path)

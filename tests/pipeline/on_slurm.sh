@@ -5,9 +5,9 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 [ "$(id -u)" = 0 ] || { echo "Slurm's daemons need root: run this with sudo." >&2; exit 1; }
 
-if ! { command -v slurmctld && command -v munged; } >/dev/null; then
+if ! { command -v slurmctld && command -v munged && command -v mpiexec; } >/dev/null; then
     apt-get update --quiet
-    DEBIAN_FRONTEND=noninteractive apt-get install --quiet --yes --no-install-recommends slurm-wlm munge
+    DEBIAN_FRONTEND=noninteractive apt-get install --quiet --yes --no-install-recommends slurm-wlm munge mpich
 fi
 
 home=$(mktemp -d)
@@ -21,11 +21,11 @@ stop() {
 }
 trap stop EXIT
 
-# VENV names an environment that already has gtep, pytest and the slurm extra.
+# VENV names an environment that already has gtep, pytest, and the mpi and slurm extras.
 if [ -z "${VENV:-}" ]; then
     VENV=$home/venv
     python3 -m venv "$VENV"
-    "$VENV/bin/pip" install --quiet --constraint requirements-dev.lock ".[slurm]" pytest
+    "$VENV/bin/pip" install --quiet --constraint requirements-dev.lock ".[mpi,slurm]" pytest
 fi
 
 node=$(hostname --short)

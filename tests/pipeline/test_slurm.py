@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from gtep.case.formats.yaml_file import read_yaml
+from tests.cli.test_ranks import assert_same_answer, case, on_one_rank, solve_log  # noqa: F401
 from tests.commands import ROOT, TINY_OBJECTIVE, environment, gtep, summary_of, tiny_case, write_study
 
 pytestmark = pytest.mark.skipif(
@@ -37,11 +38,11 @@ if sys.orig_argv[-1].endswith(".run_stage.py"):
 """
 
 
-def write_profile(folder):
+def write_profile(folder, **more):
     # This Slurm keeps no accounts, so sacct knows nothing of its jobs.
     profile = read_yaml(ROOT / "workflow" / "profiles" / "slurm" / "config.yaml")
     profile |= {"slurm-status-command": "squeue", "slurm-init-seconds-before-status-checks": 3}
-    write_study(folder / "config.yaml", **profile)
+    write_study(folder / "config.yaml", **profile, **more)
 
 
 def states():
@@ -82,15 +83,17 @@ def test_a_killed_job_is_retried_with_more_and_resumes_while_an_infeasible_one_i
 
 
 def test_each_future_of_an_evaluation_is_a_job_of_its_own(tmp_path):
-    case, futures = tiny_case(tmp_path / "case"), {"Name": ["calm", "dear"], "Probability": 0.5}
-    gendata = next(case.rglob("gendata.csv"))
+    folder, futures = tiny_case(tmp_path / "case"), {"Name": ["calm", "dear"], "Probability": 0.5}
+    gendata = next(folder.rglob("gendata.csv"))
     pd.DataFrame(futures).to_csv(gendata.with_name("futures.csv"), index=False)
     pd.read_csv(gendata).assign(**{"Cost ($/MWh) [dear]": 100}).to_csv(gendata, index=False)
     (tmp_path / "plan.csv").write_text("Kind,Name,Capacity (MW)\ngenerator,Wind,120\n")
     write_profile(tmp_path)
 
     before = states().count("COMPLETED")
-    gtep("evaluate", case, "--plan", tmp_path / "plan.csv", "--out", tmp_path / "out", "--profile", tmp_path)
+    gtep(
+        "evaluate", folder, "--plan", tmp_path / "plan.csv", "--out", tmp_path / "out", "--profile", tmp_path
+    )
     assert summary_of(tmp_path / "out")["objective"] == pytest.approx(TINY_OBJECTIVE + 40 * 2400 / 2)
     assert states().count("COMPLETED") - before == len(futures["Name"]) + 1
 
@@ -105,3 +108,12 @@ def test_each_alternative_is_a_job_of_its_own(tmp_path):
     )
     # The solve, the two searches, and the files of each of the three plans.
     assert states().count("COMPLETED") - before == 1 + 2 + 3
+
+
+@pytest.mark.parametrize(("tasks", "options"), [({}, ["--ranks", 2]), ({"tasks": 2}, [])])
+def test_a_solve_runs_on_ranks(case, on_one_rank, tmp_path, tasks, options):  # noqa: F811
+    write_profile(tmp_path, **{"set-resources": {"solve": {"mpi": "'srun --mpi=pmi2'"} | tasks}})
+    out = tmp_path / "out"
+    gtep("run", case, *options, "--out", out, "--profile", tmp_path, env=environment(case.parent))
+    assert "ranks=2 " in solve_log(out)
+    assert_same_answer(summary_of(out), on_one_rank)

@@ -39,8 +39,8 @@ for _stage in _STAGES.values():
             mem_mb=_partial(_gtep.memory_mb, _stage),
             runtime=_partial(_gtep.runtime_minutes, _stage),
             **_gtep.mpi_resources(_stage),
-        group:  # The stages around a solve on ranks would leave all but one of its nodes idle.
-            None if _gtep.mpi_resources(_stage) else _stage.group
+        group:
+            _gtep.group(_stage)
         localrule: _stage.group is None
         script:
             "../../scripts/run_stage.py"

@@ -44,7 +44,8 @@ class Rules:
     def __init__(self, workflow: Any, config: dict[str, Any], snakefile_name: str | None) -> None:
         self._workflow, self._session = workflow, None
         self.is_launched = LAUNCHED in config
-        self._config = config
+        has_ranks = self.is_launched and RANKS in config
+        self._mpi_resources = {"mpi": config[LAUNCHER], "tasks": config[RANKS]} if has_ranks else {}
         self._asked: dict[str, None] = {}
         self._published: set[str] = set()
         self._is_main = internals.is_main_process(workflow)
@@ -130,9 +131,11 @@ class Rules:
         return SharedMachine(self._workflow.cores or 1, self._memory_bytes)
 
     def mpi_resources(self, stage: Stage) -> dict[str, Any]:
-        if not (self.is_launched and RANKS in self._config and stage.name == "solve"):
-            return {}
-        return {"mpi": self._config[LAUNCHER], "tasks": self._config[RANKS]}
+        return self._mpi_resources if stage.name == "solve" else {}
+
+    def group(self, stage: Stage) -> str | None:
+        """Other stages would leave the ranks' nodes idle, and a group may not lie on both sides of a job."""
+        return None if self._mpi_resources and stage.name in ("build", "solve") else stage.group
 
     def memory_mb(self, stage: Stage, wildcards: Any, attempt: int) -> int:
         return sizing.memory_mb(self.job(stage, wildcards), attempt)
