@@ -293,6 +293,9 @@ class CheckOptions:
 class TieOptions:
     tied_price: float = 1e-2
     """A reduced cost or a dual below this, for a unit in one real hour, may be an inexact zero"""
+    tied_price_over_gap: float = 1000
+    max_tied_price: float = 1.0
+    """The duals of a rough solve are rough too. No move may raise the cost, so a wide net costs only time"""
     max_columns_at_once: int = 20_000
     """Of the optimal face. One LP over more of it could take longer than the solve"""
     idle_over_flow: float = 1e4
@@ -322,7 +325,7 @@ class PartsOptions:
     """So small a program takes less than the libraries do, whatever the limit on memory"""
     usable_memory_share: float = 0.9
     """The rest is for what the allocator holds on to"""
-    rough_barrier_margin: float = 2
+    rough_barrier_margin: float = 1.25
     """At a gap that is too wide for prices to settle, the barrier first aims only this much closer"""
     max_idle_choices: int = 10
     """Of an integer search, in a row, that close less than a hundredth of the gap"""

@@ -1,6 +1,7 @@
 """Move a solution among the points that cost no more. A move that would break any row is not made."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -19,8 +20,13 @@ _HIGHS_OPTIONS = {"simplex_iteration_limit": 100_000, "mip_max_nodes": 100, "mip
 
 
 class Ties:
-    def __init__(self, program: Program, solution: Solution, options: Options = DEFAULTS) -> None:
-        self.options, duals = options.ties, solution.duals
+    def __init__(
+        self, program: Program, solution: Solution, options: Options = DEFAULTS, gap: float = 0
+    ) -> None:
+        """`gap` is that of the solve that gave the duals."""
+        own, duals = options.ties, solution.duals
+        tied_price = float(np.clip(own.tied_price_over_gap * gap, own.tied_price, own.max_tied_price))
+        self.options = own if duals is None else replace(own, tied_price=tied_price)
         if solution.dispatch:
             program = with_detached_rows_held(program, solution)
             duals = None if duals is None else np.pad(duals, (0, len(program.cost)))
