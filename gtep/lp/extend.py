@@ -120,6 +120,7 @@ def reach(program: Program, rows: slice = slice(None)) -> tuple[np.ndarray, np.n
 def room(program: Program, values: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The least and the most that these columns can be together, with all others as they are."""
     matrix, activity = program.matrix[:, columns], program.matrix @ values
+    matrix.eliminate_zeros()
     rows, least, most = entry_rows(matrix), np.full(len(columns), -np.inf), np.full(len(columns), np.inf)
     share = 1 / (matrix.data * np.diff(matrix.indptr)[rows])  # A row's columns share its room equally.
     down, up = np.minimum(program.row_lower - activity, 0), np.maximum(program.row_upper - activity, 0)

@@ -327,6 +327,8 @@ class PartsOptions:
     """The rest is for what the allocator holds on to"""
     rough_barrier_margin: float = 1.25
     """At a gap that is too wide for prices to settle, the barrier first aims only this much closer"""
+    steps_to_finish: int = 25
+    """As for the barrier, with the time to presolve each part again"""
     max_idle_choices: int = 10
     """Of an integer search, in a row, that close less than a hundredth of the gap"""
 

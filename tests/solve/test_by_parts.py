@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 
+import gtep
 from gtep import parquet
 from gtep.errors import InfeasibleError, InputError
 from gtep.horizon_program import horizon_program
@@ -24,7 +26,7 @@ from gtep.solve.resources import Resources
 from gtep.solve.runtime import owners
 from gtep.solve.solution import Solution
 from gtep.solve.verify import dual_bound
-from tests.cases import generator, make_tables, random_tables, store
+from tests.cases import POLICIES_OFF, generator, make_tables, random_tables, store
 from tests.model.pathways import collected, random_pathway, state, with_horizon
 from tests.model.solving import assert_feasible
 from tests.solve.problems import options_with
@@ -242,3 +244,17 @@ def test_the_stored_solution_lists_every_value_and_dual_as_that_of_the_whole_doe
         tables = [pd.read_parquet(tmp_path / form / f"{stem}.parquet") for form in ("parted", "whole")]
         rows = [sorted(own[~own[kind].str.startswith("total_")].itertuples(index=False)) for own in tables]
         assert rows[0] == rows[1] and len(rows[0]) > 500
+
+
+def test_a_user_s_rule_and_an_export_see_the_hours_whatever_the_memory():
+    def cap_output(model, case):
+        model.cap = pyo.Constraint(expr=sum(model.output["G1", hour] for hour in model.hours) <= 500)
+
+    tables = make_tables({"A": np.full(24, 50.0)}, [generator("A", 60, 9), generator("A", 60, 20)])
+    tables, costs, sizes = with_horizon(tables, (2030, 2031)), [], []
+    for memory_gb in (None, 1e-3):
+        values = POLICIES_OFF | {"memory_gb": memory_gb, "discount_rate": 0}
+        model = gtep.from_tables(tables, **values).with_constraints(cap_output)
+        costs.append(model.solve().summary["objective"])
+        sizes.append(model.to_pyomo().nconstraints())
+    assert costs == pytest.approx([2 * (500 * 9 + 700 * 20)] * 2, rel=1e-6) and sizes[0] == sizes[1] > 48

@@ -49,7 +49,8 @@ class RelaxedSolve:
         _LOG.debug("parts=%d at_once=%d held_gb=%.1f", len(tasks), limits.at_once, limits.held_bytes / 1e9)
         self._cores, options = max(1, resources.cores // limits.at_once), resources.options
         blocks = -(-options.factor.max_blocks // len(tasks))
-        self._options = replace(options, factor=replace(options.factor, max_blocks=blocks))
+        barrier = replace(options.barrier, steps_to_finish=options.parts.steps_to_finish)
+        self._options = replace(options, barrier=barrier, factor=replace(options.factor, max_blocks=blocks))
         self._bound = self._plan_only_bound()
         """In the program's money"""
 
@@ -107,7 +108,7 @@ class RelaxedSolve:
         start[own.columns] = self._reduced.some([len(sizes)], Reduced.start, self._agreed)[0]
         self._cost_bound = split.offset + sum(each.cost_bound for each in (*sizes, own))
         self._rounding_size = min(size, options.barrier.max_size_over_flow * flow)
-        self._path = CentralPath(self._clock, self._resources, min(each.tolerance for each in sizes))
+        self._path = CentralPath(self._clock, options, min(each.tolerance for each in sizes))
 
         sections = self._reduced.derive(Reduced.section, self._agreed, self._cores)
         self._proven = self._checkpoint.resume(sections)

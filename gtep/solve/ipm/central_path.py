@@ -11,7 +11,7 @@ from gtep.solve.ipm.newton import Partition
 from gtep.solve.ipm.predictor_corrector import Kind, newton_step
 from gtep.solve.ipm.price_watch import PriceWatch
 from gtep.solve.ipm.section import Section
-from gtep.solve.resources import Resources
+from gtep.solve.options import Options
 from gtep.solve.runtime.memory import release_idle_memory
 from gtep.solve.runtime.time_limit import Clock
 
@@ -21,7 +21,7 @@ class CentralPath:
     """Steps end at the gap, at a stall, or when the clock has only the time left to make a plan."""
 
     clock: Clock
-    resources: Resources
+    options: Options
     tolerance: float
     """By how much a feasible point may miss a row"""
 
@@ -31,9 +31,9 @@ class CentralPath:
         """Move the point, and give its residuals on the way. It gives up once the bound passes `cutoff`."""
         bound, history = -np.inf, list[float]()
         kind: Kind = "long"
-        options = self.resources.options.barrier
+        options = self.options.barrier
         moves = partial(parts.sections.each, Section.price_moves)
-        prices = settles_prices and PriceWatch(moves, parts.column_count, self.resources.options.prices)
+        prices = settles_prices and PriceWatch(moves, parts.column_count, self.options.prices)
         steps = self._steps(parts, lambda: kind)
         for count, at in enumerate(steps):
             if not count:
@@ -105,7 +105,7 @@ class CentralPath:
     def restore(self, parts: Partition, is_optional: bool = False) -> float:
         """Take steps that only clear the residuals. The sections keep the columns with the least left."""
         least, history, cuts = np.inf, [np.inf], 0
-        options = self.resources.options.barrier
+        options = self.options.barrier
         for step, at in enumerate(self._steps(parts, lambda: "restoring")):
             if at.infeasibility < least or not step:
                 parts.sections.each(Section.keep_columns)
@@ -129,7 +129,7 @@ class CentralPath:
 
     def _steps(self, parts: Partition, kind: Callable[[], Kind]) -> Iterator[Residuals]:
         """The point's residuals, and again after each move, until rounding error takes over."""
-        at, options = parts.residuals(), self.resources.options
+        at, options = parts.residuals(), self.options
         release_idle_memory()
         taken, lengths = "start", (0.0, 0.0)
         for number in range(options.barrier.max_steps):

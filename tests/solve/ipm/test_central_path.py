@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from gtep.solve.ipm.central_path import CentralPath
+from gtep.solve.options import DEFAULTS
 from gtep.solve.resources import Resources
 from gtep.solve.runtime.time_limit import Clock
 
@@ -19,6 +20,6 @@ from gtep.solve.runtime.time_limit import Clock
 def test_restoring_goes_on_for_as_long_as_it_makes_headway(infeasibilities, steps, least, monkeypatch):
     points = (SimpleNamespace(infeasibility=value) for value in infeasibilities)
     monkeypatch.setattr(CentralPath, "_steps", lambda *_: points)
-    path = CentralPath(Clock(None, Resources()), Resources(), tolerance=1e-6)
+    path = CentralPath(Clock(None, Resources()), DEFAULTS, tolerance=1e-6)
     assert path.restore(Mock()) == least
     assert len(infeasibilities) - len(list(points)) == steps
