@@ -9,17 +9,21 @@ import numpy as np
 
 from gtep.model.vintages import SIZED_APART, is_sized_apart
 from gtep.outages.firm import FirmCurve
-from gtep.outages.grid import STORE_SIZES, grid_with_probes, with_firm
+from gtep.outages.grid import STORE_SIZES, grid_with_probes, load_shares, with_firm
 from gtep.outages.kernels.records import CHARGE, ENERGY, Savings, make_work
 from gtep.outages.replay import Outcome, Runs, Shortfalls, count_of
 from gtep.outages.system import DEFERRAL, GENERATOR, LINE, STORAGE, System
 
-NEVER_FAILING = "generator that never fails"
+NEVER_FAILING, BY_LOAD = "generator that never fails", "supply that is shared by load"
+_TABLE_OF_KIND = {GENERATOR: GENERATOR, NEVER_FAILING: GENERATOR, LINE: LINE} | dict.fromkeys(
+    [STORAGE, *SIZED_APART], STORAGE
+)
+_LEAST_LOAD_CREDIT = 0.02
 _MOST_E_FOLDS = 4
 """Risk that falls faster than this over a unit's size falls by a step, and not exponentially."""
 BySample = dict[str, np.ndarray]
 """MWh saved, by kind, sample and row: per MW of a generator, as it is and if NEVER_FAILING, and of a line.
-For storage and deferrals there is a last axis, of their STORE_SIZES"""
+For storage and deferrals there is a last axis, of their STORE_SIZES. BY_LOAD has one row"""
 
 
 class SavingSums(NamedTuple):
@@ -37,6 +41,8 @@ class Gradient:
     per_firm_mw: float
     mw_per_e_fold: float
     """The firm capacity that would divide the metric by e"""
+    load_credit: float
+    """The firm MW that make up for a MW of load, shared among the zones. Under 1 if only some are at risk"""
     per_share: dict[str, np.ndarray]
     """For each kind of capacity that a plan sets, by row after aggregation, for a small increment"""
     firm_mw_per_share: dict[str, np.ndarray]
@@ -59,8 +65,11 @@ class _Probed:
         mean_shape[is_hourly] = len(grid.series) + pair.ravel()
         self.chance_up = np.where(generators.units.is_sampled & ~is_hourly, 1 - generators.units.rate, 1)
         wanted = np.column_stack([np.tile(chains["slot"], 2), np.append(mean_shape, chains["shape"])])
-        supplies, supply = np.unique(wanted, axis=0, return_inverse=True)
-        self.supplies, self.supply = np.ascontiguousarray(supplies), supply.reshape(2, len(chains))
+        flat = np.outer(np.arange(len(system.zones)), [1, 0])
+        supplies, supply = np.unique(np.vstack([wanted, flat]), axis=0, return_inverse=True)
+        self.supplies, supply = np.ascontiguousarray(supplies), supply.ravel()
+        self.supply, self.in_zone = supply[: len(wanted)].reshape(2, len(chains)), supply[len(wanted) :]
+        self.load_shares = load_shares(grid)
         self.grid = with_firm(grid._replace(series=series), firm_mw)
 
     def run(self, key: int, years: np.ndarray) -> tuple[np.ndarray, BySample]:
@@ -77,6 +86,7 @@ class _Probed:
         return saved.firm, {
             GENERATOR: saved.supply[:, self.supply[0]] * per_mw * self.chance_up,
             NEVER_FAILING: saved.supply[:, self.supply[1]] * per_mw,
+            BY_LOAD: saved.supply[:, self.in_zone] @ self.load_shares[:, None],
             LINE: (saved.arcs[:, : ratings.size].reshape(count, -1, 2) * ratings).sum(axis=2),
             **{kind: saved.stores[:, self.probes[kind]] for kind in (STORAGE, DEFERRAL)},
         }
@@ -114,7 +124,7 @@ def saving_sums(
 
 def gradient(replays: Runs, short: Outcome, firm_mw: float = 0.0) -> Gradient:
     """Of unserved MWh, with this many firm MW added to the plan, which gave the outcome `short`."""
-    return _gradient(replays, short, firm_mw, replays.mean(short, "eue_mwh"))
+    return _gradient(replays.systems[0], _savings(replays, short, firm_mw), replays.mean(short, "eue_mwh"))
 
 
 def gradient_of_count(curve: FirmCurve[Runs], low_mw: float, high_mw: float) -> Gradient:
@@ -124,38 +134,48 @@ def gradient_of_count(curve: FirmCurve[Runs], low_mw: float, high_mw: float) -> 
     and weighs as much as its count falls. This is a kernel estimate of a quantile's slope.
     """
     runs, low, high = curve.replays, curve.at(low_mw), curve.at(high_mw)
-    per_mw = 1 / (high_mw - low_mw)
-    falls = runs.by_sample([(per_mw, low), (-per_mw, high)], curve.metric)
+    falls = runs.by_sample([(1.0, low), (-1.0, high)], curve.metric)
     ending = [
         Shortfalls(*(part[fall[own.years["sample"] - draws.first] > 0] for part in own))
         for own, fall, draws in zip(low, falls, runs.draws, strict=True)
     ]
     means = runs.mean(low, curve.metric), runs.mean(high, curve.metric)
     between = (means[0] - means[1]) / log(means[0] / means[1]) if means[0] > means[1] > 0 else sum(means) / 2
-    return _gradient(runs, ending, low_mw, between, falls)
+    savings = _savings(runs, ending, low_mw, falls)
+    span_mw = np.diff(in_firm_mw(np.array([low_mw, high_mw]), _load_credit(savings))).item()
+    return _gradient(runs.systems[0], savings / span_mw, between)
 
 
-def _gradient(
-    replays: Runs, short: Outcome, firm_mw: float, risk: float, falls: list[np.ndarray] | None = None
-) -> Gradient:
-    system = replays.systems[0]
-    kinds = {GENERATOR: GENERATOR, NEVER_FAILING: GENERATOR, LINE: LINE} | dict.fromkeys(
-        [STORAGE, *SIZED_APART], STORAGE
-    )
-    ends = np.cumsum([1, *(len(system.rows[table].full_mw) for table in kinds.values())])
-    means = (
-        replays.weights @ saving_sums(replays, short, _per_share, firm_mw, falls).sums
-        if count_of(short)
-        else np.zeros(ends[-1])
-    )
-    per_firm_mw, saved = float(means[0]), dict(zip(kinds, np.split(means, ends[:-1])[1:], strict=True))
+def in_firm_mw(added_mw: np.ndarray, load_credit: float) -> np.ndarray:
+    """On a FirmCurve, what is negative is load."""
+    return np.where(added_mw < 0, added_mw * load_credit, added_mw)
+
+
+def _savings(runs: Runs, short: Outcome, firm_mw: float, falls: list[np.ndarray] | None = None) -> np.ndarray:
+    """The means of a firm MW's, and then of those of `_per_share`."""
+    if not count_of(short):
+        return np.zeros(_ends(runs.systems[0])[-1])
+    return runs.weights @ saving_sums(runs, short, _per_share, firm_mw, falls).sums
+
+
+def _ends(system: System) -> np.ndarray:
+    return np.cumsum([2, *(len(system.rows[table].full_mw) for table in _TABLE_OF_KIND.values())])
+
+
+def _load_credit(savings: np.ndarray) -> float:
+    return float(np.clip(savings[1] / savings[0], _LEAST_LOAD_CREDIT, 1)) if savings[0] else 1.0
+
+
+def _gradient(system: System, means: np.ndarray, risk: float) -> Gradient:
+    per_firm_mw, each = float(means[0]), np.split(means.copy(), _ends(system)[:-1])[1:]
+    saved = dict(zip(_TABLE_OF_KIND, each, strict=True))
 
     never_failing = saved.pop(NEVER_FAILING)
     credits = {kind: own / (per_firm_mw or np.inf) for kind, own in saved.items()}
     credits[GENERATOR] *= _whole_unit_factor(system, saved[GENERATOR], never_failing, risk)
     for by_kind in (saved, credits):
         by_kind[GENERATOR] = np.bincount(system.resource, by_kind[GENERATOR]).astype(float)
-    return Gradient(per_firm_mw, risk / (per_firm_mw or np.inf), saved, credits)
+    return Gradient(per_firm_mw, risk / (per_firm_mw or np.inf), _load_credit(means), saved, credits)
 
 
 def _per_share(system: System, saved: BySample) -> list[np.ndarray]:
@@ -167,6 +187,7 @@ def _per_share(system: System, saved: BySample) -> list[np.ndarray]:
     )
     generators = [saved[kind] * system.rows[GENERATOR].full_mw for kind in (GENERATOR, NEVER_FAILING)]
     return [
+        saved[BY_LOAD],
         *generators,
         saved[LINE] * system.rows[LINE].full_mw,
         stores.sum(axis=2) - energy - charge,

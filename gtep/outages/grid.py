@@ -45,12 +45,16 @@ def with_units(grid: Grid, units: np.ndarray) -> Grid:
     return _with_margin(grid, margin_mw)._replace(units=np.concatenate([grid.units, units]))
 
 
+def load_shares(grid: Grid) -> np.ndarray:
+    load_mwh = np.maximum(grid.load_mw.sum(axis=0), SHORT_MW)
+    return load_mwh / load_mwh.sum()
+
+
 def with_firm(grid: Grid, firm_mw: float) -> Grid:
     """With supply that never fails and reaches any zone or, if negative, with flat load shared by load."""
     count = len(grid.zones)
     if firm_mw <= 0 or count == 1:
-        load_mwh = np.maximum(grid.load_mw.sum(axis=0), SHORT_MW)
-        return _with_margin(grid, grid.margin_mw + firm_mw * load_mwh / load_mwh.sum()) if firm_mw else grid
+        return _with_margin(grid, grid.margin_mw + firm_mw * load_shares(grid)) if firm_mw else grid
 
     # It stands in a zone of its own, with a one-way line to each of the others.
     units, lines, everywhere = grid.units.copy(), grid.arcs[::2], np.arange(count)

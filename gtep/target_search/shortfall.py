@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtep.outages.firm import ENERGY_METRICS, FirmCurve, least_firm_mw, tolerance_for
-from gtep.outages.gradient import Gradient, gradient, gradient_of_count
+from gtep.outages.gradient import Gradient, gradient, gradient_of_count, in_firm_mw
 from gtep.outages.replay import Runs
 from gtep.reliability_target import ReliabilityTarget
 from gtep.settings import MOST_OUTAGE_SAMPLES, Settings
@@ -41,10 +41,16 @@ class Shortfall:
     """The firm capacity that divides its risk by e"""
     firm_mw: np.ndarray
     """What each whole asset is worth at the margin, with the plan made up to its target"""
+    load_credit: float
+    """As in a Gradient"""
     allowed: float
     """The risk in the few samples that stood for the target"""
     is_screened: bool = True
     """If not, it was run only on the days that were short for an earlier plan, and may be shorter"""
+
+    def on_curve(self, firm_mw: float) -> float:
+        """A FirmCurve takes capacity away by adding load, of which only some falls on the zones at risk."""
+        return firm_mw / self.load_credit if firm_mw < 0 else firm_mw
 
     @property
     def decisive_error_mw(self) -> float:
@@ -85,7 +91,9 @@ class Standard:
         slopes = self._slopes(curve, needed, allowed)
         firm_mw = self.plan.vector(slopes.firm_mw_per_share)
         firm_mw[firm_mw <= _LEAST_CREDIT * self.plan.size] = 0
-        return self._placed(Shortfall(0, 0, 0, slopes.mw_per_e_fold, firm_mw, allowed), needed)
+        return self._placed(
+            Shortfall(0, 0, 0, slopes.mw_per_e_fold, firm_mw, slopes.load_credit, allowed), needed
+        )
 
     def corrected(self, rough: Shortfall, curve: FirmCurve[Runs]) -> Shortfall:
         """By a curve of more samples. The credits stay."""
@@ -94,7 +102,7 @@ class Standard:
     def _placed(self, found: Shortfall, needed: _Needed) -> Shortfall:
         return replace(
             found,
-            short_mw=needed.mw,
+            short_mw=in_firm_mw(np.array(needed.mw), found.load_credit).item(),
             error_mw=needed.error * found.mw_per_e_fold,
             fine_error_mw=max(needed.fine_error * found.mw_per_e_fold, 2 * self.resolution_mw),
             is_screened=True,

@@ -64,7 +64,7 @@ class YearRisk:
         if self._short_days is None:
             return self.screen(shares, guess_mw)
         curve = self._curve(shares, self._few, self._short_days)
-        curve.at(guess_mw - self._weakened_mw / 2)
+        curve.at(self._on_curve(guess_mw - self._weakened_mw / 2))
         self._latest = self._standard.shortfall(curve, self._allowed)
         return replace(self._latest, is_screened=False)
 
@@ -111,6 +111,9 @@ class YearRisk:
     def _pilot_count(self) -> int:
         return max(self._few // _MOST_GROWTH, _LEAST_PILOT)
 
+    def _on_curve(self, firm_mw: float) -> float:
+        return self._latest.on_curve(firm_mw) if self._latest else firm_mw
+
     def _moved_mw(self, shares: np.ndarray, other: np.ndarray) -> float:
         """The firm MW that one plan adds to another, and those that it takes away."""
         return float(self._latest.firm_mw @ np.abs(shares - other)) if self._latest else np.inf
@@ -118,12 +121,12 @@ class YearRisk:
     def _is_beyond(self, shares: np.ndarray, far_mw: float) -> bool:
         """Finding by how much would take loads at which storage is never at rest, and those are slow."""
         curve = self._curve(shares, self._pilot_count)
-        return curve.mean_at(far_mw) <= self._allowed / 2 and not curve.mean_at(0.0)
+        return curve.mean_at(self._on_curve(far_mw)) <= self._allowed / 2 and not curve.mean_at(0.0)
 
     def _screened(self, shares: np.ndarray, guess_mw: float) -> FirmCurve[Runs]:
         """Find the days that may be short. Whole years are slow, so a pilot finds the way there."""
         weak_risk = exp(_FEW_WEAKENED_E_FOLDS) * self._allowed
-        count, weak_mw = self._pilot_count, guess_mw - self._weakened_mw
+        count, weak_mw = self._pilot_count, self._on_curve(guess_mw - self._weakened_mw)
         while True:
             curve = self._curve(shares, count)
             risk, whole_effort = curve.mean_at(weak_mw), curve.replays.effort
@@ -149,21 +152,23 @@ class YearRisk:
         if (many := self._many) and self._moved_mw(shares, many.shares) <= many.weakened_mw:
             rough, count = self.estimate(shares, guess_mw), many.sample_count
             curve = self._curve(shares, count, many.short_days)
-            curve.at(rough.short_mw - many.weakened_mw / 3)
+            curve.at(rough.on_curve(rough.short_mw - many.weakened_mw / 3))
             found = self._corrected(shares, rough, curve)
         else:
             found, count = screened or self.screen(shares, guess_mw), self._few
         while not found.is_decided:
             count = ceil(count * np.clip((found.error_mw / found.decisive_error_mw) ** 2, 1.5, _MOST_GROWTH))
             curve, weakened_mw = self._curve(shares, count), _MANY_WEAKENED_E_FOLDS * self._scale_mw
-            self._many = _Many(shares.copy(), count, curve.at(found.short_mw - weakened_mw), weakened_mw)
+            self._many = _Many(
+                shares.copy(), count, curve.at(found.on_curve(found.short_mw - weakened_mw)), weakened_mw
+            )
             found = self._corrected(shares, found, curve)
         return found
 
     def _corrected(self, shares: np.ndarray, rough: Shortfall, of_many: FirmCurve[Runs]) -> Shortfall:
         """The risk that the few samples have at the target will stand for it from now on."""
         found, limit = self._standard.corrected(rough, of_many), self._standard.target.limit
-        risk = self._curve(shares, self._few, self._short_days).mean_at(found.short_mw)
+        risk = self._curve(shares, self._few, self._short_days).mean_at(found.on_curve(found.short_mw))
         return replace(
             found, allowed=float(np.clip(risk, limit / _MOST_CORRECTION, limit * _MOST_CORRECTION))
         )

@@ -107,6 +107,11 @@ def test_the_credits_for_a_count_weigh_frequent_shortfalls_as_much_as_deep_ones(
     assert of_energy[1] == pytest.approx(1)
 
 
+def test_only_the_load_that_falls_on_a_zone_at_risk_takes_firm_capacity():
+    case = make_tables({"A": 100, "B": 300}, [plant("A", 90), plant("B", 400)])
+    assert slopes_of(sampled([system_of(case)], 2)).load_credit == pytest.approx(0.25)
+
+
 def test_a_unit_that_fails_when_it_is_needed_has_less_credit():
     rate = np.where(LOAD_MW > 330, 0.4, 0.01)
     case = make_tables({"A": LOAD_MW}, [*small_fleet(), plant("A", 1, 0.01, 1, invest=1, Name="Frail")])
