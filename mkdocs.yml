@@ -19,6 +19,7 @@ nav:
       - Overview: index.md
       - tutorial.md
       - from-hope.md
+      - resource-plan.md
       - pypsa.md
       - glossary.md
   - Guides:
