@@ -104,7 +104,7 @@ def test_an_exported_horizon_has_distinct_readable_names(tmp_path, suffix):
 
 
 def test_labels_name_the_part_and_count_its_own_hours():
-    labels = solution_labels(state(TABLES).program)["values"]
+    labels = solution_labels(state(TABLES).program)["values"].columns()
     output = labels.query("variable == 'output' and label == 'Solar'")
     assert set(output["part"]) == {f"{year}, {future}" for year in (2030, 2031, 2032) for future in FUTURES}
     assert list(output["step"]) == list(range(1, 25)) * 9

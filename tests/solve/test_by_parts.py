@@ -184,8 +184,10 @@ def test_a_stopped_solve_leaves_a_plan_and_the_next_carries_on(steps, by_parts_a
     assert len(list(tmp_path.iterdir())) == 2 + len(parted.program.parts)
 
     shown.clear()
+    (stray := tmp_path / f"{next(tmp_path.glob('*.0')).stem}x.0").touch()
     resumed, resumed_steps = assert_agrees(whole, parted, resources), barrier_steps()
     assert resumed.history["phase"].eq("resuming").any()
+    assert not stray.exists()
     next(tmp_path.glob("*.0")).write_bytes(b"damaged")
     shown.clear()
     assert_agrees(whole, parted, resources)

@@ -208,7 +208,8 @@ class Job:
             summary = made.summary.get("full_year", made.summary) if hasattr(made, "summary") else vars(made)
             self.outcome.is_final &= summary["status"] != "stalled"
             if summary["status"] == "optimal":
-                remove(self.cache.root.glob(f"{planned.checkpoint}*"))
+                (self.cache.root / planned.checkpoint).unlink(missing_ok=True)
+                remove(self.cache.root.glob(f"{planned.checkpoint}.*"))
 
     def _read(self) -> dict[str, str]:
         """The entries that the stage takes as arguments."""

@@ -28,14 +28,13 @@ class PartsCheckpoint:
 
     def __init__(self, resources: Resources, program: Program) -> None:
         self._path, self._index = resources.checkpoint, Checkpoint(resources, program)
-        self._name = ""
 
     def resume(self, sections: Owned[Section]) -> float:
         """Put the sections at the stored iterate, if all of it is there. Returns the proven bound."""
+        self._remove_strays()
         if not (stored := self._index.load("parts")):
             return -np.inf
-        self._name = str(stored["name"])
-        files = self._files(self._name, sections.count)
+        files = self._files(str(stored["name"]), sections.count)
         if not all(sections.each(_belongs, files)):
             return -np.inf
         sections.each(_read, files)
@@ -44,18 +43,24 @@ class PartsCheckpoint:
     def save(self, parts: Partition, bound: float, *, now: bool = False) -> None:
         if self._path is None or not (now or self._index.is_due):
             return
-        started, name = time.monotonic(), uuid.uuid4().hex[:12]
+        started, name = time.monotonic(), f"{self._index.key}-{uuid.uuid4().hex[:8]}"
         files = self._files(name, parts.sections.count)
         try:
             self._path.parent.mkdir(parents=True, exist_ok=True)
             require_room(self._path.parent, _BYTES_PER_COLUMN * parts.column_count)
             parts.sections.each(_write, files)
             self._index.save("parts", lambda: {"name": np.array(name), "bound": np.array(bound)}, now=True)
-            files, self._name = self._files(self._name, len(files)), name
         except (GtepError, OSError) as error:  # A lost checkpoint is no reason to lose a solve.
             logging.getLogger("gtep.solve").debug("No checkpoint was stored. %s", error)
-        remove(files)
+        self._remove_strays()
         self._index.rest_after(time.monotonic() - started)
+
+    def _remove_strays(self) -> None:
+        """Earlier sets, and any that a kill cut short."""
+        if self._path:
+            name = self._index.load("parts").get("name")
+            found = self._path.parent.glob(f"{self._path.name}.{self._index.key}-*")
+            remove(path for path in found if path.stem != f"{self._path.name}.{name}")
 
     def _files(self, name: str, count: int) -> Each:
         return Each(Path(f"{self._path}.{name}.{number}") for number in range(count))

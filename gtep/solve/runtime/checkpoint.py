@@ -26,7 +26,7 @@ class Checkpoint:
 
     def load(self, section: str) -> Arrays:
         stored = self._read()
-        prefix = f"{self._key}.{section}." if stored else ""
+        prefix = f"{self.key}.{section}." if stored else ""
         return {name.removeprefix(prefix): array for name, array in stored.items() if name.startswith(prefix)}
 
     def save(self, section: str, arrays: Callable[[], Arrays], *, now: bool = False) -> None:
@@ -34,7 +34,7 @@ class Checkpoint:
         started = time.monotonic()
         if self._path is None or not (now or self.is_due):
             return
-        prefix = f"{self._key}.{section}."
+        prefix = f"{self.key}.{section}."
         stored = {name: array for name, array in self._read().items() if not name.startswith(prefix)}
         stored |= {prefix + name: array for name, array in arrays().items()}
         with atomic_file(self._path) as scratch, scratch.open("wb") as file:
@@ -59,7 +59,7 @@ class Checkpoint:
             return {}  # A missing or damaged checkpoint only costs time.
 
     @cached_property
-    def _key(self) -> str:
+    def key(self) -> str:
         digest = hashlib.sha256()
         for field in dataclasses.fields(self._problem):
             value = getattr(self._problem, field.name)

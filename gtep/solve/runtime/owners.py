@@ -112,7 +112,9 @@ class Owner:
         with self._lock:
             sizes = self._held_bytes.setdefault(key, {})
             before = sizes.pop(number, 0)
-            fits = size + sum(sum(each.values()) for each in self._held_bytes.values()) <= limits.held_bytes
+            fits = (
+                size + sum(sum(each.values()) for each in [*self._held_bytes.values()]) <= limits.held_bytes
+            )
             sizes[number] = size * fits
         kept = value if fits else _Swapped(value, limits.scratch)
         with self._lock:
