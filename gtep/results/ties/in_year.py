@@ -32,9 +32,8 @@ _MOST_COLUMNS_AFTER_STOP = 500_000
 
 def tie_broken(solved: Solved) -> Solved:
     """The duals stay as they are. The cost can only fall, where the gap had left something to no purpose."""
-    gap = (
-        0 if solved.settings.inv_dcs_bin else solved.solution.avoidable_gap
-    )  # Those have a solve for prices.
+    # The duals of a binary plan come from an exact solve of their own.
+    gap = 0 if solved.settings.inv_dcs_bin else solved.solution.avoidable_gap
     ties, variables = Ties(solved.program, solved.solution, gap=gap), solved.program.variables
     # `now` shares its values with `ties`, so it shows each move.
     now = replace(solved, solution=replace(solved.solution, values=ties.values))

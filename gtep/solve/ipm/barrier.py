@@ -38,10 +38,8 @@ class Barrier:
     """Each solve gives up once its bound passes `cutoff`, and is None if there was no time for a step."""
 
     def __init__(self, problem: TwoStage, hours: Hours, clock: Clock, resources: Resources) -> None:
-        self._path, self._size = (
-            CentralPath(clock, resources.options, problem.tolerance),
-            problem.typical_size,
-        )
+        self._path = CentralPath(clock, resources.options, problem.tolerance)
+        self._size = problem.typical_size
         self._options, self._near_gap = resources.options, resources.options.barrier.near_gap
         self._rounding_size = min(self._size, self._options.barrier.max_size_over_flow * problem.typical_flow)
         self._lower, self._upper = problem.plan_lower, problem.plan_upper
