@@ -94,7 +94,9 @@ class BarrierOptions:
     endgame: float = 5
     """Steps are closing within this multiple of the gap, so that the last leaves little residual"""
     proving_below: float = 0.1
-    """Of the gap. Steps that keep the duals feasible are short, so a bound that lags waits until then"""
+    proving_lag: float = 100
+    """Steps that keep the duals feasible are short, and more so with many hours. So a bound that lags waits
+    until the residuals are this share of the gap, and it is so many times as far off as they explain"""
     min_complementarity: float = 1e-11
     """Over the cost. Below this, steps only stir rounding error"""
     near_gap: float = 1e-2
@@ -138,13 +140,16 @@ class PriceOptions:
 
 @dataclass(frozen=True)
 class StepOptions:
-    start_size: float = 10
+    start_size: float = 3
     start_price: float = 10
     """Over the typical size and cost. Columns shrink quickly, but only double or so in a step"""
     overshooting: float = 2.0
-    max_gain: float = 10.0
-    """So many times √n of n pairs may pass a bound, for a step up to max_gain times as long. Otherwise a few
-    scarce hours would cut every step short"""
+    max_gains: tuple[float, float] = (100.0, 10.0)
+    """So many times √n of n pairs may pass a bound, for a primal and a dual step up to so many times as long.
+    Otherwise a few scarce hours would cut every step short"""
+    dual_overshoot: float = 2.0
+    """Or multipliers may pass 0 until that takes this multiple of the complementarity from the bound. The
+    worst of them gets worse with the number of hours, but their share of the cost does not"""
     sigma_range: Range = (1e-3, 0.5)
     """Of the centring parameter. A few columns can block the predictor and make it too timid"""
     sigma_per_dual_error: float = 0.3
@@ -323,8 +328,8 @@ class PartsOptions:
     """In rows and columns. A larger horizon of real hours is quicker by parts, even if it would fit"""
     always_fits_bytes: int = 200_000_000
     """So small a program takes less than the libraries do, whatever the limit on memory"""
-    usable_memory_share: float = 0.9
-    """The rest is for what the allocator holds on to"""
+    usable_memory_share: float = 0.85
+    """The rest is for what the allocator holds on to, and for the command that started the job"""
     rough_barrier_margin: float = 1.25
     """At a gap that is too wide for prices to settle, the barrier first aims only this much closer"""
     steps_to_finish: int = 25

@@ -59,11 +59,12 @@ class CentralPath:
             if at.bound_lags or (prices and is_pricing):
                 is_spent &= at.complementarity < options.min_complementarity * abs(real)
             is_slow = len(history) > options.slow_steps and history[-1] > 0.7 * history[-options.slow_steps]
+            proving_gap = min(options.proving_below * allowed, distance / options.proving_lag)
             if is_slow:
                 kind = "feasible"
             elif kind == "long" and min(distance, at.expected_gap) <= options.endgame * allowed:
                 kind = "closing"
-            elif kind == "closing" and at.bound_lags and at.expected_gap <= options.proving_below * allowed:
+            elif kind == "closing" and at.bound_lags and at.expected_gap <= proving_gap:
                 kind = "proving"
             patience = options.stall_steps
             has_stalled = len(history) > patience and history[-1] > 0.9 * history[-patience]
@@ -95,9 +96,9 @@ class CentralPath:
             return parts, self.restore(parts)
 
         smaller = parts.with_fixed(np.where(is_fixed, np.where(at_upper, upper, 0), np.nan))
-        self.restore(smaller, is_optional=True)
+        dropped = smaller.sections.each(getattr, "dropped_infeasibility")
+        rounded = smaller, max(self.restore(smaller, is_optional=True), *dropped)
         smaller.release()
-        rounded = smaller, max(smaller.sections.each(Section.whole_infeasibility))
         if rounded[1] > self.tolerance:  # Too much was fixed, or time ran short.
             return min(rounded, (parts, self.restore(parts)), key=lambda found: found[1])
         return rounded

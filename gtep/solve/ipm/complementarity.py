@@ -13,27 +13,34 @@ BINS = 64
 STEP_FRACTION = 0.9
 LONGEST = 1 / STEP_FRACTION
 _MOST_WEIGHT, _MOST_RESTORING_GAIN = 1000.0, 100.0
-_MOST_CORRECTION = 30.0
-"""Over a pair's product. A larger second-order term comes of a predictor that could never be followed."""
+_CORRECTION_OVER_FALL = 3.0
+"""Of a multiplier. An hour's columns share the remedy, so each needs more than its own fall."""
+TALLIES = 4
+"""For each bin: the slacks and the multipliers that meet a bound there, and then what a step of length t
+beyond it takes from the bound, as t * the third - the fourth."""
 
 
 @kernel
 def ratio_test(
-    slack: np.ndarray, multiplier: np.ndarray, centring: np.ndarray, step: np.ndarray, counts: np.ndarray
+    slack: np.ndarray, multiplier: np.ndarray, centring: np.ndarray, step: np.ndarray, tallies: np.ndarray
 ) -> tuple[float, float]:
-    """The largest relative fall in a slack, and in a multiplier. `counts` gets the bins of each in turn."""
+    """The largest relative fall in a slack, and in a multiplier. `tallies` gets the bins of each in turn."""
     primal = dual = STEP_FRACTION
     for pair in range(len(slack)):
         if -step[pair] > STEP_FRACTION * slack[pair]:
             fall = -step[pair] / slack[pair]
             primal = max(primal, fall)
-            counts[min(int(BINS * STEP_FRACTION / fall), BINS - 1)] += 1
+            tallies[min(int(BINS * STEP_FRACTION / fall), BINS - 1)] += 1
         product = slack[pair] * multiplier[pair]
         lost = step[pair] * multiplier[pair] - centring[pair] * slack[pair]
         if lost > STEP_FRACTION * product:
             fall = lost / product
             dual = max(dual, fall)
-            counts[BINS + min(int(BINS * STEP_FRACTION / fall), BINS - 1)] += 1
+            # A reduced cost of the wrong sign is charged on the way to the column's other bound.
+            at, worth = min(int(BINS * STEP_FRACTION / fall), BINS - 1), multiplier[pair] * slack[pair ^ 1]
+            tallies[BINS + at] += 1
+            tallies[2 * BINS + at] += fall * worth
+            tallies[3 * BINS + at] += worth
     return primal, dual
 
 
@@ -62,11 +69,16 @@ def correct(
     weight: np.ndarray,
     target: float,
 ) -> None:
-    """Aim the predictor's `centring` at weight * target, and make up for its second-order term."""
+    """Aim the predictor's `centring` at weight * target, and make up for its second-order term.
+
+    That term grows as the square of an overshoot, while the remedy need only grow in proportion. Taken whole,
+    it would swing the hour's price past the columns on its other side.
+    """
     for pair in range(len(slack)):
-        rise = centring[pair] - multiplier[pair] * step[pair] / slack[pair]
-        second_order = min(-step[pair] * rise, _MOST_CORRECTION * slack[pair] * multiplier[pair])
-        centring[pair] += (weight[pair] * target + second_order) / slack[pair]
+        change = step[pair] / slack[pair]
+        dual_change = centring[pair] / multiplier[pair] - change
+        second_order = min(-change * dual_change, max(-_CORRECTION_OVER_FALL * dual_change, -change, 1.0))
+        centring[pair] += weight[pair] * target / slack[pair] + second_order * multiplier[pair]
 
 
 @kernel
@@ -93,8 +105,10 @@ def advance(
     widening: np.ndarray,
     primal: float,
     dual: float,
+    least_kept: float,
 ) -> None:
-    """Move the slacks and multipliers. None falls below a tenth of itself.
+    """Move the slacks and multipliers. None falls below a tenth of itself, but for a slack that the step
+    takes very near its bound: a row may need it there. That keeps `least_kept` of itself.
 
     A pair that a whole step would take past its bound gains weight, which then keeps it farther from there.
     `widening` is how far each column's upper bound ends above where the step would have taken it.
@@ -113,9 +127,9 @@ def advance(
         upper = above + primal * step[2 * column + 1] + share * above
         width = lower + upper
         if lower < min(kept * below, 0.4 * width):
-            lower = min(kept * below, 0.4 * width)
+            lower = min(max(abs(lower), least_kept * below), kept * below, 0.4 * width)
             upper = width - lower
         elif upper < min(kept * above, 0.4 * width):
-            upper = min(kept * above, 0.4 * width)
+            upper = min(max(abs(upper), least_kept * above), kept * above, 0.4 * width)
             lower = width - upper
         slack[2 * column], slack[2 * column + 1] = lower, upper

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gtep.solve.ipm import complementarity
-from gtep.solve.ipm.complementarity import BINS
+from gtep.solve.ipm.complementarity import BINS, STEP_FRACTION, TALLIES
 from gtep.solve.ipm.standard_form import StandardForm
 from gtep.solve.options import StepOptions
 
 _LEAST_PRICE = 1e-3
+_LEAST_KEPT_IN_RESTORING = 1e-3
 
 
 class Iterate(NamedTuple):
@@ -79,8 +80,8 @@ class Pairs(NamedTuple):
         return float(self.weight.sum(dtype=float))
 
     def ratio_test(self) -> tuple[tuple[float, float], np.ndarray]:
-        counts = np.zeros(2 * BINS)
-        return complementarity.ratio_test(*self[:4], counts), counts
+        tallies = np.zeros(TALLIES * BINS)
+        return complementarity.ratio_test(*self[:4], tallies), tallies
 
     def product_after(self, primal: float, dual: float) -> float:
         return complementarity.product_after(*self[:4], float(primal), float(dual))
@@ -92,7 +93,8 @@ class Pairs(NamedTuple):
         """With no `dual` step, each pair keeps its product."""
         if dual is None:
             complementarity.keep_products(*self[:4], float(primal))
-        complementarity.advance(*self, widening, float(primal), float(dual or 0))
+        least_kept = _LEAST_KEPT_IN_RESTORING if dual is None else 1 - STEP_FRACTION
+        complementarity.advance(*self, widening, float(primal), float(dual or 0), least_kept)
 
 
 def typical_price(form: StandardForm) -> float:

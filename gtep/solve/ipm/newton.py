@@ -13,6 +13,7 @@ from scipy import sparse
 from gtep.lp.sparse import selector
 from gtep.on_disk import Deferred
 from gtep.solve.ipm.columns import PRIMAL_REG
+from gtep.solve.ipm.complementarity import TALLIES
 from gtep.solve.ipm.diagonal_block import DUAL_REG
 from gtep.solve.ipm.iterate import Iterate, Pairs, Residuals
 from gtep.solve.ipm.schur import SchurPattern
@@ -149,10 +150,10 @@ class NewtonSystem:
         return float(np.max([own.missed for own in self._found]) + 0 * self._pairs.step.sum())
 
     def ratios(self) -> tuple[np.ndarray, np.ndarray]:
-        """The largest relative falls of a slack and of a multiplier, and the counts of all by their bins."""
+        """The largest relative falls of a slack and of a multiplier, and the tallies of all by their bins."""
         tests = [test for own in self._found for test in own.ratios]
-        falls, counts = zip(*tests, self._pairs.ratio_test(), strict=True)
-        return np.max(falls, axis=0), np.sum(counts, axis=0).reshape(2, -1)
+        falls, tallies = zip(*tests, self._pairs.ratio_test(), strict=True)
+        return np.max(falls, axis=0), np.sum(tallies, axis=0).reshape(TALLIES, -1)
 
     def product_after(self, primal: float, dual: float) -> float:
         own = self._parts.sections.each(Section.product_after, primal, dual)

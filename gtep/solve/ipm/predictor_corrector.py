@@ -30,10 +30,14 @@ def newton_step(parts: Partition, at: Residuals, kind: Kind, options: StepOption
 
     def lengths() -> np.ndarray:
         """The primal and the dual step length at which a bound is met, by all pairs but a few."""
-        falls, counts = system.ratios()
-        first = 1 / falls
-        passed = (counts.cumsum(axis=1) <= options.overshooting * parts.pair_scale).sum(axis=1)
-        length = np.clip(passed * LONGEST / BINS, first, options.max_gain * first)
+        falls, tallies = system.ratios()
+        first, (*counts, slope, offset) = 1 / falls, tallies.cumsum(axis=1)
+        passed = (np.array(counts) <= options.overshooting * parts.pair_scale).sum(axis=1)
+        length = np.clip(passed * LONGEST / BINS, first, np.array(options.max_gains) * first)
+        if kind in ("long", "closing"):
+            loss = STEP_FRACTION * (np.arange(1, BINS + 1) * LONGEST / BINS * slope - offset)
+            affordable = (loss <= options.dual_overshoot * at.complementarity).sum()
+            length[1] = max(length[1], affordable * LONGEST / BINS)
         is_feasible = kind == "feasible" or (
             kind in ("closing", "proving") and first[0] > options.shortest_closing_step
         )

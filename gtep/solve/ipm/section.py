@@ -23,6 +23,8 @@ from gtep.solve.runtime.threads import thread_pool
 T = TypeVar("T")
 Put = Callable[[StandardForm], Deferred[StandardForm]]
 """Puts away a form, which the steps do not read."""
+_SUMMING_ERROR = 1e-12
+"""Of a linking row's total. It may add up every hour of a year, and no step can clear what that rounds."""
 
 
 class Outline(NamedTuple):
@@ -63,8 +65,10 @@ class Section:
         self.form, self.plan, self._put, self._options = put(form), plan, put, options
         self._cores = cores if len(form.cost) >= options.barrier.min_columns_for_threads else 1
         self._plan_columns, self._linking = form.plan, form.linking
-        self._whole: tuple[Deferred[StandardForm], np.ndarray, np.ndarray] | None = None
-        """The form that it was narrowed from, which of its columns are left, and the plan that was fixed"""
+        self._whole: tuple[np.ndarray, np.ndarray] | None = None
+        """Which columns are left of the form that it was narrowed from, and the plan that was fixed"""
+        self.dropped_infeasibility = 0.0
+        """Of the rows that narrowing has left with no column"""
         self._earlier_duals = self.best_duals = self._best_columns = np.zeros(0)
         self._pool: ThreadPoolExecutor | None = None
         self._work: _Workspace | None = None
@@ -112,6 +116,7 @@ class Section:
             return block.measure(point.duals, *own)
 
         work.row_residual[:] = work.rhs - work.by_plan @ point.columns[self._plan_columns]
+        rounding = _SUMMING_ERROR * np.abs(work.row_residual[self._linking])
         reduced, totals = -(point.duals @ work.by_plan), np.zeros(4)
         residual = reduced.copy()
         for block, (used, pressed, rents, sums) in zip(
@@ -126,7 +131,9 @@ class Section:
         penalties = work.penalty_cost @ point.columns[work.penalties]
         errors = complementarity, dual_error, point.duals @ work.row_residual
         sums = np.array([work.offset + cost, penalties, work.offset + worth, *errors])
-        return Measure(sums, float(np.abs(work.row_residual).max(initial=0)), residual, reduced)
+        missed = np.abs(work.row_residual)
+        missed[self._linking] -= rounding
+        return Measure(sums, float(missed.max(initial=0)), residual, reduced)
 
     def predict(self, is_restoring: bool) -> tuple[list[np.ndarray], np.ndarray, float, np.ndarray]:
         """Factorise. Returns its terms of the Schur complement and diagonal, its weight, and its rhs."""
@@ -201,23 +208,20 @@ class Section:
         """Those that were kept, in the form that it was narrowed from if it was."""
         if self._whole is None:
             return self._best_columns
-        _, kept, fixed = self._whole
+        kept, fixed = self._whole
         columns = np.zeros(len(kept))
         columns[len(kept) - len(fixed) :] = np.nan_to_num(fixed)
         columns[kept] = self._best_columns
         return columns
 
-    def whole_infeasibility(self) -> float:
-        """Of the best columns, with the rows that narrowing has dropped."""
-        form = self._whole[0] if self._whole else self.form
-        return float(np.abs(form().row_residual(self.best_columns())).max(initial=0))
-
     def with_fixed(self, plan: np.ndarray) -> "Section":
         """At the same point, with those of the whole's plan columns fixed that are not NaN."""
         fixed, number = plan[self.plan], np.cumsum(np.isnan(plan)) - 1
-        form, kept, rows = self.form().with_fixed(fixed)
+        form, kept, rows = (whole := self.form()).with_fixed(fixed)
         smaller = Section(form, number[self.plan[np.isnan(fixed)]], self._put, self._cores, self._options)
-        smaller.point, smaller._whole = narrowed(self.point, form, kept, rows), (self.form, kept, fixed)
+        smaller.point, smaller._whole = narrowed(self.point, form, kept, rows), (kept, fixed)
+        missed = np.delete(whole.rhs - whole.matrix_by_plan @ np.nan_to_num(fixed), rows)
+        smaller.dropped_infeasibility = float(np.abs(missed).max(initial=0))
         return smaller
 
     @property
