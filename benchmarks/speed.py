@@ -67,6 +67,7 @@ class Run:
 later = partial(Trial, needs="foresight")
 by_years = partial(Trial, needs="memory_gb")
 TRIALS = {
+    "example": Trial(str(Path(__file__).resolve().parents[1] / "resources" / "example")),
     "usa64": Trial("usa64", (), WHOLE_MATRIX + PYPSA, 35),
     "usa64-other-costs": Trial("usa64", (), WHOLE_MATRIX, 35, (changed.other_costs,)),
     "maryland_8760": Trial("maryland_8760", (), PYPSA + WHOLE_MATRIX),
@@ -112,7 +113,10 @@ TRIALS = {
     "new_england-2": later("new_england", (ROUGH,), changes=(changed.first_futures(2),)),
     "new_england-4": later("new_england", (ROUGH,), changes=(changed.first_futures(4),)),
     "new_england": by_years("new_england", (ROUGH,), ratio_to="new_england-2"),
-    "new_england-8-gb": by_years("new_england", (ROUGH, "memory_gb=8"), ratio_to="new_england-2"),
+    **{
+        f"new_england-{gb}-gb": by_years("new_england", (ROUGH, f"memory_gb={gb}"), ratio_to="new_england-2")
+        for gb in (8, 4)
+    },
     "new_england-4-1.5-gb": by_years(
         "new_england", (ROUGH, "memory_gb=1.5"), changes=(changed.first_futures(4),), ratio_to="new_england-4"
     ),
@@ -130,7 +134,11 @@ def run_gtep(name: str, case: Path, trial: Trial, cores: int, checkout: Path | N
         out = Path(scratch) / "out"
         timing = measure_gtep("run", case.resolve(), "--out", out, *options, checkout=checkout)
         summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+        log = (out / ".gtep" / "logs" / "solve" / "base.log").read_text(encoding="utf-8")
+        sent = re.search(r"bytes_sent_in_a_step=(\d+)", log)
     print(f"{name:<21}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {describe(summary, 'solve')}")
+    if sent:
+        print(f"{'':<21}{int(sent[1]) / 1e6:7.1f} MB sent in a step")
     if "full_year" in summary:
         year = summary["full_year"] | {key: summary[key] for key in ("seconds", "settings")}
         print(f"{'  full year':<41}{describe(year, 'full_year')}")
