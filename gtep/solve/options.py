@@ -140,7 +140,7 @@ class PriceOptions:
 
 @dataclass(frozen=True)
 class StepOptions:
-    start_size: float = 3
+    start_size: float = 10
     start_price: float = 10
     """Over the typical size and cost. Columns shrink quickly, but only double or so in a step"""
     overshooting: float = 2.0

@@ -42,6 +42,8 @@ class CentralPath:
             self.clock.finishing_s = options.steps_to_finish * step_s
             is_last = self.clock.is_nearly_out
             yield at
+            if at.bound - bound > min(history, default=np.inf):
+                history.clear()  # Prices have only now found their size, and complementarity rises with them.
             bound = max(bound, at.bound)
             history.append(at.complementarity)
             # The gap is held to the real costs, which a penalty could otherwise drown.

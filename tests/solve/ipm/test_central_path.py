@@ -26,15 +26,30 @@ def test_restoring_goes_on_for_as_long_as_it_makes_headway(infeasibilities, step
     assert len(infeasibilities) - len(list(points)) == steps
 
 
-@pytest.mark.parametrize(("lag", "last_kind"), [(15, "closing"), (1e4, "proving")])
-def test_the_short_proving_steps_are_kept_for_a_bound_that_lags_far(lag, last_kind, monkeypatch):
+def kinds_taken(points, monkeypatch):
+    """After each of these objectives, bounds and complementarities, at a gap of 0.1%."""
     kinds = []
 
     def steps(_path, _parts, kind):
-        for error in 1e-2 * 0.8 ** np.arange(24):  # It ends at 6e-5, within a tenth of the gap.
-            yield Residuals(1, 0, 1 - max(lag * error, 1.1e-3), 0, error, 0, 0, np.zeros(0), np.zeros(0))
+        for objective, bound, complementarity in points:
+            yield Residuals(objective, 0, bound, 0, complementarity, 0, 0, np.zeros(0), np.zeros(0))
             kinds.append(kind())
 
     monkeypatch.setattr(CentralPath, "_steps", steps)
     list(CentralPath(Clock(None, Resources()), DEFAULTS, 1e-6).follow(Mock(), 1e-3, np.inf))
-    assert len(kinds) == 24 and kinds[-1] == last_kind
+    assert len(kinds) == len(points)
+    return kinds
+
+
+@pytest.mark.parametrize(("lag", "last_kind"), [(15, "closing"), (1e4, "proving")])
+def test_the_short_proving_steps_are_kept_for_a_bound_that_lags_far(lag, last_kind, monkeypatch):
+    errors = 1e-2 * 0.8 ** np.arange(24)  # They end at 6e-5, within a tenth of the gap.
+    points = [(1, 1 - max(lag * error, 1.1e-3), error) for error in errors]
+    assert kinds_taken(points, monkeypatch)[-1] == last_kind
+
+
+@pytest.mark.parametrize(("later_bound", "last_kind"), [(100, "long"), (0, "feasible")])
+def test_complementarity_that_rises_with_the_bound_is_not_slow_progress(later_bound, last_kind, monkeypatch):
+    """As when a penalty proves to bind, and prices rise far above those of the start."""
+    points = [(2, 0, 0.7**step) for step in range(9)] + [(200, later_bound, 50)] * 4
+    assert kinds_taken(points, monkeypatch)[-1] == last_kind
