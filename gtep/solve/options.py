@@ -150,6 +150,8 @@ class StepOptions:
     dual_overshoot: float = 2.0
     """Or multipliers may pass 0 until that takes this multiple of the complementarity from the bound. The
     worst of them gets worse with the number of hours, but their share of the cost does not"""
+    dual_overshoot_above: float = 1e-5
+    """Complementarity over the cost. Below it, longer dual steps only keep the prices from settling"""
     sigma_range: Range = (1e-3, 0.5)
     """Of the centring parameter. A few columns can block the predictor and make it too timid"""
     sigma_per_dual_error: float = 0.3

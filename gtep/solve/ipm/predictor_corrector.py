@@ -27,6 +27,7 @@ def newton_step(parts: Partition, at: Residuals, kind: Kind, options: StepOption
     """
     system = NewtonSystem(parts, at, is_restoring=kind == "restoring")
     clears_duals = kind == "proving" or (kind == "feasible" and at.bound_lags)
+    is_rough = at.complementarity > options.dual_overshoot_above * abs(at.objective)
 
     def lengths() -> np.ndarray:
         """The primal and the dual step length at which a bound is met, by all pairs but a few."""
@@ -34,7 +35,7 @@ def newton_step(parts: Partition, at: Residuals, kind: Kind, options: StepOption
         first, (*counts, slope, offset) = 1 / falls, tallies.cumsum(axis=1)
         passed = (np.array(counts) <= options.overshooting * parts.pair_scale).sum(axis=1)
         length = np.clip(passed * LONGEST / BINS, first, np.array(options.max_gains) * first)
-        if kind in ("long", "closing"):
+        if is_rough and kind in ("long", "closing"):
             loss = STEP_FRACTION * (np.arange(1, BINS + 1) * LONGEST / BINS * slope - offset)
             affordable = (loss <= options.dual_overshoot * at.complementarity).sum()
             length[1] = max(length[1], affordable * LONGEST / BINS)
