@@ -1,3 +1,4 @@
+import signal
 from collections import Counter
 from pathlib import Path
 
@@ -22,6 +23,8 @@ def shared_case():
 
 def pytest_configure():
     collect_garbage_rarely()
+    # A shell starts a background job with Ctrl-C ignored, and some tests press it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

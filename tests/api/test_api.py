@@ -91,12 +91,9 @@ def test_ctrl_c_keeps_the_plan_and_skips_the_full_year(clustered):
         if progress.gap < 1e-6 and not sent:
             sent.append(signal.raise_signal(signal.SIGINT))
 
-    sent, before = [], signal.signal(signal.SIGINT, signal.default_int_handler)
-    try:
-        results = clustered.solve(on_progress=interrupt_once_solved)
-        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    finally:
-        signal.signal(signal.SIGINT, before)
+    sent = []
+    results = clustered.solve(on_progress=interrupt_once_solved)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert results.full_year is None and "Ctrl-C" in results.summary["warnings"][-1]
 
 
