@@ -31,6 +31,9 @@ class WorkingSet:
 
     def follow(self, point: Iterate, at: Residuals, duals: np.ndarray, is_closed: bool) -> bool:
         """Narrow the set, once, when the reduced costs have settled. True if that changed it."""
+        if at.complementarity >= self._options.early * abs(at.objective):
+            # It rises again when a scarce hour is first priced, and reduced costs from before mean nothing.
+            self._earlier_reduced_cost = None
         self._is_closed, earlier = is_closed, self._earlier_reduced_cost
         threshold = self._options.early if earlier is None else self._options.settled
         if not (self._may_narrow and at.complementarity < threshold * abs(at.objective)):
