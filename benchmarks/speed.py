@@ -114,8 +114,8 @@ TRIALS = {
     "new_england-4": later("new_england", (ROUGH,), changes=(changed.first_futures(4),)),
     "new_england": by_years("new_england", (ROUGH,), ratio_to="new_england-2"),
     "new_england-6-gb": by_years("new_england", (ROUGH, "memory_gb=6"), ratio_to="new_england-2"),
-    "new_england-4-1.5-gb": by_years(
-        "new_england", (ROUGH, "memory_gb=1.5"), changes=(changed.first_futures(4),), ratio_to="new_england-4"
+    "new_england-4-2.7-gb": by_years(
+        "new_england", (ROUGH, "memory_gb=2.7"), changes=(changed.first_futures(4),), ratio_to="new_england-4"
     ),
     "new_england-4-ranks": by_years(
         "new_england", (ROUGH,), changes=(changed.first_futures(4),), ratio_to="new_england-4", ranks=2
