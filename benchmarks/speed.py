@@ -132,10 +132,11 @@ def run_gtep(name: str, case: Path, trial: Trial, cores: int, checkout: Path | N
         timing = measure_gtep("run", case.resolve(), "--out", out, *options, checkout=checkout)
         summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
         log = (out / ".gtep" / "logs" / "solve" / "base.log").read_text(encoding="utf-8")
-        sent = re.search(r"bytes_sent_in_a_step=(\d+)", log)
+        ranks = re.search(r"bytes_sent_in_a_step=(\d+) serial_share=(\S+)", log)
     print(f"{name:<21}{timing.seconds:7.1f} s {timing.peak_gb:5.1f} GB  {describe(summary, 'solve')}")
-    if sent:
-        print(f"{'':<21}{int(sent[1]) / 1e6:7.1f} MB sent in a step")
+    if ranks:
+        sent_mb, serial_share = int(ranks[1]) / 1e6, float(ranks[2])
+        print(f"{'':<21}{sent_mb:7.2f} MB sent in a step, of whose time {serial_share:.1%} is serial")
     if "full_year" in summary:
         year = summary["full_year"] | {key: summary[key] for key in ("seconds", "settings")}
         print(f"{'  full year':<41}{describe(year, 'full_year')}")

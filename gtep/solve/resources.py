@@ -27,6 +27,8 @@ class Ranks(Protocol):
     count: int
     bytes_sent: int
     """To this process and from it"""
+    parallel_s: float
+    """How long all ranks have had work. For the rest of the time the first works alone"""
 
     def run(self, calls: list[Any], run_own: Callable[[Any], Any]) -> list[Any]:
         """Give each its call, and return their results."""

@@ -121,7 +121,8 @@ class RelaxedSolve:
     def _follow(self, parts: Partition, gap: float, settles_prices: bool) -> Residuals:
         clock, unit, offset = self._clock, self._agreed.cost_unit, self._split.offset
         cutoff, steps, ranks = (self._cost_bound - offset) / unit, -1, self._resources.ranks
-        sent_bytes = ranks.bytes_sent if ranks else 0
+        sent_bytes, parallel_s = (ranks.bytes_sent, ranks.parallel_s) if ranks else (0, 0.0)
+        started = time.perf_counter()
         with clock.costs_in(unit, offset):
             for at in self._path.follow(parts, gap, cutoff, settles_prices):
                 if (bound := at.bound * unit + offset) > self._proven:
@@ -132,8 +133,12 @@ class RelaxedSolve:
                 if steps:
                     self._checkpoint.save(parts, self._proven, now=clock.is_nearly_out)
         if ranks and steps:
-            each_step = (ranks.bytes_sent - sent_bytes) // steps
-            _LOG.debug("ranks=%d bytes_sent_in_a_step=%d", ranks.count, each_step)
+            _LOG.debug(
+                "ranks=%d bytes_sent_in_a_step=%d serial_share=%.4f",
+                ranks.count,
+                (ranks.bytes_sent - sent_bytes) // steps,
+                1 - (ranks.parallel_s - parallel_s) / (time.perf_counter() - started),
+            )
         if self._bound > self._cost_bound:
             raise no_plan_exists()
         if not (steps or self._is_resumed) and clock.is_nearly_out:

@@ -33,7 +33,7 @@ def on_ranks(main: Callable[[Ranks], None]) -> None:
 class MpiRanks:
     def __init__(self, communicator: Any) -> None:
         self._communicator, self.count, self.bytes_sent = communicator, int(communicator.size), 0
-        self._is_in_call = False
+        self.parallel_s, self._is_in_call = 0.0, False
 
     def run(self, calls: list[Any], run_own: Callable[[Any], Any]) -> list[Any]:
         """A failure is raised here, once all ranks have answered."""
@@ -41,7 +41,9 @@ class MpiRanks:
         self._is_in_call = True
         for rank, message in enumerate(messages, 1):
             self._send(message, rank)
+        started = time.perf_counter()
         outcomes = [_attempt(run_own, calls[0]), *map(self._receive, range(1, self.count))]
+        self.parallel_s += time.perf_counter() - started
         self._is_in_call = False
         for outcome in outcomes:
             if isinstance(outcome, Exception):
