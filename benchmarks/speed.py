@@ -113,7 +113,10 @@ TRIALS = {
     "new_england-2": later("new_england", (ROUGH,), changes=(changed.first_futures(2),)),
     "new_england-4": later("new_england", (ROUGH,), changes=(changed.first_futures(4),)),
     "new_england": by_years("new_england", (ROUGH,), ratio_to="new_england-2"),
-    "new_england-6-gb": by_years("new_england", (ROUGH, "memory_gb=6"), ratio_to="new_england-2"),
+    **{
+        f"new_england-{gb}-gb": by_years("new_england", (ROUGH, f"memory_gb={gb}"), ratio_to="new_england-2")
+        for gb in (6, 8)
+    },
     "new_england-4-2.7-gb": by_years(
         "new_england", (ROUGH, "memory_gb=2.7"), changes=(changed.first_futures(4),), ratio_to="new_england-4"
     ),
