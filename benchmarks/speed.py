@@ -115,7 +115,7 @@ TRIALS = {
     "new_england": by_years("new_england", (ROUGH,), ratio_to="new_england-2"),
     **{
         f"new_england-{gb}-gb": by_years("new_england", (ROUGH, f"memory_gb={gb}"), ratio_to="new_england-2")
-        for gb in (6, 8)
+        for gb in (6, 8, 16)
     },
     "new_england-4-2.7-gb": by_years(
         "new_england", (ROUGH, "memory_gb=2.7"), changes=(changed.first_futures(4),), ratio_to="new_england-4"

@@ -1,6 +1,7 @@
 """A solve on MPI ranks, through the real command."""
 
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -130,7 +131,9 @@ def test_four_ranks_by_snakemakes_resources_give_the_same_answer(case, on_one_ra
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", 2]
     options = ["--config", f"study={study}", "--set-resources", "solve:mpi=mpiexec", "solve:tasks=4"]
     run([*snakemake, *options], cwd=tmp_path, env=environment(case.parent))
-    assert "ranks=4 " in solve_log(tmp_path / "results")
+    log = solve_log(tmp_path / "results")
+    sent, serial_share = re.search(r"ranks=4 bytes_sent_in_a_step=(\d+) serial_share=(\S+)", log).groups()
+    assert int(sent) > 0 and 0 < float(serial_share) < 1
     assert_same_answer(summary_of(tmp_path / "results" / "scenarios" / "base"), on_one_rank)
 
 
